@@ -1,0 +1,1 @@
+"""The modelling language, and the physics written in it."""

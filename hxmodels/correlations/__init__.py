@@ -1,0 +1,1 @@
+"""Heat-transfer and friction correlations, each with its source and validity range."""

@@ -1,0 +1,6 @@
+"""Heat exchangers.
+
+Every exchanger has the streams `tubes` and `shell` (whatever flows outside the tubes), and the
+quantities `Q`, `area`, `LMTD`, `T_tube_out`, `T_shell_out`, `dP_tube` and `dP_shell`. Costs and
+second-law measures attach to those names.
+"""

@@ -1,0 +1,1 @@
+"""Fluids and the streams that carry them."""

@@ -1,0 +1,49 @@
+"""Streams of constant properties: what a single exchanger is given."""
+
+from __future__ import annotations
+
+from hxmodels.language import Expression, Model, Operand, derived, given, lmtd, log, param
+
+
+class Stream(Model):
+    """A flow of an incompressible fluid, with its properties at its mean temperature."""
+
+    def define(m, T_out: Operand = None) -> None:
+        """`T_out` is the outlet temperature that is asked for, if there is one."""
+        m.m_dot = given("kg/s", "Mass flow")
+        m.T_in = given("degC", "Inlet temperature")
+        if T_out is not None:
+            m.T_out = given("degC", "Outlet temperature that is asked for", default=T_out)
+        m.rho = given("kg/m**3", "Density")
+        m.cp = given("J/(kg*K)", "Specific heat")
+        m.mu = given("Pa*s", "Viscosity")
+        m.k = given("W/(m*K)", "Conductivity")
+        m.fouling = param("0 m**2*K/W", "Fouling resistance")
+        m.C = derived(m.m_dot * m.cp, "W/K", "Heat capacity rate")
+        m.Pr = derived(m.cp * m.mu / m.k, "", "Prandtl number")
+
+    def friction_entropy(m, T_out: Operand, dP: Operand) -> Expression:
+        """The rate at which a pressure drop generates entropy."""
+        return m.m_dot * dP / (m.rho * lmtd(m.T_in, T_out))
+
+    @classmethod
+    def example(cls) -> Model:
+        water = {"rho": "995 kg/m**3", "cp": "4.2 kJ/(kg*K)", "mu": "0.8 mPa*s", "k": "0.6 W/(m*K)"}
+        return cls(m_dot="10 kg/s", T_in="25 degC", **water)
+
+
+class GasStream(Stream):
+    """A flow of an ideal gas, whose pressure is known at the inlet or at the outlet."""
+
+    def define(m, T_out: Operand = None, P_out: Operand = None) -> None:
+        """Give `P_out` in place of `P_in` for a gas that is drawn through."""
+        super().define(T_out)
+        m.R = given("J/(kg*K)", "Gas constant")
+        if P_out is None:
+            m.P_in = param("101325 Pa", "Inlet pressure")
+        else:
+            m.P_out = given("Pa", "Outlet pressure", default=P_out)
+
+    def friction_entropy(m, T_out: Operand, dP: Operand) -> Expression:
+        ratio = 1 + dP / m.P_out if hasattr(m, "P_out") else 1 / (1 - dP / m.P_in)
+        return m.m_dot * m.R * log(ratio)

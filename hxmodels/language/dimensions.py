@@ -1,0 +1,165 @@
+"""The dimension check: a walk of a sympy tree that finds its unit, or the term that is wrong."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import sympy
+
+from hxmodels.errors import InputError, excerpt
+from hxmodels.language.primitives import ELEMENTARY, LogMean, Pick, Primitive
+from hxmodels.language.units import (
+    NONE,
+    TEMPERATURE,
+    Dimension,
+    Level,
+    Unit,
+    coherent,
+    declared_unit,
+    describe,
+    fraction,
+)
+
+
+class Leaf(sympy.Dummy):
+    """A symbol with a unit. It stands for a quantity, or else for the constant `value`."""
+
+    __slots__ = ("quantity", "unit", "value")
+
+    def _sympystr(self, printer: Any) -> str:
+        if self.quantity is None:
+            return f"{self.unit.from_si(self.value):g}[{self.unit.label}]"
+        return str(self.quantity.name or "(unnamed)")
+
+
+def leaf(unit: Unit, quantity: Any = None, value: float = 0.0) -> Leaf:
+    node = Leaf("q")
+    node.unit, node.quantity, node.value = unit, quantity, value
+    return node
+
+
+def constant(value: float, unit: Unit) -> Leaf:
+    """An SI value that was written in `unit`."""
+    if unit.dimension == TEMPERATURE and not unit.level:
+        unit = declared_unit(f"{unit.from_si(value)!r} {unit.text}")
+    return leaf(unit, value=value)
+
+
+def unit_of(node: Any) -> Unit:
+    """The unit of a tree: a leaf's own, or else the coherent one."""
+    if isinstance(node, Leaf):
+        return node.unit
+    dimension = dimension_of(node)
+    return coherent(dimension, _level(node) if dimension == TEMPERATURE else None)
+
+
+def check_comparable(left: Any, right: Any) -> Unit:
+    """The unit in which two sides are compared."""
+    _common((left, right), "compare")
+    if dimension_of(left) == TEMPERATURE and _has_degrees(left - right):
+        weights = _weight(left), _weight(right)
+        if None not in weights and weights[0] != weights[1]:
+            raise _shifted(f"{left} against {right}")
+    sides = [side for side in (left, right) if side != 0]
+    return unit_of(next((s for s in sides if isinstance(s, Leaf)), sides[0] if sides else left))
+
+
+def dimension_of(node: Any) -> Dimension:
+    if isinstance(node, Leaf):
+        return node.unit.dimension
+    if node.is_Symbol:
+        raise InputError(f"The symbol {node} is not declared. Use param, var or unknown.")
+    if node.is_Atom:
+        return NONE
+    if node.is_Mul:
+        parts = [part for part in map(dimension_of, node.args) if part is not NONE]
+        return tuple(map(sum, zip(*parts, strict=True))) if parts else NONE  # type: ignore[arg-type]
+    if node.is_Add:
+        return _common(node.args, "add")
+    if node.is_Pow:
+        return _power(node)
+    if isinstance(node, Pick):
+        return _common(node.args[1:], "put in one column")
+    if isinstance(node, sympy.Piecewise):
+        for _, condition in node.args:
+            for relation in condition.atoms(sympy.core.relational.Relational):
+                _common(relation.args, "compare")
+        return _common([value for value, _ in node.args], "choose between")
+    if isinstance(node, sympy.Abs | sympy.Max | sympy.Min) or getattr(node, "keeps_unit", False):
+        return _common(node.args, "combine")
+    if isinstance(node, Primitive) or node.func in ELEMENTARY.values():
+        _require_number(node.args[0], f"The argument of {node.func}")
+        return NONE
+    raise InputError(f"The function {node.func} is not part of the language.")
+
+
+def _power(node: Any) -> Dimension:
+    _require_number(node.exp, "An exponent")
+    base = dimension_of(node.base)
+    if base == NONE:
+        return NONE
+    if not node.exp.is_number:
+        _require_number(node.base, "The base of a variable power")
+    exponent = fraction(float(node.exp))
+    return tuple(power * exponent for power in base)
+
+
+def _require_number(node: Any, role: str) -> None:
+    dimension = dimension_of(node)
+    if dimension != NONE:
+        raise InputError(
+            f"{role} must be dimensionless, but {excerpt(str(node))} is {describe(dimension)}. "
+            "Divide it by the unit that the formula was fitted in."
+        )
+
+
+def _common(nodes: Any, verb: str) -> Dimension:
+    """The dimension that all the nodes share. A bare zero goes with any."""
+    sized = [(node, dimension_of(node)) for node in nodes if not (node.is_Number and not node)]
+    for node, dimension in sized[1:]:
+        if dimension != sized[0][1]:
+            raise InputError(
+                f"Cannot {verb} {excerpt(str(sized[0][0]))} ({describe(sized[0][1])}) and "
+                f"{excerpt(str(node))} ({describe(dimension)})."
+            )
+    return sized[0][1] if sized else NONE
+
+
+def _weight(node: Any) -> float | None:
+    """How far a temperature moves when the scale's zero moves by one: 1, or 0 for a difference."""
+    if isinstance(node, Leaf):
+        return float(node.unit.level == "absolute")
+    if node.is_Add:
+        weights = [_weight(term) for term in node.args]
+        return None if None in weights else round(sum(w or 0.0 for w in weights), 9)
+    if node.is_Mul:
+        coefficient, rest = node.as_coeff_Mul()
+        weights = [_weight(f) for f in sympy.Mul.make_args(rest) if dimension_of(f) == TEMPERATURE]
+        if not any(weight != 0 for weight in weights):
+            return 0.0
+        return None if rest.is_Mul or weights[0] is None else float(coefficient) * weights[0]
+    cells = node.args[1:] if isinstance(node, Pick) else node.args
+    weights = [_weight(cell) for cell in cells if isinstance(cell, sympy.Expr)]
+    return weights[0] if len(set(weights)) == 1 else None
+
+
+def _level(node: Any) -> Level:
+    weight = _weight(node)
+    if weight == 1:
+        return "absolute"
+    if weight == 0 and (isinstance(node, LogMean) or any(a.unit.level for a in node.atoms(Leaf))):
+        return "difference"
+    if weight not in (None, 0) and _has_degrees(node):
+        raise _shifted(str(node))
+    return None
+
+
+def _has_degrees(node: Any) -> bool:
+    return any(atom.unit.offset for atom in node.atoms(Leaf))
+
+
+def _shifted(text: str) -> InputError:
+    return InputError(
+        f"{excerpt(text)} takes a temperature for a temperature difference, and would be off by "
+        "273.15 K. Write differences in K or delta_degC."
+    )

@@ -1,0 +1,151 @@
+"""The functions that sympy lacks, each with its form for every target.
+
+`elementary` uses only arithmetic, `log`, `tanh` and branches, so Pyomo, `.nl` files and CasADi can
+take it and differentiate it twice. The branch that is not taken is fed a harmless argument, because
+automatic differentiation multiplies by it. `numpy` is the quick, fully accurate form for arrays.
+`relaxation` has no branches, and is written in the functions of the global solver `lib`.
+"""
+
+from __future__ import annotations
+
+from typing import Any, ClassVar
+
+import numpy as np
+import sympy
+from sympy import Piecewise, Rational
+
+
+class Primitive(sympy.Function):
+    """A function of the language that compilers know by its `key`."""
+
+    key: ClassVar[str]
+    keeps_unit: ClassVar[bool] = False
+    """True if the arguments share a unit and the result has it; else all are dimensionless."""
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        raise NotImplementedError
+
+    def fdiff(self, argindex: int = 1) -> Any:
+        slots = [sympy.Dummy(real=True) for _ in self.args]
+        slope = self.elementary(*slots).diff(slots[argindex - 1])
+        return slope.xreplace(dict(zip(slots, self.args, strict=True)))
+
+
+class LogMean(Primitive):
+    """(a - b)/ln(a/b), which is a at a = b, and undefined where the signs differ."""
+
+    key, keeps_unit = "lmtd", True
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        a, b = args
+        z = (a - b) / (a + b)
+        near = z**2 < 0.0025
+        series = sum(z ** (2 * k) / (2 * k + 1) for k in range(8))
+        ratio = Piecewise((2, near), (a / b, True))
+        return Piecewise(((a + b) / series / 2, near), ((a - b) / sympy.log(ratio), True))
+
+    @staticmethod
+    def numpy(a: Any, b: Any) -> Any:
+        step = (a - b) / b
+        log = np.where(np.abs(step) < 0.5, np.log1p(step), np.log(a / b))
+        return np.where(a == b, a, (a - b) / log)
+
+    @staticmethod
+    def relaxation(lib: Any, a: Any, b: Any) -> Any:
+        return lib.lmtd(a, b)
+
+
+class XCoth(Primitive):
+    """x/tanh(x), which is 1 at x = 0 and cannot overflow."""
+
+    key = "xcoth"
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        (x,) = args
+        near = x**2 < 0.04
+        series = sum(
+            4**k * sympy.bernoulli(2 * k) / sympy.factorial(2 * k) * x ** (2 * k) for k in range(8)
+        )
+        return Piecewise((series, near), (x / sympy.tanh(Piecewise((1, near), (x, True))), True))
+
+    @staticmethod
+    def numpy(x: Any) -> Any:
+        size = np.maximum(np.abs(x), 1e-30)
+        return size / np.tanh(size)
+
+    @staticmethod
+    def relaxation(lib: Any, x: Any) -> Any:
+        # x coth x = |x| + 1/exprel(2|x|), and the last term is below rounding beyond |x| = 20.
+        size = lib.abs(x)
+        return size + 1 / lib.lmtd(lib.exp(2 * lib.min(size, 20.0)), 1.0)
+
+
+def _quintic(t: Any) -> Any:
+    return t * t * t * (10 + t * (6 * t - 15))
+
+
+class SmoothStep(Primitive):
+    """0 up to t = 0, 1 from t = 1, and a quintic between: two derivatives are continuous."""
+
+    key = "smoothstep"
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        (t,) = args
+        return Piecewise((0, t <= 0), (_quintic(t), t < 1), (Rational(1), True))
+
+    @staticmethod
+    def numpy(t: Any) -> Any:
+        return _quintic(np.minimum(np.maximum(t, 0.0), 1.0))
+
+    @staticmethod
+    def relaxation(lib: Any, t: Any) -> Any:
+        return lib.clip(_quintic(lib.min(lib.max(t, 0.0), 1.0)), 0.0, 1.0)
+
+
+class Larger(Primitive):
+    """The larger of two values. Sympy's own `Max` is slow to build."""
+
+    key, keeps_unit = "max", True
+    numpy = staticmethod(np.maximum)
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        a, b = args
+        return Piecewise((b, a < b), (a, True))
+
+    @staticmethod
+    def relaxation(lib: Any, a: Any, b: Any) -> Any:
+        return lib.max(a, b)
+
+
+class Smaller(Primitive):
+    """The smaller of two values."""
+
+    key, keeps_unit = "min", True
+    numpy = staticmethod(np.minimum)
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        a, b = args
+        return Piecewise((a, a < b), (b, True))
+
+    @staticmethod
+    def relaxation(lib: Any, a: Any, b: Any) -> Any:
+        return lib.min(a, b)
+
+
+class Pick(sympy.Function):
+    """`Pick(choice, cell, ...)`: the cell of a column in the row that is chosen."""
+
+
+PRIMITIVES: dict[str, Any] = {p.key: p for p in (LogMean, XCoth, SmoothStep, Larger, Smaller)}
+
+ELEMENTARY: dict[str, Any] = {
+    name: getattr(sympy, name)
+    for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+}
+"""The functions of one dimensionless argument that every target has under these names."""

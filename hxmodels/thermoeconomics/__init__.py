@@ -1,0 +1,1 @@
+"""Costs and second-law measures. They attach to any exchanger."""
