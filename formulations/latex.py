@@ -1,0 +1,259 @@
+"""The compilers to text: formulas back to sympy, and from there to LaTeX or to plain lines."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import sympy
+from sympy.printing.latex import LatexPrinter
+from sympy.printing.str import StrPrinter
+
+from formulations.formula import Formula
+from formulations.names import tails
+from formulations.system import Constraint, Node, System
+from formulations.target import ARITHMETIC, Target
+from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES, Primitive
+from hxmodels.language.units import Dimension, Unit, coherent, figure
+
+_GREEK = [
+    "alpha",
+    "beta",
+    "gamma",
+    "delta",
+    "epsilon",
+    "zeta",
+    "eta",
+    "theta",
+    "kappa",
+    "lambda",
+    "mu",
+    "nu",
+    "xi",
+    "pi",
+    "rho",
+    "sigma",
+    "tau",
+    "phi",
+    "chi",
+    "psi",
+    "omega",
+    "Gamma",
+    "Delta",
+    "Theta",
+    "Lambda",
+    "Sigma",
+    "Phi",
+    "Psi",
+    "Omega",
+]
+_ESCAPES = {
+    **{char: "\\" + char for char in "#$%&_{}"},
+    "\\": r"\textbackslash{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "\n": " ",
+}
+_SENSES = {"<=": r"\le", ">=": r"\ge", "==": "="}
+
+
+def escape(text: str) -> str:
+    """Text that LaTeX will print as it stands."""
+    return "".join(_ESCAPES.get(char, char) for char in text)
+
+
+class _Amount(sympy.Symbol):
+    """A constant with a unit, such as `6000[Pa]`."""
+
+
+class SympyTarget(Target):
+    """Builds sympy trees. `label` gives the symbol's name for each quantity."""
+
+    functions = {  # noqa: RUF012
+        **ARITHMETIC,
+        **ELEMENTARY,
+        **PRIMITIVES,
+        "sqrt": sympy.sqrt,
+        "abs": lambda x: sympy.Abs(x, evaluate=False),
+        "where": lambda test, then, otherwise: sympy.Piecewise((then, test), (otherwise, True)),
+    }
+
+    def __init__(self, system: System, label: Callable[[str], str]) -> None:
+        super().__init__(system.nodes)
+        self._label = label
+
+    def name(self, name: str) -> Any:
+        return sympy.Symbol(self._label(name))
+
+    def number(self, value: float) -> Any:
+        return (
+            sympy.Integer(value) if value.is_integer() and abs(value) < 1e9 else sympy.Float(value)
+        )
+
+    def amount(self, value: float, dimension: Dimension) -> Any:
+        return _Amount(f"{value:.6g}[{coherent(dimension).text}]")
+
+    def pick(self, choice: Node, cells: Sequence[Formula]) -> Any:
+        return sympy.Function("table")(self.name(choice.name))
+
+
+def _float(value: Any) -> str:
+    return f"{float(value):.6g}"
+
+
+class _Plain(StrPrinter):
+    def _print_Float(self, node: Any) -> str:
+        return _float(node)
+
+    def _print_Function(self, node: Any) -> str:
+        name = node.key if isinstance(node, Primitive) else node.func.__name__.lower()
+        return f"{name}({self.stringify(node.args, ', ')})"
+
+
+class _Latex(LatexPrinter):
+    def _print_Float(self, node: Any) -> str:
+        return _number(_float(node))
+
+    def _print_Symbol(self, node: Any, style: str = "plain") -> str:
+        if isinstance(node, _Amount):
+            value, unit = node.name[:-1].split("[")
+            return rf"\left({_number(value)}\,{_unit(unit)}\right)"
+        return symbol(node.name)
+
+    def _hprint_Function(self, name: str) -> str:
+        keys = {primitive.__name__: key for key, primitive in PRIMITIVES.items()}
+        return str(super()._hprint_Function(keys.get(name, name)))
+
+
+def _number(text: str) -> str:
+    return re.sub(r"e\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", text).replace("inf", r"\infty")
+
+
+def _unit(text: str) -> str:
+    parts = re.split(r"(?:\*\*|\^)(-?[\d.]+)", text)
+    words = (escape(part.replace("*", " ")) for part in parts[::2])
+    powers = [*(f"^{{{power}}}" for power in parts[1::2]), ""]
+    return "".join(rf"\text{{{w}}}{p}" for w, p in zip(words, powers, strict=True) if w)
+
+
+def _word(word: str) -> str:
+    if word in _GREEK:
+        return "\\" + word
+    if re.fullmatch("d[PT]", word):
+        return rf"\Delta {word[1]}"
+    if word.isascii() and word.isalnum():
+        return word if len(word) == 1 else rf"\mathrm{{{word}}}"
+    return rf"\text{{{escape(word)}}}"
+
+
+def symbol(name: str) -> str:
+    """`gas.T_in` as T with the subscripts "in" and "gas"; `cost_rate` as upright words."""
+    *path, last = name.split(".")
+    head, *scripts = last.split("_")
+    if len(head) > 3 and head not in _GREEK:
+        head, scripts = " ".join([head, *scripts]), []
+    scripts += [part.replace("_", " ") for part in path]
+    below = ",".join(_word(script) for script in scripts if script)
+    return f"{{{_word(head)}_{{{below}}}}}" if below else f"{{{_word(head)}}}"
+
+
+class Writer:
+    """Writes the formulas of one model, with names as short as they can be there.
+
+    With no `path`, each name is the shortest that finds its quantity in the whole problem.
+    """
+
+    def __init__(self, system: System, path: str | None = "", latex: bool = False) -> None:
+        self._system, self._path, self._is_latex = system, path, latex
+        self._target = SympyTarget(system, self._label)
+        self._printer = _Latex({"ln_notation": True}) if latex else _Plain()
+
+    def _label(self, name: str) -> str:
+        if self._path is None:
+            return self._system.names.short(name)
+        local = f"{self._path}." if self._path else ""
+        if name.startswith(local) and (local or "." not in name):
+            return name.removeprefix(local)
+        # A name from outside must not look like one of this model's own.
+        short = len(self._system.names.short(name))
+        free = (t for t in tails(name) if len(t) >= short and local + t not in self._system.nodes)
+        return next(free, name)
+
+    def formula(self, formula: Formula) -> str:
+        return str(self._printer.doprint(self._target.build(formula)))
+
+    def name(self, name: str) -> str:
+        return self.formula(("name", name))
+
+    def sense(self, sense: str) -> str:
+        return _SENSES[sense] if self._is_latex else sense
+
+    def relation(self, rule: Constraint) -> str:
+        return f"{self.formula(rule.left)} {self.sense(rule.sense)} {self.formula(rule.right)}"
+
+
+def by_model(system: System) -> dict[str, tuple[list[Node], list[Constraint], list[Constraint]]]:
+    """The quantities, equations and constraints of each model, by its dotted name."""
+    groups: dict[str, Any] = {}
+    kinds: list[dict[str, Any]] = [system.nodes, system.equations, system.constraints]
+    for i, items in enumerate(kinds):
+        for name, item in items.items():
+            groups.setdefault(name.rpartition(".")[0], ([], [], []))[i].append(item)
+    return groups
+
+
+def _amount(value: float, unit: Unit) -> str:
+    return _number(figure(unit.from_si(value))) + (rf"\,{_unit(unit.label)}" if unit.text else "")
+
+
+def _right_side(node: Node, writer: Writer) -> str:
+    if node.kind == "derived":
+        return f"= {writer.formula(node.formula)}"
+    if node.kind == "parameter":
+        label = node.label(node.value or 0.0)
+        return (
+            rf"= \text{{{escape(label)}}}"
+            if label
+            else f"= {_amount(node.value or 0.0, node.unit)}"
+        )
+    if node.options:
+        return rf"\in \text{{a table of {len(node.options)} options}}"
+    whole = r" \cap \mathbb{Z}" if node.integer else ""
+    lower, upper = _amount(node.lower, node.unit), _amount(node.upper, node.unit)
+    return rf"\in \left[{lower},\ {upper}\right]{whole}"
+
+
+def lines_of(system: System, path: str, group: Any) -> list[tuple[str, str, str]]:
+    """The left side, the rest and the meaning of each line of one model, in LaTeX."""
+    writer = Writer(system, path, latex=True)
+    nodes, equations, constraints = group
+    return [
+        *((writer.name(n.name), _right_side(n, writer), n.meaning) for n in nodes),
+        *(
+            (
+                writer.formula(rule.left),
+                f"{writer.sense(rule.sense)} {writer.formula(rule.right)}",
+                ": ".join(filter(None, (next(tails(rule.name)), rule.meaning))),
+            )
+            for rule in (*equations, *constraints)
+        ),
+    ]
+
+
+def to_latex(system: System) -> str:
+    writer = Writer(system, latex=True)
+    goals = [rf"\{goal.sense[:3]}\ {writer.name(goal.name)}" for goal in system.objectives]
+    text = [rf"\section*{{{escape(system.title or 'Problem')}}}"]
+    if goals:
+        text.append(r"\[" + r", \qquad ".join(goals) + r"\]")
+    for path, group in by_model(system).items():
+        part = system.parts.get(path)
+        text.append(rf"\subsection*{{{escape(path or 'Problem')}}}")
+        if part and part.source:
+            text.append(f"Source: {escape(part.source)}")
+        for left, rest, meaning in lines_of(system, path, group):
+            text.append(rf"\par\noindent {escape(meaning)}\[{left} {rest}\]")
+    return "\n".join(text) + "\n"

@@ -1,0 +1,126 @@
+"""Newton's method for a whole population at once. Members that find no root get NaN."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+Members = NDArray[np.intp]
+Residuals = Callable[[Array, Members], tuple[Array, Array]]
+"""From x of shape (unknowns, ..., members) to the residuals and their sizes, of the same shape."""
+
+_TARGET = 1e-14
+_ACCEPTED = 1e-10
+_ITERATIONS = 60
+_RESTARTS = 4
+_SAMPLES = 16
+_STEP_LENGTHS = np.array([0.5, 0.2, 0.05, 1e-2, 1e-3])
+
+
+def find_roots(
+    residuals: Residuals, start: Array, lower: Array, upper: Array, samples: Callable[[int], Array]
+) -> Array:
+    """Solve within the bounds. `samples(n)` spreads n points over them, for starting again."""
+    members = np.arange(start.shape[1])
+    x, solved = _iterate(residuals, start.copy(), members, lower[:, None], upper[:, None])
+    if solved.all():
+        return x
+    members = members[~solved]
+    points = samples(_RESTARTS * _SAMPLES).reshape(len(x), _RESTARTS, _SAMPLES)
+    for attempt in range(_RESTARTS):
+        trials = np.repeat(points[:, attempt, :, None], len(members), axis=2)
+        r, size = residuals(trials, members)
+        best = points[:, attempt, _merit(r, size).argmin(axis=0)]
+        x[:, members], solved = _iterate(residuals, best, members, lower[:, None], upper[:, None])
+        members = members[~solved]
+        if not len(members):
+            break
+    x[:, members] = np.nan
+    return x
+
+
+def _merit(r: Array, size: Array) -> Array:
+    merit = np.sqrt(((r / np.maximum(size, 1e-300)) ** 2).sum(axis=0))
+    return np.where(np.isfinite(merit), merit, np.inf)
+
+
+def _iterate(
+    residuals: Residuals, x: Array, members: Members, lower: Array, upper: Array
+) -> tuple[Array, NDArray[np.bool_]]:
+    r, size = residuals(x, members)
+    floor = 1e-6 * np.where(np.isfinite(size), size, 0)  # Terms may vanish at the root.
+    error = _merit(r, np.maximum(size, floor))
+    live = np.flatnonzero(np.isfinite(error) & (error > _TARGET))
+    for _ in range(_ITERATIONS):
+        if not len(live):
+            break
+        here, scale = x[:, live], np.maximum(size[:, live], floor[:, live])
+        step = _step(residuals, here, r[:, live], scale, members[live], lower, upper)
+        new, new_r, new_size = _search(
+            residuals, here, step, scale, error[live], members[live], lower, upper
+        )
+        progress = _merit(new_r, scale) / error[live]
+        better = progress < 1
+        moved = live[better]
+        x[:, moved], r[:, moved] = new[:, better], new_r[:, better]
+        size[:, moved] = new_size[:, better]
+        error[moved] = _merit(r[:, moved], np.maximum(size[:, moved], floor[:, moved]))
+        stalled = progress[better] > np.where(error[moved] < _ACCEPTED, 0.1, 0.9999)
+        live = moved[(error[moved] > _TARGET) & ~stalled]
+    return x, error <= _ACCEPTED
+
+
+def _step(
+    residuals: Residuals,
+    x: Array,
+    r: Array,
+    scale: Array,
+    members: Members,
+    lower: Array,
+    upper: Array,
+) -> Array:
+    """The Newton step, from forward differences that are all evaluated in one call."""
+    span = np.where(np.isfinite(upper - lower), upper - lower, 1.0)
+    h = 1e-7 * np.maximum(np.abs(x), np.where((lower <= 0) & (upper >= 0), 1e-4 * span, 0))
+    h = np.where(x + h > upper, -h, h)
+    shifted = x[:, None, :] + np.eye(len(x))[:, :, None] * h[None, :, :]
+    change = (residuals(shifted, members)[0] - r[:, None, :]) / scale[:, None, :]
+    if len(x) == 1:
+        return -h * r / scale / change[0]
+    matrix = np.nan_to_num(change.transpose(2, 0, 1), posinf=0, neginf=0)
+    right = (-r / scale).T[:, :, None]
+    try:
+        solution = np.linalg.solve(matrix, right)
+    except np.linalg.LinAlgError:
+        solution = np.linalg.pinv(matrix) @ right
+    return h * solution[:, :, 0].T
+
+
+def _search(
+    residuals: Residuals,
+    x: Array,
+    step: Array,
+    scale: Array,
+    error: Array,
+    members: Members,
+    lower: Array,
+    upper: Array,
+) -> tuple[Array, Array, Array]:
+    """Take the full step, kept inside the bounds; where that is no better, the best shorter one."""
+    new = np.clip(x + step, lower, upper)
+    r, size = residuals(new, members)
+    worse = np.flatnonzero(~(_merit(r, scale) < error) & (error > _ACCEPTED))
+    if len(worse):
+        lengths = _STEP_LENGTHS[None, :, None]
+        # Both the Newton direction and the way to the clipped point are tried.
+        moves = [lengths * way[:, None, worse] for way in (step, new - x)]
+        trials = x[:, None, worse] + np.concatenate(moves, axis=1)
+        trials = np.clip(trials, lower[:, None], upper[:, None])
+        trial_r, trial_size = residuals(trials, members[worse])
+        best = _merit(trial_r, scale[:, None, worse]).argmin(axis=0), np.arange(len(worse))
+        new[:, worse], r[:, worse] = trials[:, *best], trial_r[:, *best]
+        size[:, worse] = trial_size[:, *best]
+    return new, r, size

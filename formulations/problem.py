@@ -1,0 +1,176 @@
+"""`Problem`: which quantities vary, what is optimised, and what must hold."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from copy import copy
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from formulations import edits
+from formulations.collect import Known, name_of, stand_in
+from formulations.kernel import evaluate
+from formulations.starts import default_design
+from formulations.system import System
+from hxmodels.errors import InputError
+from hxmodels.language import Model, Quantity
+from hxmodels.tables import Table, Tabulated
+
+if TYPE_CHECKING:
+    from formulations.newton import Array
+
+Key = Quantity | str
+"""A quantity, or its name, or a tail of its dotted name."""
+
+
+class Problem(Tabulated):
+    """An optimisation problem over models. It holds every model that its arguments use.
+
+    vary: the decision variables, as a list, or as a mapping to `(lower, upper)` or to a list of
+        the allowed values. Any parameter may be named. Declared variables that are left out stay
+        at their defaults. Without `vary`, all declared variables are free.
+    minimize, maximize: an expression, a list of them, or a mapping that names them.
+    objectives: a mapping from quantities to "minimize" or "maximize", for any order of the two.
+    subject_to: relations, constraint blocks or text such as `"dP <= 6[kPa]"`, or a mapping that
+        names them. The limits that the models declare apply as well.
+    set: other values for parameters, values that fix variables, or expressions that define them.
+    solve_for: quantities that become unknowns, each mapped to the equation that settles it.
+    drop: the names of constraints, or of blocks of them, to leave out.
+    name: the problem's name in results.
+    """
+
+    _system: System
+    _known: Known
+
+    def __init__(
+        self,
+        *models: Model,
+        vary: Any = None,
+        minimize: Any = None,
+        maximize: Any = None,
+        objectives: Mapping[Any, str] | None = None,
+        subject_to: Any = None,
+        set: Mapping[Any, Any] | None = None,
+        solve_for: Any = None,
+        drop: str | Iterable[str] = (),
+        name: str = "",
+    ) -> None:
+        for model in models:
+            if not isinstance(model, Model):
+                raise InputError(
+                    f"{model!r} is not a model. Give the rest by keyword: minimize=..."
+                )
+        change = edits.Change(
+            models, vary, minimize, maximize, objectives, subject_to, set, solve_for, drop, name
+        )
+        self._system, self._known = edits.apply(System(), {}, change, only_listed_vary=True)
+
+    def modify(
+        self,
+        *models: Model,
+        vary: Any = None,
+        minimize: Any = None,
+        maximize: Any = None,
+        objectives: Mapping[Any, str] | None = None,
+        subject_to: Any = None,
+        set: Mapping[Any, Any] | None = None,
+        solve_for: Any = None,
+        drop: str | Iterable[str] = (),
+        name: str = "",
+    ) -> Problem:
+        """A changed copy. Objectives replace the old ones; everything else adds to the problem.
+
+        If only values and bounds change, the copy shares all compiled code with the original.
+        """
+        change = edits.Change(
+            models, vary, minimize, maximize, objectives, subject_to, set, solve_for, drop, name
+        )
+        return with_system(self, *edits.apply(self._system, self._known, change))
+
+    @property
+    def name(self) -> str:
+        """The problem's name in results."""
+        return self._system.title
+
+    def __getitem__(self, key: Key) -> Quantity:
+        """A quantity by name, for use in new constraints and objectives."""
+        return stand_in(self._system.nodes[full_name(self, key)])
+
+    def evaluate(
+        self, outputs: Iterable[Key], at: Mapping[Any, Any] | None = None
+    ) -> dict[Any, Array]:
+        """Rate many designs at once, with NaN for those that cannot be evaluated.
+
+        `at` maps variables and parameters to arrays that broadcast together. Like the results,
+        they are in the units of results: SI, and money as it was declared.
+        """
+        system = self._system
+        given: dict[str, Any] = dict(default_design(system))
+        for key, values in (at or {}).items():
+            node = system.nodes[full_name(self, key)]
+            if node.kind not in ("variable", "parameter") or (
+                node.rows and node.kind != "variable"
+            ):
+                raise InputError(f"{node.name} is not an input here. Vary it in the problem first.")
+            try:
+                array, unit = np.asarray(values, float), node.unit.reported
+            except (TypeError, ValueError):
+                raise InputError(f"The values of {node.name} must be numbers, in SI.") from None
+            if node.rows and not np.isin(array, node.options).all():
+                raise InputError(f"The values of {node.name} must be among {node.options}.")
+            given[node.name] = array if unit.factor == 1 else array * unit.factor
+        keys = [outputs] if isinstance(outputs, str | Quantity) else list(outputs)
+        names = [full_name(self, key) for key in keys]
+        found = evaluate(system, names, given)
+        for name in found:
+            if (factor := system.nodes[name].unit.reported.factor) != 1:
+                found[name] /= factor
+        return {key: found[name] for key, name in zip(keys, names, strict=True)}
+
+    def to_pyomo(self) -> Any:
+        """A new Pyomo `ConcreteModel`, in SI, with starting values and scale factors."""
+        from formulations.pyomo_model import to_pyomo
+
+        return to_pyomo(self._system).block
+
+    def to_latex(self) -> str:
+        """The problem and its equations as LaTeX, for a document that loads amsmath."""
+        from formulations.latex import to_latex
+
+        return to_latex(self._system)
+
+    def _tables(self) -> list[Table]:
+        from formulations.listing import overview
+
+        return overview(self._system)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"_system": self._system, "_known": {}}
+
+    def __repr__(self) -> str:
+        system = self._system
+        return (
+            f"<Problem {self.name!r}: {len(system.variables)} variables, "
+            f"{len(system.constraints)} constraints, {len(system.objectives)} objectives>"
+        )
+
+
+def system_of(problem: Problem) -> System:
+    """The flat form of a problem, for solvers and reports."""
+    if not isinstance(problem, Problem):
+        raise InputError(f"Expected a Problem, but got {type(problem).__name__}.")
+    return problem._system
+
+
+def with_system(problem: Problem, system: System, known: Known | None = None) -> Problem:
+    """A problem with this flat form, which still knows the quantities of `problem`."""
+    other = copy(problem)
+    other._system, other._known = system, problem._known if known is None else known
+    return other
+
+
+def full_name(problem: Problem, key: Key) -> str:
+    """The full dotted name of a quantity of the problem."""
+    name = name_of(key, problem._known) if isinstance(key, Quantity) else str(key)
+    return problem._system.names.find(name)

@@ -1,0 +1,191 @@
+"""The Pyomo compiler: a block for each model, with named expressions and mutable parameters.
+
+A derived quantity becomes an `Expression`, not a variable with an equation. So a solver moves only
+the decision variables and the unknowns, and every iterate is a design that means something.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.core.expr.numvalue import is_potentially_variable
+
+from formulations.formula import Formula
+from formulations.kernel import Weights
+from formulations.scaling import Scales, scales_at
+from formulations.starts import find_start
+from formulations.structure import structure
+from formulations.system import Constraint, Node, System
+from formulations.target import ARITHMETIC, Target
+from hxmodels.language.primitives import ELEMENTARY
+from hxmodels.language.units import BASE_UNITS, NONE, Dimension
+
+
+@cache
+def pyomo_unit(dimension: Dimension) -> Any:
+    """Pyomo's coherent SI unit for a dimension."""
+    unit = pyo.units.dimensionless
+    for base, power in zip(BASE_UNITS, dimension, strict=True):
+        if power:
+            if base not in pyo.units.pint_registry:
+                pyo.units.load_definitions_from_strings(["USD = [currency]"])
+            factor = getattr(pyo.units, base) ** (int(power) if power % 1 == 0 else float(power))
+            unit = factor if unit is pyo.units.dimensionless else unit * factor
+    return pyo.units.get_units(unit)
+
+
+class PyomoModel(Target):
+    """A system as Pyomo components on `block`, with the means to update its numbers.
+
+    `linked` maps names to existing Pyomo expressions that stand in for those quantities.
+    """
+
+    functions = {  # noqa: RUF012
+        **ARITHMETIC,
+        **{name: getattr(pyo, name) for name in (*ELEMENTARY, "sqrt")},
+        "where": lambda test, then, otherwise: pyo.Expr_if(IF=test, THEN=then, ELSE=otherwise),
+    }
+
+    def __init__(
+        self, system: System, block: Any, units: bool, linked: Mapping[str, Any] | None = None
+    ) -> None:
+        super().__init__(system.nodes)
+        self.block, self._units = block, units
+        self.picks: dict[str, Any] = {}
+        """For each free choice, its binary variables, in the order of its options."""
+        self._blocks = {"": block}
+        self.named.update(linked or {})
+        for node in system.nodes.values():
+            if node.kind != "derived" and node.name not in self.named:
+                self.named[node.name] = self._declare(node)
+        self._held = {k: self.named[k] for k in system.parameters if k not in (linked or {})}
+        self._values = dict(system.parameters)
+        for step in structure(system).steps:
+            if isinstance(step, str):
+                node = system.nodes[step]
+                expression = pyo.Expression(expr=self.build(node.formula), doc=node.meaning)
+                self.named[step] = self._place(step, expression)
+        self.equations = {name: self._constrain(e) for name, e in system.equations.items()}
+        self.rules = {name: self._constrain(c) for name, c in system.constraints.items()}
+        self.objectives = []
+        for i, objective in enumerate(system.objectives):
+            sense = pyo.minimize if objective.sign > 0 else pyo.maximize
+            component = pyo.Objective(expr=self.named[objective.name], sense=sense)
+            self.objectives.append(
+                self._place(f"objective_{i + 1}" if i else "objective", component)
+            )
+            if i:
+                component.deactivate()
+
+    def number(self, value: float) -> Any:
+        return int(value) if value.is_integer() and abs(value) < 1e9 else value
+
+    def amount(self, value: float, dimension: Dimension) -> Any:
+        return value * pyomo_unit(dimension) if self._units else value
+
+    def pick(self, choice: Node, cells: Sequence[Formula]) -> Any:
+        cell_of = {value: cell for (value, _), cell in zip(choice.rows, cells, strict=True)}
+        picks = self.picks[choice.name].values()
+        return sum(p * self.build(cell_of[v]) for p, v in zip(picks, choice.options, strict=True))
+
+    def _place(self, name: str, component: Any) -> Any:
+        path, _, key = name.rpartition(".")
+        if path not in self._blocks:
+            self._blocks[path] = self._place(path, pyo.Block(concrete=True))
+        while hasattr(self._blocks[path], key):  # Pyomo has taken `name`, `index` and the like.
+            key += "_"
+        self._blocks[path].add_component(key, component)
+        return component
+
+    def _declare(self, node: Node) -> Any:
+        dimension = node.unit.dimension
+        about = {"doc": node.meaning}
+        if self._units and dimension != NONE:
+            about["units"] = pyomo_unit(dimension)
+        if node.kind == "parameter" and (node.rows or not node.design):
+            parameter = pyo.Param(initialize=node.value, mutable=True, within=pyo.Reals, **about)
+            return self._place(node.name, parameter)
+        if node.kind == "variable" and node.options:
+            return self._choose(node)
+        domain = pyo.Integers if node.integer and node.kind == "variable" else pyo.Reals
+        variable = self._place(node.name, pyo.Var(domain=domain, **about))
+        if node.kind == "parameter":
+            variable.fix(node.value)
+        return variable
+
+    def _choose(self, node: Node) -> Any:
+        """A choice is one binary for each option, of which exactly one is set."""
+        labels = [node.label(option) or option for option in node.options]
+        picks = self._place(f"{node.name}_is", pyo.Var(labels, domain=pyo.Binary))
+        self.picks[node.name] = picks
+        self._place(f"{node.name}_is_one", pyo.Constraint(expr=sum(picks.values()) == 1))
+        value = sum(p * option for p, option in zip(picks.values(), node.options, strict=True))
+        value = value * self.amount(1, node.unit.dimension)
+        return self._place(node.name, pyo.Expression(expr=value, doc=node.meaning))
+
+    def _constrain(self, constraint: Constraint) -> Any:
+        left, right = self.build(constraint.left), self.build(constraint.right)
+        # Pyomo would turn an equation round, and would refuse a relation of two numbers.
+        if not is_potentially_variable(left) and (
+            constraint.sense == "==" or not is_potentially_variable(right)
+        ):
+            left = self._place(f"{constraint.name}_left", pyo.Expression(expr=left))
+        if constraint.sense == "==":
+            relation = left == right
+        else:
+            relation = left <= right if constraint.sense == "<=" else left >= right
+        return self._place(constraint.name, pyo.Constraint(expr=relation, doc=constraint.meaning))
+
+    def load(
+        self, system: System, point: Mapping[str, float], weights: Weights | None = None
+    ) -> None:
+        """Take the parameters and bounds of a system of the same structure, and this design."""
+        for name, component in self._held.items():
+            if self._values[name] != system.parameters[name]:
+                component.set_value(system.parameters[name])
+        self._values = system.parameters
+        for node in (*system.variables, *system.of_kind("unknown")):
+            value = point[node.name]
+            if node.name in self.picks:
+                nearest = node.nearest(value)
+                shares = (weights or {}).get(node.name) or [o == nearest for o in node.options]
+                for pick, share in zip(self.picks[node.name].values(), shares, strict=True):
+                    pick.set_value(float(share), skip_validation=True)
+            else:
+                variable = self.named[node.name]
+                variable.lower = node.lower if math.isfinite(node.lower) else None
+                variable.upper = node.upper if math.isfinite(node.upper) else None
+                variable.set_value(value, skip_validation=True)
+
+    def read(self, system: System) -> tuple[dict[str, float], dict[str, list[float]]]:
+        """The design that the model holds, and the shares of the options of each choice."""
+        free = (*system.variables, *system.of_kind("unknown"))
+        point = {node.name: float(pyo.value(self.named[node.name])) for node in free}
+        return point, {k: [p.value for p in picks.values()] for k, picks in self.picks.items()}
+
+    def factors(self, scales: Scales) -> list[tuple[Any, float]]:
+        """Each component with the factor that brings it to about one."""
+        sizes = [
+            *((self.named[k], size) for k, size in scales.variables.items() if k not in self.picks),
+            *zip(self.rules.values(), scales.constraints, strict=True),
+            *zip(self.equations.values(), scales.equations, strict=True),
+            *zip(self.objectives[:1], scales.objectives, strict=False),
+        ]
+        return [(component, 1 / size) for component, size in sizes]
+
+
+def to_pyomo(
+    system: System, block: Any = None, linked: Mapping[str, Any] | None = None, units: bool = True
+) -> PyomoModel:
+    """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
+    block = pyo.ConcreteModel(system.title or "problem") if block is None else block
+    model = PyomoModel(system, block, units, linked)
+    scales = scales_at(system, find_start(system))
+    model.load(system, scales.point)
+    block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    block.scaling_factor.update(model.factors(scales))
+    return model

@@ -1,0 +1,76 @@
+"""Scale factors, from the sizes that things have at a design."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from formulations import formula as f
+from formulations import ranges
+from formulations.kernel import Kernel, Weights
+from formulations.sizes import size_of
+from formulations.system import Constraint, Node, System
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The size of each variable and unknown, constraint, equation and objective."""
+
+    point: dict[str, float]
+    """The design, with its unknowns solved for where that was possible."""
+    variables: dict[str, float]
+    constraints: list[float]
+    equations: list[float]
+    objectives: list[float]
+
+
+def variable_size(node: Node, value: float) -> float:
+    """A variable's own size or, if it may pass through zero, at least a share of its range."""
+    if node.lower <= 0 <= node.upper:
+        span = node.upper - node.lower
+        return max(abs(value), min(1e-3 * span, node.unit.factor)) or 1.0
+    return abs(value) or 1.0
+
+
+def scales_at(
+    system: System, design: Mapping[str, float], weights: Weights | None = None
+) -> Scales:
+    unknowns = system.of_kind("unknown")
+    found = system.compiled("sizes", lambda: _kernel(system))(system, design, weights)
+    point = dict(design)
+    for node, value in zip(unknowns, found.tolist(), strict=False):
+        point[node.name] = (
+            value if math.isfinite(value) else design.get(node.name, ranges.default(node))
+        )
+    sizes = found[len(unknowns) :]
+    if unknowns and not np.isfinite(sizes).all():
+        # The equations have no solution here, but a solver that moves everything may find one.
+        guessed = system.compiled("unsolved", lambda: _without_equations(system))
+        sizes = guessed(system, point, weights)
+    safe = np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0).tolist()
+    limits, rules = len(system.constraints), len(system.constraints) + len(system.equations)
+    variables = {n.name: variable_size(n, point[n.name]) for n in (*system.variables, *unknowns)}
+    return Scales(point, variables, safe[:limits], safe[limits:rules], safe[rules:])
+
+
+def _sizes(system: System) -> list[f.Formula]:
+    rules = (*system.constraints.values(), *system.equations.values())
+    goals = (
+        Constraint("", f.name(o.name), "<=", f.ZERO, system.nodes[o.name].unit)
+        for o in system.objectives
+    )
+    return [size_of(rule, system) for rule in (*rules, *goals)]
+
+
+def _kernel(system: System) -> Kernel:
+    return Kernel(
+        system, [*(f.name(node.name) for node in system.of_kind("unknown")), *_sizes(system)]
+    )
+
+
+def _without_equations(system: System) -> Kernel:
+    explicit = system.fixed({node.name: 0.0 for node in system.of_kind("unknown")})
+    return Kernel(System(nodes=explicit.nodes), _sizes(system))

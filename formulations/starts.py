@@ -1,0 +1,78 @@
+"""Starting points, found from the ranges and by evaluating the graph."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from formulations import ranges
+from formulations.assess import assess
+from formulations.system import System
+
+Point = dict[str, float]
+
+_SAMPLES = (256, 4096)
+
+
+def default_design(system: System) -> Point:
+    """Each variable at its default value, or else in the middle of its range."""
+    return {
+        node.name: ranges.middle(node) if node.value is None else node.value
+        for node in system.variables
+    }
+
+
+def find_start(system: System, wish: Mapping[str, float] | None = None) -> Point:
+    """A design within the bounds that can be evaluated, if one can be found.
+
+    It is `wish`, completed by the defaults. If that cannot be evaluated, it is moved towards the
+    best of a sample until it can. Where a default is missing, the best of the sample stands in.
+    """
+    wish = wish or {}
+    variables = system.variables
+    point = {
+        node.name: min(max(wish[node.name], node.lower), node.upper)
+        if node.name in wish
+        else ranges.default(node)
+        for node in variables
+    }
+    loose = [n.name for n in variables if n.value is None and n.name not in wish]
+    if not variables or (not loose and assess(system, point).evaluable):
+        return point
+    anchors = best_samples(system, 1)
+    if not anchors:
+        return point
+    point.update({name: anchors[0][name] for name in loose})
+    shares = np.linspace(0, 1, 21)
+    path = {
+        node.name: np.where(shares < 0.5, point[node.name], anchors[0][node.name])
+        if node.options
+        else point[node.name] + shares * (anchors[0][node.name] - point[node.name])
+        for node in variables
+    }
+    evaluable = assess(system, path).evaluable
+    # The first point that can be evaluated may be at the very edge, where slopes are huge.
+    inside = np.flatnonzero(evaluable)[:2]
+    step = 0 if evaluable[0] else inside[-1] if len(inside) else -1
+    return {name: float(values[step]) for name, values in path.items()}
+
+
+def best_samples(system: System, count: int, seed: int = 0) -> list[Point]:
+    """The best designs of a sample that can be evaluated: the least violation, then objective."""
+    names = [node.name for node in system.variables]
+    for size in _SAMPLES:
+        sample = ranges.sample(system.variables, max(size, 4 * count), seed)
+        found = assess(system, dict(zip(names, sample, strict=True)))
+        if found.evaluable.sum() >= count:
+            break
+    order = np.lexsort([*found.objectives[:1], found.violations.sum(axis=0), ~found.evaluable])
+    best = [i for i in order[:count] if found.evaluable[i]]
+    return [dict(zip(names, sample[:, i].tolist(), strict=True)) for i in best]
+
+
+def random_starts(system: System, count: int, seed: int) -> list[Point]:
+    """Designs spread over the ranges, each repaired if it cannot be evaluated."""
+    names = [node.name for node in system.variables]
+    sample = ranges.sample(system.variables, count, seed).T.tolist()
+    return [find_start(system, dict(zip(names, row, strict=True))) for row in sample]

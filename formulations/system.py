@@ -1,0 +1,144 @@
+"""The flat form of a problem: named quantities, formulas and numbers, with no model classes."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, TypeVar
+
+from formulations import formula as f
+from formulations.formula import Formula
+from formulations.names import Names
+from hxmodels.language.quantity import Declaration
+from hxmodels.language.units import Unit
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, slots=True)
+class Node(Declaration):
+    """A quantity under its full dotted name."""
+
+    name: str = ""
+    formula: Formula = ()
+    design: bool = False
+    """Declared as a variable, whether or not it is free in this problem."""
+    pinned: bool = False
+    """Was a variable of this problem until the user set it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Constraint:
+    """A limit or an implicit equation: `left sense right`."""
+
+    name: str
+    left: Formula
+    sense: str
+    right: Formula
+    unit: Unit
+    meaning: str = ""
+
+    @property
+    def margin(self) -> Formula:
+        """The slack of an inequality, or the residual of an equation."""
+        if self.sense == "<=":
+            return f.difference(self.right, self.left)
+        return f.difference(self.left, self.right)
+
+
+@dataclass(frozen=True, slots=True)
+class Objective:
+    """A quantity to optimise. Solvers minimise `sign` times it."""
+
+    name: str
+    sign: int
+
+    @property
+    def sense(self) -> str:
+        return "minimize" if self.sign > 0 else "maximize"
+
+
+@dataclass(frozen=True, slots=True)
+class Part:
+    """A model that went into the system."""
+
+    title: str
+    summary: str = ""
+    source: str = ""
+    tags: tuple[tuple[str, str], ...] = ()
+
+
+@dataclass(frozen=True)
+class System:
+    """What the compilers and solvers work on. It is never changed: changes make a new one."""
+
+    title: str = ""
+    nodes: dict[str, Node] = field(default_factory=dict)
+    equations: dict[str, Constraint] = field(default_factory=dict)
+    constraints: dict[str, Constraint] = field(default_factory=dict)
+    objectives: tuple[Objective, ...] = ()
+    ranges: tuple[tuple[str, float, float, str], ...] = ()
+    """Validity ranges: the quantity, its limits, and the model that holds within them."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    parts: dict[str, Part] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    _compiled: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**{key: getattr(self, key) for key in self.__dataclass_fields__}, "_compiled": {}}
+
+    def compiled(self, key: Any, build: Callable[[], T]) -> T:
+        """Something built from the structure, shared by all systems that differ only in numbers."""
+        if key not in self._compiled:
+            self._compiled[key] = build()
+        return self._compiled[key]
+
+    def with_nodes(self, nodes: Iterable[Node]) -> System:
+        """A copy with these nodes replaced. If only numbers changed, nothing is compiled again."""
+        changed = {node.name: node for node in nodes}
+        system = replace(self, nodes={**self.nodes, **changed})
+        if all(_shape(node) == _shape(self.nodes.get(name)) for name, node in changed.items()):
+            object.__setattr__(system, "_compiled", self._compiled)
+        return system
+
+    def with_values(self, values: Mapping[str, float]) -> System:
+        """A copy with other values for parameters, or other defaults for variables."""
+        return self.with_nodes(replace(self.nodes[k], value=float(v)) for k, v in values.items())
+
+    def fixed(self, values: Mapping[str, float]) -> System:
+        """A copy in which these variables are parameters."""
+        return self.with_nodes(
+            replace(self.nodes[k], kind="parameter", value=float(v)) for k, v in values.items()
+        )
+
+    def of_kind(self, kind: str) -> list[Node]:
+        names = self.compiled(
+            ("kind", kind), lambda: [k for k, node in self.nodes.items() if node.kind == kind]
+        )
+        return [self.nodes[name] for name in names]
+
+    @cached_property
+    def variables(self) -> list[Node]:
+        return self.of_kind("variable")
+
+    @cached_property
+    def parameters(self) -> dict[str, float]:
+        return {node.name: node.value or 0.0 for node in self.of_kind("parameter")}
+
+    @property
+    def names(self) -> Names:
+        """Finds quantities by the tails of their names."""
+        return self.compiled("names", lambda: Names("quantity", self.nodes, self.aliases))
+
+    @property
+    def constraint_names(self) -> Names:
+        return self.compiled("constraint names", lambda: Names("constraint", self.constraints))
+
+
+def _shape(node: Node | None) -> Any:
+    """All that compiled code depends on."""
+    if node is None:
+        return None
+    row = node.value if node.rows and node.kind == "parameter" else None
+    return node.kind, node.formula, node.integer, node.options, row

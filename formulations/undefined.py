@@ -1,0 +1,36 @@
+"""Why a design cannot be evaluated."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping
+
+from formulations.structure import structure
+from formulations.system import System
+from hxmodels.errors import listing
+
+
+def explain_undefined(system: System, values: Mapping[str, float]) -> str:
+    """Name the first quantity that went wrong, its formula and its inputs."""
+    from formulations.latex import Writer
+
+    def inputs(names: Iterable[str]) -> str:
+        known = [name for name in names if math.isfinite(values[name])]
+        return listing((f"{name} = {system.nodes[name].show(values[name])}" for name in known), 12)
+
+    order = structure(system)
+    for step in order.steps:
+        if isinstance(step, str) and not math.isfinite(values[step]):
+            formula = Writer(system, step.rpartition(".")[0]).formula(system.nodes[step].formula)
+            what = "undefined" if math.isnan(values[step]) else "infinite"
+            return f"{step} = {formula} is {what} at {inputs(order.uses[step])}."
+        if not isinstance(step, str) and not math.isfinite(values[step.unknowns[0]]):
+            nodes = [system.nodes[name] for name in step.unknowns]
+            sought = listing(f"{n.name} from {n.show(n.lower)} to {n.show(n.upper)}" for n in nodes)
+            inner = (name for derived in order.inside[step] for name in order.uses[derived])
+            reads = dict.fromkeys([*order.uses[step], *inner])
+            return (
+                f"No solution of {listing(step.equations)} was found with {sought}, "
+                f"at {inputs(reads) or 'this design'}."
+            )
+    return f"{listing(k for k, v in values.items() if not math.isfinite(v))} has no finite value."
