@@ -1,0 +1,1 @@
+"""Solvers and studies. Nothing here knows of heat."""

@@ -1,0 +1,44 @@
+"""Writing a file so that it is either whole or untouched."""
+
+from __future__ import annotations
+
+import os
+import uuid
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from hxmodels.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+
+def check_target(path: PathLike, endings: Collection[str]) -> Path:
+    """Refuse a file that could not be written, before any work is spent on it."""
+    target = Path(path)
+    if target.suffix.lower() not in endings:
+        raise InputError(f"{target} must end in {', '.join(endings)}.")
+    if not target.parent.is_dir():
+        raise InputError(f"Cannot write {target}: there is no folder {target.parent}.")
+    if target.is_dir():
+        raise InputError(f"Cannot write {target}: it is a folder.")
+    return target
+
+
+@contextmanager
+def replacing(target: Path) -> Iterator[Path]:
+    """A scratch file beside the target, which takes its place when it is complete."""
+    scratch = target.with_name(f".{uuid.uuid4().hex}.part{target.suffix.lower()}")
+    try:
+        yield scratch
+        os.replace(scratch, target)
+    except OSError as error:
+        raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
+    finally:
+        if scratch.exists():
+            scratch.unlink()
+
+
+def write_text(target: Path, text: str) -> None:
+    with replacing(target) as scratch:
+        scratch.write_text(text, encoding="utf-8")

@@ -1,0 +1,188 @@
+"""Local solves. The Pyomo model is built once; each method is started, scaled and checked alike."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pyomo.environ as pyo
+
+from formulations.assess import assess
+from formulations.newton import Array
+from formulations.pyomo_model import PyomoModel
+from formulations.scaling import scales_at
+from formulations.starts import best_samples, find_start
+from formulations.system import System
+from solvers.nlp import Answer, Instance, Nlp, direct
+from solvers.optimality import STATIONARY, Optimality, examine
+from solvers.ranking import best_of, rank
+from solvers.run import Outcome, Prices, Run
+
+Method = Callable[[Nlp, Instance, Run], Answer]
+
+_RESCALINGS = 4
+_OTHER_STARTS = 4
+_ESCAPES = 3
+_NOT_OPTIMAL = "it stopped at a point that fails the check for an optimum"
+
+
+@dataclass
+class Program:
+    """A system's Pyomo model, and the functions that were read from it."""
+
+    model: PyomoModel
+    nlp: Nlp
+
+    def instance(self, system: System, point: Mapping[str, float]) -> Instance:
+        """Load a design into the model, and scale the problem there."""
+        scales = scales_at(system, point)
+        self.model.load(system, scales.point)
+        return self.nlp.instance(self.model.factors(scales))
+
+    def outcome(self, system: System, instance: Instance, x: Array) -> Outcome:
+        """The design at a scaled point."""
+        self.nlp.store(instance, x)
+        point, weights = self.model.read(system)
+        return Outcome(point, weights=weights)
+
+
+def program(system: System) -> Program:
+    def build() -> Program:
+        model = PyomoModel(system, pyo.ConcreteModel(), units=False)
+        return Program(model, Nlp(model.block))
+
+    return system.compiled(("program", threading.get_ident()), build)
+
+
+def solve_locally(system: System, run: Run, method: Method) -> Outcome:
+    """Descend from the start, and from a few others if that does not end at an optimum."""
+    start = find_start(system, run.start)
+    best = descend(system, start, run, method)
+    if best.claim != "local":
+        best = best_of(system, [best, _relaxed(system, Outcome(start, message=best.message))])
+        for other in best_samples(system, _OTHER_STARTS, run.seed):
+            if run.clock.stopped:
+                break
+            best = best_of(system, [descend(system, other, run, method), best])
+            if best.claim == "local":
+                break
+    return best
+
+
+def descend(system: System, start: Mapping[str, float], run: Run, method: Method) -> Outcome:
+    """One local solve that does not stay at a saddle point."""
+    best, doubt = _converge(system, start, run, method)
+    for _ in range(_ESCAPES):
+        trials = [_converge(system, point, run, method) for point in doubt if not run.clock.stopped]
+        ranks = [rank(system, outcome) for outcome, _ in trials]
+        if not trials or min(ranks) >= rank(system, best, gain=1e-8):
+            break
+        best, doubt = trials[ranks.index(min(ranks))]
+    return best
+
+
+def _converge(
+    system: System, start: Mapping[str, float], run: Run, method: Method
+) -> tuple[Outcome, list[dict[str, float]]]:
+    """Solve, and rescale and solve again until the point passes the check.
+
+    Also returns designs beside the optimum from which a better one might be found.
+    """
+    compiled = program(system)
+    nlp, instance = compiled.nlp, compiled.instance(system, start)
+    if not nlp.variables:
+        return _relaxed(
+            system, Outcome(dict(start), "local", "nothing depends on the variables")
+        ), []
+    for _ in range(_RESCALINGS):
+        answer = method(nlp, instance, run)
+        _count(run, answer, instance)
+        outcome = _relaxed(system, compiled.outcome(system, instance, answer.x))
+        outcome.message = answer.message
+        scales = scales_at(system, outcome.point, outcome.weights)
+        old, instance = instance, nlp.instance(compiled.model.factors(scales))
+        found = examine(nlp, instance, _rescaled_duals(answer, old, instance))
+        if found.error <= STATIONARY and assess(system, outcome.point, outcome.weights).feasible:
+            outcome.claim, outcome.prices = "local", _prices(compiled, system, instance, found)
+            outcome.message = ""
+            steps = () if found.doubt is None else (0.05 * found.doubt, -0.05 * found.doubt)
+            return outcome, [
+                compiled.outcome(system, instance, instance.x + s).point for s in steps
+            ]
+        if answer.converged:
+            outcome.message = _NOT_OPTIMAL
+        if run.clock.stopped or not np.isfinite(found.error) or "infeasib" in answer.message:
+            break
+        instance.objective_size *= found.objective_size
+    return outcome, []
+
+
+def verify(system: System, outcome: Outcome) -> Outcome:
+    """Claim a local optimum for another solver's design, if it passes the same check."""
+    compiled = program(system)
+    scales = scales_at(system, outcome.point, outcome.weights)
+    compiled.model.load(system, scales.point, outcome.weights)
+    if not compiled.nlp.variables:
+        outcome.claim = "local"
+        return outcome
+    instance = compiled.nlp.instance(compiled.model.factors(scales))
+    found = examine(compiled.nlp, instance)
+    if found.error <= STATIONARY and not found.saddle:
+        outcome.claim, outcome.prices = "local", _prices(compiled, system, instance, found)
+    else:
+        outcome.message = _NOT_OPTIMAL
+    return outcome
+
+
+def _relaxed(system: System, outcome: Outcome) -> Outcome:
+    outcome.relaxed = tuple(node.name for node in system.variables if node.discrete)
+    return outcome
+
+
+def _rescaled_duals(answer: Answer, old: Instance, new: Instance) -> Array | None:
+    if answer.row_duals is None or answer.bound_duals is None:
+        return None
+    rows = answer.row_duals * new.row_size / old.row_size
+    bounds = answer.bound_duals * new.x_size / old.x_size
+    return np.concatenate([rows, bounds]) * old.objective_size / new.objective_size
+
+
+def _count(run: Run, answer: Answer, instance: Instance) -> None:
+    trace = list(answer.trace)
+    for i, (objective, violation) in enumerate(trace, 1):
+        if violation <= 1e-8:
+            spent = run.evaluations + max(1, answer.evaluations * i // len(trace))
+            run.improve(objective * instance.objective_size, spent)
+    run.evaluations += answer.evaluations
+
+
+def _prices(compiled: Program, system: System, instance: Instance, found: Optimality) -> Prices:
+    """Multipliers in SI, and the parameters' effects by the envelope theorem."""
+    nlp, model = compiled.nlp, compiled.model
+    rows = len(nlp.rows)
+    duals = found.duals.copy()
+    duals[list(found.loosening)] = list(found.loosening.values())
+    duals *= instance.objective_size / np.concatenate([instance.row_size, instance.x_size])
+    constraints, bounds = {}, {}
+    shared: set[object] = set()
+    for name, component in model.rules.items():
+        i = nlp.index(component)
+        dual = 0.0 if i is None else float(duals[i])
+        constraints[name] = -dual if system.constraints[name].sense == "==" else -abs(dual)
+        if i in found.loosening:
+            shared.add(name)
+    for node in system.variables:
+        if (i := nlp.index(model.named[node.name])) is not None:
+            x, dual = instance.x[i], float(duals[rows + i])
+            bounds[node.name, "lower"], bounds[node.name, "upper"] = min(dual, 0), min(-dual, 0)
+            if rows + i in found.loosening:
+                nearer = "lower" if x - instance.lower[i] < instance.upper[i] - x else "upper"
+                shared.add((node.name, nearer))
+    slopes = direct(nlp, "envelope")(instance.x, instance.p, 1.0, found.duals[:rows])[0]
+    slope_of = dict(
+        zip(map(id, nlp.held), (slopes * instance.objective_size).tolist(), strict=True)
+    )
+    parameters = {name: slope_of.get(id(model.named[name]), 0.0) for name in system.parameters}
+    return Prices(constraints, bounds, parameters, frozenset(shared))
