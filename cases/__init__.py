@@ -1,0 +1,32 @@
+"""Ready studies. Each module has problems and their published figures; this index loads none."""
+
+from __future__ import annotations
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from hxmodels.errors import unknown_name
+
+if TYPE_CHECKING:
+    from formulations.problem import Problem
+
+CASES: dict[str, tuple[str, str]] = {
+    "air-heater": (
+        "air_heater",
+        "Least cost of irreversibility of a three-pass tubular air heater",
+    ),
+    "air-heater-paper": ("air_heater", "The same, with the paper's diagonal pitch and limits"),
+}
+"""Each case's module and description. The function that builds it is named like the case."""
+
+
+def module_of(name: str) -> Any:
+    if name not in CASES:
+        raise unknown_name("case", name, CASES)
+    return import_module(f"cases.{CASES[name][0]}")
+
+
+def build(name: str) -> Problem:
+    """A built-in case."""
+    problem = getattr(module_of(name), name.replace("-", "_"))()
+    return problem.modify(name=name)

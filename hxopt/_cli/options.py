@@ -1,0 +1,167 @@
+"""The options that commands share: changing a case, and delivering a result."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce, wraps
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hxmodels.errors import InputError, excerpt
+from solvers.files import check_target
+
+if TYPE_CHECKING:
+    from formulations.problem import Problem
+
+Command = Callable[..., Any]
+
+
+def together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    return lambda function: reduce(lambda f, decorate: decorate(f), reversed(decorators), function)
+
+
+def assignment(text: str, option: str, example: str) -> tuple[str, str]:
+    name, sign, value = text.partition("=")
+    if not (sign and name.strip() and value.strip()):
+        raise InputError(f'{option} got "{excerpt(text)}". Write it like {option} "{example}".')
+    return name.strip(), value.strip()
+
+
+def interval(text: str) -> tuple[str | None, str | None]:
+    """The two ends of `1 m..8 m`. A side may be left open."""
+    lower, dots, upper = text.partition("..")
+    if not dots or upper.startswith("."):
+        raise InputError(f"'{excerpt(text)}' is not a range. Write it like 1 m..8 m.")
+    return lower.strip() or None, upper.strip() or None
+
+
+def takes_case(function: Command) -> Command:
+    """Give a command `problem`: the CASE as changed by --set, --bounds, --subject-to and --drop."""
+
+    @click.argument("case")
+    @click.option(
+        "--set",
+        "values",
+        multiple=True,
+        metavar='"NAME=VALUE"',
+        help="Set a parameter, or fix a variable.",
+    )
+    @click.option(
+        "--bounds",
+        multiple=True,
+        metavar='"NAME=LOW..HIGH"',
+        help="Vary a quantity over this range.",
+    )
+    @click.option(
+        "--subject-to",
+        multiple=True,
+        metavar="RELATION",
+        help='Add a constraint: "dP_shell <= 6[kPa]".',
+    )
+    @click.option(
+        "--drop", multiple=True, metavar="NAME", help="Leave out a constraint, or a block of them."
+    )
+    @wraps(function)
+    def command(
+        case: str, values: Any, bounds: Any, subject_to: Any, drop: Any, **rest: Any
+    ) -> Any:
+        from hxopt._loading import case as load
+
+        ranges = (assignment(text, "--bounds", "L=1 m..8 m") for text in bounds)
+        problem: Problem = load(case).modify(
+            vary={name: interval(text) for name, text in ranges},
+            set=dict(assignment(text, "--set", "d_o=40 mm") for text in values),
+            subject_to=list(subject_to),
+            drop=drop,
+        )
+        return function(problem, **rest)
+
+    return command
+
+
+@dataclass
+class Output:
+    """Where a result goes. The files are checked before any work is done."""
+
+    as_json: bool = False
+    out: str | None = None
+
+    def __post_init__(self) -> None:
+        from hxopt._saving import ENDINGS
+
+        if self.out:
+            check_target(self.out, ENDINGS)
+
+    def deliver(self, result: Any, done: bool = True) -> None:
+        """Print the result, write its files, and exit with 1 unless it is `done`."""
+        from hxopt._saving import save, to_json
+
+        click.echo(to_json(result.to_dict()) if self.as_json else str(result))
+        if self.out:
+            save(result, self.out)
+        if not done:
+            raise SystemExit(1)
+
+
+json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
+_OUTPUTS = {
+    "as_json": json_option,
+    "out": click.option("--out", metavar="FILE", help="Save the result as .json, .csv or .xlsx."),
+}
+
+
+def gives(*extra: str) -> Callable[[Command], Command]:
+    """Give a command `output`, with --json, --out and the extra options."""
+    keys = ("as_json", "out", *extra)
+
+    def decorate(function: Command) -> Command:
+        @together(*(_OUTPUTS[key] for key in keys))
+        @wraps(function)
+        def command(*args: Any, **rest: Any) -> Any:
+            output = Output(**{key: rest.pop(key) for key in keys})
+            return function(*args, output=output, **rest)
+
+        return command
+
+    return decorate
+
+
+def _options(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> dict[str, Any]:
+    def typed(text: str) -> Any:
+        for kind in (int, float):
+            try:
+                return kind(text)
+            except ValueError:
+                continue
+        return text
+
+    pairs = (assignment(text, "--option", "max_iter=100") for text in texts)
+    return {name: typed(value) for name, value in pairs}
+
+
+solver_option = click.option(
+    "--solver",
+    default="auto",
+    show_default=True,
+    help="auto, ipopt, cyipopt, sqp, ga, de, enumerate, global, or pyomo:NAME.",
+)
+seed_option = click.option(
+    "--seed",
+    type=click.IntRange(0),
+    default=0,
+    show_default=True,
+    help="Seed of all that is random.",
+)
+time_option = click.option(
+    "--time-limit", type=float, metavar="SECONDS", help="Stop then, with the best so far."
+)
+options_option = click.option(
+    "--option",
+    "options",
+    multiple=True,
+    callback=_options,
+    metavar="NAME=VALUE",
+    help="Pass an option to the solver.",
+)

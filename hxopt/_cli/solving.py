@@ -1,0 +1,39 @@
+"""Commands that give one design: `rate` and `solve`."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from hxopt._cli import options as shared
+from hxopt._cli.options import Output
+
+if TYPE_CHECKING:
+    from formulations.problem import Problem
+
+
+@click.command()
+@shared.takes_case
+@shared.gives()
+def rate(problem: Problem, output: Output) -> None:
+    """Evaluate one design: the default one, as changed by --set."""
+    from solvers.solve import rate
+
+    result = rate(problem)
+    output.deliver(result, done=result.status != "failed")
+
+
+@click.command()
+@shared.takes_case
+@shared.solver_option
+@shared.seed_option
+@shared.time_option
+@shared.options_option
+@shared.gives()
+def solve(problem: Problem, output: Output, **settings: Any) -> None:
+    """Optimise the first objective."""
+    from solvers.solve import solve
+
+    result = solve(problem, **settings)
+    output.deliver(result, done=result.feasible)

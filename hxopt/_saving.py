@@ -1,0 +1,72 @@
+"""Results as files: JSON that loads again, and tables for spreadsheets."""
+
+from __future__ import annotations
+
+import json
+import math
+from pathlib import Path
+from typing import Any
+
+from solvers.files import PathLike, check_target, replacing, write_text
+
+ENDINGS = (".json", ".csv", ".xlsx")
+
+
+def to_json(data: Any) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+
+    def strict(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: strict(value) for key, value in item.items()}
+        if isinstance(item, list | tuple):
+            return [strict(value) for value in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    return json.dumps(strict(data), allow_nan=False, default=str)
+
+
+def save(result: Any, path: PathLike) -> None:
+    """Write any kind of result to a `.json`, `.csv` or `.xlsx` file."""
+    target = check_target(path, ENDINGS)
+    ending = target.suffix.lower()
+    if ending == ".json":
+        write_text(target, to_json(result.to_dict()) + "\n")
+        return
+    with replacing(target) as scratch:
+        (_write_csv if ending == ".csv" else _write_xlsx)(result.table(), scratch)
+
+
+def _inert(cell: Any) -> Any:
+    """Text that a spreadsheet will not take for a formula."""
+    is_formula = isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@"))
+    return f"'{cell}" if is_formula else cell
+
+
+def _write_csv(table: Any, path: Path) -> None:
+    table = table.rename(columns=_inert)
+    for column in table.select_dtypes(exclude=["number", "datetime", "datetimetz", "bool"]):
+        table[column] = table[column].map(_inert)
+    table.to_csv(path, index=False, encoding="utf-8")
+
+
+def _write_xlsx(table: Any, path: Path) -> None:
+    import pandas as pd
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet("hxopt")
+
+    def cell(value: Any) -> Any:
+        if isinstance(value, str):
+            text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+            text.data_type = "s"
+            return text
+        if isinstance(value, pd.Timestamp) and value.tzinfo:
+            return value.isoformat()
+        return None if pd.isna(value) or value in (math.inf, -math.inf) else value
+
+    for row in (table.columns, *table.itertuples(index=False)):
+        sheet.append([cell(value) for value in row])
+    book.save(path)

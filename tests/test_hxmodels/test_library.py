@@ -1,0 +1,106 @@
+"""One test for every model in the library. A model joins through a case, or by its `example`."""
+
+import importlib
+import pkgutil
+from functools import cache
+
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+from pyomo.util.check_units import assert_units_equivalent
+
+import cases
+import hxmodels
+import hxopt as hx
+from formulations import ranges
+from formulations.assess import assess, value_names
+from formulations.problem import system_of
+from formulations.pyomo_model import pyomo_unit, to_pyomo
+from formulations.starts import find_start
+
+
+def library():
+    for module in pkgutil.walk_packages(hxmodels.__path__, "hxmodels."):
+        if not module.name.startswith("hxmodels.language"):
+            for item in vars(importlib.import_module(module.name)).values():
+                own = isinstance(item, type) and item.__module__ == module.name
+                if own and issubclass(item, hx.Model) and item.define is not hx.Model.define:
+                    yield item
+
+
+@cache
+def system_named(name):
+    if name in cases.CASES:
+        return system_of(hx.case(name))
+    return system_of(hx.Problem(next(c for c in library() if c.__name__ == name).example()))
+
+
+def home_of(cls):
+    """The first case that has the model, or else the model's own example."""
+    kinds = {c.__name__ for c in library() if issubclass(c, cls)}
+    for name in cases.CASES:
+        if kinds & {part.title for part in system_named(name).parts.values()}:
+            return name
+    return cls.__name__
+
+
+@cache
+def compare_forms(name):
+    """How many random points were compared. Pyomo's unit algebra checks the dimensions afresh."""
+    system = system_named(name)
+    compiled = to_pyomo(system)
+    for key, node in system.nodes.items():
+        assert_units_equivalent(compiled.named[key], pyomo_unit(node.unit.dimension))
+    for rule in (*compiled.rules.values(), *compiled.equations.values()):
+        assert_units_equivalent(*(side for side in rule.expr.args if not _is_zero(side)))
+    random, compared = np.random.default_rng(0), 0
+    for column in ranges.sample(system.variables, 12, seed=1).T:
+        real = [n for n in system.of_kind("parameter") if not n.rows and not n.integer]
+        shaken = system.with_values({n.name: n.value * random.uniform(0.998, 1) for n in real})
+        wish = dict(zip((node.name for node in system.variables), column, strict=True))
+        found = assess(shaken, find_start(shaken, wish), complete=True)
+        values = dict(zip(value_names(system), found.values, strict=True))
+        if not np.isfinite(found.values).all():
+            continue
+        compiled.load(shaken, values)
+        for key, value in values.items():
+            assert pyo.value(compiled.named[key]) == pytest.approx(
+                value, rel=1e-9, abs=_noise(system, key, values)
+            ), key
+        for rule, margin, scale in zip(
+            compiled.rules.values(), found.margins, found.scales, strict=True
+        ):
+            assert rule.slack() == pytest.approx(
+                -abs(margin) if rule.equality else margin, abs=1e-9 * scale
+            )
+        for rule in compiled.equations.values():
+            left, right = map(pyo.value, rule.expr.args)
+            assert left == pytest.approx(right, rel=1e-9, abs=1e-9)
+        compared += 1
+    return compared
+
+
+def _is_zero(side):
+    return isinstance(side, int | float) and side == 0
+
+
+def _noise(system, key, values):
+    """Rounding in a difference of large terms, such as a balance that closes."""
+    dimension = system.nodes[key].unit.dimension
+    peers = [abs(v) for k, v in values.items() if system.nodes[k].unit.dimension == dimension]
+    return min(1e-14 * max(peers), 1e-12 * np.median(peers) + 1e-15 * max(peers))
+
+
+@pytest.mark.parametrize("cls", list(library()), ids=lambda cls: cls.__name__)
+def test_pyomo_and_numpy_agree_and_dimensions_are_consistent(cls):
+    assert compare_forms(home_of(cls)) >= 6
+
+
+@pytest.mark.parametrize("name", cases.CASES)
+def test_so_they_do_in_every_case(name):
+    assert compare_forms(name) >= 6
+
+
+@pytest.mark.parametrize("name", cases.CASES)
+def test_every_quantity_has_a_meaning(name):
+    assert [key for key, node in system_named(name).nodes.items() if not node.meaning] == []
