@@ -16,6 +16,9 @@ CASES: dict[str, tuple[str, str]] = {
         "Least cost of irreversibility of a three-pass tubular air heater",
     ),
     "air-heater-paper": ("air_heater", "The same, with the paper's diagonal pitch and limits"),
+    "methanol-cooler": ("methanol_cooler", "Shell and tube: cost against the ecological function"),
+    "methanol-cooler-paper": ("methanol_cooler", "The same, with the paper's bounds and bracket"),
+    "methanol-cooler-catalogue": ("methanol_cooler", "The same service from standard parts only"),
 }
 """Each case's module and description. The function that builds it is named like the case."""
 

@@ -1,5 +1,6 @@
 """The public names of `hxopt`."""
 
+from formulations.attach import attach
 from formulations.problem import Problem
 from hxmodels.correlations.effectiveness import effectiveness, f_factor, ntu
 from hxmodels.errors import InputError
@@ -14,6 +15,7 @@ from hxmodels.language import (
     derived,
     equation,
     exp,
+    floor,
     given,
     integer,
     interpolate,
@@ -47,6 +49,7 @@ __all__ = [
     "Result",
     "acos",
     "amount",
+    "attach",
     "blend",
     "case",
     "choice",
@@ -56,6 +59,7 @@ __all__ = [
     "equation",
     "exp",
     "f_factor",
+    "floor",
     "given",
     "integer",
     "interpolate",

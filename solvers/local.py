@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
@@ -53,7 +52,7 @@ def program(system: System) -> Program:
         model = PyomoModel(system, pyo.ConcreteModel(), units=False)
         return Program(model, Nlp(model.block))
 
-    return system.compiled(("program", threading.get_ident()), build)
+    return system.compiled("program", build)
 
 
 def solve_locally(system: System, run: Run, method: Method) -> Outcome:

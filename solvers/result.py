@@ -65,6 +65,8 @@ class Result(Tabulated):
     infeasibility_proved: bool = False
     elasticities: dict[str, float] = field(default_factory=dict)
     """The per cent change of the optimum for one per cent of each parameter, largest first."""
+    slopes: dict[str, float | None] = field(default_factory=dict)
+    """On a front, the change of the first objective for each unit of each of the others."""
     warnings: list[str] = field(default_factory=list)
     alternatives: list[Result] = field(default_factory=list)
     """The other local optima, or the next best designs of a catalogue."""
@@ -133,10 +135,28 @@ class Result(Tabulated):
         for name, label in self.choices.items():
             data["values"][name]["choice"] = label
         for key in ("constraints", "bounds"):
-            data[key] = {name: asdict(limit) for name, limit in getattr(self, key).items()}
+            data[key] = {name: dict(vars(limit)) for name, limit in getattr(self, key).items()}
         data["alternatives"] = [other.to_dict() for other in self.alternatives]
         data["history"] = [list(entry) for entry in self.history]
         return data
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any], problem: Problem | None = None) -> Result:
+        """The inverse of `to_dict`."""
+        plain = {k: v for k, v in data.items() if k in cls.__dataclass_fields__}
+        values, objectives = data["values"], data["objectives"]
+        plain.update(
+            objectives={key: entry["value"] for key, entry in objectives.items()},
+            senses={key: entry["sense"] for key, entry in objectives.items()},
+            values={name: entry["value"] for name, entry in values.items()},
+            units={name: entry["unit"] for name, entry in values.items()},
+            choices={name: entry["choice"] for name, entry in values.items() if "choice" in entry},
+            constraints={name: Limit(**limit) for name, limit in data["constraints"].items()},
+            bounds={name: Limit(**limit) for name, limit in data["bounds"].items()},
+            alternatives=[cls.from_dict(other, problem) for other in data["alternatives"]],
+            history=[tuple(entry) for entry in data["history"]],
+        )
+        return cls(**{**plain, "problem": problem})
 
     def table(self) -> pd.DataFrame:
         """Every quantity with its value and unit."""

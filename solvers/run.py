@@ -79,6 +79,8 @@ class Run:
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     start: Mapping[str, float] = field(default_factory=dict)
+    keep: int = 1
+    """How many of the best designs to return, where the solver can tell."""
     evaluations: int = 0
     history: list[tuple[int, float]] = field(default_factory=list)
     """The evaluations after which a better feasible design was known, and its signed objective."""
@@ -121,13 +123,15 @@ class Outcome:
 
     point: dict[str, float]
     claim: Literal["global", "local", "none", "infeasible", "failed"] = "none"
-    """What the solver has shown: an optimum, nothing, or that no design is feasible. Or it broke."""
+    """The solver has shown an optimum, nothing, or that no design is feasible; or it broke."""
     message: str = ""
     weights: dict[str, list[float]] = field(default_factory=dict)
     relaxed: tuple[str, ...] = ()
     bound: float | None = None
     """A proved lower limit on the signed objective."""
     prices: Prices | None = None
+    solver: str = ""
+    """The solver that did the work, if it is not the one that was asked."""
     notes: list[str] = field(default_factory=list)
     others: list[Outcome] = field(default_factory=list)
     """The next best designs, or the other local optima."""

@@ -2,7 +2,51 @@
 
 from __future__ import annotations
 
-from hxmodels.language import Attachment, Model, derived, given, param, valid
+from hxmodels.language import (
+    Attachment,
+    Model,
+    blend,
+    derived,
+    given,
+    log,
+    maximum,
+    param,
+    sqrt,
+    valid,
+)
+
+
+class Gnielinski(Attachment):
+    """Heat transfer and friction in a smooth tube, from laminar to turbulent flow.
+
+    The developing laminar flow gives way to Gnielinski's equation between Re = 2300 and 4000.
+    """
+
+    source = "Gnielinski (1976) with Petukhov's friction; Schlünder's mean for laminar flow"
+
+    def define(m) -> None:
+        m.Re = given("", "Reynolds number on the inner diameter", at="Re_tube")
+        m.Pr = given("", "Prandtl number", at="tubes.Pr")
+        m.slenderness = given("", "Length over inner diameter")
+        Re = maximum(
+            m.Re, 2000
+        )  # The turbulent forms have poles at low Re, where they weigh nothing.
+        m.f_turbulent = derived((0.790 * log(Re) - 1.64) ** -2, "", "Turbulent Darcy factor")
+        f8 = m.f_turbulent / 8
+        m.Nu_turbulent = derived(
+            f8 * (Re - 1000) * m.Pr / (1 + 12.7 * sqrt(f8) * (m.Pr ** (2 / 3) - 1)),
+            "",
+            "Turbulent Nusselt number",
+        )
+        m.Nu_laminar = derived(
+            (3.66**3 + 1.61**3 * m.Re * m.Pr / m.slenderness) ** (1 / 3),
+            "",
+            "Laminar Nusselt number",
+        )
+        m.Nu = derived(blend(m.Re, 2300, 4000, m.Nu_laminar, m.Nu_turbulent), "", "Nusselt number")
+        m.f = derived(blend(m.Re, 2300, 4000, 64 / m.Re, m.f_turbulent), "", "Darcy factor")
+        m.Re_range = valid(m.Re, upper=5e6)
+        m.Pr_range = valid(m.Pr, 0.5, 2000)
 
 
 class DittusBoelter(Attachment):

@@ -73,3 +73,9 @@ class TubularAirHeater(Model):
         m.T_gas_out = derived(gas.T_in - m.Q / gas.C, "degC", "Gas outlet temperature")
         m.LMTD = derived(m.Q / (m.U * m.area), "delta_degC", "Log-mean temperature difference")
         m.T_tube_out, m.T_shell_out = m.T_gas_out, m.T_air_out
+        m.dT_wall = derived(
+            m.U * m.wall.R_wall * (gas.T_in - air.T_in),
+            "delta_degC",
+            "Greatest drop through the wall",
+        )
+        m.pitch, m.spans, m.v_shell = m.S_T, m.passes, m.v_air

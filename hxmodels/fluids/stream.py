@@ -2,14 +2,21 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from hxmodels.language import Expression, Model, Operand, derived, given, lmtd, log, param
 
 
 class Stream(Model):
     """A flow of an incompressible fluid, with its properties at its mean temperature."""
 
-    def define(m, T_out: Operand = None) -> None:
-        """`T_out` is the outlet temperature that is asked for, if there is one."""
+    def define(m, T_out: Operand = None, mu_wall: Any = None) -> None:
+        """`T_out` is the outlet temperature that is asked for, if there is one.
+
+        `mu_wall` turns on the wall-viscosity correction. It is the viscosity at the wall, or a
+        function that gives it from the wall's temperature.
+        """
+        m.wall_viscosity = mu_wall
         m.m_dot = given("kg/s", "Mass flow")
         m.T_in = given("degC", "Inlet temperature")
         if T_out is not None:
@@ -35,9 +42,9 @@ class Stream(Model):
 class GasStream(Stream):
     """A flow of an ideal gas, whose pressure is known at the inlet or at the outlet."""
 
-    def define(m, T_out: Operand = None, P_out: Operand = None) -> None:
+    def define(m, T_out: Operand = None, mu_wall: Any = None, P_out: Operand = None) -> None:
         """Give `P_out` in place of `P_in` for a gas that is drawn through."""
-        super().define(T_out)
+        super().define(T_out, mu_wall)
         m.R = given("J/(kg*K)", "Gas constant")
         if P_out is None:
             m.P_in = param("101325 Pa", "Inlet pressure")

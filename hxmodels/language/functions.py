@@ -76,6 +76,11 @@ def tanh(x: Operand) -> Any:
     return _apply(sympy.tanh, np.tanh, x)
 
 
+def floor(x: Operand) -> Any:
+    """The whole number at or below x. It has no slope, so it suits only discrete variables."""
+    return _apply(sympy.floor, np.floor, x)
+
+
 def xcoth(x: Operand) -> Any:
     """x/tanh(x), smooth through x = 0."""
     return _apply(XCoth, XCoth.numpy, x)

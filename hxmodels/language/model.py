@@ -31,6 +31,13 @@ class Record:
     attribute: str = ""
 
 
+class Link:
+    """A value from another modelling system. It is asked for its amount when its use is known."""
+
+    def __call__(self, quantity: Quantity) -> Any:
+        raise NotImplementedError
+
+
 class Model:
     """A set of named quantities. Subclass it, and declare them in `define`.
 
@@ -104,6 +111,8 @@ class Model:
         value = self._record.values.pop(key, None)
         if value is None and quantity.declaration.kind == "input":
             value = self._find_input(key, quantity)
+        if isinstance(value, Link):
+            value = value(quantity)
         if value is not None:
             quantity.assign(value, title)
         if isinstance(value, Quantity) and value.owner is not None:

@@ -146,6 +146,19 @@ PRIMITIVES: dict[str, Any] = {p.key: p for p in (LogMean, XCoth, SmoothStep, Lar
 
 ELEMENTARY: dict[str, Any] = {
     name: getattr(sympy, name)
-    for name in ("exp", "log", "sin", "cos", "tan", "asin", "acos", "atan", "sinh", "cosh", "tanh")
+    for name in (
+        "exp",
+        "log",
+        "sin",
+        "cos",
+        "tan",
+        "asin",
+        "acos",
+        "atan",
+        "sinh",
+        "cosh",
+        "tanh",
+        "floor",
+    )
 }
 """The functions of one dimensionless argument that every target has under these names."""

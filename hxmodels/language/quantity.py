@@ -24,6 +24,7 @@ from hxmodels.language.units import (
 
 Kind = Literal["parameter", "variable", "unknown", "derived", "input"]
 Range = tuple[Operand, Operand]
+Table = Mapping[Any, Mapping[str, Operand]]
 
 # Quantities in these units are refused a negative value, unless they are declared with one.
 _NEVER_NEGATIVE = (
@@ -128,6 +129,9 @@ class Quantity(Expression):
         self.host_path = ""
         self.fallback: Operand = None
 
+    def __getattr__(self, column: str) -> Any:
+        raise AttributeError(f"Only a row of a table has columns such as '{column}'.")
+
     def assign(self, value: Operand, name: str) -> None:
         """Give the quantity another default value, or define it by an expression."""
         declaration = self.declaration
@@ -154,6 +158,13 @@ class Choice(Quantity):
         if column not in self._table[0]:
             raise unknown_name("column", column, self._table[0])
         return Compound(Pick(self.sympy, *(tree(row[column]) for row in self._table)))
+
+    def select(self, cells: Mapping[Any, Operand]) -> Expression:
+        """A column that the table lacks: an expression for each row's label."""
+        by_value = {self.declaration.read(label, self.name): cell for label, cell in cells.items()}
+        if len(by_value) != len(self._table):
+            raise InputError(f"select needs an expression for every row of {self.name}.")
+        return Compound(Pick(self.sympy, *(tree(by_value[v]) for v, _ in self.declaration.rows)))
 
     def assign(self, value: Operand, name: str) -> None:
         if is_formula(value):
@@ -215,8 +226,17 @@ def _ranged(
     return Quantity(replace(declaration.with_range(lower, upper, name), value=value))
 
 
-def param(value: Operand, meaning: str = "", within: Range | None = None) -> Quantity:
-    """A parameter: `param("1.6 mm", "Tube wall")`. `within` is the range that has any meaning."""
+def param(
+    value: Operand, meaning: str = "", within: Range | None = None, table: Table | None = None
+) -> Quantity:
+    """A parameter: `param("1.6 mm", "Tube wall")`. `within` is the range that has any meaning.
+
+    With a `table`, the value is the label of a row: it is a `choice` that is not free by default.
+    """
+    if table is not None:
+        row = choice(table, meaning, value)
+        row.declaration = replace(row.declaration, kind="parameter")
+        return row
     declaration = _within(_declare("parameter", meaning, value), within)
     return Quantity(replace(declaration, value=declaration.read(value, _title(declaration))))
 
@@ -273,7 +293,7 @@ def choice(options: Any, meaning: str = "", default: Operand = None) -> Quantity
     return quantity
 
 
-def _table_choice(table: Mapping[Any, Mapping[str, Operand]], meaning: str) -> Choice:
+def _table_choice(table: Table, meaning: str) -> Choice:
     rows = list(table.values())
     for label, row in table.items():
         if set(row) != set(rows[0]):

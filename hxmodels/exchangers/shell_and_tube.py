@@ -1,0 +1,235 @@
+"""The shell-and-tube exchanger with segmental baffles."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.correlations.bell_delaware import BellDelaware
+from hxmodels.correlations.effectiveness import effectiveness, f_factor
+from hxmodels.correlations.kern import Kern
+from hxmodels.correlations.tube_flow import Gnielinski
+from hxmodels.errors import unknown_name
+from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
+from hxmodels.exchangers.tube_wall import TubeWall
+from hxmodels.fluids.stream import Stream
+from hxmodels.language import (
+    Model,
+    Operand,
+    derived,
+    equation,
+    floor,
+    given,
+    integer,
+    limit,
+    lmtd,
+    maximum,
+    param,
+    pi,
+    smooth_max,
+    unknown,
+    valid,
+    var,
+)
+
+_SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
+
+
+class ShellAndTube(Model):
+    """Single-pass shells in series, with either stream in the shell.
+
+    If a stream has `T_out`, the exchanger is sized: that sets the duty, and the constraint `duty`
+    asks for enough area. If neither has, it is rated: the duty follows from the area.
+    """
+
+    source = "Sinnott and Towler, Chemical Engineering Design, for the tube count and the headers"
+    summary = "D_shell area U Q h_shell h_tube dP_shell dP_tube v_tube"
+
+    def define(
+        m,
+        shell: Stream,
+        tubes: Stream,
+        shell_side: Any = "bell-delaware",
+        tube_side: Any = Gnielinski,
+        shells: int = 1,
+        D_shell: Operand = None,
+        shell_nozzle: Operand = None,
+        tube_nozzle: Operand = None,
+    ) -> None:
+        """`shell_side` is "bell-delaware", "kern", or an attachment that gives `h` and `dP`.
+
+        `tube_side` is an attachment that gives `Nu` and `f`. With `D_shell`, the tube count follows
+        from the shell, not the shell from the count. A nozzle's bore adds its losses.
+        """
+        if isinstance(shell_side, str) and shell_side not in _SHELL_SIDES:
+            raise unknown_name("shell-side method", shell_side, _SHELL_SIDES)
+        m.shell, m.tubes = shell, tubes
+        m._bundle(D_shell)
+        m._baffles()
+        m.area = derived(shells * pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
+        for side, stream in (("shell", shell), ("tube", tubes)):
+            m._wall_viscosity(side, stream)
+
+        m.v_tube = derived(
+            tubes.m_dot * m.passes / (tubes.rho * m.N * pi * m.d_i**2 / 4),
+            "m/s",
+            "Velocity in the tubes",
+        )
+        m.Re_tube = derived(
+            tubes.rho * m.v_tube * m.d_i / tubes.mu, "", "Reynolds number in the tubes"
+        )
+        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
+        m.tube_side = tube_side(m)
+        m.h_tube = derived(
+            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i,
+            "W/(m**2*K)",
+            "Film coefficient in the tubes",
+        )
+        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass")
+        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
+        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
+        m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
+
+        m.v_shell = derived(shell.m_dot / (shell.rho * m.S_m), "m/s", "Cross-flow velocity")
+        m.shell_side = _SHELL_SIDES.get(shell_side, shell_side)(m)
+        m.h_shell = derived(m.shell_side.h, "W/(m**2*K)", "Film coefficient in the shell")
+        drop = m.shell_side.dP + m._nozzles("shell", shell, shell_nozzle)
+        m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
+
+        m.wall = TubeWall(m)
+        m.U = derived(1 / m.wall.R, "W/(m**2*K)", "Overall coefficient")
+        m._heat(shells)
+        m._wall_temperatures()
+
+    def _bundle(m, D_shell: Operand) -> None:
+        m.L = var("1 m", "7.32 m", "Tube length", default="4.83 m")
+        m.d_o = var("16 mm", "80 mm", "Tube outer diameter", default="20 mm")
+        m.t = param("2 mm", "Tube wall")
+        m.k_wall = param("50 W/(m*K)", "Conductivity of the wall")
+        m.layout = param(30, "Angle of the tube layout, in degrees", table=LAYOUTS)
+        m.passes = param(2, "Tube passes in each shell", table=PASSES)
+        m.pitch_ratio = param(1.25, "Pitch over outer diameter", within=(1, None))
+        m.clearance = param("68 mm", "Shell diameter less bundle diameter")
+        m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
+        m.pitch = derived(m.pitch_ratio * m.d_o, "mm", "Tube pitch")
+        m.triangular = derived(
+            m.layout.triangular, "", "1 for a triangular layout, 0 for a square one"
+        )
+        K, n = (
+            m.triangular * triangle + (1 - m.triangular) * square
+            for triangle, square in (
+                (m.passes.K_triangle, m.passes.K_square),
+                (m.passes.n_triangle, m.passes.n_square),
+            )
+        )
+        m.K_count, m.n_count = (
+            derived(K, "", "Tube-count factor"),
+            derived(n, "", "Tube-count exponent"),
+        )
+        cell = m.pitch / 1.25  # The counts are for a pitch of 1.25 d_o, and scale with the pitch.
+        if D_shell is None:
+            m.N = integer(100, 2000, "Tubes in each shell", default=918)
+            m.D_bundle = derived(
+                cell * (m.N / m.K_count) ** (1 / m.n_count), "m", "Bundle diameter"
+            )
+            m.D_shell = derived(m.D_bundle + m.clearance, "m", "Inner diameter of the shell")
+        else:
+            m.D_shell = given("m", "Inner diameter of the shell", default=D_shell)
+            m.D_bundle = derived(m.D_shell - m.clearance, "m", "Bundle diameter")
+            m.N = derived(
+                floor(m.K_count * (m.D_bundle / cell) ** m.n_count), "", "Tubes in each shell"
+            )
+
+    def _baffles(m) -> None:
+        m.baffle_spacing = var("0.1 m", "1.2 m", "Baffle spacing", default="0.356 m")
+        m.end_spacing = param(1, "Each end spacing over the central one", within=(0, None))
+        m.cut = param(0.25, "Baffle cut, as a share of the shell diameter", within=(0, 0.5))
+        m.baffles = derived(m.L / m.baffle_spacing + 1 - 2 * m.end_spacing, "", "Baffles")
+        m.one_baffle = limit(m.baffles >= 1, "There is room for a baffle")
+        m.span = derived(
+            m.baffle_spacing * (1 + maximum(m.end_spacing, 1)),
+            "m",
+            "Longest span of a tube in a window",
+        )
+        m.spans = derived(smooth_max(m.L / m.span, 1, 0.01), "", "Spans of a tube in a window")
+        gaps = (m.D_bundle - m.d_o) * (1 - 1 / m.pitch_ratio) / m.layout.across
+        m.S_m = derived(
+            m.baffle_spacing * (m.D_shell - m.D_bundle + gaps), "m**2", "Cross-flow area"
+        )
+
+    def _wall_viscosity(m, side: str, stream: Stream) -> None:
+        viscosity, phi = stream.wall_viscosity, 1
+        if callable(viscosity):
+            setattr(
+                m,
+                f"T_wall_{side}",
+                unknown("200 K", "600 K", f"Mean temperature of the {side}-side surface"),
+            )
+            viscosity = viscosity(getattr(m, f"T_wall_{side}"))
+        if viscosity is not None:
+            setattr(m, f"mu_wall_{side}", given("Pa*s", "Viscosity at the wall", default=viscosity))
+            phi = (stream.mu / getattr(m, f"mu_wall_{side}")) ** 0.14
+        setattr(m, f"phi_{side}", derived(phi, "", f"Wall-viscosity correction, {side} side"))
+
+    def _nozzles(m, side: str, stream: Stream, bore: Operand) -> Any:
+        """One velocity head is lost at the inlet, and half of one at the outlet."""
+        if bore is None:
+            return 0
+        setattr(m, f"{side}_nozzle", given("mm", "Bore of the nozzles", default=bore))
+        flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle") ** 2 / 4)
+        return 1.5 * flux**2 / (2 * stream.rho)
+
+    def _heat(m, shells: int) -> None:
+        shell, tubes, even = m.shell, m.tubes, m.passes.even
+        lead = shell.T_in - tubes.T_in  # Negative if the hot stream is in the tubes.
+        m.R = derived(shell.C / tubes.C, "", "Ratio of the heat capacity rates, shell over tubes")
+        m.NTU = derived(m.U * m.area / shell.C, "", "Transfer units of the shell stream")
+        sized = hasattr(shell, "T_out") or hasattr(tubes, "T_out")
+        if hasattr(shell, "T_out"):
+            P = (shell.T_in - shell.T_out) / lead
+        elif sized:
+            P = (tubes.T_out - tubes.T_in) / (m.R * lead)
+        else:
+            P = even * effectiveness(m.NTU, m.R, "shell", shells) + (1 - even) * effectiveness(
+                m.NTU, m.R
+            )
+        m.P = derived(P, "", "Temperature effectiveness of the shell stream")
+        m.T_shell_out = derived(shell.T_in - m.P * lead, "degC", "Outlet temperature of the shell")
+        m.T_tube_out = derived(
+            tubes.T_in + m.P * m.R * lead, "degC", "Outlet temperature of the tubes"
+        )
+        m.dT_inlets = derived(abs(lead), "delta_degC", "Difference between the inlets")
+        m.LMTD = derived(
+            m.dT_inlets * lmtd(1 - m.P, 1 - m.P * m.R),
+            "delta_degC",
+            "Log-mean temperature difference",
+        )
+        m.Q = derived(m.P * shell.C * m.dT_inlets, "kW", "Duty")
+        F = f_factor(even * m.P, m.R, shells) if sized else m.Q / (m.U * m.area * m.LMTD)
+        m.F = derived(F, "", "Correction of the LMTD")
+        m.F_range = valid(m.F, 0.75)
+        if sized:
+            m.Q_available = derived(
+                m.U * m.area * m.F * m.LMTD, "kW", "Heat that the area can pass"
+            )
+            m.duty = limit(m.Q_available >= m.Q, "The area is enough for the duty")
+            m.outlet_order = valid(m.P, 0, 1)
+        if hasattr(shell, "T_out") and hasattr(tubes, "T_out"):
+            asked = (tubes.T_out - tubes.T_in) / (m.P * m.R * lead)
+            m.balance = derived(asked, "", "Duty that the tubes ask for, over that of the shell")
+            m.balance_range = valid(m.balance, 0.99, 1.01)
+        m.dT_wall = derived(
+            m.U * m.wall.R_wall * m.dT_inlets, "delta_degC", "Greatest drop through the wall"
+        )
+
+    def _wall_temperatures(m) -> None:
+        T_shell, T_tube = (m.shell.T_in + m.T_shell_out) / 2, (m.tubes.T_in + m.T_tube_out) / 2
+        flux = m.U * (T_shell - T_tube)
+        if hasattr(m, "T_wall_shell"):
+            m.shell_film = equation(
+                m.T_wall_shell == T_shell - flux / m.h_shell, "The drop across the film"
+            )
+        if hasattr(m, "T_wall_tube"):
+            m.tube_film = equation(
+                m.T_wall_tube == T_tube + flux * m.d_o / (m.d_i * m.h_tube),
+                "The drop across the film",
+            )

@@ -1,0 +1,1 @@
+"""Constraint blocks for strength, vibration and geometry. They screen; they do not certify."""

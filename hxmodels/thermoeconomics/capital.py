@@ -1,0 +1,53 @@
+"""The cost of buying an exchanger and of pumping through it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.language import Attachment, Model, Operand, derived, given, lmtd, number_in, param
+
+
+def present_worth(interest: Operand, years: Operand) -> Any:
+    """(1 - (1 + i)**-n)/i: today's worth of one a year, in a form that holds at i = 0 too."""
+    return years * lmtd((1 + interest) ** -years, 1) / lmtd(1 + interest, 1)
+
+
+class HallCapital(Attachment):
+    """The price of an exchanger from its area, fitted in square metres."""
+
+    source = "Hall, Ahmad and Smith (1990), with the exponent that Reyes Rodríguez et al. print"
+
+    def define(m) -> None:
+        m.area = given("m**2", "Heat-transfer area")
+        m.a_1 = param("8000 USD", "Fixed price")
+        m.a_2 = param("259.2 USD", "Price of the first square metre")
+        m.a_3 = param(0.93, "Exponent of the area")
+        m.price = derived(m.a_1 + m.a_2 * number_in(m.area, "m**2") ** m.a_3, "USD", "Price")
+
+    @classmethod
+    def example(cls) -> Model:
+        return cls(area="100 m**2")
+
+
+class HallCost(HallCapital):
+    """Hall's capital, and the present worth of the electricity that pumps both streams."""
+
+    summary = "price pumping"
+
+    def define(m) -> None:
+        super().define()
+        m.electricity = param("0.12 USD/kWh", "Price of electricity")
+        m.eta_pump = param(0.7, "Efficiency of the pumps", within=(0, 1))
+        m.hours = param("7000 h", "Running time each year", within=("0 h", "8784 h"))
+        m.years = param(10, "Life in years", within=(0, None))
+        m.interest = param(0.10, "Yearly discount rate", within=(0, None))
+        shell, tubes = m.host.shell, m.host.tubes
+        m.dP_shell = given("Pa", "Pressure drop outside the tubes")
+        m.dP_tube = given("Pa", "Pressure drop in the tubes")
+        hydraulic = shell.m_dot * m.dP_shell / shell.rho + tubes.m_dot * m.dP_tube / tubes.rho
+        m.power = derived(hydraulic / m.eta_pump, "kW", "Power of the pumps")
+        yearly = m.power * m.hours * m.electricity
+        m.pumping = derived(
+            yearly * present_worth(m.interest, m.years), "USD", "Present worth of the pumping"
+        )
+        m.total = derived(m.price + m.pumping, "USD", "Capital and pumping")
