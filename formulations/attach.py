@@ -65,7 +65,7 @@ def attach(model: Any, block: type[Attachment], name: str | None = None, **input
     """
     import pyomo.environ as pyo
 
-    from formulations.pyomo_model import to_pyomo
+    from formulations.pyomo_export import to_pyomo
 
     if not (isinstance(block, type) and issubclass(block, Attachment)):
         raise InputError(f"attach takes a class such as AsmeTubes, not {block!r}.")

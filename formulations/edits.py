@@ -90,9 +90,10 @@ def apply(
     if goals:
         objectives = [Objective(editor.objectives[id(item)], sign) for _, item, sign in goals]
         editor.system = replace(editor.system, objectives=tuple(dict.fromkeys(objectives)))
-    if change.name and change.name != editor.system.title:
-        editor.system = replace(editor.system, title=str(change.name))
-    return checked(editor.system), editor.known
+    system = editor.system.relabelled(title=str(change.name or system.title))
+    if system.source and (noted := editor.describe(change)):
+        system = system.relabelled(changes=(*system.changes, noted))
+    return checked(system), editor.known
 
 
 def _sign(sense: Any) -> int:
@@ -137,6 +138,21 @@ class _Editor:
             raise InputError(f"{excerpt(repr(key))} is not a quantity or the name of one.")
         name = key if isinstance(key, str) else name_of(key, self.known)
         return self.system.nodes[self.system.names.find(name)]
+
+    def describe(self, change: Change) -> dict[str, Any]:
+        """The arguments as plain data, for the record of a result."""
+
+        def plain(item: Any) -> Any:
+            if isinstance(item, Mapping):
+                return {plain(key): plain(value) for key, value in item.items()}
+            if isinstance(item, list | tuple):
+                return [plain(part) for part in item]
+            if isinstance(item, Quantity):
+                return name_of(item, self.known)
+            return item if isinstance(item, str | int | float | None) else repr(item)
+
+        given = {key: plain(value) for key, value in vars(change).items() if key != "name"}
+        return {key: value for key, value in given.items() if value}
 
     def _lookup(self) -> Any:
         found: dict[str, Quantity] = {}

@@ -130,7 +130,7 @@ class Problem(Tabulated):
 
     def to_pyomo(self) -> Any:
         """A new Pyomo `ConcreteModel`, in SI, with starting values and scale factors."""
-        from formulations.pyomo_model import to_pyomo
+        from formulations.pyomo_export import to_pyomo
 
         return to_pyomo(self._system).block
 
@@ -168,6 +168,11 @@ def with_system(problem: Problem, system: System, known: Known | None = None) ->
     other = copy(problem)
     other._system, other._known = system, problem._known if known is None else known
     return other
+
+
+def with_source(problem: Problem, source: str) -> Problem:
+    """The problem as loaded from `source`. Its results will record that, and any later changes."""
+    return with_system(problem, problem._system.relabelled(source=source, changes=()))
 
 
 def full_name(problem: Problem, key: Key) -> str:

@@ -16,8 +16,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 
 from formulations.formula import Formula
 from formulations.kernel import Weights
-from formulations.scaling import Scales, scales_at
-from formulations.starts import find_start
+from formulations.scaling import Scales
 from formulations.structure import structure
 from formulations.system import Constraint, Node, System
 from formulations.target import ARITHMETIC, Target
@@ -67,8 +66,7 @@ class PyomoModel(Target):
         for step in structure(system).steps:
             if isinstance(step, str):
                 node = system.nodes[step]
-                expression = pyo.Expression(expr=self.build(node.formula), doc=node.meaning)
-                self.named[step] = self._place(step, expression)
+                self.named[step] = self._define(node, self.build(node.formula))
         self.equations = {name: self._constrain(e) for name, e in system.equations.items()}
         self.rules = {name: self._constrain(c) for name, c in system.constraints.items()}
         self.objectives = []
@@ -88,7 +86,7 @@ class PyomoModel(Target):
         return value * pyomo_unit(dimension) if self._units else value
 
     def pick(self, choice: Node, cells: Sequence[Formula]) -> Any:
-        cell_of = {value: cell for (value, _), cell in zip(choice.rows, cells, strict=True)}
+        cell_of = choice.cells(cells)
         picks = self.picks[choice.name].values()
         return sum(p * self.build(cell_of[v]) for p, v in zip(picks, choice.options, strict=True))
 
@@ -100,6 +98,9 @@ class PyomoModel(Target):
             key += "_"
         self._blocks[path].add_component(key, component)
         return component
+
+    def _define(self, node: Node, expression: Any) -> Any:
+        return self._place(node.name, pyo.Expression(expr=expression, doc=node.meaning))
 
     def _declare(self, node: Node) -> Any:
         dimension = node.unit.dimension
@@ -176,16 +177,3 @@ class PyomoModel(Target):
             *zip(self.objectives[:1], scales.objectives, strict=False),
         ]
         return [(component, 1 / size) for component, size in sizes]
-
-
-def to_pyomo(
-    system: System, block: Any = None, linked: Mapping[str, Any] | None = None, units: bool = True
-) -> PyomoModel:
-    """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
-    block = pyo.ConcreteModel(system.title or "problem") if block is None else block
-    model = PyomoModel(system, block, units, linked)
-    scales = scales_at(system, find_start(system))
-    model.load(system, scales.point)
-    block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
-    block.scaling_factor.update(model.factors(scales))
-    return model

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping
+import hashlib
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, TypeVar
@@ -10,8 +12,8 @@ from typing import Any, TypeVar
 from formulations import formula as f
 from formulations.formula import Formula
 from formulations.names import Names
-from hxmodels.language.quantity import Declaration
-from hxmodels.language.units import Unit
+from hxmodels.language.quantity import Declaration, Kind
+from hxmodels.language.units import NONE, Unit, coherent
 
 T = TypeVar("T")
 
@@ -26,6 +28,15 @@ class Node(Declaration):
     """Declared as a variable, whether or not it is free in this problem."""
     pinned: bool = False
     """Was a variable of this problem until the user set it."""
+
+    def cells(self, column: Sequence[Formula]) -> dict[float, Formula]:
+        """A column of this choice's table, by the value that selects each cell."""
+        return {value: cell for (value, _), cell in zip(self.rows, column, strict=True)}
+
+
+def helper(name: str, kind: Kind = "parameter") -> Node:
+    """A dimensionless quantity for a solver's own reformulation of a system."""
+    return Node(kind, coherent(NONE), name=name, value=0.0)
 
 
 @dataclass(frozen=True, slots=True)
@@ -82,7 +93,10 @@ class System:
     """Validity ranges: the quantity, its limits, and the model that holds within them."""
     aliases: dict[str, str] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
-    notes: tuple[str, ...] = ()
+    source: str = ""
+    """The case's name, or the text of its case file."""
+    changes: tuple[dict[str, Any], ...] = ()
+    """The arguments of each `modify` since then, with `repr` for those that were not text."""
     _compiled: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -94,6 +108,35 @@ class System:
             self._compiled[key] = build()
         return self._compiled[key]
 
+    def fingerprint(self) -> str:
+        """A digest of all that results depend on, and of no meaning, label or title."""
+        nodes = [
+            (
+                n.name,
+                n.kind,
+                n.formula,
+                n.value,
+                n.lower,
+                n.upper,
+                n.integer,
+                n.options,
+                n.unit.reported.text,
+            )
+            for n in self.nodes.values()
+        ]
+        rules = [
+            [(k, r.left, r.sense, r.right) for k, r in rules.items()]
+            for rules in (self.equations, self.constraints)
+        ]
+        goals = [(goal.name, goal.sign) for goal in self.objectives]
+        return hashlib.sha256(json.dumps([nodes, rules, goals], default=str).encode()).hexdigest()
+
+    def relabelled(self, **labels: Any) -> System:
+        """A copy with another title, source or list of changes. Nothing is compiled again."""
+        system = replace(self, **labels)
+        object.__setattr__(system, "_compiled", self._compiled)
+        return system
+
     def with_nodes(self, nodes: Iterable[Node]) -> System:
         """A copy with these nodes replaced. If only numbers changed, nothing is compiled again."""
         changed = {node.name: node for node in nodes}
@@ -101,6 +144,19 @@ class System:
         if all(_shape(node) == _shape(self.nodes.get(name)) for name, node in changed.items()):
             object.__setattr__(system, "_compiled", self._compiled)
         return system
+
+    def with_numbers_of(self, other: System) -> System:
+        """A copy with the values and bounds of the system that this one was made from."""
+        return self.with_nodes(
+            replace(
+                mine,
+                value=node.value if mine.kind == node.kind else mine.value,
+                lower=node.lower,
+                upper=node.upper,
+            )
+            for name, node in other.nodes.items()
+            if (mine := self.nodes[name]) is not node
+        )
 
     def with_values(self, values: Mapping[str, float]) -> System:
         """A copy with other values for parameters, or other defaults for variables."""

@@ -62,6 +62,10 @@ class Target:
         """The cell that a choice selects while it is free."""
         raise NotImplementedError
 
+    def shared(self, value: Any) -> Any:
+        """An argument that an elementary form is about to use many times."""
+        return value
+
     def arrange(self, parts: list[tuple[bool, Any]]) -> list[tuple[bool, Any]]:
         """The order in which to combine terms or factors, each marked if it is inverted."""
         return parts
@@ -79,14 +83,12 @@ class Target:
             choice = self.nodes[args[0][1]]
             if choice.kind == "variable":
                 return self.pick(choice, args[1:])
-            return self.build(
-                args[1 + [value for value, _ in choice.rows].index(choice.value or 0.0)]
-            )
+            return self.build(choice.cells(args[1:])[choice.value or 0.0])
         values = [self.build(arg) for arg in args]
         if kind in self.functions:
             return self.apply(kind, *values)
         inner = copy(self)
-        inner.named, inner._built = {str(i): value for i, value in enumerate(values)}, {}
+        inner.named, inner._built = {str(i): self.shared(v) for i, v in enumerate(values)}, {}
         return inner.build(elementary_form(kind, len(values)))
 
     def _chain(self, parts: Formula, join: str, invert: str, join_inverted: str) -> Any:

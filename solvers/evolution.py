@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -34,10 +35,28 @@ def de(system: System, run: Run) -> Outcome:
     return _search(system, run, algorithm, settings["generations"])
 
 
+def pareto_algorithm(method: str, population: int, objectives: int) -> Any:
+    if method == "nsga2":
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+
+        return NSGA2(population, **operators())
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+    from pymoo.util.ref_dirs.das_dennis import DasDennis
+
+    # The finest even lattice of directions that the population can fill.
+    steps = max(
+        (n for n in range(1, population) if math.comb(n + objectives - 1, n) <= population),
+        default=1,
+    )
+    return NSGA3(DasDennis(steps, objectives).next(), population, **operators())
+
+
 def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterator[Any]:
     """The population after each generation, until the last or until the clock stops."""
     if algorithm.pop_size < 5:
         raise InputError(f"The population is {algorithm.pop_size}, but it must be at least 5.")
+    if hasattr(algorithm, "mating"):
+        algorithm.mating.n_max_iterations = 4  # A converged population breeds only duplicates.
     algorithm.setup(problem, termination=("n_gen", generations), seed=run.seed)
     before = run.evaluations
     while algorithm.has_next():

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import json
+import math
 import os
 import uuid
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from hxmodels.errors import InputError
 
 PathLike = str | os.PathLike[str]
+PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
 
 def check_target(path: PathLike, endings: Collection[str]) -> Path:
@@ -42,3 +46,19 @@ def replacing(target: Path) -> Iterator[Path]:
 def write_text(target: Path, text: str) -> None:
     with replacing(target) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+def to_json(data: Any) -> str:
+    """Strict JSON: a number that is not finite becomes null."""
+
+    def strict(item: Any) -> Any:
+        if isinstance(item, dict):
+            return {key: strict(value) for key, value in item.items()}
+        if isinstance(item, list | tuple):
+            return [strict(value) for value in item]
+        return None if isinstance(item, float) and not math.isfinite(item) else item
+
+    try:
+        return json.dumps(data, allow_nan=False, default=str)
+    except ValueError:
+        return json.dumps(strict(data), allow_nan=False, default=str)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
 from formulations.assess import TOLERANCE, Assessment, assess, value_names
 from formulations.problem import Problem, system_of
@@ -71,8 +72,25 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     elif not found.evaluable:
         undefined = [name for name, limit in result.constraints.items() if limit.margin is None]
         result.message = f"The constraint {listing(undefined)} cannot be evaluated at this design."
-    result.warnings += [*_warnings(system, result, si), *outcome.notes, *system.notes]
+    result.warnings += [*_warnings(system, result, si), *outcome.notes]
     return result
+
+
+def failure(problem: Problem, solver: str, message: str) -> Result:
+    """The result of a run that gave no design at all."""
+    system = system_of(problem)
+    result = judge(
+        problem,
+        Outcome(dict.fromkeys((n.name for n in system.variables), math.nan), "failed"),
+        solver,
+    )
+    return replace(
+        result,
+        message=message,
+        objectives=dict.fromkeys(result.objectives),
+        constraints={},
+        warnings=[],
+    )
 
 
 def _assess_on_bounds(system: System, outcome: Outcome) -> Assessment:
@@ -181,5 +199,10 @@ def _warnings(system: System, result: Result, si: Mapping[str, float]) -> Iterat
             side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
             yield f"{name} is {show(si[name])}, {side}: outside the range of {model}."
     for node in system.nodes.values():
-        if node.design and node.integer and node.name not in result.relaxed and si[node.name] % 1:
+        if (
+            node.design
+            and node.integer
+            and node.name not in result.relaxed
+            and si[node.name] % 1 > 0
+        ):
             yield f"{node.name} is {si[node.name]:g}, which is not a whole number."

@@ -72,9 +72,9 @@ def solve_locally(system: System, run: Run, method: Method) -> Outcome:
 
 def descend(system: System, start: Mapping[str, float], run: Run, method: Method) -> Outcome:
     """One local solve that does not stay at a saddle point."""
-    best, doubt = _converge(system, start, run, method)
+    best, doubt = converge(system, start, run, method)
     for _ in range(_ESCAPES):
-        trials = [_converge(system, point, run, method) for point in doubt if not run.clock.stopped]
+        trials = [converge(system, point, run, method) for point in doubt if not run.clock.stopped]
         ranks = [rank(system, outcome) for outcome, _ in trials]
         if not trials or min(ranks) >= rank(system, best, gain=1e-8):
             break
@@ -82,8 +82,8 @@ def descend(system: System, start: Mapping[str, float], run: Run, method: Method
     return best
 
 
-def _converge(
-    system: System, start: Mapping[str, float], run: Run, method: Method
+def converge(
+    system: System, start: Mapping[str, float], run: Run, method: Method, tries: int = _RESCALINGS
 ) -> tuple[Outcome, list[dict[str, float]]]:
     """Solve, and rescale and solve again until the point passes the check.
 
@@ -95,7 +95,7 @@ def _converge(
         return _relaxed(
             system, Outcome(dict(start), "local", "nothing depends on the variables")
         ), []
-    for _ in range(_RESCALINGS):
+    for _ in range(tries):
         answer = method(nlp, instance, run)
         _count(run, answer, instance)
         outcome = _relaxed(system, compiled.outcome(system, instance, answer.x))

@@ -10,7 +10,7 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 import solvers.pyomo_plugin  # noqa: F401 - registers hxopt.ipopt
-from formulations.pyomo_model import to_pyomo
+from formulations.pyomo_export import to_pyomo
 from formulations.starts import find_start
 from formulations.system import System
 from solvers.local import verify

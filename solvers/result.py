@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
 from formulations.names import Names
@@ -10,6 +10,7 @@ from formulations.problem import Key, Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit, parse_unit, unit_for
 from hxmodels.tables import Table, Tabulated
+from solvers.files import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -165,6 +166,12 @@ class Result(Tabulated):
         rows = [(k, v, self.units[k], self.choices.get(k, "")) for k, v in self.values.items()]
         return pd.DataFrame(rows, columns=["name", "value", "unit", "choice"])
 
+    def plot(self, path: PathLike | None = None) -> Any:
+        """Draw the margin of each constraint. Returns the Matplotlib figure."""
+        from solvers.plots import finish, margins_figure
+
+        return finish(margins_figure(self), path)
+
     def _tables(self) -> list[Table]:
         from solvers.summary import summary
 
@@ -196,3 +203,17 @@ def short_name(result: Result, name: str) -> str:
     if result.problem is None:
         return Names("quantity", result.values).short(name)
     return system_of(result.problem).names.short(name)
+
+
+def flat_row(result: Result) -> dict[str, Any]:
+    """Objectives, variables and slopes under headings with units, for one row of a table."""
+    row: dict[str, Any] = {}
+    for key in (*result.objectives, *(short_name(result, name) for name in result.variables)):
+        name = result._name(key)
+        heading = f"{key} [{result.units[name]}]" if result.units[name] else key
+        row[heading] = result.choices.get(name, result.values[name])
+    return {
+        **row,
+        **{f"slope on {key}": v for key, v in result.slopes.items()},
+        "status": result.status,
+    }

@@ -9,6 +9,7 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from numbers import Integral
 from typing import Any, Literal
 
 from hxmodels.errors import InputError, unknown_name
@@ -25,15 +26,29 @@ def missing(solver: str, package: str, extra: str) -> SolverMissingError:
     )
 
 
+def check_count(name: str, count: Any, least: int = 1) -> int:
+    if not isinstance(count, Integral) or int(count) < least:
+        raise InputError(f"{name} is {count!r}, but it must be a whole number from {least} up.")
+    return int(count)
+
+
 class Clock:
     """Says when to stop: at the time limit, or after Ctrl-C."""
 
-    def __init__(self, time_limit: float | None = None) -> None:
+    def __init__(self, time_limit: float | None = None, within: Clock | None = None) -> None:
+        """A clock `within` another is interrupted when that one stops."""
         if time_limit is not None and not (isinstance(time_limit, int | float) and time_limit > 0):
             raise InputError(f"The time limit is {time_limit!r}, but it must be positive seconds.")
         self._start = time.perf_counter()
         self.limit = math.inf if time_limit is None else time_limit
-        self.interrupted = False
+        self._within, self._interrupted = within, False
+
+    @property
+    def interrupted(self) -> bool:
+        return self._interrupted or bool(self._within and self._within.stopped)
+
+    def interrupt(self) -> None:
+        self._interrupted = True
 
     @property
     def elapsed(self) -> float:
@@ -57,7 +72,7 @@ class Clock:
         def handle(*_: Any) -> None:
             if self.interrupted:
                 raise KeyboardInterrupt
-            self.interrupted = True
+            self.interrupt()
 
         ours = threading.current_thread() is threading.main_thread() and (
             signal.getsignal(signal.SIGINT) is signal.default_int_handler

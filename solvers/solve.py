@@ -1,41 +1,19 @@
-"""`solve` and `rate`: the one way in to every solver."""
+"""`solve` and `rate`: the way in to every solver."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-from functools import partial
-from importlib import import_module
+from collections.abc import Mapping
 from typing import Any
 
 from formulations.problem import Problem, full_name, system_of
 from formulations.starts import default_design
-from formulations.system import System
-from hxmodels.errors import InputError, listing, unknown_name
+from hxmodels.errors import InputError, listing
+from solvers.files import PathLike
 from solvers.judge import judge
+from solvers.provenance import provenance
 from solvers.result import Result
-from solvers.run import Clock, Outcome, Run
-
-Solver = Callable[[System, Run], Outcome]
-
-LOCAL = ("ipopt", "cyipopt", "sqp")
-"""Gradient methods. Each is the function of that name in the module of that name."""
-
-SOLVERS = {"ga": "evolution", "de": "evolution"}
-"""The other solvers, and the modules that have them. They are imported on first use."""
-
-
-def find_solver(name: str) -> Solver:
-    if name in LOCAL:
-        from solvers.local import solve_locally
-
-        return partial(solve_locally, method=getattr(import_module(f"solvers.{name}"), name))
-    if name.startswith("pyomo:"):
-        from solvers.pyomo_solver import pyomo_solver
-
-        return partial(pyomo_solver, name=name.removeprefix("pyomo:"))
-    if name not in SOLVERS:
-        raise unknown_name("solver", name, ["auto", *LOCAL, *SOLVERS, "pyomo:NAME"])
-    return getattr(import_module(f"solvers.{SOLVERS[name]}"), name)
+from solvers.run import Clock, Outcome, Run, check_count
+from solvers.single import check_solver, solve_once
 
 
 def rate(problem: Problem) -> Result:
@@ -43,7 +21,9 @@ def rate(problem: Problem) -> Result:
     system = system_of(problem)
     if loose := [node.name for node in system.variables if node.value is None]:
         raise InputError(f"To rate a design, set a value for {listing(loose)}.")
-    return judge(problem, Outcome(default_design(system)), "rate")
+    result = judge(problem, Outcome(default_design(system)), "rate")
+    result.settings = provenance(system)
+    return result
 
 
 def solve(
@@ -53,16 +33,47 @@ def solve(
     seed: int = 0,
     time_limit: float | None = None,
     start: Mapping[Any, Any] | None = None,
+    starts: int = 1,
+    keep: int = 1,
     options: Mapping[str, Any] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    folder: PathLike | None = None,
 ) -> Result:
-    """Optimise the first objective."""
+    """Optimise the first objective.
+
+    solver: "auto", "ipopt", "cyipopt", "sqp", "bonmin", "ga", "de", "enumerate", "global", or
+        "pyomo:NAME".
+    time_limit: seconds after which the best design so far is returned, as it is after Ctrl-C.
+    start: values for some or all variables. None are needed.
+    starts: solve from this many starts, and list the distinct optima under `alternatives`.
+        `workers`, `scheduler` and `folder` then apply as in `sweep`.
+    keep: how many of the best designs "enumerate" returns.
+    options: passed to the solver.
+    """
     system = system_of(problem)
-    names = {full_name(problem, key): value for key, value in (start or {}).items()}
-    wish = {name: system.nodes[name].read(value, name) for name, value in names.items()}
-    run = Run(Clock(time_limit), seed, dict(options or {}), wish)
-    solver = "ipopt" if solver == "auto" else solver
-    with run.clock.catching_interrupts():
-        outcome = find_solver(solver)(system, run)
-    result = judge(problem, outcome, solver)
-    result.evaluations, result.seconds = run.evaluations, run.clock.elapsed
+    check_solver(solver)
+    check_count("seed", seed, 0)
+    wish = {}
+    for key, value in (start or {}).items():
+        node = system.nodes[full_name(problem, key)]
+        if node.kind != "variable":
+            raise InputError(f"{node.name} is not a variable of this problem, so it has no start.")
+        wish[node.name] = node.read(value, node.name)
+    run = Run(Clock(time_limit), seed, dict(options or {}), wish, check_count("keep", keep))
+    if check_count("starts", starts) > 1:
+        from solvers.multistart import multistart
+        from solvers.study import Venue
+
+        result = multistart(problem, solver, starts, run, Venue(workers, scheduler, folder))
+    else:
+        result = solve_once(problem, solver, run)
+    given = {
+        "solver": solver,
+        "seed": seed,
+        "time_limit": time_limit,
+        "starts": starts,
+        "keep": keep,
+    }
+    result.settings = {**given, "start": wish, "options": dict(run.options), **provenance(system)}
     return result

@@ -4,8 +4,8 @@ Counterflow, parallel flow and a shell with an even number of tube passes share 
 
     effectiveness = 2/(1 + Cr + D coth(NTU D/2)),
 
-with D = 1 - Cr, 1 + Cr and sqrt(1 + Cr**2). Written with `xcoth`, and inverted with `lmtd`, it is
-smooth through Cr = 1 and NTU = 0, and cannot overflow.
+with D = 1 - Cr, 1 + Cr and sqrt(1 + Cr**2). Written with `saturation`, and inverted with `lmtd`, it
+is smooth through Cr = 1 and NTU = 0, and cannot overflow.
 
 NTU and Cr may be based on either stream. Based on the larger one, Cr exceeds 1 and the result is
 that stream's temperature effectiveness P. So no model needs to ask which stream is the smaller.
@@ -17,7 +17,7 @@ from collections.abc import Callable
 from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
-from hxmodels.language import Operand, lmtd, sqrt, xcoth
+from hxmodels.language import Operand, lmtd, saturation, sqrt, xcoth
 
 _D: dict[str, Callable[[Any], Any]] = {
     "counterflow": lambda Cr: 1 - Cr,
@@ -60,7 +60,7 @@ def effectiveness(NTU: Operand, Cr: Operand, flow: str = "counterflow", shells: 
         return one * terms / (one * terms + (1 - one) ** shells)
     if flow in _CROSS_FLOW:
         return _CROSS_FLOW[flow](NTU, Cr)
-    return NTU / (NTU * (1 + Cr) / 2 + xcoth(NTU * _D[flow](Cr) / 2))
+    return saturation(NTU, (1 + Cr) / 2, _D[flow](Cr) / 2)
 
 
 def _mean_difference(P: Operand, R: Operand, flow: str) -> Any:

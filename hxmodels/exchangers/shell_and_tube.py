@@ -100,6 +100,14 @@ class ShellAndTube(Model):
         m._heat(shells)
         m._wall_temperatures()
 
+    @classmethod
+    def example(cls) -> Model:
+        """The options that no built-in case uses."""
+        hot = Stream.example(T_in="90 degC", mu_wall=lambda T: "0.3 Pa*s*K" / T)
+        return cls(
+            hot, Stream.example(), "kern", shells=2, shell_nozzle="0.1 m", tube_nozzle="0.1 m"
+        )
+
     def _bundle(m, D_shell: Operand) -> None:
         m.L = var("1 m", "7.32 m", "Tube length", default="4.83 m")
         m.d_o = var("16 mm", "80 mm", "Tube outer diameter", default="20 mm")

@@ -34,9 +34,9 @@ class Stream(Model):
         return m.m_dot * dP / (m.rho * lmtd(m.T_in, T_out))
 
     @classmethod
-    def example(cls) -> Model:
+    def example(cls, **changes: Any) -> Stream:
         water = {"rho": "995 kg/m**3", "cp": "4.2 kJ/(kg*K)", "mu": "0.8 mPa*s", "k": "0.6 W/(m*K)"}
-        return cls(m_dot="10 kg/s", T_in="25 degC", **water)
+        return cls(**{"m_dot": "10 kg/s", "T_in": "25 degC", **water, **changes})
 
 
 class GasStream(Stream):
@@ -52,5 +52,5 @@ class GasStream(Stream):
             m.P_out = given("Pa", "Outlet pressure", default=P_out)
 
     def friction_entropy(m, T_out: Operand, dP: Operand) -> Expression:
-        ratio = 1 + dP / m.P_out if hasattr(m, "P_out") else 1 / (1 - dP / m.P_in)
-        return m.m_dot * m.R * log(ratio)
+        expansion = log(1 + dP / m.P_out) if hasattr(m, "P_out") else -log(1 - dP / m.P_in)
+        return m.m_dot * m.R * expansion

@@ -88,7 +88,8 @@ def dimension_of(node: Any) -> Dimension:
     if isinstance(node, sympy.Abs | sympy.Max | sympy.Min) or getattr(node, "keeps_unit", False):
         return _common(node.args, "combine")
     if isinstance(node, Primitive) or node.func in ELEMENTARY.values():
-        _require_number(node.args[0], f"The argument of {node.func}")
+        for arg in node.args:
+            _require_number(arg, f"The argument of {getattr(node, 'key', node.func)}")
         return NONE
     raise InputError(f"The function {node.func} is not part of the language.")
 

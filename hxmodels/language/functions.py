@@ -14,7 +14,7 @@ import sympy
 from hxmodels.errors import InputError
 from hxmodels.language.dimensions import Leaf, constant, unit_of
 from hxmodels.language.expression import Compound, Expression, Operand, tree
-from hxmodels.language.primitives import Larger, LogMean, Smaller, SmoothStep, XCoth
+from hxmodels.language.primitives import Larger, LogMean, Saturation, Smaller, SmoothStep, XCoth
 from hxmodels.language.units import coherent, parse_unit, read_amount
 
 pi = np.pi
@@ -84,6 +84,11 @@ def floor(x: Operand) -> Any:
 def xcoth(x: Operand) -> Any:
     """x/tanh(x), smooth through x = 0."""
     return _apply(XCoth, XCoth.numpy, x)
+
+
+def saturation(x: Operand, a: Operand, k: Operand) -> Any:
+    """1/(a + k coth(k x)), smooth through x = 0 and k = 0."""
+    return _apply(Saturation, Saturation.numpy, x, a, k)
 
 
 def lmtd(a: Operand, b: Operand) -> Any:

@@ -3,7 +3,8 @@
 `elementary` uses only arithmetic, `log`, `tanh` and branches, so Pyomo, `.nl` files and CasADi can
 take it and differentiate it twice. The branch that is not taken is fed a harmless argument, because
 automatic differentiation multiplies by it. `numpy` is the quick, fully accurate form for arrays.
-`relaxation` has no branches, and is written in the functions of the global solver `lib`.
+`relaxation` is for a global solver, whose functions are those of `lib`. It has no branches, and
+uses each argument once if it can, because every repeat loosens the solver's bounds.
 """
 
 from __future__ import annotations
@@ -83,6 +84,28 @@ class XCoth(Primitive):
         return size + 1 / lib.lmtd(lib.exp(2 * lib.min(size, 20.0)), 1.0)
 
 
+class Saturation(Primitive):
+    """1/(a + k coth(k x)): it rises like x from zero, and levels off at 1/(a + |k|)."""
+
+    key = "saturation"
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        x, a, k = args
+        return x / (a * x + XCoth(k * x))
+
+    @staticmethod
+    def numpy(x: Any, a: Any, k: Any) -> Any:
+        return x / (a * x + XCoth.numpy(k * x))
+
+    @staticmethod
+    def relaxation(lib: Any, x: Any, a: Any, k: Any) -> Any:
+        size = lib.max(lib.abs(k), 1e-9)
+        # What follows from an effectiveness, such as entropy, is a small difference of large terms
+        # that both depend on it. Only a variable of its own keeps their relaxations in step.
+        return lib.variable_for(1 / (a + size / lib.tanh(size * lib.positive(x))))
+
+
 def _quintic(t: Any) -> Any:
     return t * t * t * (10 + t * (6 * t - 15))
 
@@ -103,7 +126,7 @@ class SmoothStep(Primitive):
 
     @staticmethod
     def relaxation(lib: Any, t: Any) -> Any:
-        return lib.clip(_quintic(lib.min(lib.max(t, 0.0), 1.0)), 0.0, 1.0)
+        return lib.clip(_quintic(lib.clip(t, 0.0, 1.0)), 0.0, 1.0)
 
 
 class Larger(Primitive):
@@ -142,7 +165,9 @@ class Pick(sympy.Function):
     """`Pick(choice, cell, ...)`: the cell of a column in the row that is chosen."""
 
 
-PRIMITIVES: dict[str, Any] = {p.key: p for p in (LogMean, XCoth, SmoothStep, Larger, Smaller)}
+PRIMITIVES: dict[str, Any] = {
+    p.key: p for p in (LogMean, XCoth, Saturation, SmoothStep, Larger, Smaller)
+}
 
 ELEMENTARY: dict[str, Any] = {
     name: getattr(sympy, name)

@@ -71,7 +71,7 @@ class Metal(Model):
                 raise InputError(f"{item!r} is not a Material or the name of one.")
             if isinstance(item, str) and item not in MATERIALS:
                 raise unknown_name("material", item, MATERIALS)
-        names = [getattr(item, "name", item) for item in listed]
+        names = [item if isinstance(item, str) else item.name for item in listed]
         offered = {**MATERIALS, **own}
         if len(names) > 1:
             offered = {name: offered[name] for name in names}

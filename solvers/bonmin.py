@@ -1,0 +1,140 @@
+"""Mixed discrete and continuous problems: Bonmin's branch and bound, which comes with CasADi."""
+
+from __future__ import annotations
+
+import math
+import signal
+import threading
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from formulations.starts import find_start
+from formulations.system import System
+from hxmodels.errors import listing
+from solvers.ipopt import OPTIONS, call, casadi_solver, ipopt
+from solvers.local import descend, program, solve_locally
+from solvers.native import silenced
+from solvers.ranking import best_of, rank
+from solvers.run import Outcome, Run
+
+_WHOLE = 1e-6
+_QUIET = dict.fromkeys(("bb_log_level", "nlp_log_level", "lp_log_level", "fp_log_level"), 0)
+
+_FINE = 100
+"""From this size up, a whole number is so fine a step that its two neighbours are all to try."""
+
+
+def bonmin(system: System, run: Run) -> Outcome:
+    """Solve the relaxation, and branch only if its optimum is not a real design already."""
+    if not any(node.discrete for node in system.variables):
+        return replace(solve_locally(system, run, ipopt), solver="ipopt")
+    plain = replace(run, options={}, history=[])
+    relaxed = solve_locally(system, plain, ipopt)
+    run.evaluations = plain.evaluations
+    best = make_whole(system, relaxed, run)
+    if not rank(system, best)[0]:
+        run.improve(rank(system, best)[1])
+    return best
+
+
+def make_whole(system: System, relaxed: Outcome, run: Run, quick: bool = False) -> Outcome:
+    """The best real design near a relaxed one. `quick` spares Bonmin for one fine whole number."""
+    nearest = _nearest(system, relaxed)
+    if not nearest:
+        return relaxed
+    off = [k for k, v in nearest.items() if abs(relaxed.point[k] - v) > _WHOLE * max(abs(v), 1e-3)]
+    off += [k for k, shares in relaxed.weights.items() if max(shares) < 1 - _WHOLE]
+    if not off and relaxed.claim == "local":
+        whole = replace(
+            relaxed, point={**relaxed.point, **nearest}, weights={}, relaxed=(), solver="ipopt"
+        )
+        if not rank(system, whole)[0]:
+            names = listing(map(system.names.short, nearest))
+            whole.message = (
+                f"the relaxed optimum is a real design; its prices take {names} as divisible"
+            )
+            return whole
+    if quick and len(off) == 1 and system.nodes[off[0]].integer and abs(nearest[off[0]]) >= _FINE:
+        value = relaxed.point[off[0]]
+        sides = [
+            {**nearest, off[0]: system.nodes[off[0]].nearest(side(value))}
+            for side in (math.floor, math.ceil)
+        ]
+        best = best_of(system, [polish(system, relaxed.point, side, run) for side in sides])
+        if best.claim == "local":
+            return best
+    rounded = polish(system, relaxed.point, nearest, run)
+    rounded.claim, rounded.message = (
+        "none",
+        "the relaxed optimum was rounded; Bonmin found no better",
+    )
+    if run.clock.stopped:
+        return rounded
+    return best_of(system, [_branch(system, relaxed, run), rounded])
+
+
+def _nearest(system: System, outcome: Outcome) -> dict[str, float]:
+    return {
+        node.name: node.options[int(np.argmax(outcome.weights[node.name]))]
+        if node.rows and node.name in outcome.weights
+        else node.nearest(outcome.point[node.name])
+        for node in system.variables
+        if node.discrete
+    }
+
+
+def polish(
+    system: System, start: Mapping[str, float], whole: Mapping[str, float], run: Run
+) -> Outcome:
+    """The best continuous variables for these discrete ones."""
+    rows = tuple((name, value) for name, value in whole.items() if system.nodes[name].rows)
+    shape = system.compiled(("held", tuple(whole), rows), lambda: system.fixed(whole))
+    held = shape.with_numbers_of(system).with_values(whole)
+    plain = replace(run, options={}, history=[])
+    found = descend(held, find_start(held, start), plain, ipopt)
+    run.evaluations = plain.evaluations
+    return replace(found, point={**found.point, **whole})
+
+
+def _branch(system: System, relaxed: Outcome, run: Run) -> Outcome:
+    compiled = program(system)
+    nlp = compiled.nlp
+    instance = compiled.instance(system, find_start(system, relaxed.point))
+    discrete = np.array([not variable.is_continuous() for variable in nlp.variables])
+    for array in (instance.x, instance.lower, instance.upper):  # Whole numbers are not scaled.
+        array[discrete] *= instance.x_size[discrete]
+    instance.x_size[discrete] = 1
+    instance.lower[discrete] = np.ceil(instance.lower[discrete] - 1e-9)
+    instance.upper[discrete] = np.floor(instance.upper[discrete] + 1e-9)
+    options = {**OPTIONS, **_QUIET, "algorithm": "B-BB", "cutoff_decr": 1e-9, "node_limit": 2000}
+    options["variable_selection"] = "most-fractional"
+    if math.isfinite(run.clock.limit):
+        options["time_limit"] = max(run.clock.remaining, 0.01)
+    solver = casadi_solver(nlp, "bonmin", {**options, **run.options}, discrete=discrete.tolist())
+    try:
+        with silenced():
+            x = np.array(call(solver, instance)["x"].nonzeros())
+    except RuntimeError:
+        return replace(relaxed, point=find_start(system), weights={}, relaxed=(), claim="none")
+    finally:
+        _take_back_interrupts()
+    stats = solver.stats()
+    run.evaluations += stats.get("n_call_nlp_f", 0)
+    if stats["return_status"] == "USER_INTERRUPT":
+        run.clock.interrupt()
+    branched = compiled.outcome(system, instance, np.where(np.isfinite(x), x, instance.x))
+    found = polish(system, branched.point, _nearest(system, branched), run)
+    if not stats["success"]:
+        found.claim, found.message = "none", "Bonmin did not finish its search"
+    elif found.claim == "local":
+        found.message = "by branch and bound; prices are for the discrete variables held"
+    return found
+
+
+def _take_back_interrupts() -> None:
+    """Bonmin installs its own handler of Ctrl-C, and leaves it in place."""
+    handler = signal.getsignal(signal.SIGINT)
+    if handler is not None and threading.current_thread() is threading.main_thread():
+        signal.signal(signal.SIGINT, handler)
