@@ -5,6 +5,9 @@ BIN := .venv/bin
 
 demo: .venv/.run
 	$(BIN)/hxopt solve air-heater
+	mkdir -p build
+	$(BIN)/hxopt pareto methanol-cooler --points 20 --plot build/methanol-front.png
+	@echo "The front is drawn in build/methanol-front.png"
 
 test: .venv/.test
 	$(BIN)/pytest -n 2

@@ -31,5 +31,7 @@ def module_of(name: str) -> Any:
 
 def build(name: str) -> Problem:
     """A built-in case."""
+    from formulations.problem import with_source
+
     problem = getattr(module_of(name), name.replace("-", "_"))()
-    return problem.modify(name=name)
+    return with_source(problem.modify(name=name), name)

@@ -38,11 +38,16 @@ from hxmodels.language import (
 )
 from hxopt._loading import case
 from hxopt._saving import save
+from solvers.compare import Comparison, compare
+from solvers.front import Front
+from solvers.pareto import pareto
 from solvers.result import Result
 from solvers.solve import rate, solve
 
 __all__ = [
     "Attachment",
+    "Comparison",
+    "Front",
     "InputError",
     "Model",
     "Problem",
@@ -53,6 +58,7 @@ __all__ = [
     "blend",
     "case",
     "choice",
+    "compare",
     "cos",
     "derived",
     "effectiveness",
@@ -71,6 +77,7 @@ __all__ = [
     "ntu",
     "number_in",
     "param",
+    "pareto",
     "pi",
     "rate",
     "save",

@@ -10,7 +10,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import cases
-from formulations.problem import Problem
+from formulations.problem import Problem, with_source
 from hxmodels.errors import InputError
 
 
@@ -24,7 +24,7 @@ def case(source: str | os.PathLike[str]) -> Problem:
     if path.suffix.lower() != ".py":
         raise InputError(f"{path} is not a case. A case file ends in .toml or .py.")
     problem = _run(path)
-    return problem if problem.name else problem.modify(name=path.stem)
+    return with_source(problem.modify(name=problem.name or path.stem), path.name)
 
 
 def _run(path: Path) -> Problem:

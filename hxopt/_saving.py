@@ -2,27 +2,13 @@
 
 from __future__ import annotations
 
-import json
 import math
 from pathlib import Path
 from typing import Any
 
-from solvers.files import PathLike, check_target, replacing, write_text
+from solvers.files import PathLike, check_target, replacing, to_json, write_text
 
 ENDINGS = (".json", ".csv", ".xlsx")
-
-
-def to_json(data: Any) -> str:
-    """Strict JSON: a number that is not finite becomes null."""
-
-    def strict(item: Any) -> Any:
-        if isinstance(item, dict):
-            return {key: strict(value) for key, value in item.items()}
-        if isinstance(item, list | tuple):
-            return [strict(value) for value in item]
-        return None if isinstance(item, float) and not math.isfinite(item) else item
-
-    return json.dumps(strict(data), allow_nan=False, default=str)
 
 
 def save(result: Any, path: PathLike) -> None:

@@ -13,3 +13,8 @@ settings.load_profile("quick")
 @pytest.fixture(scope="session")
 def heater():
     return hx.case("air-heater")
+
+
+@pytest.fixture(scope="session")
+def cooler():
+    return hx.case("methanol-cooler")

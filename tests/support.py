@@ -49,3 +49,23 @@ def refusal(*args):
 
 CYIPOPT = pytest.param("cyipopt", marks=needs("cyipopt"))
 GRADIENT_SOLVERS = ["ipopt", CYIPOPT, "sqp"]
+
+
+def methanol(**changes):
+    values = {
+        "m_dot": "27.78 kg/s", "T_in": "95 degC", "rho": "750 kg/m**3", "cp": "2840 J/(kg*K)",
+        "mu": "0.34 mPa*s", "k": "0.19 W/(m*K)", "fouling": "2e-4 m**2*K/W",
+    }  # fmt: skip
+    return hx.models.Stream(**{**values, **changes})
+
+
+def water(**changes):
+    values = {
+        "m_dot": "68.87 kg/s", "T_in": "25 degC", "rho": "995 kg/m**3", "cp": "4200 J/(kg*K)",
+        "mu": "0.8 mPa*s", "k": "0.59 W/(m*K)",
+    }  # fmt: skip
+    return hx.models.Stream(**{**values, **changes})
+
+
+def rated(*models, **changes):
+    return hx.rate(hx.Problem(*models, **changes))

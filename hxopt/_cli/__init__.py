@@ -9,7 +9,7 @@ import click
 
 from hxmodels.errors import InputError
 from hxopt import __version__
-from hxopt._cli import inspecting, solving
+from hxopt._cli import inspecting, solving, studies
 
 
 class _Group(click.Group):
@@ -39,6 +39,8 @@ for _command in (
     inspecting.show,
     solving.rate,
     solving.solve,
+    studies.pareto,
+    studies.compare,
     inspecting.validate,
 ):
     command.add_command(_command)

@@ -34,7 +34,7 @@ def show(problem: Problem, latex: bool, as_json: bool) -> None:
     """Print a case's variables, constraints and equations."""
     from formulations.listing import as_data
     from formulations.problem import system_of
-    from hxopt._saving import to_json
+    from solvers.files import to_json
 
     if as_json:
         typeset = {"latex": problem.to_latex()} if latex else {}

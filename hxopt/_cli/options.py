@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hxmodels.errors import InputError, excerpt
-from solvers.files import check_target
+from solvers.files import PLOT_ENDINGS, check_target, to_json
 
 if TYPE_CHECKING:
     from formulations.problem import Problem
@@ -87,26 +87,32 @@ class Output:
 
     as_json: bool = False
     out: str | None = None
+    plot: str | None = None
 
     def __post_init__(self) -> None:
         from hxopt._saving import ENDINGS
 
         if self.out:
             check_target(self.out, ENDINGS)
+        if self.plot:
+            check_target(self.plot, PLOT_ENDINGS)
 
     def deliver(self, result: Any, done: bool = True) -> None:
         """Print the result, write its files, and exit with 1 unless it is `done`."""
-        from hxopt._saving import save, to_json
+        from hxopt._saving import save
 
         click.echo(to_json(result.to_dict()) if self.as_json else str(result))
         if self.out:
             save(result, self.out)
+        if self.plot and done:
+            result.plot(self.plot)
         if not done:
             raise SystemExit(1)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 _OUTPUTS = {
+    "plot": click.option("--plot", metavar="FILE", help="Draw it as .png, .svg or .pdf."),
     "as_json": json_option,
     "out": click.option("--out", metavar="FILE", help="Save the result as .json, .csv or .xlsx."),
 }
@@ -145,7 +151,7 @@ solver_option = click.option(
     "--solver",
     default="auto",
     show_default=True,
-    help="auto, ipopt, cyipopt, sqp, ga, de, enumerate, global, or pyomo:NAME.",
+    help="auto, ipopt, cyipopt, sqp, bonmin, ga, de, enumerate, global, or pyomo:NAME.",
 )
 seed_option = click.option(
     "--seed",
@@ -164,4 +170,17 @@ options_option = click.option(
     callback=_options,
     metavar="NAME=VALUE",
     help="Pass an option to the solver.",
+)
+study_options = together(
+    click.option(
+        "--workers",
+        type=click.IntRange(1),
+        default=1,
+        metavar="N",
+        help="Run on N local processes.",
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on the Dask cluster at this address."),
+    click.option(
+        "--folder", metavar="DIR", help="Keep each run in this folder, and resume from it."
+    ),
 )

@@ -30,7 +30,22 @@ def rate(problem: Problem, output: Output) -> None:
 @shared.seed_option
 @shared.time_option
 @shared.options_option
-@shared.gives()
+@click.option(
+    "--starts",
+    type=click.IntRange(1),
+    default=1,
+    metavar="N",
+    help="Solve from N starts, and list the optima.",
+)
+@click.option(
+    "--keep",
+    type=click.IntRange(1),
+    default=1,
+    metavar="K",
+    help="Give the best K designs of a catalogue.",
+)
+@shared.study_options
+@shared.gives("plot")
 def solve(problem: Problem, output: Output, **settings: Any) -> None:
     """Optimise the first objective."""
     from solvers.solve import solve

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hxopt as hx
-from support import model
+from support import model, rated
 
 
 class Pipe(hx.Model):
@@ -16,10 +16,6 @@ class Pipe(hx.Model):
         m.L = hx.param("2 m", "Length")
         m.T = hx.param("25 degC", "Temperature")
         m.area = hx.derived(hx.pi * m.d * m.L * (2 if lagged else 1), "m**2", "Surface")
-
-
-def rated(*models, **changes):
-    return hx.rate(hx.Problem(*models, **changes))
 
 
 def test_keywords_are_options_values_or_expressions():

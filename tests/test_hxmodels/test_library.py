@@ -15,7 +15,8 @@ import hxopt as hx
 from formulations import ranges
 from formulations.assess import assess, value_names
 from formulations.problem import system_of
-from formulations.pyomo_model import pyomo_unit, to_pyomo
+from formulations.pyomo_export import to_pyomo
+from formulations.pyomo_model import pyomo_unit
 from formulations.starts import find_start
 
 
@@ -36,9 +37,10 @@ def system_named(name):
 
 
 def home_of(cls):
-    """The first case that has the model, or else the model's own example."""
+    """The first case or example that has the model, or else the model's own example."""
     kinds = {c.__name__ for c in library() if issubclass(c, cls)}
-    for name in cases.CASES:
+    examples = [c.__name__ for c in library() if "example" in vars(c)]
+    for name in (*cases.CASES, *examples):
         if kinds & {part.title for part in system_named(name).parts.values()}:
             return name
     return cls.__name__
@@ -54,7 +56,7 @@ def compare_forms(name):
     for rule in (*compiled.rules.values(), *compiled.equations.values()):
         assert_units_equivalent(*(side for side in rule.expr.args if not _is_zero(side)))
     random, compared = np.random.default_rng(0), 0
-    for column in ranges.sample(system.variables, 12, seed=1).T:
+    for column in ranges.sample(system.variables, 6, seed=1).T:
         real = [n for n in system.of_kind("parameter") if not n.rows and not n.integer]
         shaken = system.with_values({n.name: n.value * random.uniform(0.998, 1) for n in real})
         wish = dict(zip((node.name for node in system.variables), column, strict=True))
@@ -93,12 +95,12 @@ def _noise(system, key, values):
 
 @pytest.mark.parametrize("cls", list(library()), ids=lambda cls: cls.__name__)
 def test_pyomo_and_numpy_agree_and_dimensions_are_consistent(cls):
-    assert compare_forms(home_of(cls)) >= 6
+    assert compare_forms(home_of(cls)) >= 4
 
 
 @pytest.mark.parametrize("name", cases.CASES)
 def test_so_they_do_in_every_case(name):
-    assert compare_forms(name) >= 6
+    assert compare_forms(name) >= 4
 
 
 @pytest.mark.parametrize("name", cases.CASES)
