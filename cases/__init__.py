@@ -19,6 +19,13 @@ CASES: dict[str, tuple[str, str]] = {
     "methanol-cooler": ("methanol_cooler", "Shell and tube: cost against the ecological function"),
     "methanol-cooler-paper": ("methanol_cooler", "The same, with the paper's bounds and bracket"),
     "methanol-cooler-catalogue": ("methanol_cooler", "The same service from standard parts only"),
+    "natural-draught": (
+        "natural_draught",
+        "Least cost of hot air from a heater on chimney draught",
+    ),
+    "natural-draught-paper": ("natural_draught", "The same by the paper's one-variable shortcut"),
+    "cgam": ("cgam", "The standard test of thermoeconomics: a gas turbine that raises steam"),
+    "bagasse-boiler": ("bagasse_boiler", "A whole boiler: cost against efficiency"),
 }
 """Each case's module and description. The function that builds it is named like the case."""
 

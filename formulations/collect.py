@@ -13,7 +13,7 @@ from formulations.names import join, unused
 from formulations.system import Constraint, Node, Part, System
 from hxmodels.errors import InputError
 from hxmodels.language.dimensions import Leaf
-from hxmodels.language.expression import Relation
+from hxmodels.language.expression import Expression, Relation
 from hxmodels.language.model import Model, default_name, record_of
 from hxmodels.language.quantity import Declaration, Quantity
 from hxmodels.language.rules import Rule, Validity
@@ -146,12 +146,13 @@ class Collector:
                 path = default_name(model) if record.name is None else record.name
                 path = path and unused(path, self.parts)
             self.known[model] = path
-            summary = "" if type(model) is Model else inspect.cleandoc(type(model).__doc__ or "")
-            self.parts[path] = Part(type(model).__name__, summary, model.source, model.tags())
+            about = "" if type(model) is Model else inspect.cleandoc(type(model).__doc__ or "")
+            self.parts[path] = Part(type(model).__name__, about, model.source)
         return self.known[model]
 
     def _flatten(self, model: Model) -> None:
         path = self.known[model]
+        self.parts[path] = replace(self.parts[path], tags=self._plain(model.tags()))
         for key, member in record_of(model).members.items():
             name = join(path, key)
             if isinstance(member, Rule):
@@ -163,9 +164,21 @@ class Collector:
                 self._alias(name, member)
             elif _owns(model, key, member):
                 formula = () if member.formula is None else self.lower(member.formula)
+                if formula == f.ZERO:  # A bare zero has no unit, and Pyomo wants one.
+                    formula = ("amount", 0.0, member.declaration.unit.dimension)
                 self.add_node(node_from(member.declaration, name, formula))
             else:
                 self.aliases[name] = self.name_of(member)
+
+    def _plain(self, tag: Any) -> Any:
+        """A tag with each model as its name, and each expression as a formula."""
+        if isinstance(tag, dict):
+            return {key: self._plain(value) for key, value in tag.items()}
+        if isinstance(tag, list | tuple):
+            return [self._plain(item) for item in tag]
+        if isinstance(tag, Model):
+            return self.known[tag]
+        return self.lower(tag.sympy) if isinstance(tag, Expression) else tag
 
     def _alias(self, name: str, model: Model) -> None:
         """Let a shared model's quantities be found under the name that its holder gives it too."""

@@ -102,12 +102,16 @@ class PyomoModel(Target):
     def _define(self, node: Node, expression: Any) -> Any:
         return self._place(node.name, pyo.Expression(expr=expression, doc=node.meaning))
 
+    def _is_variable(self, node: Node) -> bool:
+        """Whether a parameter is a fixed `Var`, which users can free, and not a `Param`."""
+        return node.design and not node.rows
+
     def _declare(self, node: Node) -> Any:
         dimension = node.unit.dimension
         about = {"doc": node.meaning}
         if self._units and dimension != NONE:
             about["units"] = pyomo_unit(dimension)
-        if node.kind == "parameter" and (node.rows or not node.design):
+        if node.kind == "parameter" and not self._is_variable(node):
             parameter = pyo.Param(initialize=node.value, mutable=True, within=pyo.Reals, **about)
             return self._place(node.name, parameter)
         if node.kind == "variable" and node.options:

@@ -11,8 +11,8 @@ import numpy as np
 from formulations import formula as f
 from formulations import ranges
 from formulations.kernel import Kernel, Weights
-from formulations.sizes import size_of
-from formulations.system import Constraint, Node, System
+from formulations.sizes import quantity_size, size_of
+from formulations.system import Node, System
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,8 @@ def scales_at(
 
 def _sizes(system: System) -> list[f.Formula]:
     rules = (*system.constraints.values(), *system.equations.values())
-    goals = (
-        Constraint("", f.name(o.name), "<=", f.ZERO, system.nodes[o.name].unit)
-        for o in system.objectives
-    )
-    return [size_of(rule, system) for rule in (*rules, *goals)]
+    goals = [quantity_size(goal.name, system) for goal in system.objectives]
+    return [*(size_of(rule, system) for rule in rules), *goals]
 
 
 def _kernel(system: System) -> Kernel:

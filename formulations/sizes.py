@@ -31,6 +31,11 @@ def size_of(
     return opened(terms[0]) if len(terms) == 1 else _largest(terms)
 
 
+def quantity_size(name: str, system: System) -> Formula:
+    """A formula for a quantity's scale, which does not vanish when its terms cancel."""
+    return size_of(Constraint(name, f.name(name), "<=", f.ZERO, system.nodes[name].unit), system)
+
+
 def _terms(formula: Formula) -> Iterator[Formula]:
     if formula[0] in ("add", "neg"):
         for part in formula[1:]:

@@ -75,9 +75,9 @@ class Part:
     """A model that went into the system."""
 
     title: str
-    summary: str = ""
+    about: str = ""
     source: str = ""
-    tags: tuple[tuple[str, str], ...] = ()
+    tags: dict[str, Any] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

@@ -52,7 +52,10 @@ def to_text(tables: Sequence[Table]) -> str:
                     grid.add_column(heading, overflow="fold")
                 for row in item.rows:
                     grid.add_row(*row)
+                # Figures must not be folded, so a table of many columns may overrun the terminal.
+                page.width = 10_000 if len(item.header) > 7 else width
                 page.print(grid)
+                page.width = width
             else:
                 for row in item.rows:
                     page.print(" " * bool(item.title) + " ".join(row))

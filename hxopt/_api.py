@@ -36,6 +36,8 @@ from hxmodels.language import (
     valid,
     var,
 )
+from hxmodels.language.flowsheet import Component, Flowsheet
+from hxopt._drawings import draw
 from hxopt._loading import case
 from hxopt._saving import save
 from solvers.compare import Comparison, compare
@@ -47,6 +49,8 @@ from solvers.solve import rate, solve
 __all__ = [
     "Attachment",
     "Comparison",
+    "Component",
+    "Flowsheet",
     "Front",
     "InputError",
     "Model",
@@ -61,6 +65,7 @@ __all__ = [
     "compare",
     "cos",
     "derived",
+    "draw",
     "effectiveness",
     "equation",
     "exp",

@@ -1,46 +1,90 @@
 """The library of models."""
 
+from hxmodels.boiler.combustion import Bagasse, Combustor, Furnace
+from hxmodels.boiler.heat_recovery import ConvectiveBank, DetailedExchanger, SizedExchanger
+from hxmodels.boiler.machines import Compressor, Fan, Turbine
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
 from hxmodels.correlations.tube_flow import DittusBoelter, Gnielinski, MoodyFriction
 from hxmodels.exchangers.air_heater import TubularAirHeater
+from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.exchangers.natural_draught import DraughtShortcut, NaturalDraughtHeater
 from hxmodels.exchangers.shell_and_tube import ShellAndTube
 from hxmodels.exchangers.tube_bundle import STANDARD_TUBES
 from hxmodels.exchangers.tube_wall import TubeWall
+from hxmodels.fluids.fitting import fit_fluid
+from hxmodels.fluids.fluid import Fluid, Fuel, Liquid, PerfectGas, Vapour
+from hxmodels.fluids.ideal_gas import IdealGas
+from hxmodels.fluids.junctions import Feed, Mixer, Sink, Splitter
+from hxmodels.fluids.ports import Inlet, Outlet, Power
 from hxmodels.fluids.stream import GasStream, Stream
+from hxmodels.fluids.water import Steam, Water
 from hxmodels.mechanical.materials import Material, Metal
 from hxmodels.mechanical.pressure import AsmeShell, AsmeTubes
 from hxmodels.mechanical.tema import TemaGeometry
 from hxmodels.mechanical.vibration import TubeVibration
-from hxmodels.thermoeconomics.capital import HallCapital, HallCost
+from hxmodels.thermoeconomics.capital import Annuity, HallCapital, HallCost
 from hxmodels.thermoeconomics.entransy import EcologicalFunction, EntransyDissipation
+from hxmodels.thermoeconomics.exergy import ExergyAnalysis
+from hxmodels.thermoeconomics.hot_air import HotAirCost
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration, IrreversibilityCost
 
 __all__ = [
     "STANDARD_TUBES",
+    "Annuity",
     "AsmeShell",
     "AsmeTubes",
+    "Bagasse",
     "BellDelaware",
+    "Combustor",
+    "Compressor",
+    "ConvectiveBank",
+    "DetailedExchanger",
     "DittusBoelter",
+    "DraughtShortcut",
     "EcologicalFunction",
     "EntransyDissipation",
     "EntropyGeneration",
+    "Exchanger",
+    "ExergyAnalysis",
+    "Fan",
+    "Feed",
+    "Fluid",
+    "Fuel",
+    "Furnace",
     "GasStream",
     "Gnielinski",
     "HallCapital",
     "HallCost",
+    "HotAirCost",
+    "IdealGas",
+    "Inlet",
     "IrreversibilityCost",
     "Kern",
+    "Liquid",
     "Material",
     "Metal",
+    "Mixer",
     "MoodyFriction",
+    "NaturalDraughtHeater",
+    "Outlet",
+    "PerfectGas",
+    "Power",
     "ShellAndTube",
+    "Sink",
+    "SizedExchanger",
+    "Splitter",
     "StaggeredBankFilm",
     "StaggeredBankFriction",
+    "Steam",
     "Stream",
     "TemaGeometry",
     "TubeVibration",
     "TubeWall",
     "TubularAirHeater",
+    "Turbine",
+    "Vapour",
+    "Water",
+    "fit_fluid",
 ]

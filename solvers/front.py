@@ -13,7 +13,7 @@ from hxmodels.errors import InputError
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike
-from solvers.result import FORMAT, Result, flat_row, short_name, shown
+from solvers.result import FORMAT, Result, flat_row, short_name, shown_columns
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -139,19 +139,20 @@ class Front(Tabulated):
             first, knee = self.points[0], self._knee_index()
             reference = ", ".join(map(figure, self.reference()))
             lines.append(
-                f"Hypervolume {figure(self.hypervolume())} up to ({reference}), in SI. "
-                f"The knee is point {knee + 1}."
+                f"Hypervolume {figure(self.hypervolume())} up to ({reference}). "
+                f"The knee is point {knee + 1}. Hypervolume and slopes are in the units of --json."
             )
             names = list(
                 dict.fromkeys(
                     [*first.objectives, *(short_name(first, name) for name in first.variables)]
                 )
             )
-            slopes = [f"slope on {key}" for key in first.slopes]
+            slopes = [f"slope on\n{key}" for key in first.slopes]
+            header, figures = shown_columns(self.points, names)
             rows = [
                 [
                     f"{i + 1}{' *' * (i == knee)}",
-                    *(shown(point, name) for name in names),
+                    *figures[i],
                     *(
                         "" if (s := point.slopes.get(key)) is None else figure(s, 3)
                         for key in first.slopes
@@ -159,7 +160,7 @@ class Front(Tabulated):
                 ]
                 for i, point in enumerate(self.points)
             ]
-            tables.append(Table("", ["Point", *names, *slopes], rows))
+            tables.append(Table("", ["Point", *header, *slopes], rows))
         failures = [
             [
                 ", ".join(f"{k} {figure(v)}" for k, v in item["limits"].items()) or "none",

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
@@ -217,3 +218,15 @@ def flat_row(result: Result) -> dict[str, Any]:
         **{f"slope on {key}": v for key, v in result.slopes.items()},
         "status": result.status,
     }
+
+
+def shown_columns(
+    results: Sequence[Result], names: Iterable[str]
+) -> tuple[list[str], list[list[str]]]:
+    """A header that has the units, and a row of bare figures for each result."""
+    units = {name: shown_unit(results[0], name).label for name in names}
+    header = [f"{name}\n[{unit}]" if unit else name for name, unit in units.items()]
+    rows = [
+        [shown(r, name).removesuffix(f" {unit}") for name, unit in units.items()] for r in results
+    ]
+    return header, rows

@@ -7,7 +7,7 @@ from formulations.starts import default_design
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, prose
 from solvers.judge import judge
-from solvers.result import Limit, Result, short_name, shown
+from solvers.result import Limit, Result, short_name, shown, shown_columns
 from solvers.run import Outcome
 
 _RANKED = 6
@@ -73,8 +73,9 @@ def key_quantities(result: Result) -> list[str]:
     if result.problem is not None:
         system = system_of(result.problem)
         names += [name for name, node in system.nodes.items() if node.pinned]
+        depth = 1 if "" not in system.parts or not system.parts[""].tags["summary"] else 0
         for path, part in system.parts.items():
-            keys = dict(part.tags).get("summary", "").split() if "." not in path else ()
+            keys = part.tags["summary"].split() if not path or path.count(".") < depth else ()
             names += [system.names.find(f"{path}.{key}".lstrip(".")) for key in keys]
         if len(system.nodes) <= 40:
             names += [name for name, node in system.nodes.items() if node.kind != "parameter"]
@@ -149,5 +150,10 @@ def elasticity_table(result: Result, most: int) -> Table:
 
 def alternatives_table(result: Result) -> Table:
     names = [*result.objectives, *(short_name(result, name) for name in result.variables)]
-    rows = [[shown(other, name) for name in names] for other in result.alternatives]
-    return Table("Next best", names, rows)
+    header, rows = shown_columns([result, *result.alternatives], names)
+    notes = [other.message for other in result.alternatives]
+    return Table(
+        "Next best",
+        [*header, "Note"],
+        [[*row, note] for row, note in zip(rows[1:], notes, strict=True)],
+    )

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from hxmodels.correlations.effectiveness import effectiveness
+from typing import Any
+
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
-from hxmodels.exchangers.tube_wall import TubeWall
+from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.fluids.stream import Stream
-from hxmodels.language import Model, derived, integer, limit, param, pi, sqrt, var
+from hxmodels.language import derived, integer, limit, param, pi, sqrt, var
 
 
-class TubularAirHeater(Model):
+class TubularAirHeater(Exchanger):
     """Flue gas inside vertical tubes, and air across their staggered bank in several passes.
 
     The passes together are taken as counterflow. The defaults are the installed RETO 45-28 heater.
@@ -62,20 +63,10 @@ class TubularAirHeater(Model):
 
         m.tubes, m.h_tube, m.dP_tube = gas, m.h_gas, m.dP_gas
         m.shell, m.h_shell, m.dP_shell = air, m.h_air, m.dP_air
-        m.wall = TubeWall(m)
-        m.U = derived(1 / m.wall.R, "W/(m**2*K)", "Overall coefficient")
-        m.NTU = derived(m.U * m.area / air.C, "", "Transfer units of the air")
-        m.effectiveness = derived(
-            effectiveness(m.NTU, air.C / gas.C), "", "Effectiveness for the air"
-        )
-        m.Q = derived(m.effectiveness * air.C * (gas.T_in - air.T_in), "kW", "Duty")
-        m.T_air_out = derived(air.T_in + m.Q / air.C, "degC", "Air outlet temperature")
-        m.T_gas_out = derived(gas.T_in - m.Q / gas.C, "degC", "Gas outlet temperature")
-        m.LMTD = derived(m.Q / (m.U * m.area), "delta_degC", "Log-mean temperature difference")
+        m._counterflow("air", "gas")
         m.T_tube_out, m.T_shell_out = m.T_gas_out, m.T_air_out
-        m.dT_wall = derived(
-            m.U * m.wall.R_wall * (gas.T_in - air.T_in),
-            "delta_degC",
-            "Greatest drop through the wall",
-        )
         m.pitch, m.spans, m.v_shell = m.S_T, m.passes, m.v_air
+
+    def _layout(m) -> dict[str, Any]:
+        steps = {"across": m.S_T, "along": m.S_L, "stagger": 1}
+        return {"N": m.N, "d_o": m.d_o, **steps, "columns": m.N_across, "width": m.B}

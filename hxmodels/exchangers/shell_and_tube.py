@@ -9,6 +9,7 @@ from hxmodels.correlations.effectiveness import effectiveness, f_factor
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_flow import Gnielinski
 from hxmodels.errors import unknown_name
+from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
 from hxmodels.exchangers.tube_wall import TubeWall
 from hxmodels.fluids.stream import Stream
@@ -34,7 +35,7 @@ from hxmodels.language import (
 _SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
 
 
-class ShellAndTube(Model):
+class ShellAndTube(Exchanger):
     """Single-pass shells in series, with either stream in the shell.
 
     If a stream has `T_out`, the exchanger is sized: that sets the duty, and the constraint `duty`
@@ -165,7 +166,7 @@ class ShellAndTube(Model):
         )
 
     def _wall_viscosity(m, side: str, stream: Stream) -> None:
-        viscosity, phi = stream.wall_viscosity, 1
+        viscosity, phi = stream.wall_viscosity(), 1
         if callable(viscosity):
             setattr(
                 m,
@@ -241,3 +242,12 @@ class ShellAndTube(Model):
                 m.T_wall_tube == T_tube + flux * m.d_o / (m.d_i * m.h_tube),
                 "The drop across the film",
             )
+
+    def _layout(m) -> dict[str, Any]:
+        along, stagger = m.layout.along, m.layout.select({30: 1, 45: 1, 90: 0})
+        steps = {
+            "across": m.layout.cell / along * m.pitch,
+            "along": along * m.pitch,
+            "stagger": stagger,
+        }
+        return {"N": m.N, "d_o": m.d_o, **steps, "D_shell": m.D_shell, "cut": m.cut}

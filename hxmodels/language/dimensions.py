@@ -126,31 +126,36 @@ def _common(nodes: Any, verb: str) -> Dimension:
     return sized[0][1] if sized else NONE
 
 
-def _weight(node: Any) -> float | None:
-    """How far a temperature moves when the scale's zero moves by one: 1, or 0 for a difference."""
+def _weight(node: Any, opaque: float | None = None) -> float | None:
+    """How far a temperature moves when the scale's zero moves by one: 1, or 0 for a difference.
+
+    A term that does not show it, such as Q/C or a fit, counts as `opaque`.
+    """
     if isinstance(node, Leaf):
         return float(node.unit.level == "absolute")
     if node.is_Add:
-        weights = [_weight(term) for term in node.args]
+        weights = [_weight(term, opaque) for term in node.args]
         return None if None in weights else round(sum(w or 0.0 for w in weights), 9)
     if node.is_Mul:
         coefficient, rest = node.as_coeff_Mul()
-        weights = [_weight(f) for f in sympy.Mul.make_args(rest) if dimension_of(f) == TEMPERATURE]
-        if not any(weight != 0 for weight in weights):
-            return 0.0
-        return None if rest.is_Mul or weights[0] is None else float(coefficient) * weights[0]
+        if not rest.is_Mul:
+            weight = _weight(rest, opaque)
+            return weight and float(coefficient) * weight
+        warm = [f for f in rest.args if dimension_of(f) == TEMPERATURE]
+        told = [f for f in warm if not isinstance(f, Leaf) or f.unit.level]
+        return (0.0 if _weight(told[0], opaque) == 0 else None) if told else opaque
     cells = node.args[1:] if isinstance(node, Pick) else node.args
-    weights = [_weight(cell) for cell in cells if isinstance(cell, sympy.Expr)]
-    return weights[0] if len(set(weights)) == 1 else None
+    weights = [_weight(cell, opaque) for cell in cells if isinstance(cell, sympy.Expr)]
+    return weights[0] if len(set(weights)) == 1 and not node.is_Pow else None
 
 
 def _level(node: Any) -> Level:
-    weight = _weight(node)
-    if weight == 1:
+    if _weight(node, opaque=0.0) == 1:
         return "absolute"
+    weight = _weight(node)
     if weight == 0 and (isinstance(node, LogMean) or any(a.unit.level for a in node.atoms(Leaf))):
         return "difference"
-    if weight not in (None, 0) and _has_degrees(node):
+    if weight is not None and weight > 1 and _has_degrees(node):
         raise _shifted(str(node))
     return None
 

@@ -24,7 +24,16 @@ def _apply(symbolic: Any, numeric: Any, *args: Operand) -> Any:
     if all(isinstance(arg, Real | np.ndarray) for arg in args):
         with np.errstate(all="ignore"):
             return np.asarray(numeric(*(np.asarray(arg, float) for arg in args)))[()]
-    return Compound(symbolic(*map(tree, args)))
+    nodes = [tree(arg) for arg in args]
+    sized = [node for node in nodes if not _is_zero(node)]
+    if symbolic in (Larger, Smaller) and len(sized) == 1:  # Pyomo wants a unit on the zero too.
+        unit = coherent(unit_of(sized[0]).dimension)
+        nodes = [constant(0.0, unit) if _is_zero(n) and unit.text else n for n in nodes]
+    return Compound(symbolic(*nodes))
+
+
+def _is_zero(node: Any) -> bool:
+    return bool(node.is_Number and not node)
 
 
 def amount(text: Operand) -> Expression:

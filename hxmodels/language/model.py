@@ -63,7 +63,7 @@ class Model:
         keywords = list(signature.parameters)[1:]
         takes_all = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
         options = {key: values.pop(key) for key in list(values) if takes_all or key in keywords}
-        object.__setattr__(self, "_record", Record(name, values))
+        self._record = Record(name, values)
         title = type(self).__name__
         try:
             signature.bind(self, *args, **options)
@@ -79,11 +79,14 @@ class Model:
         """An instance with typical inputs, for the manual and for checking the library."""
         return cls()
 
-    def tags(self) -> tuple[tuple[str, str], ...]:
-        """Facts about the model's role, for drawings and for other tools."""
-        return (("summary", self.summary),)
+    def tags(self) -> dict[str, Any]:
+        """Facts for summaries, drawings and Pyomo ports: text, models and expressions, nested."""
+        return {"summary": self.summary}
 
     def __setattr__(self, key: str, item: Any) -> None:
+        if key.startswith("_"):  # The author's own business, not a declaration.
+            object.__setattr__(self, key, item)
+            return
         record = self._record
         title = f"{type(self).__name__}.{key}"
         if key in record.members:
@@ -109,7 +112,7 @@ class Model:
     def _declare(self, key: str, quantity: Quantity, title: str) -> Quantity:
         quantity.name, quantity.owner = key, self
         value = self._record.values.pop(key, None)
-        if value is None and quantity.declaration.kind == "input":
+        if value is None and quantity.declaration.kind == "input" and not quantity.deferred:
             value = self._find_input(key, quantity)
         if isinstance(value, Link):
             value = value(quantity)
@@ -150,7 +153,7 @@ class Attachment(Model):
     """
 
     def __init__(self, host: Any = None, *args: Any, **values: Any) -> None:
-        object.__setattr__(self, "_host", host)
+        self._host = host
         super().__init__(*args, **values)
 
     @property

@@ -128,6 +128,7 @@ class Quantity(Expression):
         self.owner: Any = None
         self.host_path = ""
         self.fallback: Operand = None
+        self.deferred = False
 
     def __getattr__(self, column: str) -> Any:
         raise AttributeError(f"Only a row of a table has columns such as '{column}'.")
@@ -265,6 +266,16 @@ def given(
     """
     quantity = Quantity(_within(_declare("input", meaning, f"1 {unit}"), within))
     quantity.host_path, quantity.fallback = at, default
+    return quantity
+
+
+def later(unit: str, meaning: str, within: Range) -> Quantity:
+    """A quantity that is defined afterwards, with `assign`, as an inlet is when it is connected.
+
+    If the definitions then form a loop, it may become an unknown in this range.
+    """
+    quantity = given(unit, meaning, within=within)
+    quantity.deferred = True
     return quantity
 
 

@@ -12,6 +12,17 @@ def present_worth(interest: Operand, years: Operand) -> Any:
     return years * lmtd((1 + interest) ** -years, 1) / lmtd(1 + interest, 1)
 
 
+class Annuity(Model):
+    """The share of a price that each hour must pay. The defaults are a sugar mill's."""
+
+    def define(m) -> None:
+        m.interest = param(0.15, "Yearly interest", within=(0, None))
+        m.years = param(10, "Life in years", within=(0, None))
+        m.hours = param("2160 h", "Running time each year", within=("0 h", "8784 h"))
+        m.worth = derived(present_worth(m.interest, m.years), "", "Present worth of one a year")
+        m.rate = derived(1 / (m.worth * m.hours), "1/h", "Charge on the price")
+
+
 class HallCapital(Attachment):
     """The price of an exchanger from its area, fitted in square metres."""
 

@@ -105,9 +105,21 @@ class Output:
         if self.out:
             save(result, self.out)
         if self.plot and done:
-            result.plot(self.plot)
+            _plot(result, self.plot)
         if not done:
             raise SystemExit(1)
+
+
+def _plot(result: Any, path: str) -> None:
+    """One design is drawn as its flowsheet or its tubes, if it has either."""
+    from hxopt._drawings import draw, kinds_for
+    from solvers.result import Result
+
+    kinds = kinds_for(result) if isinstance(result, Result) else []
+    if kinds:
+        draw(result, "flowsheet" if "flowsheet" in kinds else kinds[0], path)
+    else:
+        result.plot(path)
 
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 @click.command()
 @shared.takes_case
-@shared.gives()
+@shared.gives("plot")
 def rate(problem: Problem, output: Output) -> None:
     """Evaluate one design: the default one, as changed by --set."""
     from solvers.solve import rate

@@ -25,7 +25,7 @@ def library():
         if not module.name.startswith("hxmodels.language"):
             for item in vars(importlib.import_module(module.name)).values():
                 own = isinstance(item, type) and item.__module__ == module.name
-                if own and issubclass(item, hx.Model) and item.define is not hx.Model.define:
+                if own and issubclass(item, hx.Model) and "define" in vars(item):
                     yield item
 
 

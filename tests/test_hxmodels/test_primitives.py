@@ -10,6 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hxopt as hx
+from formulations.problem import system_of
+from solvers.local import program
 from solvers.nlp import Nlp, direct
 from support import model
 
@@ -82,8 +84,8 @@ def test_value_and_two_derivatives_match_mpmath(name):
     m = model(a=hx.var(None, None, default=0.3), b=hx.var(None, None, default=0.5))
     m.y = function(m.a, m.b)
     problem = hx.Problem(minimize=m.y)
-    block = problem.to_pyomo()
-    nlp = Nlp(block)
+    compiled = program(system_of(problem))
+    block, nlp = compiled.model.block, compiled.nlp
     order = [nlp.index(block.a), nlp.index(block.b)]
     for a, b in points:
         block.a.value, block.b.value = a, b
@@ -92,7 +94,7 @@ def test_value_and_two_derivatives_match_mpmath(name):
         instance = nlp.instance([])
         (value,), gradient = direct(nlp, "gradient")(instance.x, instance.p)
         kernel = problem.evaluate(["y"], {"a": a, "b": b})["y"]
-        for ours in (function(a, b), kernel, pyo.value(block.y), value):
+        for ours in (function(a, b), kernel, value):
             assert ours == pytest.approx(exact, rel=1e-11), (a, b)
 
         def slope(*orders, at=at):

@@ -1,0 +1,1 @@
+"""The components of boilers and gas turbines, for flowsheets."""

@@ -1,0 +1,126 @@
+"""Burning: a gas turbine's combustor, and a furnace for wet bagasse."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.fluids.fluid import Fluid, Liquid
+from hxmodels.fluids.ideal_gas import MOLAR_MASS, IdealGas
+from hxmodels.fluids.ports import Inlet, Outlet
+from hxmodels.language import Operand, amount, derived, equation, given, param
+from hxmodels.language.flowsheet import Component, Term
+
+_CARBON, _HYDROGEN = 12.011, 2.016
+_STEFAN_BOLTZMANN = amount("5.670374e-8 W/(m**2*K**4)")
+
+
+class Combustor(Component):
+    """Burns as much fuel as brings the gas to `T_out`: an equation, which settles the fuel flow."""
+
+    def define(m, air: Fluid, fuel: Fluid, gas: Fluid) -> None:
+        m.T_out = given("K", "Outlet temperature")
+        m.heat_loss = param(0.02, "Share of the heating value that is lost", within=(0, 1))
+        m.pressure_loss = param(0.05, "Share of its pressure that the air loses", within=(0, 1))
+        m.air, m.fuel = Inlet(air), Inlet(fuel)
+        m.outlet = Outlet(
+            gas, m_dot=m.air.m_dot + m.fuel.m_dot, T=m.T_out, P=m.air.P * (1 - m.pressure_loss)
+        )
+        m.Q_fired = derived(m.fuel.m_dot * fuel.heating_value(), "MW", "Heat fired")
+        entering = m.air.m_dot * m.air.h + m.fuel.m_dot * m.fuel.h + (1 - m.heat_loss) * m.Q_fired
+        m.balance = equation(m.outlet.m_dot * m.outlet.h == entering, "The energy balance")
+
+    def purpose(m) -> tuple[list[Term], list[Term]]:
+        return [[m.fuel]], [[m.outlet, m.air]]
+
+    def losses(m) -> tuple[Operand, Operand]:
+        return m.heat_loss * m.Q_fired, 0
+
+
+class Bagasse(Liquid):
+    """Wet bagasse. Moisture, ash and brix are shares of the wet mass."""
+
+    source = (
+        "The heating value is the South African sugar technologists' formula. The exergy is "
+        "Szargut's correlation for wood, from memory. The composition is assumed"
+    )
+
+    def define(m) -> None:
+        m.moisture = param("50 %", "Water", within=(0, 0.75))
+        m.ash = param("1.25 %", "Ash", within=(0, 0.2))
+        m.brix = param("2 %", "Dissolved solids", within=(0, 0.2))
+        m.carbon = param("48 %", "Carbon in the dry, ash-free matter", within=(0, 1))
+        m.hydrogen = param("6.3 %", "Hydrogen in the dry, ash-free matter", within=(0, 1))
+        m.oxygen = derived(1 - m.carbon - m.hydrogen, "%", "Oxygen in the dry, ash-free matter")
+        m.matter = derived(1 - m.moisture - m.ash, "%", "Dry, ash-free matter")
+        m.cp = param("2.8 kJ/(kg*K)", "Specific heat")
+        m.LHV = derived(
+            (18260 - 20763 * m.moisture - 18260 * m.ash - 3114 * m.brix) * amount("1 kJ/kg"),
+            "kJ/kg",
+            "Lower heating value",
+        )
+        H, O = m.hydrogen / m.carbon, m.oxygen / m.carbon
+        m.beta = derived(
+            (1.0412 + 0.2160 * H - 0.2499 * O * (1 + 0.7884 * H)) / (1 - 0.3035 * O),
+            "",
+            "Exergy over heating value, dry",
+        )
+
+    def heating_value(m) -> Any:
+        return m.LHV
+
+    def chemical_exergy(m) -> Any:
+        return m.beta * (m.LHV + m.moisture * "2442 kJ/kg") + m.moisture * "50 kJ/kg"
+
+
+class Furnace(Component):
+    """A well-stirred furnace with water walls. `gas` is the flue gas that it makes.
+
+    It has two equations: one settles the air flow, and one the flow of water that the walls boil.
+    Unburnt matter is counted as lost energy only, and the ash leaves cold.
+    """
+
+    def define(m, fuel: Bagasse, air: IdealGas, water: Fluid, steam: Fluid) -> None:
+        m.excess_air = given("%", "Air beyond the stoichiometric", within=(0, None))
+        m.radiant_area = param("70 m**2", "Wall area times the effective emissivity")
+        m.unburnt = param("2.5 %", "Share of the heating value that is not released", within=(0, 1))
+        m.casing_loss = param("0.6 MW", "Heat lost through the casing of the boiler")
+        m.dP_grate = param("500 Pa", "Pressure drop of the air through the grate")
+        m.fuel, m.air, m.water = Inlet(fuel), Inlet(air), Inlet(water)
+
+        # For each kilogram of wet fuel.
+        CO2, H2O = (
+            fuel.carbon / _CARBON * MOLAR_MASS["CO2"],
+            fuel.hydrogen / _HYDROGEN * MOLAR_MASS["H2O"],
+        )
+        m.oxygen = derived(fuel.matter * (CO2 + H2O - 1), "", "Oxygen needed for each unit of fuel")
+        m.air_ratio = derived(
+            (1 + m.excess_air) * m.oxygen / air.fractions["O2"], "", "Air for each unit of fuel"
+        )
+        masses = {name: share * m.air_ratio for name, share in air.fractions.items()}
+        for name, mass in (
+            ("O2", -m.oxygen),
+            ("CO2", fuel.matter * CO2),
+            ("H2O", fuel.matter * H2O + fuel.moisture),
+        ):
+            masses[name] = masses.get(name, 0) + mass
+        m.gas = IdealGas(masses)
+        m.aeration = equation(m.air.m_dot == m.air_ratio * m.fuel.m_dot, "The air matches the fuel")
+        m.m_ash = derived(fuel.ash * m.fuel.m_dot, "kg/s", "Ash")
+
+        m.Q_fired = derived(m.fuel.m_dot * fuel.LHV, "MW", "Heat fired")
+        m.Q_lost = derived(m.unburnt * m.Q_fired + m.casing_loss, "MW", "Unburnt and casing losses")
+        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=m.water.P, T=steam.boiling_point(m.water.P))
+        m.Q = derived(m.water.m_dot * (m.steam.h - m.water.h), "MW", "Heat to the walls")
+        released = m.Q_fired + m.fuel.m_dot * m.fuel.h + m.air.m_dot * m.air.h - m.Q_lost
+        m.outlet = Outlet(m.gas, m_dot=m.fuel.m_dot + m.air.m_dot - m.m_ash, P=m.air.P - m.dP_grate)
+        m.balance = equation(m.outlet.m_dot * m.outlet.h + m.Q == released, "The energy balance")
+        m.radiation = equation(
+            m.Q == _STEFAN_BOLTZMANN * m.radiant_area * (m.outlet.T**4 - m.steam.T**4),
+            "The gas radiates to the walls",
+        )
+
+    def purpose(m) -> tuple[list[Term], list[Term]]:
+        return [[m.fuel]], [[m.outlet, m.air], [m.steam, m.water]]
+
+    def losses(m) -> tuple[Operand, Operand]:
+        return m.Q_lost, m.unburnt * m.fuel.m_dot * m.fuel.fluid.chemical_exergy()

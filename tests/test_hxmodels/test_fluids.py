@@ -1,0 +1,102 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import hxopt as hx
+from hxmodels.fluids import fitting
+from hxmodels.fluids.coefficients import COEFFICIENTS
+from hxopt.models import IdealGas, Steam, Water, fit_fluid
+from support import model
+
+
+def properties(fluid, T, P, *names):
+    m = model(T=hx.var("200 K", "3000 K"), P=hx.var("1 Pa", "1e8 Pa"))
+    for name in names:
+        setattr(m, name, getattr(fluid, name)(m.T, m.P))
+    return hx.Problem(m).evaluate(names, {"T": T, "P": P}).values()
+
+
+def states(low, high):
+    """Seeded states, each between two offsets from its boiling point."""
+    random = np.random.default_rng(0)
+    P = np.geomspace(5e4, 8e6, 500)
+    boiling = PropsSI("T", "P", P, "Q", 0, "Water")
+    return random.uniform(low(boiling), high(boiling)), P, boiling
+
+
+def test_steam_and_water_against_coolprop():
+    T, P, _ = states(
+        lambda b: b + 0.01, lambda b: np.minimum(b + 10 ** np.linspace(2.8, -1, 500), 900)
+    )
+    h, s = properties(Steam(), T, P, "enthalpy", "entropy")
+    assert h == pytest.approx(PropsSI("H", "T", T, "P", P, "Water"), rel=1e-3)
+    assert s == pytest.approx(PropsSI("S", "T", T, "P", P, "Water"), rel=1e-3)
+    T, P, boiling = states(lambda b: 290, lambda b: b - 0.01)
+    h, rho = properties(Water(), T, P, "enthalpy", "density")
+    assert h == pytest.approx(PropsSI("H", "T", T, "P", P, "Water"), rel=2e-3)
+    assert rho == pytest.approx(PropsSI("D", "T", T, "P", P, "Water"), rel=2e-3)
+    (margin,) = properties(Water(), T, P, "phase_margin")
+    assert T + margin == pytest.approx(boiling, abs=0.02)
+
+
+FLUE = {"N2": 0.62, "O2": 0.07, "Ar": 0.01, "CO2": 0.16, "H2O": 0.14}
+
+
+def test_gases_against_coolprop():
+    T = np.linspace(320, 1900, 80)
+
+    def rise(name):
+        return PropsSI("H", "T", T, "P", 100, name) - PropsSI("H", "T", 298.15, "P", 100, name)
+
+    (h,) = properties(IdealGas(FLUE), T, 1e5, "enthalpy")
+    assert h == pytest.approx(sum(w * rise(name) for name, w in FLUE.items()), rel=3e-3)
+    h, rho, mu, k = properties(
+        IdealGas(), T[:50], 1e5, "enthalpy", "density", "viscosity", "conductivity"
+    )
+    assert h == pytest.approx(rise("Air")[:50], rel=5e-3)
+    for ours, key, stated in ((rho, "D", 0.002), (mu, "V", 0.02), (k, "L", 0.05)):
+        assert ours == pytest.approx(PropsSI(key, "T", T[:50], "P", 1e5, "Air"), rel=stated)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "T"), [(Water, 400), (Steam, 700), (lambda: IdealGas(FLUE), 900)]
+)
+def test_properties_obey_gibbs_relation(fluid, T):
+    dT, dP = np.array([0, 1e-2, -1e-2, 0, 0]), np.array([0, 0, 0, 1e3, -1e3])
+    h, s, cp, rho = properties(
+        fluid(), T + dT, 2e6 + dP, "enthalpy", "entropy", "heat_capacity", "density"
+    )
+    assert (h[1] - h[2], T * (s[1] - s[2])) == pytest.approx([cp[0] * 2e-2] * 2, rel=1e-6)
+    assert h[3] - h[4] - T * (s[3] - s[4]) == pytest.approx(2e3 / rho[0], rel=1e-5)
+
+
+def test_a_fitted_fluid_reports_an_error_that_is_true():
+    fluid = fit_fluid("Methanol", T=("20 degC", "100 degC"), P=("5 bar", "10 bar"))
+    T, P = np.random.default_rng(0).uniform((293.15, 5e5), (373.15, 1e6), (300, 2)).T
+    for ours, key, code in zip(
+        properties(fluid, T, P, "heat_capacity", "viscosity"), ("cp", "mu"), "CV", strict=True
+    ):
+        worst = np.abs(ours / PropsSI(code, "T", T, "P", P, "Methanol") - 1).max()
+        assert fluid.errors[key] / 20 < worst <= fluid.errors[key] < 1e-3
+    with pytest.raises(hx.InputError, match="boils within"):
+        fit_fluid("Methanol", T=("20 degC", "100 degC"), P=("1 bar", "2 bar"))
+    with pytest.raises(hx.InputError, match="Did you mean 'Methanol'"):
+        fit_fluid("Methanl", T=("20 degC", "40 degC"), P=("1 bar", "2 bar"))
+
+
+def test_the_stored_coefficients_are_those_of_the_fitting_script():
+    for name, polynomials in fitting.built_in()["gases"].items():
+        assert polynomials["cp"] == pytest.approx(
+            COEFFICIENTS["gases"][name]["cp"], rel=1e-3, abs=1e-3
+        )
+
+
+def test_the_cases_need_no_coolprop():
+    code = "import sys; sys.modules['CoolProp'] = None; import hxopt as hx; hx.models; "
+    subprocess.run(
+        [sys.executable, "-c", code + "assert hx.rate(hx.case('bagasse-boiler')).feasible"],
+        check=True,
+    )
