@@ -26,6 +26,7 @@ CASES: dict[str, tuple[str, str]] = {
     "natural-draught-paper": ("natural_draught", "The same by the paper's one-variable shortcut"),
     "cgam": ("cgam", "The standard test of thermoeconomics: a gas turbine that raises steam"),
     "bagasse-boiler": ("bagasse_boiler", "A whole boiler: cost against efficiency"),
+    "h2s-cooler": ("h2s_cooler", "The run length with the greatest mean duty of a fouling cooler"),
 }
 """Each case's module and description. The function that builds it is named like the case."""
 

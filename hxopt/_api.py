@@ -39,8 +39,10 @@ from hxmodels.language import (
 from hxmodels.language.flowsheet import Component, Flowsheet
 from hxopt._drawings import draw
 from hxopt._loading import case
+from hxopt._monitor import Monitoring, monitor
 from hxopt._saving import save
 from solvers.compare import Comparison, compare
+from solvers.fit import Fit, fit
 from solvers.front import Front
 from solvers.pareto import pareto
 from solvers.result import Result
@@ -50,10 +52,12 @@ __all__ = [
     "Attachment",
     "Comparison",
     "Component",
+    "Fit",
     "Flowsheet",
     "Front",
     "InputError",
     "Model",
+    "Monitoring",
     "Problem",
     "Result",
     "acos",
@@ -70,6 +74,7 @@ __all__ = [
     "equation",
     "exp",
     "f_factor",
+    "fit",
     "floor",
     "given",
     "integer",
@@ -79,6 +84,7 @@ __all__ = [
     "log",
     "maximum",
     "minimum",
+    "monitor",
     "ntu",
     "number_in",
     "param",

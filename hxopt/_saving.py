@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from solvers.files import PathLike, check_target, replacing, to_json, write_text
+from solvers.files import PathLike, check_target, replacing, to_json
 
 ENDINGS = (".json", ".csv", ".xlsx")
+
+
+def json_pieces(result: Any) -> Iterable[str]:
+    """A result's JSON. A long log comes in pieces, so that it is never all in memory."""
+    return result._json_pieces() if hasattr(result, "_json_pieces") else [to_json(result.to_dict())]
 
 
 def save(result: Any, path: PathLike) -> None:
     """Write any kind of result to a `.json`, `.csv` or `.xlsx` file."""
     target = check_target(path, ENDINGS)
     ending = target.suffix.lower()
-    if ending == ".json":
-        write_text(target, to_json(result.to_dict()) + "\n")
-        return
     with replacing(target) as scratch:
-        (_write_csv if ending == ".csv" else _write_xlsx)(result.table(), scratch)
+        if ending == ".json":
+            with scratch.open("w", encoding="utf-8") as file:
+                file.writelines(chain(json_pieces(result), "\n"))
+        else:
+            (_write_csv if ending == ".csv" else _write_xlsx)(result.table(), scratch)
 
 
 def _inert(cell: Any) -> Any:

@@ -9,6 +9,8 @@ from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFri
 from hxmodels.correlations.tube_flow import DittusBoelter, Gnielinski, MoodyFriction
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.exchangers.fouling import AsymptoticFouling, CleaningCycle, LinearFouling
+from hxmodels.exchangers.jacketed import JacketedExchanger
 from hxmodels.exchangers.natural_draught import DraughtShortcut, NaturalDraughtHeater
 from hxmodels.exchangers.shell_and_tube import ShellAndTube
 from hxmodels.exchangers.tube_bundle import STANDARD_TUBES
@@ -35,8 +37,10 @@ __all__ = [
     "Annuity",
     "AsmeShell",
     "AsmeTubes",
+    "AsymptoticFouling",
     "Bagasse",
     "BellDelaware",
+    "CleaningCycle",
     "Combustor",
     "Compressor",
     "ConvectiveBank",
@@ -61,7 +65,9 @@ __all__ = [
     "IdealGas",
     "Inlet",
     "IrreversibilityCost",
+    "JacketedExchanger",
     "Kern",
+    "LinearFouling",
     "Liquid",
     "Material",
     "Metal",

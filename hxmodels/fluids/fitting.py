@@ -23,11 +23,17 @@ def _coolprop() -> Any:
     try:
         from CoolProp import CoolProp  # It takes seconds to import.
     except ImportError as error:
-        raise InputError("Fitting a fluid needs CoolProp. Run: pip install CoolProp") from error
+        raise InputError("This fluid needs CoolProp. Run: pip install CoolProp") from error
     return CoolProp
 
 
-def _table(name: str, T: Any, P: Any) -> dict[str, Any]:
+def coolprop_table(name: str, T: Any, P: Any) -> dict[str, Any]:
+    """CoolProp's properties at these states, not finite where it has none."""
+    try:
+        _coolprop().PropsSI("Tmax", name)
+    except ValueError:
+        raise unknown_name("CoolProp fluid", name, _coolprop().FluidsList()) from None
+
     def column(key: str) -> Any:
         try:
             return np.asarray(_coolprop().PropsSI(key, "T", T, "P", P, name), float)
@@ -65,7 +71,7 @@ def _nested(flat: Any, terms: Sequence[int]) -> list[list[float]]:
 def fit(name: str, T_range: Any, P_range: Any, side: int = 0) -> tuple[Gibbs, dict[str, float]]:
     """The coefficients, and the worst errors on a finer grid than was fitted."""
     T, P = _states(name, T_range, P_range, 40, side)
-    data = _table(name, T, P)
+    data = coolprop_table(name, T, P)
     if not all(np.isfinite(data[key]).all() for key in ("h", "s", "cp", "v")):
         raise InputError(f"CoolProp cannot give the properties of {name} over all of that range.")
 
@@ -97,7 +103,7 @@ def fit(name: str, T_range: Any, P_range: Any, side: int = 0) -> tuple[Gibbs, di
 def _errors(name: str, found: Gibbs, side: int) -> dict[str, float]:
     """Enthalpy and entropy have no true zero, so their errors are relative to their spans."""
     T, P = _states(name, found.T_range, found.P_range, 63, side)
-    data = _table(name, T, P)
+    data = coolprop_table(name, T, P)
     ours = {key: getattr(found, key)(T, P) for key in ("h", "s", "cp", "v")}
     ours |= {
         k: np.exp(found.surface(rows, T, P))
@@ -127,10 +133,6 @@ def fit_fluid(name: str, T: tuple[Operand, Operand], P: tuple[Operand, Operand])
     )
     if not (0 < T_range[0] < T_range[1] and 0 < P_range[0] < P_range[1]):
         raise InputError("Each range must be (lower, upper), with the lower positive and smaller.")
-    try:
-        library.PropsSI("Tmax", name)
-    except ValueError:
-        raise unknown_name("CoolProp fluid", name, library.FluidsList()) from None
     phases = {library.PhaseSI("T", t, "P", p, name) for t in T_range for p in P_range}
     if "liquid" in phases and phases & {"gas", "supercritical_gas"}:
         raise InputError(f"{name} boils within that range. Fit the liquid and the gas apart.")

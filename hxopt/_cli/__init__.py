@@ -41,6 +41,7 @@ for _command in (
     solving.solve,
     studies.pareto,
     studies.compare,
+    inspecting.monitor,
     inspecting.validate,
 ):
     command.add_command(_command)

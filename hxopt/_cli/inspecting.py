@@ -1,4 +1,4 @@
-"""Commands that look at cases: `cases`, `show` and `validate`."""
+"""Commands that look at cases and logs: `cases`, `show`, `validate` and `monitor`."""
 
 from __future__ import annotations
 
@@ -51,3 +51,16 @@ def validate(names: tuple[str, ...], output: Output) -> None:
     from hxopt._validation import validate
 
     output.deliver(validate(names))
+
+
+@click.command()
+@click.argument("log")
+@click.option(
+    "--rig", required=True, metavar="RIG.toml", help="Which columns are which, and the areas."
+)
+@gives("plot")
+def monitor(log: str, rig: str, output: Output) -> None:
+    """Find heat-transfer coefficients and fouling from a plant log: CSV, TSV or xlsx."""
+    from hxopt._monitor import monitor
+
+    output.deliver(monitor(log, rig))

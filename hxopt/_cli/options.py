@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hxmodels.errors import InputError, excerpt
-from solvers.files import PLOT_ENDINGS, check_target, to_json
+from solvers.files import PLOT_ENDINGS, check_target
 
 if TYPE_CHECKING:
     from formulations.problem import Problem
@@ -99,9 +99,11 @@ class Output:
 
     def deliver(self, result: Any, done: bool = True) -> None:
         """Print the result, write its files, and exit with 1 unless it is `done`."""
-        from hxopt._saving import save
+        from hxopt._saving import json_pieces, save
 
-        click.echo(to_json(result.to_dict()) if self.as_json else str(result))
+        for piece in json_pieces(result) if self.as_json else [str(result)]:
+            click.echo(piece, nl=False)
+        click.echo()
         if self.out:
             save(result, self.out)
         if self.plot and done:

@@ -1,0 +1,151 @@
+"""Symbolic derivatives of a system's quantities, for whole arrays of inputs.
+
+Each small formula is differentiated alone, and the chain rule is run backwards through the graph,
+so the cost is a few evaluations for each output, however many inputs there are.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+import sympy
+
+from formulations import formula as f
+from formulations.formula import ZERO, Formula
+from formulations.kernel import Kernel, evaluate
+from formulations.newton import Array
+from formulations.structure import structure
+from formulations.system import System, helper
+from hxmodels.language.primitives import ELEMENTARY
+
+ONE = f.number(1)
+
+
+def _sum(*terms: Formula) -> Formula:
+    return f.total(*(term for term in terms if term != ZERO))
+
+
+def _times(*factors: Formula) -> Formula:
+    return ZERO if ZERO in factors else f.product(*([x for x in factors if x != ONE] or [ONE]))
+
+
+@cache
+def _partial(function: str, count: int, position: int) -> Formula:
+    """A function's derivative by one argument, with the arguments named "0", "1" and so on."""
+    x = sympy.Symbol("0")
+    if function == "abs":
+        return ("where", ("lt", f.name("0"), ZERO), f.number(-1), ONE)
+    if function == "floor":
+        return ZERO
+    if function in ELEMENTARY or function == "sqrt":
+        return f.lower(getattr(sympy, function)(x).diff(x), lambda _: f.name("0"))
+    return differentiate(f.elementary_form(function, count), str(position))
+
+
+def differentiate(formula: Formula, name: str) -> Formula:
+    """The derivative by one name, with every other name held."""
+    kind, args = formula[0], formula[1:]
+    if kind in ("number", "amount", "name"):
+        return ONE if formula == f.name(name) else ZERO
+    if kind in ("where", "pick"):
+        slopes = [differentiate(arg, name) for arg in args[1:]]
+        return ZERO if set(slopes) == {ZERO} else (kind, args[0], *slopes)
+    slopes = [differentiate(arg, name) for arg in args]
+    if set(slopes) == {ZERO}:
+        return ZERO
+    if kind == "add":
+        return _sum(*slopes)
+    if kind == "neg":
+        return ("neg", slopes[0])
+    if kind == "inv":
+        return ("neg", _times(slopes[0], formula, formula))
+    if kind == "mul":
+        return _sum(*(_times(slope, *args[:i], *args[i + 1 :]) for i, slope in enumerate(slopes)))
+    if kind == "pow":
+        base, power = args
+        lower = f.number(power[1] - 1) if power[0] == "number" else f.difference(power, ONE)
+        by_base = _times(slopes[0], power, base if lower == ONE else ("pow", base, lower))
+        return _sum(by_base, _times(slopes[1], formula, ("log", base)))
+    slots = {str(i): arg for i, arg in enumerate(args)}
+    return _sum(
+        *(
+            _times(slope, f.substitute(_partial(kind, len(args), i), slots))
+            for i, slope in enumerate(slopes)
+            if slope != ZERO
+        )
+    )
+
+
+def _gradients(
+    system: System, outputs: Sequence[Formula], inputs: Sequence[str], arrays: Sequence[str]
+) -> Kernel:
+    """A kernel for the derivative of each output by each input, in a system without unknowns."""
+    order = structure(system)
+    moving = set(inputs)
+    steps = [step for step in order.steps if isinstance(step, str)]
+    for step in steps:
+        moving.update([step] * (not moving.isdisjoint(order.uses[step])))
+    nodes, wanted = [], []
+    for number, output in enumerate(outputs):
+        pulls: dict[str, list[Formula]] = defaultdict(list)
+        for name in sorted(moving & set(f.names_in(output))):
+            pulls[name].append(differentiate(output, name))
+        for step in (step for step in reversed(steps) if step in pulls):
+            nodes.append(
+                replace(helper(f"_by.{number}.{step}", "derived"), formula=_sum(*pulls[step]))
+            )
+            for name in (name for name in order.uses[step] if name in moving):
+                pulls[name].append(
+                    _times(f.name(nodes[-1].name), differentiate(system.nodes[step].formula, name))
+                )
+        wanted += [_sum(*pulls[name]) for name in inputs]
+    return Kernel(system.with_nodes(nodes), wanted, arrays)
+
+
+def jacobian(
+    system: System, outputs: Sequence[str], inputs: Sequence[str], given: Mapping[str, Any]
+) -> Array:
+    """The derivatives, with the shape (outputs, inputs, *designs), through any implicit equations.
+
+    Unknowns that are in `given` are taken to be solved for already.
+    """
+    order = structure(system)
+    needed = order.needed(outputs)
+    blocks = list(dict.fromkeys(order.block_of[name] for name in order.block_of if name in needed))
+    unknowns = [name for block in blocks for name in block.unknowns]
+    if unsolved := [name for name in unknowns if name not in given]:
+        given = {**given, **evaluate(system, unsolved, given)}
+
+    def build() -> Kernel:
+        held = system.fixed({node.name: 0.0 for node in system.of_kind("unknown")})
+        residuals = [system.equations[name].margin for block in blocks for name in block.equations]
+        arrays = [name for name, value in given.items() if np.ndim(value)]
+        return _gradients(
+            replace(held, equations={}),
+            [*map(f.name, outputs), *residuals],
+            [*inputs, *unknowns],
+            arrays,
+        )
+
+    found = system.compiled(("jacobian", tuple(outputs), tuple(inputs)), build)(system, given)
+    found = found.reshape(
+        len(outputs) + len(unknowns), len(inputs) + len(unknowns), *found.shape[1:]
+    )
+    if not unknowns:
+        return found
+    matrix = np.moveaxis(found, (0, 1), (-2, -1))
+    top, bottom = matrix[..., : len(outputs), :], matrix[..., len(outputs) :, :]
+    square = bottom[..., len(inputs) :].copy()
+    with np.errstate(all="ignore"):
+        singular = ~(np.abs(np.linalg.det(square)) > 0)
+        square[singular] = np.eye(len(unknowns))
+        shift = np.linalg.solve(square, bottom[..., : len(inputs)])
+        shift[singular] = np.nan
+        return np.moveaxis(
+            top[..., : len(inputs)] - top[..., len(inputs) :] @ shift, (-2, -1), (0, 1)
+        )

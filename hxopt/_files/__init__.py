@@ -1,0 +1,1 @@
+"""Readers of the files that users bring: text, TOML, and tables as engineers save them."""

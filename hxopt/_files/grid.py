@@ -1,0 +1,278 @@
+"""Finding named columns in a CSV, TSV or xlsx file or a data frame, below whatever comes first."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+import unicodedata
+import zipfile
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import chain, islice
+from operator import itemgetter
+from pathlib import Path
+from typing import Any
+
+from formulations.tabular import split_heading
+from hxmodels.errors import InputError, excerpt, listing, suggestion
+from hxopt._files.text import decodings, read_bytes
+
+MOST_MEGABYTES = 150
+MOST_WORKBOOK_MEGABYTES = 400
+"""Of a workbook once it is unpacked."""
+
+_HEAD_ROWS = 200
+_DELIMITERS = ",;\t|"
+
+Row = Sequence[Any]
+
+
+@dataclass
+class Column:
+    name: str
+    unit: str | None
+    cells: Sequence[Any]
+
+
+@dataclass
+class Grid:
+    """The wanted columns, and the line or row that each record came from."""
+
+    source: str
+    columns: dict[str, Column]
+    lines: Sequence[int]
+    delimiter: str = ""
+
+
+def plain(text: Any) -> str:
+    """A name without its letter case and stray spaces."""
+    words = unicodedata.normalize("NFKC", str(text)).replace("_", " ").replace("\u200b", "")
+    return " ".join(words.casefold().split())
+
+
+def _blank(cell: Any) -> bool:
+    return cell is None or (isinstance(cell, str) and not cell.strip())
+
+
+def _places(row: Row, name: str) -> list[int]:
+    """Where a name stands in a header, with or without a unit after it."""
+    texts = ["" if cell is None else str(cell) for cell in row]
+    return [
+        i
+        for i, text in enumerate(texts)
+        if plain(name) in (plain(split_heading(text)[0]), plain(text))
+    ]
+
+
+Score = Callable[[Row], float]
+
+
+@dataclass
+class _Candidate:
+    rows: Callable[[], Iterator[Row]]
+    delimiter: str
+    sheet: str = ""
+
+
+def _text_candidates(data: bytes, path: Path, encoding: str | None) -> Iterator[_Candidate]:
+    for text in decodings(data, path, encoding):
+        for delimiter in _DELIMITERS:
+
+            def rows(text: str = text, delimiter: str = delimiter) -> Iterator[Row]:
+                lines = (
+                    match[0]
+                    for match in re.finditer(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", text)
+                )
+                return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+            yield _Candidate(rows, delimiter)
+
+
+def _workbook_candidates(data: bytes, path: Path, sheet: str | None) -> Iterator[_Candidate]:
+    from openpyxl import load_workbook
+
+    try:
+        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        too_large = unpacked > MOST_WORKBOOK_MEGABYTES * 10**6
+        book = (
+            None if too_large else load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        )
+    except Exception as error:  # A damaged workbook fails in zipfile, in XML or in openpyxl.
+        raise InputError(f"{path} is not a workbook that can be read: {error}") from error
+    if book is None:
+        raise InputError(f"{path} unpacks to more than the limit of {MOST_WORKBOOK_MEGABYTES} MB.")
+    pages = [page for page in book.worksheets if sheet is None or plain(page.title) == plain(sheet)]
+    if not pages:
+        raise InputError(f"{path} has no sheet '{sheet}'. It has: {listing(book.sheetnames)}.")
+    for page in pages:
+        page.reset_dimensions()
+        yield _Candidate(lambda page=page: page.iter_rows(values_only=True), "", page.title)  # type: ignore[misc]
+
+
+def read_grid(
+    path: Path,
+    wanted: Sequence[str] | Score,
+    is_unit: Callable[[str], bool],
+    encoding: str | None = None,
+    sheet: str | None = None,
+) -> Grid:
+    """The columns with these names, or all of them under the row that `wanted` scores highest."""
+    data = read_bytes(path, MOST_MEGABYTES)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(
+            f"{path} is an old .xls workbook, or is encrypted. Save it as .xlsx or CSV."
+        )
+    candidates = (
+        _workbook_candidates(data, path, sheet)
+        if data.startswith(b"PK\x03\x04")
+        else _text_candidates(data, path, encoding)
+    )
+
+    def score(row: Row) -> float:
+        words = [cell for cell in row if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
+        found = (
+            wanted(row)
+            if callable(wanted)
+            else sum(bool(_places(row, name)) for name in wanted)
+            if words
+            else 0
+        )
+        units = sum(is_unit(split_heading(cell)[1] or "?") for cell in words) if found else 0
+        return found + units / 1e3 + min(len(words), 99) / 1e6
+
+    try:
+        heads = [
+            (c, max(enumerate(map(score, _head(c))), key=itemgetter(1), default=(0, 0.0)))
+            for c in candidates
+        ]
+        best, (place, top) = max(heads, key=lambda head: head[1][1])
+        if len(twins := [c.sheet for c, (_, s) in heads if c.sheet and int(s) == int(top) > 0]) > 1:
+            raise InputError(
+                f"{path} has these columns on several sheets: {listing(twins)}. Name one as "
+                "'sheet'."
+            )
+        rows = islice(enumerate(best.rows(), 1), place, None)
+        return _collect(
+            str(path), rows, None if callable(wanted) else wanted, is_unit, best.delimiter
+        )
+    except InputError:
+        raise
+    except Exception as error:  # As above, for a sheet that is damaged further down.
+        raise InputError(f"{path} cannot be read as a table: {error}") from error
+
+
+def _head(candidate: _Candidate) -> list[Row]:
+    rows: list[Row] = []
+    with suppress(csv.Error):  # Then this is not the file's delimiter.
+        rows.extend(islice(candidate.rows(), _HEAD_ROWS))
+    return rows
+
+
+def _locate(source: str, header: Row, wanted: Sequence[str] | None) -> dict[str, int]:
+    names = [split_heading(str(cell))[0] for cell in header if not _blank(cell)]
+    found = {}
+    for name in names if wanted is None else wanted:
+        places = (
+            _places(header, name)
+            if wanted
+            else [i for i, c in enumerate(header) if split_heading(str(c))[0] == name]
+        )
+        if len(places) > 1:
+            raise InputError(
+                f"{source} has {len(places)} columns named '{name}'. Rename all but one."
+            )
+        if not places:
+            hint = suggestion(name, names) or f" It has: {excerpt(listing(names), 200)}."
+            raise InputError(f"{source} has no column '{name}'.{hint}")
+        found[name] = places[0]
+    if not found:
+        raise InputError(f"{source} has no row of column names.")
+    return found
+
+
+def _collect(
+    source: str,
+    rows: Iterable[tuple[int, Row]],
+    wanted: Sequence[str] | None,
+    is_unit: Callable[[str], bool],
+    delimiter: str,
+) -> Grid:
+    filled = (
+        (line, row)
+        for line, row in rows
+        if row and (not _blank(row[0]) or not all(map(_blank, row)))
+    )
+    _, header = next(filled, (0, ()))
+    places = _locate(source, header, wanted)
+    units = {name: split_heading(str(header[i]))[1] for name, i in places.items()}
+    width = max(i for i, cell in enumerate(header) if not _blank(cell)) + 1
+    repeats = [header]
+    first = next(filled, None)
+    if first and _holds_units([first[1][i] for i in places.values() if i < len(first[1])], is_unit):
+        repeats.append(first[1])
+        for name, i in places.items():
+            below = "" if i >= len(first[1]) or _blank(first[1][i]) else _bare(first[1][i])
+            if (
+                below
+                and units[name]
+                and plain(below) != plain(units[name])
+                and is_unit(units[name] or "")
+            ):
+                raise InputError(
+                    f"{source}: the column '{name}' has two units, {units[name]} and {below}."
+                )
+            units[name] = below or units[name]
+        first = None
+    cells: list[list[Any]] = [[] for _ in places]
+    lines = []
+    for line, row in chain([first] if first else [], filled):
+        if delimiter and len(row) > width and not all(map(_blank, row[width:])):
+            raise InputError(
+                f"{source}, line {line}: it has {len(row)} cells, and the header has {width}. "
+                "If numbers have decimal commas, separate the cells with semicolons."
+            )
+        alone = width > 1 and (len(row) == 1 or (_blank(row[1]) and all(map(_blank, row[2:]))))
+        if row in repeats or (alone and _is_remark(row[0])):
+            continue
+        padded = row if len(row) >= width else [*row, *[None] * width]
+        for column, i in zip(cells, places.values(), strict=True):
+            column.append(padded[i])
+        lines.append(line)
+    if not lines:
+        raise InputError(f"{source} has no rows of data.")
+    columns = {
+        name: Column(name, units[name], column) for name, column in zip(places, cells, strict=True)
+    }
+    return Grid(source, columns, lines, delimiter)
+
+
+def _bare(cell: Any) -> str:
+    text = str(cell).strip()
+    return text[1:-1].strip() if text[:1] + text[-1:] in ("[]", "()") else text
+
+
+def _holds_units(cells: list[Any], is_unit: Callable[[str], bool]) -> bool:
+    texts = [_bare(cell) for cell in cells if not _blank(cell)]
+    no_numbers = not any(re.match(r"[-+.,]?\d(?!/)", text) for text in texts)
+    return no_numbers and 2 * sum(map(is_unit, texts)) >= len(texts) > 0
+
+
+def _is_remark(cell: Any) -> bool:
+    return isinstance(cell, str) and not re.match(r"\s*[-+.]?\d", cell)
+
+
+def frame_grid(frame: Any, wanted: Sequence[str]) -> Grid:
+    """The same from a data frame. A named index counts as a column."""
+    if frame.index.name is not None and frame.index.name not in frame.columns:
+        frame = frame.reset_index()
+    if not len(frame):
+        raise InputError("The data frame has no rows.")
+    header = [f"{c[0]} [{c[1]}]" if isinstance(c, tuple) else c for c in frame.columns]
+    places = _locate("The data frame", header, wanted)
+    columns = {
+        name: Column(name, split_heading(str(header[i]))[1], frame.iloc[:, i].array)
+        for name, i in places.items()
+    }
+    return Grid("The data frame", columns, range(1, len(frame) + 1))

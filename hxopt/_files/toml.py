@@ -1,0 +1,108 @@
+"""Case files and rig files: TOML, checked against a schema, with errors that give the key."""
+
+from __future__ import annotations
+
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TypeVar, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from hxmodels.errors import InputError, excerpt, suggestion
+from hxopt._files.text import decodings, read_bytes
+
+_MOST_MEGABYTES = 1
+S = TypeVar("S", bound="Schema")
+
+
+class Schema(BaseModel):
+    """A table with no keys but its own, whose values are never converted."""
+
+    model_config = ConfigDict(
+        extra="forbid", strict=True, frozen=True, allow_inf_nan=False, defer_build=True
+    )
+
+
+@contextmanager
+def at(source: object, *keys: object) -> Iterator[None]:
+    """Put the file and the key in front of any message from within."""
+    try:
+        yield
+    except InputError as error:
+        place = ", ".join(filter(None, (str(source), ".".join(map(str, keys)))))
+        raise InputError(f"{place}: {error}") from error
+
+
+def read_text(path: Path) -> str:
+    text = next(decodings(read_bytes(path, _MOST_MEGABYTES), path))
+    return re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+
+
+def parse(text: str, source: object) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"{source}: its lists or tables are nested too deep.") from None
+    except ValueError as error:
+        place = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        quoted = (
+            f' The line is: {excerpt(line)}. Text and amounts go in straight quotes: L = "4.83 m".'
+            * bool(line)
+        )
+        raise InputError(f"{source} is not valid TOML: {error}.{quoted}") from None
+
+
+def check(schema: type[S], data: Mapping[str, Any], source: object, version: int) -> S:
+    """The data as the schema, or an error for its first fault."""
+    given = data.get("format", version)
+    if given != version or isinstance(given, bool):
+        raise InputError(
+            f"{source}, format: it is {given!r}, and this hxopt reads format {version}."
+        )
+    try:
+        return schema.model_validate(dict(data))
+    except ValidationError as error:
+        faults = error.errors()
+    # A misspelt key is also a missing one, and the misspelling is the better clue.
+    fault = next((f for f in faults if f["type"] == "extra_forbidden"), faults[0])
+    keys = _own_keys(data, fault["loc"])
+    if fault["type"] == "extra_forbidden":
+        known = _fields(schema, keys[:-1])
+        cause = "there is no such key." + (
+            suggestion(keys[-1], known) or f" Use: {', '.join(known)}."
+        )
+    elif fault["type"] == "missing":
+        keys, cause = [*keys, str(fault["loc"][-1])], "this key is missing."
+    else:
+        wanted = re.sub(r"^Input |^Value error, | or instance of \w+", "", fault["msg"]).replace(
+            "dictionary", "table"
+        )
+        cause = f"it {wanted}, and is {excerpt(repr(fault['input']))}."
+    raise InputError(f"{source}, {'.'.join(keys)}: {cause}")
+
+
+def _own_keys(data: Any, place: tuple[Any, ...]) -> list[str]:
+    """The steps of a fault's place that are keys of the file, and not names of types."""
+    keys = []
+    for step in place:
+        if isinstance(data, Mapping) and step in data:
+            keys.append(str(step))
+            data = data[step]
+    return keys
+
+
+def _fields(schema: type[BaseModel], keys: list[str]) -> list[str]:
+    def schemas(annotation: Any) -> Iterator[type[BaseModel]]:
+        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+            yield annotation
+        for part in get_args(annotation):
+            yield from schemas(part)
+
+    for key in keys:
+        if key in schema.model_fields:
+            schema = next(schemas(schema.model_fields[key].annotation), schema)
+    return list(schema.model_fields)

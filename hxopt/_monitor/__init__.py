@@ -1,0 +1,30 @@
+"""From a plant log to heat-transfer coefficients and fouling."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from hxopt._monitor.result import Monitoring
+from solvers.files import PathLike
+
+__all__ = ["Monitoring", "monitor"]
+
+
+def monitor(log: Any, rig: PathLike | Mapping[str, Any]) -> Monitoring:
+    """U for each row of a log, by the LMTD, by ε-NTU and by the exact model, and its fouling.
+
+    `log` is a data frame with units in its headings, or a CSV, TSV or xlsx file. `rig` is a rig
+    file, or a mapping with the same keys. The result's `rows`, `runs` and `summary` are data
+    frames.
+    """
+    from hxopt._monitor.coefficients import coefficients
+    from hxopt._monitor.fouling import analyse_runs
+    from hxopt._monitor.log import read_log
+    from hxopt._monitor.rig import read_rig
+
+    plant = read_rig(rig)
+    readings = read_log(log, plant)
+    rows = coefficients(plant, readings)
+    runs = analyse_runs(rows, plant)
+    return Monitoring(readings.source, rows, runs, list(plant.paths), plant.coolers, plant.notes)
