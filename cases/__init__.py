@@ -16,6 +16,7 @@ CASES: dict[str, tuple[str, str]] = {
         "Least cost of irreversibility of a three-pass tubular air heater",
     ),
     "air-heater-paper": ("air_heater", "The same, with the paper's diagonal pitch and limits"),
+    "air-heater-seasonal": ("air_heater", "One heater for a season of loads, weather and fouling"),
     "methanol-cooler": ("methanol_cooler", "Shell and tube: cost against the ecological function"),
     "methanol-cooler-paper": ("methanol_cooler", "The same, with the paper's bounds and bracket"),
     "methanol-cooler-catalogue": ("methanol_cooler", "The same service from standard parts only"),

@@ -10,6 +10,7 @@ from __future__ import annotations
 from functools import partial
 
 from cases.published import Figure
+from formulations.periods import multi_period
 from formulations.problem import Problem
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.fluids.stream import GasStream
@@ -38,6 +39,21 @@ def air_heater_paper() -> Problem:
         vary={"N_across": (20, 100)},
         subject_to={"euler_range": problem["phi"] >= 0.53},
     )
+
+
+def air_heater_seasonal() -> Problem:
+    """The paper has one operating point. This season around it is assumed."""
+    season = {
+        "period": ["start_up", "peak", "rains", "end"],
+        "weight": [300, 900, 560, 400],  # hours
+        "gas.m_dot [kg/s]": [18, 29.5, 31, 24],
+        "air.m_dot [kg/s]": [11, 17.48, 17.5, 14],
+        "gas.T_in [K]": [570, 609.75, 620, 600],
+        "air.T_in [degC]": [20, 25, 28, 32],
+        "T_0 [degC]": [20, 25, 28, 32],
+        "gas.fouling [m**2*K/W]": [0, 0.001, 0.003, 0.005],
+    }
+    return multi_period(air_heater(), season)
 
 
 _installed = partial(Figure, "air-heater-paper", "installed")

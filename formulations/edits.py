@@ -92,8 +92,14 @@ def apply(
         editor.system = replace(editor.system, objectives=tuple(dict.fromkeys(objectives)))
     system = editor.system.relabelled(title=str(change.name or system.title))
     if system.source and (noted := editor.describe(change)):
-        system = system.relabelled(changes=(*system.changes, noted))
+        kept = [earlier for earlier in system.changes[-1:] if not _overrides(noted, earlier)]
+        system = system.relabelled(changes=(*system.changes[:-1], *kept, noted))
     return checked(system), editor.known
+
+
+def _overrides(later: dict[str, Any], earlier: dict[str, Any]) -> bool:
+    """Whether a change only sets the same quantities again, so that the record need not grow."""
+    return set(later) == set(earlier) == {"set"} and set(later["set"]) >= set(earlier["set"])
 
 
 def _sign(sense: Any) -> int:

@@ -13,7 +13,7 @@ problem travels to another process without the classes that declared it.
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cache, reduce
+from functools import cache
 from typing import Any
 
 import sympy
@@ -47,7 +47,19 @@ def product(*factors: Formula) -> Formula:
 
 def fold(function: str, *args: Formula) -> Formula:
     """A function of two arguments, applied along any number of them."""
-    return reduce(lambda a, b: (function, a, b), args)
+    half = len(args) // 2  # A balanced tree, since a thousand periods would overflow the stack.
+    return (
+        (function, fold(function, *args[:half]), fold(function, *args[half:])) if half else args[0]
+    )
+
+
+def unfold(formula: Formula) -> Iterator[Formula]:
+    """The arguments of a folded maximum or minimum."""
+    if formula[0] in ("max", "min"):
+        for part in formula[1:]:
+            yield from unfold(part)
+    else:
+        yield formula
 
 
 ZERO = number(0)

@@ -54,7 +54,11 @@ def overview(system: System) -> list[Table]:
         writer = Writer(system, path)
         rows = [[n.name.rpartition(".")[2], definition(n, writer), n.meaning] for n in nodes]
         rows += [[e.name.rpartition(".")[2], writer.relation(e), e.meaning] for e in equations]
-        title = f"{path} ({system.parts[path].title})" if path else "Quantities"
+        title = (
+            f"{path} ({system.parts[path].title})"
+            if path and path in system.parts
+            else path or "Quantities"
+        )
         tables.append(Table(title, ["Name", "Definition", "Meaning"], rows))
     return tables
 

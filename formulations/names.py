@@ -52,6 +52,9 @@ class Names:
         best = (self._aliases.get(m, m) for m in matches if m.count(".") == depth)
         return list(dict.fromkeys(best))
 
+    def __contains__(self, tail: str) -> bool:
+        return tail in self._matches
+
     def find(self, tail: str) -> str:
         """The full name that `tail` stands for."""
         best = self._best(tail.strip())

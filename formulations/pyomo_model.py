@@ -14,7 +14,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from formulations.formula import Formula
+from formulations.formula import Formula, unfold
 from formulations.kernel import Weights
 from formulations.scaling import Scales
 from formulations.structure import structure
@@ -67,7 +67,7 @@ class PyomoModel(Target):
             if isinstance(step, str):
                 node = system.nodes[step]
                 self.named[step] = self._define(node, self.build(node.formula))
-        self.equations = {name: self._constrain(e) for name, e in system.equations.items()}
+        self.equations = {name: self._equate(e) for name, e in system.equations.items()}
         self.rules = {name: self._constrain(c) for name, c in system.constraints.items()}
         self.objectives = []
         for i, objective in enumerate(system.objectives):
@@ -132,6 +132,18 @@ class PyomoModel(Target):
         value = value * self.amount(1, node.unit.dimension)
         return self._place(node.name, pyo.Expression(expr=value, doc=node.meaning))
 
+    def _equate(self, equation: Constraint) -> Any:
+        if equation.sense == "==":
+            return self._constrain(equation)
+        worst, cases = (
+            self.build(equation.left),
+            [self.build(case) for case in unfold(equation.right)],
+        )
+        rules = [worst >= case if equation.sense == ">=" else worst <= case for case in cases]
+        return self._place(
+            equation.name, pyo.Constraint(range(len(rules)), rule=dict(enumerate(rules)))
+        )
+
     def _constrain(self, constraint: Constraint) -> Any:
         left, right = self.build(constraint.left), self.build(constraint.right)
         # Pyomo would turn an equation round, and would refuse a relation of two numbers.
@@ -180,4 +192,4 @@ class PyomoModel(Target):
             *zip(self.equations.values(), scales.equations, strict=True),
             *zip(self.objectives[:1], scales.objectives, strict=False),
         ]
-        return [(component, 1 / size) for component, size in sizes]
+        return [(part, 1 / size) for component, size in sizes for part in component.values()]

@@ -16,6 +16,7 @@ from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
 T = TypeVar("T")
+_KEPT_VARIANTS = 16
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,7 +42,11 @@ def helper(name: str, kind: Kind = "parameter") -> Node:
 
 @dataclass(frozen=True, slots=True)
 class Constraint:
-    """A limit or an implicit equation: `left sense right`."""
+    """A limit or an implicit equation: `left sense right`.
+
+    An equation with an inequality's sense defines a worst case. It holds with equality, and solvers
+    that take gradients get one inequality for each argument of the maximum or minimum on its right.
+    """
 
     name: str
     left: Formula
@@ -141,8 +146,18 @@ class System:
         """A copy with these nodes replaced. If only numbers changed, nothing is compiled again."""
         changed = {node.name: node for node in nodes}
         system = replace(self, nodes={**self.nodes, **changed})
-        if all(_shape(node) == _shape(self.nodes.get(name)) for name, node in changed.items()):
-            object.__setattr__(system, "_compiled", self._compiled)
+        reshaped = frozenset(
+            (name, shape)
+            for name, node in changed.items()
+            if (shape := _shape(node)) != _shape(self.nodes.get(name))
+        )
+        compiled = self._compiled
+        if reshaped:  # The same change of structure comes again in every run of a sweep.
+            variants = self.compiled("variants", dict[Any, Any])
+            if reshaped not in variants and len(variants) >= _KEPT_VARIANTS:
+                del variants[next(iter(variants))]
+            compiled = variants.setdefault(reshaped, {})
+        object.__setattr__(system, "_compiled", compiled)
         return system
 
     def with_numbers_of(self, other: System) -> System:

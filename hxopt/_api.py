@@ -1,6 +1,7 @@
 """The public names of `hxopt`."""
 
 from formulations.attach import attach
+from formulations.periods import multi_period
 from formulations.problem import Problem
 from hxmodels.correlations.effectiveness import effectiveness, f_factor, ntu
 from hxmodels.errors import InputError
@@ -44,9 +45,11 @@ from hxopt._saving import save
 from solvers.compare import Comparison, compare
 from solvers.fit import Fit, fit
 from solvers.front import Front
+from solvers.monte_carlo import MonteCarlo, monte_carlo
 from solvers.pareto import pareto
 from solvers.result import Result
 from solvers.solve import rate, solve
+from solvers.sweep import Sweep, sweep
 
 __all__ = [
     "Attachment",
@@ -58,8 +61,10 @@ __all__ = [
     "InputError",
     "Model",
     "Monitoring",
+    "MonteCarlo",
     "Problem",
     "Result",
+    "Sweep",
     "acos",
     "amount",
     "attach",
@@ -85,6 +90,8 @@ __all__ = [
     "maximum",
     "minimum",
     "monitor",
+    "monte_carlo",
+    "multi_period",
     "ntu",
     "number_in",
     "param",
@@ -97,6 +104,7 @@ __all__ = [
     "smooth_min",
     "solve",
     "sqrt",
+    "sweep",
     "tanh",
     "unknown",
     "valid",

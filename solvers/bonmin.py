@@ -89,9 +89,7 @@ def polish(
     system: System, start: Mapping[str, float], whole: Mapping[str, float], run: Run
 ) -> Outcome:
     """The best continuous variables for these discrete ones."""
-    rows = tuple((name, value) for name, value in whole.items() if system.nodes[name].rows)
-    shape = system.compiled(("held", tuple(whole), rows), lambda: system.fixed(whole))
-    held = shape.with_numbers_of(system).with_values(whole)
+    held = system.fixed(whole)
     plain = replace(run, options={}, history=[])
     found = descend(held, find_start(held, start), plain, ipopt)
     run.evaluations = plain.evaluations

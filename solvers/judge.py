@@ -139,6 +139,7 @@ def _constraints(
         price = None
         if prices and name in prices.constraints:
             price = prices.constraints[name] * to_reported * unit.factor + 0.0 if active else 0.0
+            price = price if math.isfinite(price) else None
         unique = not (prices and name in prices.shared)
         yield (
             key,
@@ -192,17 +193,18 @@ def _warnings(system: System, result: Result, si: Mapping[str, float]) -> Iterat
             "Each price shown is for loosening that limit alone; elasticities of their parameters "
             "differ up and down."
         )
+    outside: dict[tuple[str, str], list[str]] = {}
     for name, lower, upper, model in system.ranges:
         slack = 1e-6 * abs(si[name])
         if si[name] < lower - slack or si[name] > upper + slack:
             show = system.nodes[name].unit.show
             side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
-            yield f"{name} is {show(si[name])}, {side}: outside the range of {model}."
-    for node in system.nodes.values():
-        if (
-            node.design
-            and node.integer
-            and node.name not in result.relaxed
-            and si[node.name] % 1 > 0
-        ):
-            yield f"{node.name} is {si[node.name]:g}, which is not a whole number."
+            text = f"{name} is {show(si[name])}, {side}: outside the range of {model}."
+            outside.setdefault((name.rpartition(".")[2], model), []).append(text)
+    for texts in outside.values():
+        yield from (
+            texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]
+        )
+    for name in system.compiled("whole", lambda: [k for k, n in system.nodes.items() if n.integer]):
+        if name not in result.relaxed and si[name] % 1 > 0:
+            yield f"{name} is {si[name]:g}, which is not a whole number."

@@ -20,6 +20,8 @@ ACTIVE = 1e-5
 _NEAR = 1e-2
 _FLAT = 1e-6
 _DENSE_UP_TO = 200
+_MOST_COINCIDING = 20
+"""Where more limits than this coincide, their prices are left unknown."""
 
 
 @dataclass
@@ -67,7 +69,8 @@ def examine(nlp: Nlp, instance: Instance, duals: Array | None = None) -> Optimal
         residual = np.concatenate([gradient + pull + duals[len(g) :], duals * np.minimum(slack, 1)])
         return Optimality(np.abs(residual).max() / size, size, duals)
 
-    near = np.flatnonzero(slack <= _NEAR)
+    closest = np.argsort(slack, kind="stable")[: max(_DENSE_UP_TO, (slack <= ACTIVE).sum())]
+    near = np.sort(closest[slack[closest] <= _NEAR])
     normals = np.vstack([jacobian.dense(slopes), np.eye(len(x))])[near]
     side = np.where(below + above == 0, 0, np.where(above < below, 1, -1))[near]
     fitted, error = _fit(gradient, normals, side, slack[near], free, size)
@@ -93,10 +96,8 @@ def _fit(
     """The multipliers of the right signs that best cancel the gradient, and what they leave."""
     # A huge slope against a bound, as of A**0.6 at zero, must not drown the other variables.
     weight = 1 / np.where(free, size, np.maximum(size, np.abs(gradient)))
-    matrix = np.vstack(
-        [normals.T * weight[:, None], np.diag(np.where(slack > ACTIVE, slack, 0) / size)]
-    )
-    target = np.concatenate([-gradient * weight, np.zeros(len(slack))])
+    matrix = np.vstack([normals.T * weight[:, None], np.diag(slack / size)[slack > ACTIVE]])
+    target = np.concatenate([-gradient * weight, np.zeros(len(matrix) - len(gradient))])
     if not len(slack):
         return slack, np.abs(target).max(initial=0)
     norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
@@ -145,6 +146,9 @@ def _loosening(normals: Array, duals: Array, side: Array) -> dict[int, float]:
     freedom /= lengths[:, None]
     found = {}
     for i in np.flatnonzero(freedom.any(axis=1)):
+        if freedom.shape[1] > _MOST_COINCIDING:
+            found[int(i)] = np.nan
+            continue
         shift = _least(side[i] * freedom[i], -side[:, None] * freedom, side * duals)
         found[int(i)] = float(duals[i] + freedom[i] @ shift)
     return found

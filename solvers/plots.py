@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from hxmodels.errors import InputError
 from solvers.files import PLOT_ENDINGS, PathLike, check_target, replacing
-from solvers.result import Result, shown_unit
+from solvers.result import Result, answered, shown, shown_unit
 
 if TYPE_CHECKING:
     from solvers.front import Front
@@ -169,4 +169,40 @@ def margins_figure(result: Result, most: int = 30) -> Any:
     panel.set(xlabel="margin [% of the limit's scale]", title=literal(result.case))
     panel.set_xlim(min([0, *(1.25 * m - 12 * (m < -1e-3) for m, _ in known)]), 110)
     panel.grid(axis="y", visible=False)
+    return figure
+
+
+def sweep_figure(runs: list[Result], swept: list[str]) -> Any:
+    """The first objective against the first swept quantity, a line for each value of the others."""
+    good = [run for run in runs if answered(run)]
+    if not good or not good[0].objectives:
+        raise InputError("The sweep has no objective values to plot.")
+    lines: dict[str, list[Result]] = {}
+    for run in good:
+        lines.setdefault(
+            ", ".join(f"{name} = {shown(run, name)}" for name in swept[1:]), []
+        ).append(run)
+    if len(lines) > len(COLOURS):
+        lines = {"": good}
+    figure, ((panel,),) = new_figure()
+    for (label, line), colour in zip(lines.items(), COLOURS, strict=False):
+        (x, x_label), (y, y_label) = (
+            axis_of(line, swept[0]),
+            axis_of(line, next(iter(line[0].objectives))),
+        )
+        order, joined = np.argsort(x), len(np.unique(x)) == len(x)
+        if line[0]._name(swept[0]) in line[0].choices:
+            x, joined = np.array([literal(shown(run, swept[0])) for run in line]), False
+        panel.plot(
+            x[order],
+            y[order],
+            "o-" if joined else "o",
+            color=colour,
+            markersize=4,
+            linewidth=1.2,
+            label=literal(label),
+        )
+        panel.set(xlabel=x_label, ylabel=y_label, title=literal(good[0].case))
+    if len(lines) > 1:
+        panel.legend(frameon=False, fontsize=8)
     return figure

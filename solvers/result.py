@@ -182,6 +182,11 @@ class Result(Tabulated):
         return f"<Result {self.status}: {self.objectives}>"
 
 
+def answered(result: Result) -> bool:
+    """Whether the job was done: a design was rated, or a feasible one was found."""
+    return result.feasible or (result.solver == "rate" and result.status != "failed")
+
+
 def shown_unit(result: Result, key: str) -> Unit:
     """The unit that a quantity was declared in, or else the one that the result has it in."""
     name = result._name(key)
@@ -206,10 +211,14 @@ def short_name(result: Result, name: str) -> str:
     return system_of(result.problem).names.short(name)
 
 
-def flat_row(result: Result) -> dict[str, Any]:
+def flat_row(result: Result, first: Iterable[str] = ()) -> dict[str, Any]:
     """Objectives, variables and slopes under headings with units, for one row of a table."""
     row: dict[str, Any] = {}
-    for key in (*result.objectives, *(short_name(result, name) for name in result.variables)):
+    for key in (
+        *first,
+        *result.objectives,
+        *(short_name(result, name) for name in result.variables),
+    ):
         name = result._name(key)
         heading = f"{key} [{result.units[name]}]" if result.units[name] else key
         row[heading] = result.choices.get(name, result.values[name])

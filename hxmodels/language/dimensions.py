@@ -102,7 +102,7 @@ def _power(node: Any) -> Dimension:
     if not node.exp.is_number:
         _require_number(node.base, "The base of a variable power")
     exponent = fraction(float(node.exp))
-    return tuple(power * exponent for power in base)
+    return tuple(fraction(power * exponent) if power else 0 for power in base)
 
 
 def _require_number(node: Any, role: str) -> None:

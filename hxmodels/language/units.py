@@ -17,14 +17,14 @@ from hxmodels.errors import InputError, excerpt
 BASE_UNITS = ("kg", "m", "s", "K", "mol", "A", "USD")
 _BASE_DIMENSIONS = ("mass", "length", "time", "temperature", "substance", "current", "currency")
 
-Dimension = tuple[Fraction, ...]
-"""The exponents of the base units."""
+Dimension = tuple[int | Fraction, ...]
+"""The exponents of the base units. Whole ones are kept as integers, which hash far faster."""
 
 Level = Literal["absolute", "difference"] | None
 """Whether a temperature is a point on the scale or a difference. None where nothing tells."""
 
-NONE: Dimension = (Fraction(0),) * len(BASE_UNITS)
-TEMPERATURE: Dimension = tuple(Fraction(base == "K") for base in BASE_UNITS)
+NONE: Dimension = (0,) * len(BASE_UNITS)
+TEMPERATURE: Dimension = tuple(int(base == "K") for base in BASE_UNITS)
 
 # From here up, a value declared in kelvins is taken for a temperature and not for a difference.
 _SURELY_ABSOLUTE = 200.0
@@ -123,9 +123,10 @@ def parse_unit(text: str) -> Unit:
     return Unit(text, dimension, float(f"{factor:.15g}"), offset, level)
 
 
-def fraction(exponent: float) -> Fraction:
+def fraction(exponent: float | Fraction) -> int | Fraction:
     """An exponent as the simple fraction that it stands for."""
-    return Fraction(exponent).limit_denominator(100_000)
+    simple = Fraction(exponent).limit_denominator(100_000)
+    return int(simple) if simple.denominator == 1 else simple
 
 
 @cache

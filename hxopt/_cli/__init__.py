@@ -41,6 +41,8 @@ for _command in (
     solving.solve,
     studies.pareto,
     studies.compare,
+    studies.sweep,
+    studies.monte_carlo,
     inspecting.monitor,
     inspecting.validate,
 ):

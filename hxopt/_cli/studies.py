@@ -1,4 +1,4 @@
-"""Commands that solve many times: `pareto`, `compare`, `sweep` and `montecarlo`."""
+"""Commands that solve many times: `pareto`, `compare`, `sweep` and `monte-carlo`."""
 
 from __future__ import annotations
 
@@ -56,3 +56,69 @@ def compare(problem: Problem, output: Output, **settings: Any) -> None:
 
     comparison = compare(problem, **settings)
     output.deliver(comparison, done=comparison.best is not None)
+
+
+@click.command()
+@shared.takes_case
+@click.option(
+    "--grid",
+    multiple=True,
+    metavar='"NAME=VALUES"',
+    help='Values to combine: "L=4 m, 5 m, 6 m", or seven even steps: "L=4 m..7 m:7".',
+)
+@click.option("--table", metavar="FILE", help="A CSV, TSV or xlsx file with a row for each run.")
+@shared.solver_option
+@shared.seed_option
+@shared.time_option
+@shared.options_option
+@shared.study_options
+@shared.gives("plot")
+def sweep(
+    problem: Problem, output: Output, grid: tuple[str, ...], table: str | None, **settings: Any
+) -> None:
+    """Solve again over a grid or a table of values. The time limit is for each run.
+
+    With --solver rate, each design is only evaluated.
+    """
+    from hxopt._files.tables import read_table
+    from solvers.result import answered
+    from solvers.sweep import sweep
+
+    axes = dict(shared.assignment(text, "--grid", "L=4 m..7 m:7") for text in grid)
+    result = sweep(problem, axes or None, read_table(table, problem) if table else None, **settings)
+    output.deliver(result, done=any(answered(run) for run in result.runs))
+
+
+@click.command("monte-carlo")
+@shared.takes_case
+@click.option(
+    "--uncertain",
+    multiple=True,
+    required=True,
+    metavar='"NAME=LAW"',
+    help="normal(mean, sd), lognormal(median, factor), uniform(low, high) "
+    "or triangular(low, mode, high).",
+)
+@_count("--samples", 10_000, "How many samples to draw.")
+@click.option("--solver", help="Test this solver's optimum, and not the default design.")
+@shared.seed_option
+@shared.study_options
+@shared.gives()
+def monte_carlo(
+    problem: Problem,
+    output: Output,
+    uncertain: tuple[str, ...],
+    solver: str | None,
+    **settings: Any,
+) -> None:
+    """Find the chance that each constraint holds when parameters are uncertain."""
+    from solvers.monte_carlo import monte_carlo
+    from solvers.solve import solve
+
+    laws = dict(shared.assignment(text, "--uncertain", "L=normal(5 m, 2 mm)") for text in uncertain)
+    if solver:
+        best = solve(problem, solver, seed=settings["seed"])
+        if not best.feasible:
+            output.deliver(best, done=False)
+        problem = problem.modify(set=best.design)
+    output.deliver(monte_carlo(problem, laws, **settings))

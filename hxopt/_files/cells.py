@@ -23,6 +23,7 @@ _SPELLINGS = {
     "t/h": ("tph",),
 }
 _ALIASES = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACES = re.compile("(?<=\\d)[ '’\xa0\u202f\u2009](?=\\d{3}(?!\\d))")
 
 
@@ -58,7 +59,7 @@ def _text(cells: Sequence[Any]) -> str:
     if joined.count("\n") != len(cells) - 1 or not joined:
         joined = "\n".join(" ".join(c.splitlines()) if isinstance(c, str) else "" for c in cells)
     if not joined.isascii() or " " in joined or "'" in joined:
-        joined = _SPACES.sub("", joined).replace("−", "-").replace("–", "-")
+        joined = _SPACES.sub("", joined).translate(_FULL_WIDTH).replace("−", "-").replace("–", "-")
         joined = re.sub(r"(?m)^(?:[^\S\n]|')+|[^\S\n]+$", "", joined)
     return joined
 
@@ -103,7 +104,7 @@ class Numbers:
         ):
             raise InputError(
                 f"{source}: {either} could have a decimal mark or a thousands separator. "
-                'Say which mark is the decimal one: decimal = "," or "."'
+                'Give such a number one more decimal, or put decimal = "," or "." in the rig file.'
             )
         return "," if comma else "."
 

@@ -24,6 +24,7 @@ MOST_WORKBOOK_MEGABYTES = 400
 """Of a workbook once it is unpacked."""
 
 _HEAD_ROWS = 200
+_TOTALS = ("total", "totals", "grand total", "sum", "average", "avg", "mean", "min", "max")
 _DELIMITERS = ",;\t|"
 
 Row = Sequence[Any]
@@ -214,6 +215,7 @@ def _collect(
         repeats.append(first[1])
         for name, i in places.items():
             below = "" if i >= len(first[1]) or _blank(first[1][i]) else _bare(first[1][i])
+            below = "" if below == "-" else below
             if (
                 below
                 and units[name]
@@ -234,7 +236,7 @@ def _collect(
                 "If numbers have decimal commas, separate the cells with semicolons."
             )
         alone = width > 1 and (len(row) == 1 or (_blank(row[1]) and all(map(_blank, row[2:]))))
-        if row in repeats or (alone and _is_remark(row[0])):
+        if row in repeats or (alone and _is_remark(row[0])) or _is_total(row[0]):
             continue
         padded = row if len(row) >= width else [*row, *[None] * width]
         for column, i in zip(cells, places.values(), strict=True):
@@ -254,13 +256,18 @@ def _bare(cell: Any) -> str:
 
 
 def _holds_units(cells: list[Any], is_unit: Callable[[str], bool]) -> bool:
-    texts = [_bare(cell) for cell in cells if not _blank(cell)]
+    texts = [_bare(cell) for cell in cells if not _blank(cell) and _bare(cell) != "-"]
     no_numbers = not any(re.match(r"[-+.,]?\d(?!/)", text) for text in texts)
-    return no_numbers and 2 * sum(map(is_unit, texts)) >= len(texts) > 0
+    labelled = all(str(cell).strip()[:1] in "[(" for cell in cells if not _blank(cell))
+    return bool(texts) and no_numbers and (labelled or 2 * sum(map(is_unit, texts)) >= len(texts))
 
 
 def _is_remark(cell: Any) -> bool:
     return isinstance(cell, str) and not re.match(r"\s*[-+.]?\d", cell)
+
+
+def _is_total(cell: Any) -> bool:
+    return isinstance(cell, str) and cell[:1].isalpha() and plain(cell).rstrip(":") in _TOTALS
 
 
 def frame_grid(frame: Any, wanted: Sequence[str]) -> Grid:

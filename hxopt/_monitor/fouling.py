@@ -42,13 +42,8 @@ def find_runs(elapsed: Array, U: Array, sigma: Array) -> Any:
             np.pad(level, _WINDOW - 1, "edge"), _WINDOW
         )
         medians = np.median(windows, axis=1)
-        lasting = (
-            medians[_WINDOW:] - medians[:-_WINDOW]
-            if len(steps) >= 10
-            else np.zeros(len(level) + 1) + np.inf
-        )
+        lasting = medians[_WINDOW:] - medians[:-_WINDOW] if len(steps) >= 10 else steps
         least = max(np.log1p(_JUMP), 6 * noise)
-        lasting = lasting[: len(steps)]
         starts[rated[1:][(steps > least) & (lasting > least / 2)]] = True
     runs = np.zeros(len(elapsed), int)
     runs[timed] = 1 + np.cumsum(starts[timed])

@@ -1,0 +1,1 @@
+"""Speed, as ratios against what a specialist would write by hand. Run `make bench`."""

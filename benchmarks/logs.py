@@ -1,0 +1,98 @@
+"""A SIMULATED year of minute readings."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+import hxopt as hx
+from benchmarks.timing import PEAK, Row, python
+from hxopt.models import JacketedExchanger
+
+_RIG = {
+    "time": "time",
+    "shell": {"cp": "1040 J/(kg*K)", "flow": "gas", "inlet": "gas in", "outlet": "gas out"},
+    "tubes": {
+        "area": "24.6 m**2",
+        "passes": 4,
+        "cp": "4180 J/(kg*K)",
+        "flow": "tubes",
+        "inlet": "water in",
+        "outlet": "tubes out",
+    },
+    "jacket": {
+        "area": "5 m**2",
+        "cp": "4180 J/(kg*K)",
+        "flow": "jacket",
+        "inlet": "water in",
+        "outlet": "jacket out",
+    },
+}
+_RUN = f"""{PEAK}
+import sys, time, pandas, scipy.optimize, hxopt as hx
+hx.monitor
+start = time.perf_counter()
+result = hx.monitor(sys.argv[1], {_RIG!r})
+solved = result.rows["tubes.exact"].count()
+print(time.perf_counter() - start, peak(), len(result.cleanings), solved)
+"""
+
+
+def _simulate(rows):
+    """Runs of 13 h, with noise at the instruments' assumed precision."""
+    random, hours = np.random.default_rng(0), np.arange(rows) / 60 % 13
+    cooler = JacketedExchanger(
+        C_shell="1134 W/K",
+        C_tube="4180 W/K",
+        C_jacket="1672 W/K",
+        area_tube="24.6 m**2",
+        area_jacket="5 m**2",
+        T_shell_in="140 degC",
+        T_tube_in="30 degC",
+        T_jacket_in="30 degC",
+        U_tube="55 W/(m**2*K)",
+        U_jacket="70 W/(m**2*K)",
+    )
+    fouling = 0.01 * (1 - np.exp(-hours / 5))
+    U = {"U_tube": 1 / (1 / 55 + fouling), "U_jacket": 1 / (1 / 70 + fouling)}
+    outlets = hx.Problem(cooler).evaluate(["T_shell_out", "T_tube_out", "T_jacket_out"], U).values()
+    log = {"time": pd.date_range("2025-01-01", periods=rows, freq="min")}
+    for name, flow in (("gas", 1134 / 1040), ("tubes", 1), ("jacket", 0.4)):
+        log[f"{name} [kg/s]"] = (flow * random.normal(1, 0.01, rows)).round(4)
+    for name, T in zip(
+        ("gas in", "water in", "gas out", "tubes out", "jacket out"),
+        (413.15, 303.15, *outlets),
+        strict=True,
+    ):
+        log[f"{name} [°C]"] = (T - 273.15 + random.normal(0, 0.1, rows)).round(2)
+    return pd.DataFrame(log)
+
+
+def year():
+    found = []
+    with tempfile.TemporaryDirectory() as folder:
+        for rows in (10, 52_560, 525_600):
+            path = Path(folder) / "log.csv"
+            _simulate(rows).to_csv(path, index=False)
+            found.append(list(map(float, python("-c", _RUN, str(path)).split())))
+            assert found[-1][3] >= 0.999 * rows
+    (start_up, *_), (tenth, *_), (time, memory, cleanings, _) = found
+    ratio = (time - start_up) / (tenth - start_up)
+    return [
+        Row(
+            "Monitor 525,600 rows",
+            f"{time:.1f} s, {memory:.0f} MB; {cleanings:.0f} of 673 cleanings found",
+            "under 30 s and 1 GB",
+            time < 30 and memory < 1000,
+        ),
+        Row(
+            "The same against a tenth of the rows, beyond start-up",
+            f"{ratio:.1f} times",
+            "about 10",
+            7 < ratio < 13,
+        ),
+    ]
+
+
+BENCHMARKS = [year]

@@ -1,0 +1,37 @@
+"""Timing two things side by side."""
+
+import statistics
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str
+    met: bool
+
+
+def seconds(function):
+    start = time.perf_counter()
+    function()
+    return time.perf_counter() - start
+
+
+def side_by_side(*functions, rounds=5):
+    """The median time of each. They take turns, so that a busy moment slows them alike."""
+    times = [[seconds(function) for function in functions] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*times, strict=True)]
+
+
+def python(*args):
+    """Run Python in a new process, and return what it printed."""
+    return subprocess.run(
+        [sys.executable, *args], capture_output=True, text=True, check=True
+    ).stdout
+
+
+PEAK = "import resource; peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3"
+"""Code that defines `peak()`, the most megabytes that a Linux process has held."""

@@ -1,0 +1,170 @@
+"""Multi-period design: one geometry, many operating points.
+
+No equation is built again. What depends on the period is copied under the period's name, by
+renaming within formulas that are already lowered; the rest is shared.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+from formulations import formula as f
+from formulations import tabular
+from formulations.edits import checked
+from formulations.names import join, tails, unused
+from formulations.problem import Key, Problem, full_name, system_of, with_system
+from formulations.structure import structure
+from formulations.system import Constraint, Node, Objective, Part, System, helper
+from hxmodels.errors import InputError
+from hxmodels.language.model import check_name
+
+
+def multi_period(
+    problem: Problem, table: Any, *, worst_case: bool = False, adjust: Iterable[Key] = ()
+) -> Problem:
+    """One design for all the operating points of a table. Every constraint holds in each of them.
+
+    table: a data frame, a mapping of lists or a list of rows, with a column for each parameter that
+        changes. A column "period" may name the rows, and a column "weight" may weigh them.
+    worst_case: optimise each objective's worst value, and not its weighted mean.
+    adjust: the variables that may differ between periods, such as a damper's setting.
+
+    A period's quantities are named like `rains.heater.Q`.
+    """
+    system = system_of(problem)
+    columns = tabular.columns_of(table)
+    count = tabular.same_length(columns)
+    labels = [
+        check_name(str(label))
+        for label in columns.pop("period", (f"period_{i + 1}" for i in range(count)))
+    ]
+    weights = columns.pop("weight", [1.0] * count)
+    if len(set(labels)) < count or set(labels) & {name.partition(".")[0] for name in system.nodes}:
+        raise InputError("Each period needs a name of its own, which no model or quantity has.")
+    if not all(isinstance(w, int | float) and 0 <= w < math.inf for w in weights) or not sum(
+        weights
+    ):
+        raise InputError("The weights must be numbers, none negative and not all zero.")
+    cells = tabular.amounts(problem, columns)
+    adjusted = [
+        full_name(problem, key) for key in ([adjust] if isinstance(adjust, str) else adjust)
+    ]
+    for name, kind in (*((k, "parameter") for k in cells), *((k, "variable") for k in adjusted)):
+        if system.nodes[name].kind != kind:
+            role = "a column of the table" if kind == "parameter" else "adjusted"
+            raise InputError(f"Only a {kind} can be {role}, and {name} is not one.")
+    varying = _dependents(system, [*cells, *adjusted])
+    copier = _Copier(system, varying)
+    for i, label in enumerate(labels):
+        values = {
+            k: system.nodes[k].read(column[i], f"{k} in {label}") for k, column in cells.items()
+        }
+        copier.add(label, values, float(weights[i]))
+    objectives = tuple(copier.combine(goal, labels, worst_case) for goal in system.objectives)
+    return with_system(
+        problem, checked(replace(copier.system(), objectives=objectives, source="", changes=()))
+    )
+
+
+def _dependents(system: System, names: list[str]) -> set[str]:
+    order, varying = structure(system), set(names)
+    for step in order.steps:
+        if isinstance(step, str):
+            varying.update([step] * (not varying.isdisjoint(order.uses[step])))
+        elif any(not varying.isdisjoint(order.uses[part]) for part in (step, *order.inside[step])):  # type: ignore[index]
+            varying.update(step.unknowns)
+    return varying
+
+
+class _Copier:
+    def __init__(self, system: System, varying: set[str]) -> None:
+        self._source, self._varying = system, varying
+        self._nodes = {k: node for k, node in system.nodes.items() if k not in varying}
+        self._templates = [node for k, node in system.nodes.items() if k in varying]
+        self._weights: dict[str, f.Formula] = {}
+        self._rules: list[dict[str, Constraint]] = []
+        self._rule_templates: list[list[Constraint]] = []
+        for rules in (system.equations, system.constraints):
+            shared = {k: r for k, r in rules.items() if varying.isdisjoint(f.names_in(r.margin))}
+            self._rules.append(shared)
+            self._rule_templates.append([rule for k, rule in rules.items() if k not in shared])
+        self._ranges = [entry for entry in system.ranges if entry[0] not in varying]
+        self._aliases = {k: name for k, name in system.aliases.items() if name not in varying}
+        self._parts = {
+            path: replace(part, tags=self._shared_tags(part)) for path, part in system.parts.items()
+        }
+
+    def _shared_tags(self, part: Part) -> dict[str, Any]:
+        """Ports and flowsheets belong to one period, but a geometry can still be drawn."""
+        layout = part.tags.get("layout", {})
+        fixed = layout and all(
+            self._varying.isdisjoint(f.names_in(size)) for size in layout.values()
+        )
+        return {"summary": "", **({"layout": layout} if fixed else {})}
+
+    def add(self, label: str, values: dict[str, float], weight: float) -> None:
+        renamed = {name: f.name(join(label, name)) for name in self._varying}
+        for node in self._templates:
+            name = join(label, node.name)
+            formula = node.formula and f.substitute(node.formula, renamed)
+            self._nodes[name] = replace(
+                node,
+                name=name,
+                formula=formula,
+                value=values.get(node.name, node.value),
+                pinned=False,
+            )
+        name = unused(join(label, "weight"), self._nodes)
+        self._nodes[name] = replace(
+            helper(name), value=weight, least=0.0, meaning="Weight of the period"
+        )
+        self._weights[label] = f.name(name)
+        for rules, templates in zip(self._rules, self._rule_templates, strict=True):
+            for rule in templates:
+                left, right = (f.substitute(side, renamed) for side in (rule.left, rule.right))
+                rules[join(label, rule.name)] = replace(
+                    rule, name=join(label, rule.name), left=left, right=right
+                )
+        for name, lower, upper, model in self._source.ranges:
+            if name in self._varying:
+                self._ranges.append((join(label, name), lower, upper, model))
+
+    def combine(self, goal: Objective, labels: list[str], worst_case: bool) -> Objective:
+        """The objective over all periods, under the last part of its old name."""
+        if goal.name not in self._varying:
+            return goal
+        old = self._source.nodes[goal.name]
+        name = unused(next(tails(goal.name)), {*self._nodes, *self._parts})
+        each = [f.name(join(label, goal.name)) for label in labels]
+        if worst_case:
+            self._nodes[name] = Node(
+                "unknown", old.unit, f"{old.meaning}, in the worst period", name=name
+            )
+            worst, sense = (
+                f.fold("max" if goal.sign > 0 else "min", *each),
+                ">=" if goal.sign > 0 else "<=",
+            )
+            self._rules[0][f"{name}_is_worst"] = Constraint(
+                f"{name}_is_worst", f.name(name), sense, worst, old.unit
+            )
+        else:
+            weights = [self._weights[label] for label in labels]
+            mean = f.product(f.total(*map(f.product, weights, each)), ("inv", f.total(*weights)))
+            self._nodes[name] = Node(
+                "derived", old.unit, f"{old.meaning}, weighted mean", name=name, formula=mean
+            )
+        return Objective(name, goal.sign)
+
+    def system(self) -> System:
+        return replace(
+            self._source,
+            nodes=self._nodes,
+            equations=self._rules[0],
+            constraints=self._rules[1],
+            ranges=tuple(self._ranges),
+            aliases=self._aliases,
+            parts=self._parts,
+        )
