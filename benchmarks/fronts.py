@@ -1,8 +1,5 @@
 """Fronts of the methanol cooler."""
 
-import time
-from unittest import mock
-
 import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import ElementwiseProblem
@@ -10,8 +7,7 @@ from pymoo.optimize import minimize
 
 import hxopt as hx
 from benchmarks import baselines
-from benchmarks.timing import Row, seconds, side_by_side
-from solvers.genes import Genes
+from benchmarks.timing import Row, side_by_side, time_shares
 
 
 def hypervolume():
@@ -84,16 +80,9 @@ def nsga2():
         return hx.pareto(problem, "nsga2", population=50, generations=100, relax=True)
 
     a, b = side_by_side(ours, lambda: minimize(_ByHand(), NSGA2(50), ("n_gen", 100), seed=0))
-    spent, evaluate = [], Genes._evaluate
-
-    def timed(*args, **kwargs):
-        start = time.perf_counter()
-        evaluate(*args, **kwargs)
-        spent.append(time.perf_counter() - start)
-
-    with mock.patch.object(Genes, "_evaluate", timed):
-        whole = seconds(ours)
-    share = sum(spent) / whole
+    share = time_shares(lambda: [ours() for _ in range(3)], {"": "solvers.genes.Genes._evaluate"})[
+        ""
+    ]
     measured = (
         f"{b / a:.2f} times as fast ({a:.2f} against {b:.2f} s); {100 * share:.0f} % in evaluation"
     )

@@ -7,7 +7,7 @@ import numpy as np
 
 import hxopt as hx
 from benchmarks import baselines
-from benchmarks.timing import Row, python, side_by_side
+from benchmarks.timing import Row, python, side_by_side, time_shares
 from solvers.ipopt import OPTIONS
 
 
@@ -33,10 +33,20 @@ def re_solve():
         return [10.224 * float(solver(x0=1, p=m, **limits)["f"]) for m in flows]
 
     np.testing.assert_allclose(ours(), theirs(), rtol=1e-7)
-    a, b = side_by_side(ours, theirs, rounds=9)
+    a, b = side_by_side(ours, theirs, rounds=15)
     measured = f"{a / b:.2f} times its time ({20 * a:.1f} against {20 * b:.1f} ms)"
+    parts = {
+        "IPOPT": "solvers.ipopt.call",
+        "optimality check": "solvers.local.examine",
+        "kernel": "formulations.assess._assess",
+        "prices": "solvers.local._prices",
+        "result": "solvers.single.judge",
+    }
+    shares = time_shares(ours, parts)
+    profile = ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items())
     return [
-        Row("Re-solve, against CasADi and IPOPT by hand", measured, "at most 1.5", a / b <= 1.5)
+        Row("Re-solve, against CasADi and IPOPT by hand", measured, "at most 1.5", a / b <= 1.5),
+        Row("Where a re-solve's time goes", profile, "none", True),
     ]
 
 

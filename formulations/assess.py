@@ -4,16 +4,18 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from formulations import formula as f
 from formulations import ranges
-from formulations.kernel import Kernel, Weights
+from formulations.kernel import Kernel
 from formulations.newton import Array
-from formulations.sizes import size_of
+from formulations.sizes import quantity_size, size_of
 from formulations.system import System
+from formulations.tape import Weights
 
 TOLERANCE = 1e-6
 """A constraint holds if it is violated by no more than this share of its scale."""
@@ -33,9 +35,11 @@ class Assessment:
     """As shares of the scales: zero where a constraint holds, infinite where it is undefined."""
     evaluable: Any
     values: Array
-    """The unknowns or, for a complete assessment, every quantity, in the system's order."""
+    """For one design, every quantity, in the order of `value_names`."""
+    sizes: Array
+    """For one design, the scale of each constraint, equation and objective, without any floor."""
 
-    @property
+    @cached_property
     def worst(self) -> Any:
         """The largest violation, or infinity for a design that cannot be evaluated."""
         return np.where(self.evaluable, self.violations.max(axis=0, initial=0.0), np.inf)
@@ -45,23 +49,36 @@ class Assessment:
         return self.worst <= TOLERANCE
 
 
-def assess(
-    system: System, given: Mapping[str, Any], weights: Weights | None = None, complete: bool = False
-) -> Assessment:
+def assess(system: System, given: Mapping[str, Any], weights: Weights | None = None) -> Assessment:
     """Evaluate one design or an array of designs."""
-    found = _kernel(system, complete)(system, given, weights)
+    if any(isinstance(value, np.ndarray) for value in given.values()):
+        return _assess(system, given, weights, False)
+    # A solve asks several things of the same design, so the last answer is kept.
+    last, key = system.scratch, (dict(given), dict(weights or {}))
+    if last.get("design") != key:
+        last.update(assessment=_assess(system, given, weights, True), design=key)
+    return last["assessment"]
+
+
+def _assess(
+    system: System, given: Mapping[str, Any], weights: Weights | None, complete: bool
+) -> Assessment:
+    found = _kernel(system, complete or not system.objectives)(system, given, weights)
     count, limits = len(system.objectives), len(system.constraints)
-    objectives, margins = found[:count], found[count : count + limits]
-    scales, values = found[count + limits : count + 2 * limits], found[count + 2 * limits :]
-    equal, signs = system.compiled("senses", lambda: _senses(system))
-    if limits and not (scales > 0.1).all():
-        scales = np.maximum(scales.T, _floors(system, scales)).T
+    margins, scales = found[count : count + limits], found[count + limits : count + 2 * limits]
+    first = count + 2 * limits
+    values = found[first : first + len(system.nodes)]
+    sizes = np.concatenate([scales, found[first + len(system.nodes) :]])
+    equal, signs, unknowns = system.compiled("senses", lambda: _senses(system))
+    if limits and (floors := _floors(system)) is not None:
+        scales = np.maximum(scales.T, floors).T
     with np.errstate(all="ignore"):
         shortfall = np.where(equal, np.abs(margins.T), np.maximum(-margins.T, 0)).T
         violations = np.where(np.isfinite(margins), shortfall / np.maximum(scales, 1e-300), np.inf)
-    essential = found[: count + 2 * limits + len(system.of_kind("unknown"))]
-    evaluable = np.isfinite(essential if count else found).all(axis=0)
-    return Assessment((objectives.T * signs).T, margins, scales, violations, evaluable, values)
+    evaluable = np.isfinite(found[: first + (unknowns if count else len(system.nodes))]).all(axis=0)
+    return Assessment(
+        (found[:count].T * signs).T, margins, scales, violations, evaluable, values, sizes
+    )
 
 
 def value_names(system: System) -> list[str]:
@@ -71,47 +88,51 @@ def value_names(system: System) -> list[str]:
     )
 
 
-def _senses(system: System) -> tuple[Any, Any]:
+def _senses(system: System) -> tuple[Any, Any, int]:
     equal = np.array([c.sense == "==" for c in system.constraints.values()], bool)
-    return equal, np.array([objective.sign for objective in system.objectives], float)
+    signs = np.array([objective.sign for objective in system.objectives], float)
+    return equal, signs, len(system.of_kind("unknown"))
+
+
+def size_formulas(system: System) -> list[f.Formula]:
+    """The scale of each constraint, equation and objective."""
+    rules = (*system.constraints.values(), *system.equations.values())
+    goals = [quantity_size(goal.name, system) for goal in system.objectives]
+    return [*(size_of(rule, system) for rule in rules), *goals]
 
 
 def _kernel(system: System, complete: bool) -> Kernel:
     def build() -> Kernel:
-        constraints = system.constraints.values()
+        limits, sizes = len(system.constraints), size_formulas(system)
         names = value_names(system)[: None if complete else len(system.of_kind("unknown"))]
         outputs = [
             *(f.name(objective.name) for objective in system.objectives),
-            *(constraint.margin for constraint in constraints),
-            *(size_of(constraint, system) for constraint in constraints),
+            *(constraint.margin for constraint in system.constraints.values()),
+            *sizes[:limits],
             *map(f.name, names),
+            *(sizes[limits:] if complete else ()),
         ]
         return Kernel(system, outputs, [node.name for node in system.variables])
 
     return system.compiled(("assess", complete), build)
 
 
-def _floors(system: System, scales: Array) -> Array:
+def _floors(system: System) -> Array | None:
     """Least scales for constraints such as `x >= 0`, all of whose terms can vanish together.
 
-    A constraint with a constant term needs none. For the others it is a thousandth of the scale
-    in the middle of the ranges, and never more than a tenth in SI.
+    A constraint that keeps a term when the variables that may be zero are needs none. For the
+    others it is a thousandth of the scale in the middle of the ranges, and never more than a tenth
+    in SI.
     """
-    vanishing = tuple(node.name for node in system.variables if node.lower <= 0 <= node.upper)
-    homogeneous = system.compiled(("zero", vanishing), lambda: _homogeneous(system, vanishing))
-    if not homogeneous.any():
-        return np.zeros(len(scales))
-    middle = {node.name: ranges.middle(node) for node in system.variables}
-    first = len(system.objectives) + len(scales)
-    typical = _kernel(system, False)(system, middle)[first : first + len(scales)]
-    return np.where(homogeneous & np.isfinite(typical), np.minimum(_VANISHED * typical, 0.1), 0.0)
-
-
-def _homogeneous(system: System, vanishing: tuple[str, ...]) -> Any:
-    """Which constraints lose their scale when the variables that may be zero are."""
-    if not vanishing:
-        return np.zeros(len(system.constraints), bool)
-    point = {node.name: ranges.middle(node) for node in system.variables}
-    point.update(dict.fromkeys(vanishing, 0.0))
-    first = len(system.objectives) + len(system.constraints)
-    return ~(_kernel(system, False)(system, point)[first : first + len(system.constraints)] > 0)
+    if "floors" not in system.scratch:
+        system.scratch["floors"] = None
+        if vanishing := [node.name for node in system.variables if node.lower <= 0 <= node.upper]:
+            middle = {node.name: ranges.middle(node) for node in system.variables}
+            first = len(system.objectives) + len(system.constraints)
+            typical, least = (
+                _kernel(system, False)(system, point)[first : first + len(system.constraints)]
+                for point in (middle, middle | dict.fromkeys(vanishing, 0.0))
+            )
+            floors = np.minimum(_VANISHED * np.nan_to_num(typical), 0.1)
+            system.scratch["floors"] = np.where(least > 0, 0.0, floors)
+    return system.scratch["floors"]

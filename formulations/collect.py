@@ -20,7 +20,7 @@ from hxmodels.language.rules import Rule, Validity
 from hxmodels.language.units import coherent
 
 Known = dict[Any, str]
-"""The full name of each model and quantity that is already in a system."""
+"""The full name of each model, quantity and (model, attribute) that is already in a system."""
 
 
 def stand_in(node: Node) -> Quantity:
@@ -118,7 +118,7 @@ class Collector:
         waiting = [model for item in items for model in _models_in(item)]
         while waiting:
             root = _root(waiting.pop())
-            if root not in roots and root not in self.known:
+            if root not in roots and not self._is_complete(root):
                 roots[root] = None
                 for model in _family(root):
                     for member in record_of(model).members.values():
@@ -134,6 +134,14 @@ class Collector:
                     holders.setdefault(member, (model, key))
         return ordered, holders
 
+    def _is_complete(self, root: Model) -> bool:
+        """A plain model may have gained members since it joined."""
+        return all(
+            model in self.known
+            and all((model, key) in self.known for key in record_of(model).members)
+            for model in _family(root)
+        )
+
     def _name(self, model: Model, holders: dict[Model, tuple[Model, str]]) -> str:
         if model not in self.known:
             record = record_of(model)
@@ -147,14 +155,16 @@ class Collector:
                 path = path and unused(path, self.parts)
             self.known[model] = path
             about = "" if type(model) is Model else inspect.cleandoc(type(model).__doc__ or "")
-            self.parts[path] = Part(type(model).__name__, about, model.source)
+            self.parts[path] = Part(type(model).__name__, about, model.source, {"summary": ""})
         return self.known[model]
 
     def _flatten(self, model: Model) -> None:
         path = self.known[model]
         self.parts[path] = replace(self.parts[path], tags=self._plain(model.tags()))
         for key, member in record_of(model).members.items():
-            name = join(path, key)
+            if (model, key) in self.known:
+                continue
+            name = self.known[model, key] = join(path, key)
             if isinstance(member, Rule):
                 self.add_rule(name, member)
             elif isinstance(member, Validity):

@@ -136,7 +136,9 @@ class _Editor:
 
     def include(self, items: list[Any]) -> None:
         objects = [i for i in items if isinstance(i, Model | Relation | Rule) or is_formula(i)]
-        if any(not is_stand_in(i) and i not in self.known for i in objects):
+        if any(
+            not (is_stand_in(i) or (isinstance(i, Quantity) and i in self.known)) for i in objects
+        ):
             self._collect(lambda collector: collector.add(objects))
 
     def node(self, key: Any) -> Node:
@@ -155,9 +157,20 @@ class _Editor:
                 return [plain(part) for part in item]
             if isinstance(item, Quantity):
                 return name_of(item, self.known)
-            return item if isinstance(item, str | int | float | None) else repr(item)
+            return item if isinstance(item, str | int | float | None) else {"python": repr(item)}
 
-        given = {key: plain(value) for key, value in vars(change).items() if key != "name"}
+        given = {
+            key: plain(value)
+            for key, value in vars(change).items()
+            if key != "name" and value is not None
+        }
+        if isinstance(change.vary, Mapping):  # JSON has no tuples to tell bounds from choices.
+            given["vary"] = {
+                plain(k): {"bounds": plain(v)} if isinstance(v, tuple) else plain(v)
+                for k, v in change.vary.items()
+            }
+        if isinstance(change.set, Mapping) and any(map(is_formula, change.set.values())):
+            given["set"] = {"python": repr(change.set)}
         return {key: value for key, value in given.items() if value}
 
     def _lookup(self) -> Any:

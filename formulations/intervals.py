@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from formulations.kernel import FUNCTIONS
+from formulations.tape import FUNCTIONS
 
 Interval = tuple[float, float]
 EVERYTHING = (-math.inf, math.inf)

@@ -7,23 +7,11 @@ from typing import Any
 
 from formulations.latex import Writer, by_model
 from formulations.system import Node, System
-from hxmodels.errors import listing
 from hxmodels.tables import Table, prose
 
 
-def domain(node: Node) -> str:
-    """The values that a variable or an unknown may take."""
-    if node.options:
-        return "one of " + listing(map(node.show, node.options))
-    return f"{node.show(node.lower)} .. {node.show(node.upper)}" + ", whole" * node.integer
-
-
 def definition(node: Node, writer: Writer) -> str:
-    if node.kind == "derived":
-        return writer.formula(node.formula)
-    if node.kind == "parameter":
-        return node.show(node.value or 0.0)
-    return f"{node.kind}: {domain(node)}"
+    return writer.formula(node.formula) if node.kind == "derived" else node.describe()
 
 
 def overview(system: System) -> list[Table]:
@@ -33,7 +21,7 @@ def overview(system: System) -> list[Table]:
         for goal in system.objectives
     ]
     variables = [
-        [short(n.name), domain(n), "" if n.value is None else n.show(n.value), n.meaning]
+        [short(n.name), n.domain(), "" if n.value is None else n.show(n.value), n.meaning]
         for n in system.variables
     ]
     limits = [

@@ -55,6 +55,10 @@ class Names:
     def __contains__(self, tail: str) -> bool:
         return tail in self._matches
 
+    def __iter__(self) -> Iterator[str]:
+        """Every tail that matches something."""
+        return iter(self._matches)
+
     def find(self, tail: str) -> str:
         """The full name that `tail` stands for."""
         best = self._best(tail.strip())

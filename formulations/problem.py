@@ -175,6 +175,11 @@ def with_source(problem: Problem, source: str) -> Problem:
     return with_system(problem, problem._system.relabelled(source=source, changes=()))
 
 
+def models_of(problem: Problem) -> dict[str, Model]:
+    """The problem's models, by their dotted names."""
+    return {name: item for item, name in problem._known.items() if isinstance(item, Model)}
+
+
 def full_name(problem: Problem, key: Key) -> str:
     """The full dotted name of a quantity of the problem."""
     name = name_of(key, problem._known) if isinstance(key, Quantity) else str(key)

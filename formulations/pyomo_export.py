@@ -15,13 +15,14 @@ import pyomo.environ as pyo
 from pyomo.network import Port
 
 from formulations.formula import Formula
-from formulations.kernel import Kernel, Weights
+from formulations.kernel import Kernel
 from formulations.names import join
 from formulations.pyomo_model import PyomoModel
 from formulations.scaling import scales_at
 from formulations.sizes import quantity_size
 from formulations.starts import find_start
 from formulations.system import Node, System
+from formulations.tape import Weights
 
 _DEEP = 100_000
 """A model with no tree larger than this keeps all its expressions."""

@@ -15,10 +15,10 @@ import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
 from formulations.formula import Formula, unfold
-from formulations.kernel import Weights
 from formulations.scaling import Scales
 from formulations.structure import structure
 from formulations.system import Constraint, Node, System
+from formulations.tape import Weights
 from formulations.target import ARITHMETIC, Target
 from hxmodels.language.primitives import ELEMENTARY
 from hxmodels.language.units import BASE_UNITS, NONE, Dimension
@@ -192,4 +192,8 @@ class PyomoModel(Target):
             *zip(self.equations.values(), scales.equations, strict=True),
             *zip(self.objectives[:1], scales.objectives, strict=False),
         ]
-        return [(part, 1 / size) for component, size in sizes for part in component.values()]
+        return [
+            (part, 1 / size)
+            for component, size in sizes
+            for part in (component.values() if component.is_indexed() else (component,))
+        ]

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formulations import formula as f
 from formulations import ranges
-from formulations.kernel import Kernel, Weights
-from formulations.sizes import quantity_size, size_of
+from formulations.assess import assess, size_formulas
+from formulations.kernel import Kernel
 from formulations.system import Node, System
+from formulations.tape import Weights
 
 
 @dataclass(frozen=True)
@@ -39,35 +39,22 @@ def scales_at(
     system: System, design: Mapping[str, float], weights: Weights | None = None
 ) -> Scales:
     unknowns = system.of_kind("unknown")
-    found = system.compiled("sizes", lambda: _kernel(system))(system, design, weights)
-    point = dict(design)
-    for node, value in zip(unknowns, found.tolist(), strict=False):
+    found = assess(system, design, weights)
+    point, sizes = dict(design), found.sizes
+    for node, value in zip(unknowns, found.values.tolist(), strict=False):
         point[node.name] = (
             value if math.isfinite(value) else design.get(node.name, ranges.default(node))
         )
-    sizes = found[len(unknowns) :]
     if unknowns and not np.isfinite(sizes).all():
         # The equations have no solution here, but a solver that moves everything may find one.
         guessed = system.compiled("unsolved", lambda: _without_equations(system))
         sizes = guessed(system, point, weights)
-    safe = np.where(np.isfinite(sizes) & (sizes > 0), sizes, 1.0).tolist()
+    safe = [size if 0 < size < math.inf else 1.0 for size in sizes.tolist()]
     limits, rules = len(system.constraints), len(system.constraints) + len(system.equations)
     variables = {n.name: variable_size(n, point[n.name]) for n in (*system.variables, *unknowns)}
     return Scales(point, variables, safe[:limits], safe[limits:rules], safe[rules:])
 
 
-def _sizes(system: System) -> list[f.Formula]:
-    rules = (*system.constraints.values(), *system.equations.values())
-    goals = [quantity_size(goal.name, system) for goal in system.objectives]
-    return [*(size_of(rule, system) for rule in rules), *goals]
-
-
-def _kernel(system: System) -> Kernel:
-    return Kernel(
-        system, [*(f.name(node.name) for node in system.of_kind("unknown")), *_sizes(system)]
-    )
-
-
 def _without_equations(system: System) -> Kernel:
     explicit = system.fixed({node.name: 0.0 for node in system.of_kind("unknown")})
-    return Kernel(System(nodes=explicit.nodes), _sizes(system))
+    return Kernel(System(nodes=explicit.nodes), size_formulas(system))

@@ -101,7 +101,7 @@ class System:
     source: str = ""
     """The case's name, or the text of its case file."""
     changes: tuple[dict[str, Any], ...] = ()
-    """The arguments of each `modify` since then, with `repr` for those that were not text."""
+    """The arguments of each `modify` since then, with {"python": repr} for objects."""
     _compiled: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -188,6 +188,11 @@ class System:
             ("kind", kind), lambda: [k for k, node in self.nodes.items() if node.kind == kind]
         )
         return [self.nodes[name] for name in names]
+
+    @cached_property
+    def scratch(self) -> dict[str, Any]:
+        """For what is worth keeping that depends on this system's numbers too."""
+        return {}
 
     @cached_property
     def variables(self) -> list[Node]:

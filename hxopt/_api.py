@@ -41,7 +41,8 @@ from hxmodels.language.flowsheet import Component, Flowsheet
 from hxopt._drawings import draw
 from hxopt._loading import case
 from hxopt._monitor import Monitoring, monitor
-from hxopt._saving import save
+from hxopt._report import report
+from hxopt._saving import load, save
 from solvers.compare import Comparison, compare
 from solvers.fit import Fit, fit
 from solvers.front import Front
@@ -86,6 +87,7 @@ __all__ = [
     "interpolate",
     "limit",
     "lmtd",
+    "load",
     "log",
     "maximum",
     "minimum",
@@ -98,6 +100,7 @@ __all__ = [
     "pareto",
     "pi",
     "rate",
+    "report",
     "save",
     "sin",
     "smooth_max",

@@ -15,16 +15,54 @@ from hxmodels.errors import InputError
 
 
 def case(source: str | os.PathLike[str]) -> Problem:
-    """A built-in case by its name, a `.toml` case file, or a `.py` file that defines `problem`."""
+    """A built-in case by its name, a `.toml` case file, or a `.py` file that defines `problem`.
+
+    A saved `.json` result gives the problem that it came from, with the changes that were made to
+    it.
+    """
     path = Path(source)
-    if str(source) in cases.CASES or not (path.suffix or path.is_file()):
+    if str(source) in cases.CASES or not (path.suffix or os.path.isfile(path)):
         return cases.build(str(source))
-    if not path.is_file():
+    if not os.path.isfile(path):
         raise InputError(f"There is no file {path}.")
-    if path.suffix.lower() != ".py":
+    ending = path.suffix.lower()
+    if ending == ".toml":
+        from hxopt._files.case_file import read_case
+        from hxopt._files.toml import read_text
+
+        return read_case(read_text(path), str(path), path.stem)
+    if ending == ".json":
+        return _replay(path)
+    if ending != ".py":
         raise InputError(f"{path} is not a case. A case file ends in .toml or .py.")
     problem = _run(path)
     return with_source(problem.modify(name=problem.name or path.stem), path.name)
+
+
+def _replay(path: Path) -> Problem:
+    from hxopt._files.case_file import read_case
+    from hxopt._saving import load
+
+    saved = load(path)
+    inputs = getattr(saved, "settings", {}).get("inputs", {})
+    source, changes = str(inputs.get("source", "")), inputs.get("changes", [])
+    if not (source in cases.CASES or "=" in source) or "{'python': " in repr(changes):
+        raise InputError(
+            f"The problem of {path} was made in Python. Run that program to repeat it."
+        )
+    problem = (
+        cases.build(source) if source in cases.CASES else read_case(source, str(path), saved.case)
+    )
+    try:
+        for change in changes:
+            if isinstance(vary := change.get("vary"), dict):
+                change["vary"] = {
+                    k: tuple(v["bounds"]) if isinstance(v, dict) else v for k, v in vary.items()
+                }
+            problem = problem.modify(**change)
+    except (AttributeError, KeyError, TypeError) as error:
+        raise InputError(f"{path}: its record of changes is damaged: {error}") from error
+    return problem
 
 
 def _run(path: Path) -> Problem:

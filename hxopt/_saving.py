@@ -2,15 +2,30 @@
 
 from __future__ import annotations
 
+import json
 import math
 from collections.abc import Iterable
 from itertools import chain
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
+from hxmodels.errors import InputError
 from solvers.files import PathLike, check_target, replacing, to_json
 
 ENDINGS = (".json", ".csv", ".xlsx")
+
+_MOST_MEGABYTES = 1000
+_KINDS = {
+    "status": "solvers.result:Result",
+    "points": "solvers.front:Front",
+    "rows": "hxopt._monitor:Monitoring",
+    "inputs": "solvers.sweep:Sweep",
+    "runs": "solvers.compare:Comparison",
+    "chances": "solvers.monte_carlo:MonteCarlo",
+    "estimates": "solvers.fit:Fit",
+}
+"""The first of these keys that a file has tells what it holds."""
 
 
 def json_pieces(result: Any) -> Iterable[str]:
@@ -22,12 +37,43 @@ def save(result: Any, path: PathLike) -> None:
     """Write any kind of result to a `.json`, `.csv` or `.xlsx` file."""
     target = check_target(path, ENDINGS)
     ending = target.suffix.lower()
+    if not hasattr(result, "table"):
+        raise InputError(f"Only results can be saved, and this is a {type(result).__name__}.")
     with replacing(target) as scratch:
         if ending == ".json":
             with scratch.open("w", encoding="utf-8") as file:
                 file.writelines(chain(json_pieces(result), "\n"))
         else:
             (_write_csv if ending == ".csv" else _write_xlsx)(result.table(), scratch)
+
+
+def load(path: PathLike) -> Any:
+    """A result, front, comparison, sweep, Monte Carlo study, fit or monitoring from its JSON."""
+    from hxopt._files.text import decodings, read_bytes
+    from solvers.result import FORMAT
+
+    source = Path(path)
+    try:
+        data = json.loads(next(decodings(read_bytes(source, _MOST_MEGABYTES), source)))
+    except (json.JSONDecodeError, RecursionError) as error:
+        raise InputError(
+            f"{source} is not JSON: {error}. Only .json results can be loaded."
+        ) from error
+    kind = (
+        next((kind for key, kind in _KINDS.items() if key in data), None)
+        if isinstance(data, dict)
+        else None
+    )
+    if kind is None:
+        raise InputError(f"{source} is not a result of hxopt.")
+    if data.get("format") != FORMAT:
+        raise InputError(
+            f"{source} has format {data.get('format')!r}, and this hxopt reads {FORMAT}."
+        )
+    try:
+        return resolve_name(kind).from_dict(data)
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"{source} is damaged: {type(error).__name__} {error}") from error
 
 
 def _inert(cell: Any) -> Any:

@@ -113,7 +113,7 @@ def _branch(system: System, relaxed: Outcome, run: Run) -> Outcome:
     solver = casadi_solver(nlp, "bonmin", {**options, **run.options}, discrete=discrete.tolist())
     try:
         with silenced():
-            x = np.array(call(solver, instance)["x"].nonzeros())
+            x = call(solver, instance)[0]
     except RuntimeError:
         return replace(relaxed, point=find_start(system), weights={}, relaxed=(), claim="none")
     finally:

@@ -18,7 +18,7 @@ from formulations import ranges
 from formulations.assess import TOLERANCE, assess
 from formulations.newton import Array
 from formulations.structure import structure
-from formulations.system import Node, System
+from formulations.system import Node, Objective, System
 from hxmodels.errors import InputError, listing
 from solvers.progress import Progress
 from solvers.run import Outcome, Run
@@ -64,7 +64,12 @@ def _plan(system: System) -> list[tuple[Node, System | None]]:
         due = {k: c for k, c in pending.items() if needs[k].isdisjoint(names[i:])}
         pending = {k: c for k, c in pending.items() if k not in due}
         # The last constraints share most of their work with the objectives, so they wait for them.
-        tests = replace(system, constraints=due, objectives=()) if due and names[i:] else None
+        # The earlier tests get an objective that costs nothing.
+        tests = (
+            replace(system, constraints=due, objectives=(Objective(name, 1),))
+            if due and names[i:]
+            else None
+        )
         plan.append((system.nodes[name], tests))
     return plan
 

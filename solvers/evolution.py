@@ -24,7 +24,10 @@ def ga(system: System, run: Run) -> Outcome:
     from pymoo.algorithms.soo.nonconvex.ga import GA
 
     settings = run.settings(population=100, generations=400)
-    return _search(system, run, GA(settings["population"], **operators()), settings["generations"])
+    problem = Genes(system)
+    return _search(
+        problem, run, GA(settings["population"], **operators(problem)), settings["generations"]
+    )
 
 
 def de(system: System, run: Run) -> Outcome:
@@ -32,14 +35,15 @@ def de(system: System, run: Run) -> Outcome:
 
     settings = run.settings(population=60, generations=400)
     algorithm = DE(settings["population"], variant="DE/rand/1/bin", CR=0.9, F=0.6, repair=Settle())
-    return _search(system, run, algorithm, settings["generations"])
+    return _search(Genes(system), run, algorithm, settings["generations"])
 
 
-def pareto_algorithm(method: str, population: int, objectives: int) -> Any:
+def pareto_algorithm(method: str, population: int, problem: Genes) -> Any:
+    objectives = problem.n_obj
     if method == "nsga2":
         from pymoo.algorithms.moo.nsga2 import NSGA2
 
-        return NSGA2(population, **operators())
+        return NSGA2(population, **operators(problem))
     from pymoo.algorithms.moo.nsga3 import NSGA3
     from pymoo.util.ref_dirs.das_dennis import DasDennis
 
@@ -48,7 +52,7 @@ def pareto_algorithm(method: str, population: int, objectives: int) -> Any:
         (n for n in range(1, population) if math.comb(n + objectives - 1, n) <= population),
         default=1,
     )
-    return NSGA3(DasDennis(steps, objectives).next(), population, **operators())
+    return NSGA3(DasDennis(steps, objectives).next(), population, **operators(problem))
 
 
 def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterator[Any]:
@@ -73,8 +77,7 @@ def outcome_of(problem: Genes, genes: Any, message: str) -> Outcome:
     return Outcome(point, message=message)
 
 
-def _search(system: System, run: Run, algorithm: Any, generations: int) -> Outcome:
-    problem = Genes(system)
+def _search(problem: Genes, run: Run, algorithm: Any, generations: int) -> Outcome:
     mark, marked_at, count = (np.inf, np.inf), 0, 0
     for count, _ in enumerate(breed(problem, algorithm, generations, run), 1):
         best = algorithm.opt[0]

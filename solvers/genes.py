@@ -131,6 +131,13 @@ class MixedMutation(Mutation):
         return mutated
 
 
-def operators() -> dict[str, Any]:
+def operators(problem: Genes) -> dict[str, Any]:
     """The keyword arguments that give a pymoo genetic algorithm these operators."""
-    return {"crossover": MixedCrossover(), "mutation": MixedMutation(), "repair": Settle()}
+    # Without categories or equalities there is nothing to repair, and duplicates are rare.
+    needed = bool(problem.counts.any() or problem.equal.any())
+    return {
+        "crossover": MixedCrossover(),
+        "mutation": MixedMutation(),
+        "repair": Settle() if needed else None,
+        "eliminate_duplicates": needed,
+    }

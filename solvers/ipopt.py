@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import casadi as ca
-import numpy as np
 
+from formulations.newton import Array
 from hxmodels.errors import InputError
 from solvers.native import silenced
-from solvers.nlp import Answer, Instance, Nlp
+from solvers.nlp import Answer, Direct, Instance, Nlp
 from solvers.run import Clock, Run
 
 OPTIONS: dict[str, Any] = {
@@ -24,7 +24,7 @@ OPTIONS: dict[str, Any] = {
 }
 
 # Smaller problems end within moments, so they are spared the cost of a call at each iteration.
-_WATCHED_FROM = 50
+_WATCHED_FROM = 400
 
 
 class _Watch(ca.Callback):
@@ -45,7 +45,7 @@ class _Watch(ca.Callback):
         return [int(bool(self.clock.stopped))]
 
 
-def casadi_solver(nlp: Nlp, plugin: str, options: Mapping[str, Any], **settings: Any) -> Any:
+def casadi_solver(nlp: Nlp, plugin: str, options: Mapping[str, Any], **settings: Any) -> Direct:
     """A CasADi solver that uses the problem's own derivatives, and prints nothing of its own."""
     settings = {
         "grad_f": nlp.gradient,
@@ -61,44 +61,42 @@ def casadi_solver(nlp: Nlp, plugin: str, options: Mapping[str, Any], **settings:
     }
     try:
         with silenced():
-            return ca.nlpsol(plugin, plugin, nlp.symbolic, settings)
+            return Direct(ca.nlpsol(plugin, plugin, nlp.symbolic, settings))
     except RuntimeError as error:
         cause = re.sub(r"^.*\.[ch]pp:\d+: ", "", str(error).splitlines()[-1])
         raise InputError(f"{plugin} refused its options: {cause}") from None
 
 
-def call(solver: Any, instance: Instance) -> Any:
-    return solver(
-        x0=instance.x,
-        p=instance.p,
-        lbx=instance.lower,
-        ubx=instance.upper,
-        lbg=instance.row_lower,
-        ubg=instance.row_upper,
-    )
+def call(solver: Direct, instance: Instance) -> tuple[Array, Array, Array]:
+    """Where the solver ends, and the multipliers of the bounds and of the rows."""
+    limits = (instance.lower, instance.upper, instance.row_lower, instance.row_upper)
+    x, _, _, bound_duals, row_duals, _ = solver(instance.x, instance.p, *limits, 0, 0)
+    return x, bound_duals, row_duals
 
 
 def ipopt(nlp: Nlp, instance: Instance, run: Run) -> Answer:
-    key = ("ipopt", *run.options.items())
+    key = ("ipopt", repr(run.options))
     if key not in nlp.solvers:
-        watch = _Watch() if len(nlp.variables) >= _WATCHED_FROM else None
-        settings = {"iteration_callback": watch} if watch else {}
-        nlp.solvers[key] = (
-            casadi_solver(nlp, "ipopt", {**OPTIONS, **run.options}, **settings),
-            watch,
+        watch = (
+            _Watch()
+            if len(nlp.variables) + len(nlp.rows) + len(nlp.held) >= _WATCHED_FROM
+            else None
         )
+        settings = {"iteration_callback": watch} if watch else {}
+        options = {**OPTIONS, **run.options}
+        nlp.solvers[key] = casadi_solver(nlp, "ipopt", options, **settings), watch
     solver, watch = nlp.solvers[key]
     if watch:
         watch.clock = run.clock
-    found = call(solver, instance)
+    x, bound_duals, row_duals = call(solver, instance)
     stats = solver.stats()
     steps = stats.get("iterations", {})
     return Answer(
-        np.array(found["x"].nonzeros()),
+        x,
         stats["success"],
         stats["return_status"].replace("_", " ").lower(),
         stats["n_call_nlp_f"],
-        np.array(found["lam_g"].nonzeros()),
-        np.array(found["lam_x"].nonzeros()),
+        row_duals,
+        bound_duals,
         list(zip(steps.get("obj", ()), steps.get("inf_pr", ()), strict=True)),
     )

@@ -21,7 +21,7 @@ _STATUS: dict[str, Status] = {"global": "globally_optimal", "local": "locally_op
 
 def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     system = system_of(problem)
-    found = _assess_on_bounds(system, outcome)
+    found = assess(system, outcome.point, outcome.weights)
     si = dict(zip(value_names(system), found.values.tolist(), strict=True))
     factors, units = system.compiled("reported", lambda: _reported(system))
     values = {k: si[k] / factor if math.isfinite(si[k]) else None for k, factor in factors.items()}
@@ -93,21 +93,6 @@ def failure(problem: Problem, solver: str, message: str) -> Result:
     )
 
 
-def _assess_on_bounds(system: System, outcome: Outcome) -> Assessment:
-    """An interior-point method stops a hair inside a bound. Go onto it, if that does no harm."""
-    point = dict(outcome.point)
-    for node in system.variables if outcome.claim != "none" else ():
-        for bound in (node.lower, node.upper):
-            if abs(point[node.name] - bound) <= 1e-7 * variable_size(node, point[node.name]):
-                point[node.name] = bound
-    found = assess(system, outcome.point, outcome.weights, complete=True)
-    if point == outcome.point:
-        return found
-    moved = assess(system, point, outcome.weights, complete=True)
-    no_worse = moved.objectives[:1] <= found.objectives[:1] + 1e-8 * abs(found.objectives[:1])
-    return moved if moved.feasible and no_worse.all() else found
-
-
 def _reported(system: System) -> tuple[dict[str, float], dict[str, str]]:
     units = {name: node.unit.reported for name, node in system.nodes.items()}
     return {k: unit.factor for k, unit in units.items()}, {
@@ -173,13 +158,17 @@ def _bounds(
 
 def _elasticities(system: System, prices: Prices, objective: float) -> dict[str, float]:
     """Relative to the objective's size, so the sign tells which way the objective moves."""
-    scale = system.objectives[0].sign / abs(objective)
-    found = {
-        name: slope * system.parameters[name] * scale + 0.0
+    scale, values, tables = (
+        system.objectives[0].sign / abs(objective),
+        system.parameters,
+        _tables(system),
+    )
+    found = [
+        (name, slope * values[name] * scale + 0.0)
         for name, slope in prices.parameters.items()
-        if name in system.parameters and math.isfinite(slope) and not system.nodes[name].rows
-    }
-    return dict(sorted(found.items(), key=lambda item: -abs(item[1])))
+        if name in values and math.isfinite(slope) and name not in tables
+    ]
+    return dict(sorted(found, key=lambda item: -abs(item[1])))
 
 
 def _warnings(system: System, result: Result, si: Mapping[str, float]) -> Iterator[str]:

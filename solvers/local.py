@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 from formulations.assess import assess
 from formulations.newton import Array
 from formulations.pyomo_model import PyomoModel
-from formulations.scaling import scales_at
+from formulations.scaling import scales_at, variable_size
 from formulations.starts import best_samples, find_start
 from formulations.system import System
 from solvers.nlp import Answer, Instance, Nlp, direct
@@ -100,8 +100,11 @@ def converge(
         _count(run, answer, instance)
         outcome = _relaxed(system, compiled.outcome(system, instance, answer.x))
         outcome.message = answer.message
+        if answer.converged:
+            reached = direct(nlp, "gradient")(answer.x, instance.p)[0][0] * instance.objective_size
+            outcome.point = _onto_bounds(system, outcome, reached)
         scales = scales_at(system, outcome.point, outcome.weights)
-        old, instance = instance, nlp.instance(compiled.model.factors(scales))
+        old, instance = instance, nlp.instance(compiled.model.factors(scales), instance)
         found = examine(nlp, instance, _rescaled_duals(answer, old, instance))
         if found.error <= STATIONARY and assess(system, outcome.point, outcome.weights).feasible:
             outcome.claim, outcome.prices = "local", _prices(compiled, system, instance, found)
@@ -116,6 +119,18 @@ def converge(
             break
         instance.objective_size *= found.objective_size
     return outcome, []
+
+
+def _onto_bounds(system: System, outcome: Outcome, objective: float) -> dict[str, float]:
+    """An interior-point method stops a hair inside a bound. Go onto it, if that does no harm."""
+    point = dict(outcome.point)
+    for node in system.variables:
+        for bound in (node.lower, node.upper):
+            if abs(point[node.name] - bound) <= 1e-7 * variable_size(node, point[node.name]):
+                point[node.name] = bound
+    moved = assess(system, point, outcome.weights)
+    harmless = moved.feasible and moved.objectives[0] <= objective + 1e-8 * abs(objective)
+    return point if harmless else outcome.point
 
 
 def verify(system: System, outcome: Outcome) -> Outcome:

@@ -19,8 +19,8 @@ import numpy as np
 
 from formulations.formula import Formula
 from formulations.intervals import Interval, enclose
-from formulations.kernel import FUNCTIONS
 from formulations.system import Node, System
+from formulations.tape import FUNCTIONS
 from formulations.target import ARITHMETIC, Target
 from hxmodels.errors import InputError
 from hxmodels.language.primitives import PRIMITIVES

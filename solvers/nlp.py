@@ -208,8 +208,13 @@ class Nlp:
         """The position of a variable or of a row."""
         return self._place.get(id(component))
 
-    def instance(self, factors: Iterable[tuple[Any, float]]) -> Instance:
-        """The model's present numbers, under these scale factors."""
+    def instance(
+        self, factors: Iterable[tuple[Any, float]], like: Instance | None = None
+    ) -> Instance:
+        """The model's present numbers, under these scale factors.
+
+        `like` has the same parameters.
+        """
         x_size, row_size, objective_size = (
             np.ones(len(self.variables)),
             np.ones(len(self.rows)),
@@ -227,7 +232,7 @@ class Nlp:
         if np.isnan(x).any():
             x = np.where(np.isnan(x), np.clip(x_size, lower, upper), x)
         limits = np.array([[pyo.value(b) for b in pair] for pair in self._limits]).reshape(-1, 2).T
-        held = np.array([component.value for component in self.held], float)
+        held = like.held if like else np.array([part.value for part in self.held], float)
         return Instance(
             x / x_size,
             lower / x_size,
@@ -285,6 +290,7 @@ class Direct:
     """Calls a CasADi function on NumPy arrays without conversions. Results are the nonzeros."""
 
     def __init__(self, function: Any) -> None:
+        self._function = function  # The buffer does not keep it alive.
         self._buffer, self._call = function.buffer()
         self._inputs = [np.zeros(function.nnz_in(i)) for i in range(function.n_in())]
         self._outputs = [np.zeros(function.nnz_out(i)) for i in range(function.n_out())]
@@ -302,6 +308,10 @@ class Direct:
             array[:] = value
         self._call()
         return [array.copy() for array in self._outputs]
+
+    def stats(self) -> dict[str, Any]:
+        """What a solver reports of its last call."""
+        return dict(self._buffer.stats())
 
     def dense(self, nonzeros: Array) -> Array:
         matrix = np.zeros(self.shape)

@@ -55,7 +55,7 @@ def examine(nlp: Nlp, instance: Instance, duals: Array | None = None) -> Optimal
     above = np.concatenate([instance.row_upper, instance.upper]) - values
     slack = np.maximum(np.minimum(below, above), 0)
     free = slack[len(g) :] > ACTIVE
-    gradient = np.nan_to_num(gradient, nan=np.nan, posinf=1e100, neginf=-1e100)
+    gradient = np.minimum(np.maximum(gradient, -1e100), 1e100)
     if not (np.isfinite(gradient).all() and np.isfinite(slopes).all() and np.isfinite(g).all()):
         return Optimality(np.inf, 1.0, np.zeros(len(values)))
     rows, columns = hessian.entries
@@ -80,13 +80,18 @@ def examine(nlp: Nlp, instance: Instance, duals: Array | None = None) -> Optimal
     if error <= STATIONARY:
         active = slack[near] <= ACTIVE
         strong = active & ((side == 0) | (np.abs(fitted) > _FLAT * size))
-        upper = hessian.dense(hessian(x, p, 1.0, duals[: len(g)])[0])
-        least, direction = _least_curvature((upper + np.triu(upper, 1).T) / size, normals[strong])
+        bends = hessian(x, p, 1.0, duals[: len(g)])[0]
+        upper = hessian.dense(np.where(np.isfinite(bends), bends, 0))
+        basis = _null_space(_unit_rows(normals[strong])[0])
+        least, direction = _least_curvature(
+            (upper + upper.T - np.diag(upper.diagonal())) / size, basis
+        )
         # An objective that vanishes, as x**3 does, has no scale by which to judge its curvature.
         found.doubt = direction if least < _FLAT or size > 1e6 else None
         found.saddle = least < -100 * _FLAT
-        loosening = _loosening(normals[active], fitted[active], side[active])
-        found.loosening = {int(near[active][i]): value for i, value in loosening.items()}
+        if active.sum() + basis.shape[1] > len(x):  # Otherwise the active limits are independent.
+            loosening = _loosening(normals[active], fitted[active], side[active])
+            found.loosening = {int(near[active][i]): value for i, value in loosening.items()}
     return found
 
 
@@ -125,14 +130,11 @@ def _unit_rows(normals: Array) -> tuple[Array, Array]:
     return normals / lengths[:, None], lengths
 
 
-def _least_curvature(hessian: Array, normals: Array) -> tuple[float, Array | None]:
-    """The least curvature among the directions that keep the active limits, and its direction."""
-    basis = _null_space(_unit_rows(normals)[0])
+def _least_curvature(hessian: Array, basis: Array) -> tuple[float, Array | None]:
+    """The least curvature among the directions that `basis` spans, and its direction."""
     if not basis.size:
         return np.inf, None
-    curvatures, directions = np.linalg.eigh(
-        basis.T @ np.nan_to_num(hessian, posinf=0, neginf=0) @ basis
-    )
+    curvatures, directions = np.linalg.eigh(basis.T @ hessian @ basis)
     return curvatures[0], basis @ directions[:, 0]
 
 

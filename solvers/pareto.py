@@ -155,7 +155,7 @@ def _breed(
     relaxed = tuple(node.name for node in system.variables if relax and node.integer)
     loose = system.with_nodes(replace(system.nodes[name], integer=False) for name in relaxed)
     genes = Genes(loose, len(system.objectives))
-    algorithm = pareto_algorithm(method, population, genes.n_obj)
+    algorithm = pareto_algorithm(method, population, genes)
     last: Any = []
     with Progress("Generations", generations) as progress:
         for count, last in enumerate(breed(genes, algorithm, generations, run), 1):  # noqa: B007

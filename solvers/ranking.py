@@ -20,4 +20,7 @@ def rank(system: System, outcome: Outcome, gain: float = 0.0) -> tuple[float, fl
 
 def best_of(system: System, outcomes: Iterable[Outcome]) -> Outcome:
     """The best design. One that is known to be an optimum wins against its equals."""
+    outcomes = list(outcomes)
+    if len(outcomes) == 1:
+        return outcomes[0]
     return min(outcomes, key=lambda o: rank(system, o, gain=1e-6 * (o.claim != "none")))

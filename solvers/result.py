@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from formulations.names import Names
@@ -109,7 +110,11 @@ class Result(Tabulated):
             return full_name(self.problem, key)
         if not isinstance(key, str):
             raise InputError("This result was loaded from a file, so ask for values by name.")
-        return Names("quantity", self.values).find(key)
+        return self._names.find(key)
+
+    @cached_property
+    def _names(self) -> Names:
+        return Names("quantity", self.values)
 
     def __getitem__(self, key: Key) -> float:
         value = self.values[self._name(key)]
@@ -127,7 +132,10 @@ class Result(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, in the layout of `--json`."""
-        data = {"format": FORMAT, **{k: v for k, v in vars(self).items() if k != "problem"}}
+        data = {
+            "format": FORMAT,
+            **{k: getattr(self, k) for k in self.__dataclass_fields__ if k != "problem"},
+        }
         del data["units"], data["choices"], data["senses"]
         data["objectives"] = {
             key: {"value": value, "unit": self.units[self._name(key)], "sense": self.senses[key]}
@@ -207,7 +215,7 @@ def shown(result: Result, key: str) -> str:
 def short_name(result: Result, name: str) -> str:
     """The shortest name that finds this quantity."""
     if result.problem is None:
-        return Names("quantity", result.values).short(name)
+        return result._names.short(name)
     return system_of(result.problem).names.short(name)
 
 

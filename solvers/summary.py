@@ -14,27 +14,30 @@ _RANKED = 6
 
 
 def summary(result: Result) -> list[Table]:
-    reference = _default(result)
-    columns = [reference, result] if reference else [result]
-    label = "Value" if result.solver == "rate" else _label(result)
-    header = ["Quantity", *(["Default design"] if reference else []), label, "Meaning"]
-    rows = [
-        [
-            short_name(result, name),
-            *(shown(column, name) for column in columns),
-            _meaning(result, name),
-        ]
-        for name in key_quantities(result)
-    ]
     return [
         prose("", headline(result)),
         conflict_table(result),
-        Table("", header, rows),
+        design_table(result),
         limits_table(result, only_tight=result.solver != "rate"),
         elasticity_table(result, _RANKED),
         alternatives_table(result),
         prose("Warnings", result.warnings),
     ]
+
+
+def design_table(result: Result, beside_default: bool = True) -> Table:
+    reference = _default(result) if beside_default else None
+    columns = [reference, result] if reference else [result]
+    label = _label(result) if result.solver != "rate" and beside_default else "Value"
+    rows = [
+        [
+            short_name(result, name),
+            *(shown(column, name) for column in columns),
+            meaning(result, name),
+        ]
+        for name in key_quantities(result)
+    ]
+    return Table("", ["Quantity", *["Default design"] * bool(reference), label, "Meaning"], rows)
 
 
 def _label(result: Result) -> str:
@@ -82,7 +85,7 @@ def key_quantities(result: Result) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _meaning(result: Result, name: str) -> str:
+def meaning(result: Result, name: str) -> str:
     return "" if result.problem is None else system_of(result.problem).nodes[name].meaning
 
 
@@ -141,7 +144,7 @@ def conflict_table(result: Result) -> Table:
 def elasticity_table(result: Result, most: int) -> Table:
     ranked = [(k, v) for k, v in result.elasticities.items() if abs(v) > 1e-9][:most]
     rows = [
-        [short_name(result, k), shown(result, k), f"{v:+.3g} %", _meaning(result, k)]
+        [short_name(result, k), shown(result, k), f"{v:+.3g} %", meaning(result, k)]
         for k, v in ranked
     ]
     title = "Change in the optimum for 1 % more of a parameter"

@@ -75,7 +75,9 @@ class Sweep(Tabulated):
             [*self.inputs[0], *first.objectives, *(short_name(first, k) for k in first.variables)]
         )
         header, figures = shown_columns(runs, names)
-        rows = [[*row, run.status.replace("_", " ")] for row, run in zip(figures, runs, strict=True)]
+        rows = [
+            [*row, run.status.replace("_", " ")] for row, run in zip(figures, runs, strict=True)
+        ]
         for row, given in zip(rows, self.inputs, strict=False):
             if row[0] == "undefined":  # The run broke, so its values are shown as they were given.
                 row[:-1] = [*map(str, given.values()), *[""] * (len(names) - len(given))]
@@ -191,8 +193,8 @@ def sweep(
     with Study(problem, "sweep", Venue(workers, scheduler, folder), Clock(), len(rows)) as study:
         records = study.map(at_values, [{"values": row, **settings} for row in rows])
     runs = [result_of(record, changed, solver) for record in records]
-    for run, record, row in zip(runs, records, rows, strict=True):
-        run.settings = {**settings, "inputs": {"changes": [{"set": row}]}}
+    for run, record in zip(runs, records, strict=True):
+        run.settings = settings
         if "value" not in record:
             run.values.update(dict.fromkeys(run.values))
     return Sweep(problem.name, rows, runs, {**settings, **provenance(system_of(problem))})

@@ -73,7 +73,7 @@ def dimension_of(node: Any) -> Dimension:
         return NONE
     if node.is_Mul:
         parts = [part for part in map(dimension_of, node.args) if part is not NONE]
-        return tuple(map(sum, zip(*parts, strict=True))) if parts else NONE  # type: ignore[arg-type]
+        return tuple(map(sum, zip(*parts, strict=True))) if parts else NONE
     if node.is_Add:
         return _common(node.args, "add")
     if node.is_Pow:

@@ -23,7 +23,8 @@ pi = np.pi
 def _apply(symbolic: Any, numeric: Any, *args: Operand) -> Any:
     if all(isinstance(arg, Real | np.ndarray) for arg in args):
         with np.errstate(all="ignore"):
-            return np.asarray(numeric(*(np.asarray(arg, float) for arg in args)))[()]
+            arrays = np.broadcast_arrays(*(np.asarray(arg, float) for arg in args))
+            return (numeric(*arrays) + np.zeros(arrays[0].shape))[()]
     nodes = [tree(arg) for arg in args]
     sized = [node for node in nodes if not _is_zero(node)]
     if symbolic in (Larger, Smaller) and len(sized) == 1:  # Pyomo wants a unit on the zero too.

@@ -10,10 +10,13 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any, ClassVar
 
+from sympy import sstr
+
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.language.expression import Relation, is_formula
 from hxmodels.language.quantity import Quantity, check_definition, derived
 from hxmodels.language.rules import Rule, Validity
+from hxmodels.tables import Table, Tabulated
 
 _serials = itertools.count()
 
@@ -38,7 +41,7 @@ class Link:
         raise NotImplementedError
 
 
-class Model:
+class Model(Tabulated):
     """A set of named quantities. Subclass it, and declare them in `define`.
 
     A keyword that `define` does not take gives the quantity of that name another value, or an
@@ -142,6 +145,14 @@ class Model:
             raise AttributeError(key)
         raise unknown_name(f"quantity of {type(self).__name__}", key, self._record.members)
 
+    def _tables(self) -> list[Table]:
+        rows = [
+            [key, *_described(member)]
+            for key, member in self._record.members.items()
+            if not isinstance(member, Validity)
+        ]
+        return [Table(type(self).__name__, ["Name", "Definition", "Meaning"], rows)]
+
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: {', '.join(self._record.members)}>"
 
@@ -159,7 +170,20 @@ class Attachment(Model):
     @property
     def host(self) -> Any:
         """The model that this one is attached to."""
+        if self._host is None:
+            raise InputError(f"{type(self).__name__} needs a host: the model that it attaches to.")
         return self._host
+
+
+def _described(member: Any) -> tuple[str, str]:
+    if isinstance(member, Model):
+        return type(member).__name__, (type(member).__doc__ or "").partition("\n")[0]
+    if isinstance(member, Rule):
+        return str(member.relation), member.meaning
+    formula = member.formula
+    return member.declaration.describe() if formula is None else sstr(
+        formula, full_prec=False
+    ), member.declaration.meaning
 
 
 @cache

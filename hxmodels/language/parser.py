@@ -65,6 +65,12 @@ def parse_relation(text: str, lookup: Lookup, functions: Functions) -> Relation:
         return relate(left, sense, right)
 
 
+def names_used(text: str) -> list[str]:
+    """The names in a formula, so that formulas can be put in order before they are read."""
+    with _quoting(text):
+        return [word for kind, word in _tokens(text) if kind == "name"]
+
+
 @contextmanager
 def _quoting(text: str) -> Iterator[None]:
     try:

@@ -2,13 +2,15 @@
 
 `elementary` uses only arithmetic, `log`, `tanh` and branches, so Pyomo, `.nl` files and CasADi can
 take it and differentiate it twice. The branch that is not taken is fed a harmless argument, because
-automatic differentiation multiplies by it. `numpy` is the quick, fully accurate form for arrays.
+automatic differentiation multiplies by it. `numpy` is the quick, fully accurate form for arrays,
+and `plain` the same for one float.
 `relaxation` is for a global solver, whose functions are those of `lib`. It has no branches, and
 uses each argument once if it can, because every repeat loosens the solver's bounds.
 """
 
 from __future__ import annotations
 
+import math
 from typing import Any, ClassVar
 
 import numpy as np
@@ -54,6 +56,11 @@ class LogMean(Primitive):
         return np.where(a == b, a, (a - b) / log)
 
     @staticmethod
+    def plain(a: float, b: float) -> float:
+        step = (a - b) / b
+        return (a - b) / (math.log1p(step) if abs(step) < 0.5 else math.log(a / b)) if step else a
+
+    @staticmethod
     def relaxation(lib: Any, a: Any, b: Any) -> Any:
         return lib.lmtd(a, b)
 
@@ -78,6 +85,10 @@ class XCoth(Primitive):
         return size / np.tanh(size)
 
     @staticmethod
+    def plain(x: float) -> float:
+        return x / math.tanh(x) if x else 1.0
+
+    @staticmethod
     def relaxation(lib: Any, x: Any) -> Any:
         # x coth x = |x| + 1/exprel(2|x|), and the last term is below rounding beyond |x| = 20.
         size = lib.abs(x)
@@ -97,6 +108,10 @@ class Saturation(Primitive):
     @staticmethod
     def numpy(x: Any, a: Any, k: Any) -> Any:
         return x / (a * x + XCoth.numpy(k * x))
+
+    @staticmethod
+    def plain(x: float, a: float, k: float) -> float:
+        return x / (a * x + XCoth.plain(k * x))
 
     @staticmethod
     def relaxation(lib: Any, x: Any, a: Any, k: Any) -> Any:
@@ -122,7 +137,13 @@ class SmoothStep(Primitive):
 
     @staticmethod
     def numpy(t: Any) -> Any:
+        if t.size > 1 and (t.max() <= 0 or t.min() >= 1):  # Most designs lie in one regime.
+            return np.float64(t.flat[0] >= 1)
         return _quintic(np.minimum(np.maximum(t, 0.0), 1.0))
+
+    @staticmethod
+    def plain(t: float) -> float:
+        return 0.0 if t <= 0 else 1.0 if t >= 1 else _quintic(t)
 
     @staticmethod
     def relaxation(lib: Any, t: Any) -> Any:
@@ -134,6 +155,10 @@ class Larger(Primitive):
 
     key, keeps_unit = "max", True
     numpy = staticmethod(np.maximum)
+
+    @staticmethod
+    def plain(a: float, b: float) -> float:
+        return a if a >= b or a != a else b
 
     @staticmethod
     def elementary(*args: Any) -> Any:
@@ -150,6 +175,10 @@ class Smaller(Primitive):
 
     key, keeps_unit = "min", True
     numpy = staticmethod(np.minimum)
+
+    @staticmethod
+    def plain(a: float, b: float) -> float:
+        return a if a <= b or a != a else b
 
     @staticmethod
     def elementary(*args: Any) -> Any:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any, Literal, Self
 
-from hxmodels.errors import InputError, unknown_name
+from hxmodels.errors import InputError, listing, unknown_name
 from hxmodels.language.dimensions import leaf, unit_of
 from hxmodels.language.expression import Compound, Expression, Operand, is_formula, tree
 from hxmodels.language.primitives import Pick
@@ -111,6 +111,18 @@ class Declaration:
 
     def show(self, value: float) -> str:
         return self.label(value) or self.unit.show(value)
+
+    def domain(self) -> str:
+        """The values that a variable or an unknown may take."""
+        if self.options:
+            return "one of " + listing(map(self.show, self.options))
+        return f"{self.show(self.lower)} .. {self.show(self.upper)}" + ", whole" * self.integer
+
+    def describe(self) -> str:
+        """What stands in place of a formula."""
+        if self.kind == "parameter":
+            return self.show(self.value or 0.0)
+        return "not connected" if self.kind == "input" else f"{self.kind}: {self.domain()}"
 
     @property
     def discrete(self) -> bool:
@@ -223,6 +235,11 @@ def _ranged(
     if lower is None:
         declaration = replace(declaration, least=-math.inf)
     name = _title(declaration)
+    if whole and declaration.unit.factor != 1:
+        raise InputError(
+            f"{name} is whole in SI units only. For steps of 1 {declaration.unit.text}, list its "
+            "choices."
+        )
     value = None if default is None else declaration.read(default, name)
     return Quantity(replace(declaration.with_range(lower, upper, name), value=value))
 

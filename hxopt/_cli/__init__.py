@@ -36,6 +36,7 @@ def command() -> None:
 
 for _command in (
     inspecting.cases,
+    inspecting.new,
     inspecting.show,
     solving.rate,
     solving.solve,

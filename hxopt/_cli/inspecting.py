@@ -1,14 +1,16 @@
-"""Commands that look at cases and logs: `cases`, `show`, `validate` and `monitor`."""
+"""Commands that look at cases and logs: `cases`, `new`, `show`, `validate` and `monitor`."""
 
 from __future__ import annotations
 
-import json
+from importlib.resources import files
 from typing import TYPE_CHECKING
 
 import click
 
 from cases import CASES
+from hxmodels.errors import InputError
 from hxopt._cli.options import Output, gives, json_option, takes_case
+from solvers.files import check_target, to_json, write_text
 
 if TYPE_CHECKING:
     from formulations.problem import Problem
@@ -20,10 +22,22 @@ def cases(as_json: bool) -> None:
     """List the built-in cases."""
     if as_json:
         listed = [{"name": name, "description": about} for name, (_, about) in CASES.items()]
-        click.echo(json.dumps({"format": 1, "cases": listed}))
+        click.echo(to_json({"format": 1, "cases": listed}))
         return
     for name, (_, about) in CASES.items():
         click.echo(f"{name:{max(map(len, CASES))}}  {about}")
+
+
+@click.command()
+@click.argument("file", default="case.toml")
+def new(file: str) -> None:
+    """Write a commented starter case. FILE ends in .toml or .py."""
+    target = check_target(file, (".toml", ".py"))
+    if target.exists():
+        raise InputError(f"{target} exists already. Choose another name.")
+    starter = files("hxopt") / "_starters" / f"case{target.suffix.lower()}.txt"
+    write_text(target, starter.read_text(encoding="utf-8"))
+    click.echo(f"Wrote {target}. Next: hxopt solve {target}")
 
 
 @click.command()
@@ -34,7 +48,6 @@ def show(problem: Problem, latex: bool, as_json: bool) -> None:
     """Print a case's variables, constraints and equations."""
     from formulations.listing import as_data
     from formulations.problem import system_of
-    from solvers.files import to_json
 
     if as_json:
         typeset = {"latex": problem.to_latex()} if latex else {}
@@ -58,7 +71,7 @@ def validate(names: tuple[str, ...], output: Output) -> None:
 @click.option(
     "--rig", required=True, metavar="RIG.toml", help="Which columns are which, and the areas."
 )
-@gives("plot")
+@gives("plot", "report")
 def monitor(log: str, rig: str, output: Output) -> None:
     """Find heat-transfer coefficients and fouling from a plant log: CSV, TSV or xlsx."""
     from hxopt._monitor import monitor

@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hxmodels.errors import InputError, excerpt
+from hxopt._report import ENDINGS as REPORT_ENDINGS
+from hxopt._report import report
 from solvers.files import PLOT_ENDINGS, check_target
 
 if TYPE_CHECKING:
@@ -88,6 +90,7 @@ class Output:
     as_json: bool = False
     out: str | None = None
     plot: str | None = None
+    report: str | None = None
 
     def __post_init__(self) -> None:
         from hxopt._saving import ENDINGS
@@ -96,6 +99,8 @@ class Output:
             check_target(self.out, ENDINGS)
         if self.plot:
             check_target(self.plot, PLOT_ENDINGS)
+        if self.report:
+            check_target(self.report, REPORT_ENDINGS)
 
     def deliver(self, result: Any, done: bool = True) -> None:
         """Print the result, write its files, and exit with 1 unless it is `done`."""
@@ -108,6 +113,8 @@ class Output:
             save(result, self.out)
         if self.plot and done:
             _plot(result, self.plot)
+        if self.report:
+            report(result, self.report)
         if not done:
             raise SystemExit(1)
 
@@ -126,6 +133,9 @@ def _plot(result: Any, path: str) -> None:
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 _OUTPUTS = {
+    "report": click.option(
+        "--report", metavar="FILE.html", help="Write a report: one file that works offline."
+    ),
     "plot": click.option("--plot", metavar="FILE", help="Draw it as .png, .svg or .pdf."),
     "as_json": json_option,
     "out": click.option("--out", metavar="FILE", help="Save the result as .json, .csv or .xlsx."),

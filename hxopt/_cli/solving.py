@@ -15,13 +15,14 @@ if TYPE_CHECKING:
 
 @click.command()
 @shared.takes_case
-@shared.gives("plot")
+@shared.gives("plot", "report")
 def rate(problem: Problem, output: Output) -> None:
     """Evaluate one design: the default one, as changed by --set."""
+    from solvers.result import answered
     from solvers.solve import rate
 
     result = rate(problem)
-    output.deliver(result, done=result.status != "failed")
+    output.deliver(result, done=answered(result))
 
 
 @click.command()
@@ -45,7 +46,7 @@ def rate(problem: Problem, output: Output) -> None:
     help="Give the best K designs of a catalogue.",
 )
 @shared.study_options
-@shared.gives("plot")
+@shared.gives("plot", "report")
 def solve(problem: Problem, output: Output, **settings: Any) -> None:
     """Optimise the first objective."""
     from solvers.solve import solve

@@ -31,7 +31,7 @@ def _count(name: str, default: int, about: str) -> Any:
 @shared.seed_option
 @shared.time_option
 @shared.study_options
-@shared.gives("plot")
+@shared.gives("plot", "report")
 def pareto(problem: Problem, output: Output, **settings: Any) -> None:
     """Find the trade-off between the objectives."""
     from solvers.pareto import pareto
@@ -49,7 +49,7 @@ def pareto(problem: Problem, output: Output, **settings: Any) -> None:
 @shared.seed_option
 @shared.time_option
 @shared.study_options
-@shared.gives("plot")
+@shared.gives("plot", "report")
 def compare(problem: Problem, output: Output, **settings: Any) -> None:
     """Run several solvers on one problem. The time limit is for each run."""
     from solvers.compare import compare
@@ -72,7 +72,7 @@ def compare(problem: Problem, output: Output, **settings: Any) -> None:
 @shared.time_option
 @shared.options_option
 @shared.study_options
-@shared.gives("plot")
+@shared.gives("plot", "report")
 def sweep(
     problem: Problem, output: Output, grid: tuple[str, ...], table: str | None, **settings: Any
 ) -> None:

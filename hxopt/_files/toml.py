@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -56,10 +56,20 @@ def parse(text: str, source: object) -> dict[str, Any]:
         raise InputError(f"{source} is not valid TOML: {error}.{quoted}") from None
 
 
-def check(schema: type[S], data: Mapping[str, Any], source: object, version: int) -> S:
-    """The data as the schema, or an error for its first fault."""
+def check(
+    schema: type[S],
+    data: Mapping[str, Any],
+    source: object,
+    version: int | None = None,
+    within: Sequence[str] = (),
+    implied: bool = False,
+) -> S:
+    """The data as the schema, or an error for its first fault.
+
+    `within` are the keys that lead to the data. If its own key is `implied`, messages leave it out.
+    """
     given = data.get("format", version)
-    if given != version or isinstance(given, bool):
+    if version and (given != version or isinstance(given, bool)):
         raise InputError(
             f"{source}, format: it is {given!r}, and this hxopt reads format {version}."
         )
@@ -82,7 +92,7 @@ def check(schema: type[S], data: Mapping[str, Any], source: object, version: int
             "dictionary", "table"
         )
         cause = f"it {wanted}, and is {excerpt(repr(fault['input']))}."
-    raise InputError(f"{source}, {'.'.join(keys)}: {cause}")
+    raise InputError(f"{source}, {'.'.join([*within, *([] if implied else keys)])}: {cause}")
 
 
 def _own_keys(data: Any, place: tuple[Any, ...]) -> list[str]:

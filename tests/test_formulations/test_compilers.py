@@ -8,7 +8,7 @@ from pyomo.util.check_units import assert_units_consistent
 
 import cases
 import hxopt as hx
-from formulations import formula, kernel
+from formulations import formula, kernel, tape
 from formulations.problem import system_of
 from support import model
 
@@ -69,7 +69,7 @@ def test_an_ipopt_executable_solves_it(name):
 
 def test_a_shared_subexpression_is_computed_once(monkeypatch):
     calls = []
-    monkeypatch.setitem(kernel.FUNCTIONS, "exp", lambda x: calls.append(1) or np.exp(x))
+    monkeypatch.setitem(tape.FUNCTIONS, "exp", lambda x: calls.append(1) or np.exp(x))
     m = model(x=hx.param(1))
     m.a, m.b = 1 + hx.exp(2 * m.x), m.x * hx.exp(2 * m.x)
     system = system_of(hx.Problem(m))

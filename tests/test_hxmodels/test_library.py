@@ -60,7 +60,7 @@ def compare_forms(name):
         real = [n for n in system.of_kind("parameter") if not n.rows and not n.integer]
         shaken = system.with_values({n.name: n.value * random.uniform(0.998, 1) for n in real})
         wish = dict(zip((node.name for node in system.variables), column, strict=True))
-        found = assess(shaken, find_start(shaken, wish), complete=True)
+        found = assess(shaken, find_start(shaken, wish))
         values = dict(zip(value_names(system), found.values, strict=True))
         if not np.isfinite(found.values).all():
             continue

@@ -8,7 +8,7 @@ import pytest
 
 import hxopt as hx
 from formulations.intervals import enclose
-from formulations.kernel import FUNCTIONS
+from formulations.tape import FUNCTIONS
 from support import model, needs
 
 WIDE = {"L": ("0.1 m", "10 m"), "N": (50, 5000)}
