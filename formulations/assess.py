@@ -13,7 +13,7 @@ from formulations import formula as f
 from formulations import ranges
 from formulations.kernel import Kernel
 from formulations.newton import Array
-from formulations.sizes import quantity_size, size_of
+from formulations.sizes import objective_size, size_of
 from formulations.system import System
 from formulations.tape import Weights
 
@@ -97,7 +97,10 @@ def _senses(system: System) -> tuple[Any, Any, int]:
 def size_formulas(system: System) -> list[f.Formula]:
     """The scale of each constraint, equation and objective."""
     rules = (*system.constraints.values(), *system.equations.values())
-    goals = [quantity_size(goal.name, system) for goal in system.objectives]
+    goals = [
+        f.number(goal.size) if goal.size else objective_size(goal.name, system)
+        for goal in system.objectives
+    ]
     return [*(size_of(rule, system) for rule in rules), *goals]
 
 

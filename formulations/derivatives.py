@@ -19,7 +19,7 @@ from formulations import formula as f
 from formulations.formula import ZERO, Formula
 from formulations.kernel import Kernel, evaluate
 from formulations.newton import Array
-from formulations.structure import structure
+from formulations.structure import dependents, structure
 from formulations.system import System, helper
 from hxmodels.language.primitives import ELEMENTARY
 
@@ -86,10 +86,8 @@ def _gradients(
 ) -> Kernel:
     """A kernel for the derivative of each output by each input, in a system without unknowns."""
     order = structure(system)
-    moving = set(inputs)
+    moving = dependents(system, inputs)
     steps = [step for step in order.steps if isinstance(step, str)]
-    for step in steps:
-        moving.update([step] * (not moving.isdisjoint(order.uses[step])))
     nodes, wanted = [], []
     for number, output in enumerate(outputs):
         pulls: dict[str, list[Formula]] = defaultdict(list)

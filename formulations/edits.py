@@ -17,7 +17,7 @@ from formulations.system import Node, Objective, System
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.language import Model, Quantity, Relation, derived
 from hxmodels.language.dimensions import Leaf
-from hxmodels.language.expression import Expression, is_formula, tree
+from hxmodels.language.expression import Expression, is_formula, relate, tree
 from hxmodels.language.model import check_name
 from hxmodels.language.parser import parse_expression, parse_relation
 from hxmodels.language.quantity import Kind, check_definition
@@ -80,6 +80,8 @@ def apply(
         editor.name_objective(name, item)
     editor.update([editor.varied(editor.node(key), domain) for key, domain in vary])
     editor.update([editor.assigned(editor.node(key), value) for key, value in values])
+    for key, domain in vary:
+        editor.keep_bounds(editor.node(key), domain)
     for key, relation in unknowns:
         editor.solve_for(editor.node(key), relation)
     dropped = [name for name, _ in _keys(change.drop)]
@@ -224,6 +226,14 @@ class _Editor:
         pinned = node.pinned or node.kind == "variable"
         number = node.read(value, node.name)
         return replace(node, kind="parameter", formula=(), value=number, pinned=pinned)
+
+    def keep_bounds(self, node: Node, domain: Any) -> None:
+        """Bounds that were given together with a value still hold, as constraints."""
+        if node.pinned and isinstance(domain, tuple):
+            quantity = stand_in(node)
+            for sense, bound in zip((">=", "<="), domain, strict=True):
+                if bound is not None:
+                    self.constrain(None, relate(quantity, sense, bound))
 
     def _depends_on_anything(self, node: Node) -> bool:
         """False for a constant, or a cell of a table, which may be overridden."""

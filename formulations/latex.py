@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from typing import Any
 
 import sympy
@@ -14,6 +16,7 @@ from formulations.formula import Formula
 from formulations.names import tails
 from formulations.system import Constraint, Node, System
 from formulations.target import ARITHMETIC, Target
+from hxmodels.language.expression import times
 from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES, Primitive
 from hxmodels.language.units import Dimension, Unit, coherent, figure
 
@@ -76,6 +79,8 @@ class SympyTarget(Target):
         **ARITHMETIC,
         **ELEMENTARY,
         **PRIMITIVES,
+        "mul": times,
+        "div": lambda a, b: times(a, b**-1),
         "sqrt": sympy.sqrt,
         "abs": lambda x: sympy.Abs(x, evaluate=False),
         "where": lambda test, then, otherwise: sympy.Piecewise((then, test), (otherwise, True)),
@@ -89,9 +94,15 @@ class SympyTarget(Target):
         return sympy.Symbol(self._label(name))
 
     def number(self, value: float) -> Any:
-        return (
-            sympy.Integer(value) if value.is_integer() and abs(value) < 1e9 else sympy.Float(value)
-        )
+        """Whole numbers, thirds, sixths and simple multiples of pi are shown as such."""
+        if abs(value) >= 1e9:
+            return sympy.Float(value)
+        for unit in (sympy.Integer(1), sympy.pi, 1 / sympy.pi):
+            share = Fraction(value / float(unit)).limit_denominator(64)
+            terminates = unit == 1 and share.denominator not in (1, 3, 6)
+            if not terminates and math.isclose(float(share) * float(unit), value, rel_tol=1e-14):
+                return sympy.Rational(share.numerator, share.denominator) * unit
+        return sympy.Float(value)
 
     def amount(self, value: float, dimension: Dimension) -> Any:
         return _Amount(f"{value:.6g}[{coherent(dimension).text}]")
@@ -156,8 +167,11 @@ def symbol(name: str) -> str:
     if len(head) > 3 and head not in _GREEK:
         head, scripts = " ".join([head, *scripts]), []
     scripts += [part.replace("_", " ") for part in path]
+    base = _word(head)
+    if scripts[:1] == ["dot"]:
+        base, scripts = rf"\dot{{{base}}}", scripts[1:]
     below = ",".join(_word(script) for script in scripts if script)
-    return f"{{{_word(head)}_{{{below}}}}}" if below else f"{{{_word(head)}}}"
+    return f"{{{base}_{{{below}}}}}" if below else f"{{{base}}}"
 
 
 class Writer:
@@ -169,7 +183,7 @@ class Writer:
     def __init__(self, system: System, path: str | None = "", latex: bool = False) -> None:
         self._system, self._path, self._is_latex = system, path, latex
         self._target = SympyTarget(system, self._label)
-        self._printer = _Latex({"ln_notation": True}) if latex else _Plain()
+        self._printer = _Latex({"ln_notation": True, "mul_symbol": r"\,"}) if latex else _Plain()
 
     def _label(self, name: str) -> str:
         if self._path is None:

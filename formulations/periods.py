@@ -16,7 +16,7 @@ from formulations import tabular
 from formulations.edits import checked
 from formulations.names import join, tails, unused
 from formulations.problem import Key, Problem, full_name, system_of, with_system
-from formulations.structure import structure
+from formulations.structure import dependents
 from formulations.system import Constraint, Node, Objective, Part, System, helper
 from hxmodels.errors import InputError
 from hxmodels.language.model import check_name
@@ -56,7 +56,7 @@ def multi_period(
         if system.nodes[name].kind != kind:
             role = "a column of the table" if kind == "parameter" else "adjusted"
             raise InputError(f"Only a {kind} can be {role}, and {name} is not one.")
-    varying = _dependents(system, [*cells, *adjusted])
+    varying = dependents(system, [*cells, *adjusted])
     copier = _Copier(system, varying)
     for i, label in enumerate(labels):
         values = {
@@ -67,16 +67,6 @@ def multi_period(
     return with_system(
         problem, checked(replace(copier.system(), objectives=objectives, source="", changes=()))
     )
-
-
-def _dependents(system: System, names: list[str]) -> set[str]:
-    order, varying = structure(system), set(names)
-    for step in order.steps:
-        if isinstance(step, str):
-            varying.update([step] * (not varying.isdisjoint(order.uses[step])))
-        elif any(not varying.isdisjoint(order.uses[part]) for part in (step, *order.inside[step])):  # type: ignore[index]
-            varying.update(step.unknowns)
-    return varying
 
 
 class _Copier:

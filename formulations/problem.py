@@ -120,6 +120,11 @@ class Problem(Tabulated):
             if node.rows and not np.isin(array, node.options).all():
                 raise InputError(f"The values of {node.name} must be among {node.options}.")
             given[node.name] = array if unit.factor == 1 else array * unit.factor
+        shapes = {name: np.shape(value) for name, value in given.items() if np.ndim(value)}
+        try:
+            np.broadcast_shapes(*shapes.values())
+        except ValueError:
+            raise InputError(f"These shapes do not broadcast together: {shapes}.") from None
         keys = [outputs] if isinstance(outputs, str | Quantity) else list(outputs)
         names = [full_name(self, key) for key in keys]
         found = evaluate(system, names, given)

@@ -31,7 +31,7 @@ def variable_size(node: Node, value: float) -> float:
     """A variable's own size or, if it may pass through zero, at least a share of its range."""
     if node.lower <= 0 <= node.upper:
         span = node.upper - node.lower
-        return max(abs(value), min(1e-3 * span, node.unit.factor)) or 1.0
+        return max(abs(value), min(0.1 * span, node.unit.factor)) or 1.0
     return abs(value) or 1.0
 
 

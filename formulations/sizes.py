@@ -1,4 +1,8 @@
-"""The scale of a constraint: the size of its largest term, against which its margin is judged."""
+"""Scales: the size of the largest term, against which a margin or a slope is judged.
+
+Terms that no variable moves count only by their sum, so that a large constant on both sides of a
+constraint, or a fixed cost in an objective, hides nothing.
+"""
 
 from __future__ import annotations
 
@@ -6,43 +10,72 @@ from collections.abc import Container, Iterator
 
 from formulations import formula as f
 from formulations.formula import Formula
+from formulations.structure import moving
 from formulations.system import Constraint, System
+
+_ROUNDING = f.number(1e-6)
+"""The share of a constant that still counts, since its rounding errors do."""
 
 
 def size_of(
     constraint: Constraint, system: System, within: Container[str] | None = None
 ) -> Formula:
-    """A formula for the scale.
+    """A formula for a constraint's scale.
 
     A lone term that is compared with zero has no size of its own near the limit, so the terms of
     its definition count instead. `within` restricts the definitions that may be opened.
     """
-
-    def opened(formula: Formula) -> Formula:
-        kind = formula[0]
-        if kind == "name" and (within is None or formula[1] in within):
-            definition = system.nodes[formula[1]].formula
-            return opened(definition) if definition else ("abs", formula)
-        if kind == "mul":
-            return f.product(*map(opened, formula[1:]))
-        return opened(formula[1]) if kind == "neg" else _largest(list(_terms(formula)))
-
-    terms = [*_terms(constraint.left), *_terms(constraint.right)]
-    return opened(terms[0]) if len(terms) == 1 else _largest(terms)
+    return _size(list(_terms(constraint.margin)), system, within, True)
 
 
 def quantity_size(name: str, system: System) -> Formula:
     """A formula for a quantity's scale, which does not vanish when its terms cancel."""
-    return size_of(Constraint(name, f.name(name), "<=", f.ZERO, system.nodes[name].unit), system)
+    return _size([f.name(name)], system, None, True)
 
 
-def _terms(formula: Formula) -> Iterator[Formula]:
+def objective_size(name: str, system: System) -> Formula:
+    """The same, for the part of it that can be changed."""
+    return _size([f.name(name)], system, None, False)
+
+
+def about_one(formula: Formula) -> Formula:
+    """One more than a scaled formula, as one term, so that a constraint on it has the scale 1."""
+    return ("mul", f.number(1), f.total(formula, f.number(1)))
+
+
+def _size(
+    terms: list[Formula], system: System, within: Container[str] | None, constants: bool
+) -> Formula:
+    bare = [term[1] if term[0] == "neg" else term for term in terms]
+    if len(bare) == 1:
+        (term,) = bare
+        if (
+            term[0] == "name"
+            and (within is None or term[1] in within)
+            and system.nodes[term[1]].formula
+        ):
+            return _size(list(_terms(system.nodes[term[1]].formula)), system, within, constants)
+        if term[0] == "mul":
+            return f.product(
+                *(_size(list(_terms(part)), system, within, True) for part in term[1:])
+            )
+        return ("abs", term)
+    moves = [not moving(system).isdisjoint(f.names_in(term)) for term in bare]
+    sizes = [
+        ("abs", term) for term, moved in zip(bare, moves, strict=True) if moved or not any(moves)
+    ]
+    if any(moves) and not all(moves):
+        fixed = [term for term, moved in zip(terms, moves, strict=True) if not moved]
+        if constants:
+            sizes.append(("abs", f.total(*fixed)))
+        if len(fixed) > 1 or not constants:
+            sizes += [f.product(_ROUNDING, ("abs", term)) for term in fixed]
+    return f.fold("max", *sizes) if sizes else f.ZERO
+
+
+def _terms(formula: Formula, negated: bool = False) -> Iterator[Formula]:
     if formula[0] in ("add", "neg"):
         for part in formula[1:]:
-            yield from _terms(part)
+            yield from _terms(part, negated != (formula[0] == "neg"))
     elif formula[:2] not in (("number", 0.0), ("amount", 0.0)):
-        yield formula
-
-
-def _largest(terms: list[Formula]) -> Formula:
-    return f.fold("max", *(("abs", term) for term in terms)) if terms else f.ZERO
+        yield ("neg", formula) if negated else formula

@@ -46,6 +46,22 @@ def structure(system: System) -> Structure:
     return system.compiled("structure", lambda: _analyse(system))
 
 
+def dependents(system: System, names: Iterable[str]) -> set[str]:
+    """These names, and every quantity that depends on one of them."""
+    order, found = structure(system), set(names)
+    for step in order.steps:
+        parts: list[str | Block] = [step] if isinstance(step, str) else [step, *order.inside[step]]
+        if any(not found.isdisjoint(order.uses[part]) for part in parts):
+            found.update([step] if isinstance(step, str) else step.unknowns)
+    return found
+
+
+def moving(system: System) -> set[str]:
+    """The variables and the unknowns, and all that depends on them."""
+    free = (node.name for kind in ("variable", "unknown") for node in system.of_kind(kind))
+    return system.compiled("moving", lambda: dependents(system, free))
+
+
 def _definitions(system: System) -> dict[str, tuple[str, ...]]:
     return {n.name: tuple(dict.fromkeys(f.names_in(n.formula))) for n in system.of_kind("derived")}
 

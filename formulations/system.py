@@ -69,6 +69,8 @@ class Objective:
 
     name: str
     sign: int
+    size: float | None = None
+    """Its scale, for a solver's own objective, which is scaled already."""
 
     @property
     def sense(self) -> str:
@@ -201,6 +203,11 @@ class System:
     @cached_property
     def parameters(self) -> dict[str, float]:
         return {node.name: node.value or 0.0 for node in self.of_kind("parameter")}
+
+    @property
+    def may_have_other_roots(self) -> bool:
+        """The kernel finds one root of implicit equations, so enumeration proves nothing."""
+        return any(equation.sense == "==" for equation in self.equations.values())
 
     @property
     def names(self) -> Names:

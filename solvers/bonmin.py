@@ -52,9 +52,7 @@ def make_whole(system: System, relaxed: Outcome, run: Run, quick: bool = False) 
         )
         if not rank(system, whole)[0]:
             names = listing(map(system.names.short, nearest))
-            whole.message = (
-                f"the relaxed optimum is a real design; its prices take {names} as divisible"
-            )
+            whole.message = f"relaxed, {names} came out whole; the prices take them as divisible"
             return whole
     if quick and len(off) == 1 and system.nodes[off[0]].integer and abs(nearest[off[0]]) >= _FINE:
         value = relaxed.point[off[0]]

@@ -36,9 +36,10 @@ class Comparison(Tabulated):
         """The feasible run with the best objective."""
 
         def score(run: Result) -> float:
-            return (run.objective or 0.0) * (
+            value = (run.objective or 0.0) * (
                 1 if next(iter(run.senses.values())) == "minimize" else -1
             )
+            return value - 1e-8 * abs(value) * (run.status != "feasible")  # An optimum wins a tie.
 
         return min((run for run in self.runs if run.feasible), key=score, default=None)
 

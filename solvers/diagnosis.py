@@ -10,7 +10,7 @@ import numpy as np
 from formulations import formula as f
 from formulations.assess import assess
 from formulations.starts import Point, find_start
-from formulations.structure import structure
+from formulations.structure import moving
 from formulations.system import System
 from solvers.feasibility import Item, Search
 from solvers.judge import bound_name
@@ -60,7 +60,7 @@ def diagnose(system: System, start: Point, run: Run) -> Diagnosis:
         found.relief = {
             _name(system, item): _reported(system, item, alone[item]) for item in conflict
         }
-        found.proved = not system.variables or any(
+        found.proved = not (system.variables or system.may_have_other_roots) or any(
             _is_constant(system, item, tightness) for item in conflict
         )
     return found
@@ -76,7 +76,7 @@ def _without_variables(system: System) -> Diagnosis:
     return Diagnosis(
         {},
         relief={_name(system, item): _reported(system, item, abs(found.margins[worst]))},
-        proved=True,
+        proved=not system.may_have_other_roots,
     )
 
 
@@ -103,8 +103,7 @@ def _is_constant(system: System, item: Item, tightness: dict[Item, float]) -> bo
     """Whether this is a violated constraint that no variable can move."""
     if item.side or tightness[item] <= 1e-6:
         return False
-    needed = structure(system).needed(f.names_in(system.constraints[item.name].margin))
-    return all(system.nodes[name].kind in ("parameter", "derived") for name in needed)
+    return moving(system).isdisjoint(f.names_in(system.constraints[item.name].margin))
 
 
 def _name(system: System, item: Item) -> str:

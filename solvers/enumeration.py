@@ -95,13 +95,15 @@ class Catalogue:
 
     @property
     def proved(self) -> bool:
-        """Whether every combination was settled. A root that was not found settles nothing."""
-        return self.settled == self.size and not (self.undefined and self._system.equations)
+        """Whether every combination was settled for certain."""
+        return self.settled == self.size and not self._system.may_have_other_roots
 
     @property
     def account(self) -> str:
         text = f"{self.settled:,} of {self.size:,} combinations settled, "
         text += f"{self.rated:,} of them rated in full"
+        if self._system.may_have_other_roots:
+            text += "; that is no proof, since the implicit equations may have other roots"
         return text + (f"; {self.undefined:,} could not be evaluated" if self.undefined else "")
 
     def __iter__(self) -> Iterator[tuple[Array, Array]]:

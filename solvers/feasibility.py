@@ -12,6 +12,7 @@ from formulations import ranges
 from formulations.assess import TOLERANCE, assess
 from formulations.newton import Array
 from formulations.scaling import scales_at
+from formulations.sizes import about_one
 from formulations.starts import Point
 from formulations.system import Constraint, Node, Objective, System, helper
 from solvers.bonmin import make_whole
@@ -53,7 +54,7 @@ def _elastic(system: System) -> System:
         for way, sign in enumerate((1, -1) if rule.sense == "==" else (1,)):
             margin = f.product(f.number(sign), f.name(scale.name), rule.margin)
             left, name = (
-                f.total(margin, f.name(slack.name), f.number(1)),
+                about_one(f.total(margin, f.name(slack.name))),
                 f"_elastic.rule_{i}_{way}",
             )
             constraints[name] = Constraint(name, left, ">=", f.number(1), slack.unit)
@@ -67,7 +68,7 @@ def _elastic(system: System) -> System:
     return replace(
         system.with_nodes(nodes),
         constraints=constraints,
-        objectives=(Objective(nodes[-1].name, 1),),
+        objectives=(Objective(nodes[-1].name, 1, size=1.0),),
     )
 
 

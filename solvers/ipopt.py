@@ -56,6 +56,7 @@ def casadi_solver(nlp: Nlp, plugin: str, options: Mapping[str, Any], **settings:
         "calc_lam_p": False,
         "no_nlp_grad": True,
         "error_on_fail": False,
+        "inputs_check": False,
         plugin: dict(options),
         **settings,
     }
@@ -95,7 +96,7 @@ def ipopt(nlp: Nlp, instance: Instance, run: Run) -> Answer:
         x,
         stats["success"],
         stats["return_status"].replace("_", " ").lower(),
-        stats["n_call_nlp_f"],
+        len(steps.get("obj", ())) + sum(max(n - 1, 0) for n in steps.get("ls_trials", ())),
         row_duals,
         bound_duals,
         list(zip(steps.get("obj", ()), steps.get("inf_pr", ()), strict=True)),

@@ -197,3 +197,7 @@ def _warnings(system: System, result: Result, si: Mapping[str, float]) -> Iterat
     for name in system.compiled("whole", lambda: [k for k, n in system.nodes.items() if n.integer]):
         if name not in result.relaxed and si[name] % 1 > 0:
             yield f"{name} is {si[name]:g}, which is not a whole number."
+    for node in (node for node in system.nodes.values() if node.pinned and not node.options):
+        if not node.lower <= si[node.name] <= node.upper:
+            value = node.show(si[node.name])
+            yield f"{node.name} is set to {value}, outside its range of {node.domain()}."

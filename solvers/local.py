@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -23,7 +24,9 @@ Method = Callable[[Nlp, Instance, Run], Answer]
 
 _RESCALINGS = 4
 _OTHER_STARTS = 4
-_ESCAPES = 3
+_ESCAPES = 6
+_NOISE = 1e-13
+_PROBES = np.array([1e-3, 1e-2, 0.1, 0.3, -1e-3, -1e-2, -0.1, -0.3])
 _NOT_OPTIMAL = "it stopped at a point that fails the check for an optimum"
 
 
@@ -71,14 +74,14 @@ def solve_locally(system: System, run: Run, method: Method) -> Outcome:
 
 
 def descend(system: System, start: Mapping[str, float], run: Run, method: Method) -> Outcome:
-    """One local solve that does not stay at a saddle point."""
-    best, doubt = converge(system, start, run, method)
+    """One local solve that does not stay at a saddle point or an inflection."""
+    best, leads = converge(system, start, run, method)
     for _ in range(_ESCAPES):
-        trials = [converge(system, point, run, method) for point in doubt if not run.clock.stopped]
+        trials = [converge(system, point, run, method) for point in leads if not run.clock.stopped]
         ranks = [rank(system, outcome) for outcome, _ in trials]
-        if not trials or min(ranks) >= rank(system, best, gain=1e-8):
+        if not trials or min(ranks) >= rank(system, best, gain=_NOISE):
             break
-        best, doubt = trials[ranks.index(min(ranks))]
+        best, leads = trials[ranks.index(min(ranks))]
     return best
 
 
@@ -87,7 +90,7 @@ def converge(
 ) -> tuple[Outcome, list[dict[str, float]]]:
     """Solve, and rescale and solve again until the point passes the check.
 
-    Also returns designs beside the optimum from which a better one might be found.
+    Also returns designs beside it from which a better one might be found.
     """
     compiled = program(system)
     nlp, instance = compiled.nlp, compiled.instance(system, start)
@@ -99,38 +102,75 @@ def converge(
         answer = method(nlp, instance, run)
         _count(run, answer, instance)
         outcome = _relaxed(system, compiled.outcome(system, instance, answer.x))
-        outcome.message = answer.message
-        if answer.converged:
-            reached = direct(nlp, "gradient")(answer.x, instance.p)[0][0] * instance.objective_size
-            outcome.point = _onto_bounds(system, outcome, reached)
+        outcome.message = _NOT_OPTIMAL if answer.converged else answer.message
+        reached = direct(nlp, "gradient")(answer.x, instance.p)[0][0] * instance.objective_size
+        if not _onto_bounds(system, outcome, reached):
+            return replace(outcome, message="the objective has no limit at a bound"), []
         scales = scales_at(system, outcome.point, outcome.weights)
         old, instance = instance, nlp.instance(compiled.model.factors(scales), instance)
         found = examine(nlp, instance, _rescaled_duals(answer, old, instance))
         if found.error <= STATIONARY and assess(system, outcome.point, outcome.weights).feasible:
-            outcome.claim, outcome.prices = "local", _prices(compiled, system, instance, found)
-            outcome.message = ""
-            steps = () if found.doubt is None else (0.05 * found.doubt, -0.05 * found.doubt)
-            return outcome, [
-                compiled.outcome(system, instance, instance.x + s).point for s in steps
-            ]
-        if answer.converged:
-            outcome.message = _NOT_OPTIMAL
+            return outcome, _settle(compiled, system, instance, found, outcome)
         if run.clock.stopped or not np.isfinite(found.error) or "infeasib" in answer.message:
             break
         instance.objective_size *= found.objective_size
     return outcome, []
 
 
-def _onto_bounds(system: System, outcome: Outcome, objective: float) -> dict[str, float]:
-    """An interior-point method stops a hair inside a bound. Go onto it, if that does no harm."""
+def _settle(
+    compiled: Program, system: System, instance: Instance, found: Optimality, outcome: Outcome
+) -> list[dict[str, float]]:
+    """Claim an optimum at a stationary point, unless there is a way down. Returns the leads."""
+    better = _probe(compiled, system, instance, found, outcome) if found.doubts else None
+    if better:
+        return [better]
+    if found.saddle:  # The way down bends with the active limits, so only a solve can follow it.
+        steps = (0.05 * found.doubts[0], -0.05 * found.doubts[0])
+        return [compiled.outcome(system, instance, instance.x + step).point for step in steps]
+    outcome.claim, outcome.message = "local", ""
+    outcome.prices = _prices(compiled, system, instance, found)
+    return []
+
+
+def _probe(
+    compiled: Program, system: System, instance: Instance, found: Optimality, outcome: Outcome
+) -> dict[str, float] | None:
+    """A better design a short, straight way along one of these directions, if there is one."""
+    if outcome.weights:
+        return None
+    steps = np.concatenate([np.outer(_PROBES, direction) for direction in found.doubts])
+    points = np.clip(instance.x + steps, instance.lower, instance.upper) * instance.x_size
+    given: dict[str, Any] = dict(outcome.point)
+    for node in system.variables:
+        if (i := compiled.nlp.index(compiled.model.named[node.name])) is not None:
+            given[node.name] = points[:, i]
+    if not any(isinstance(value, np.ndarray) for value in given.values()):
+        return None
+    here, there = assess(system, outcome.point), assess(system, given)
+    # A probe may not borrow from the tolerance on the constraints.
+    scores = np.where(there.worst <= here.worst, there.objectives[0], np.inf)
+    best, objective = int(scores.argmin()), float(here.objectives[0])
+    if scores[best] >= objective - max(
+        _NOISE * abs(objective), 1e-8 * instance.objective_size * found.objective_size
+    ):
+        return None
+    return {name: float(value[best] if np.ndim(value) else value) for name, value in given.items()}
+
+
+def _onto_bounds(system: System, outcome: Outcome, objective: float) -> bool:
+    """An interior-point method stops a hair inside a bound. Go onto it, if that does no harm.
+
+    Returns False if the objective is minus infinity there.
+    """
     point = dict(outcome.point)
     for node in system.variables:
         for bound in (node.lower, node.upper):
             if abs(point[node.name] - bound) <= 1e-7 * variable_size(node, point[node.name]):
                 point[node.name] = bound
     moved = assess(system, point, outcome.weights)
-    harmless = moved.feasible and moved.objectives[0] <= objective + 1e-8 * abs(objective)
-    return point if harmless else outcome.point
+    if moved.feasible and moved.objectives[0] <= objective + 1e-8 * abs(objective):
+        outcome.point = point
+    return bool(moved.objectives[0] != -np.inf)
 
 
 def verify(system: System, outcome: Outcome) -> Outcome:
@@ -143,10 +183,9 @@ def verify(system: System, outcome: Outcome) -> Outcome:
         return outcome
     instance = compiled.nlp.instance(compiled.model.factors(scales))
     found = examine(compiled.nlp, instance)
-    if found.error <= STATIONARY and not found.saddle:
-        outcome.claim, outcome.prices = "local", _prices(compiled, system, instance, found)
-    else:
-        outcome.message = _NOT_OPTIMAL
+    outcome.message = _NOT_OPTIMAL
+    if found.error <= STATIONARY:
+        _settle(compiled, system, instance, found, outcome)
     return outcome
 
 

@@ -49,7 +49,7 @@ _OPTIONS = {
 
 
 def prove(system: System, run: Run) -> Outcome:
-    if combinations(system) <= MOST and not run.options:
+    if combinations(system) <= MOST and not (run.options or system.may_have_other_roots):
         return replace(best_in_catalogue(system, run), solver="enumerate")
     if find_spec("maingopy") is None:
         raise missing("global", "maingopy", "global")
@@ -93,6 +93,11 @@ def prove(system: System, run: Run) -> Outcome:
     ):
         if not violation and bound > objective + 1e-5 * abs(objective):
             best.notes.append("MAiNGO's bound is beyond a feasible design, so it proves nothing.")
+            return best
+        if not violation and best.claim != "local" and report.get("guarded", True):
+            best.notes.append(
+                "The best design may lie at a pole, where the objective has no bound."
+            )
             return best
         best.bound = bound if violation else min(bound, objective)
         allowed = max(gap * abs(objective), 2e-9 * scales.objectives[0])

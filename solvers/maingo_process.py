@@ -42,7 +42,9 @@ class Model(mc.MAiNGOmodel):
                 self._columns.append((mc.OptimizationVariable(bounds, kind), start / size))
         # A trial on constants shows which values need a variable of their own.
         constants = (mc.FFVar(start) for _, start in self._columns)
-        for value, _ in self._compile(chain(constants, repeat(mc.FFVar(1.0))))[0].lifted:
+        trial = self._compile(chain(constants, repeat(mc.FFVar(1.0))))[0]
+        self.guarded = bool(trial.guarded)
+        for value, _ in trial.lifted:
             variable = mc.OptimizationVariable(mc.Bounds(*value.range), mc.VT_CONTINUOUS)
             self._columns.append(
                 (variable, float(np.clip(np.nan_to_num(value.typical), *value.range)))
@@ -118,7 +120,11 @@ def _solve(system: System, scales: Scales, options: Mapping[str, float]) -> dict
         if not solver.set_option(key, value):
             raise InputError(f"MAiNGO has no option named '{key}'.")
     status = solver.solve()
-    found: dict[str, Any] = {"status": status.name, "nodes": solver.get_iterations()}
+    found: dict[str, Any] = {
+        "status": status.name,
+        "nodes": solver.get_iterations(),
+        "guarded": model.guarded,
+    }
     if status in (mc.GLOBALLY_OPTIMAL, mc.FEASIBLE_POINT):
         found["point"] = model.design(solver.get_solution_point())
         found["objective"] = solver.get_objective_value()

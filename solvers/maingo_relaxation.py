@@ -104,7 +104,7 @@ class Relaxable(Target):
         self.domains: list[Any] = []
         """Terms that must not be positive."""
         self._poles: set[Value] = set()
-        self._guarded: dict[tuple[Value, float], Value] = {}
+        self.guarded: dict[tuple[Value, float], Value] = {}
 
     def number(self, value: float) -> Value:
         return Value(float(value), (value, value), value)
@@ -192,12 +192,12 @@ class Relaxable(Target):
     def positive(self, value: Value, sliver: float = SLIVER) -> Value:
         if value.range[0] > 0 or value.constant:
             return value
-        if (value, sliver) not in self._guarded:
+        if (value, sliver) not in self.guarded:
             size = abs(value.typical) if np.isfinite(value.typical) and value.typical else 1.0
             if value.range[0] < 0:
                 self.domains.append(-value.term / size)
-            self._guarded[value, sliver] = self.apply("max", value, self.number(sliver * size))
-        return self._guarded[value, sliver]
+            self.guarded[value, sliver] = self.apply("max", value, self.number(sliver * size))
+        return self.guarded[value, sliver]
 
     def lift(self, value: Value) -> Value:
         """A new variable that must equal the value."""

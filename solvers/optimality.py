@@ -19,6 +19,8 @@ ACTIVE = 1e-5
 
 _NEAR = 1e-2
 _FLAT = 1e-6
+_CLEAR = 1e-3
+_MOST_DOUBTS = 20
 _DENSE_UP_TO = 200
 _MOST_COINCIDING = 20
 """Where more limits than this coincide, their prices are left unknown."""
@@ -33,10 +35,10 @@ class Optimality:
     """A size for the objective that does not vanish with it, relative to the instance's."""
     duals: Array
     """Of the rows, then of the variables' bounds."""
-    doubt: Array | None = None
-    """A direction along which the objective does not curve upwards, if there is one."""
+    doubts: list[Array] = field(default_factory=list)
+    """The directions along which the objective does not clearly curve upwards, the worst first."""
     saddle: bool = False
-    """True if it curves downwards along that direction."""
+    """True if it curves downwards along the first."""
     loosening: dict[int, float] = field(default_factory=dict)
     """For each multiplier that is not unique, the value that applies when its limit alone gives."""
 
@@ -83,12 +85,13 @@ def examine(nlp: Nlp, instance: Instance, duals: Array | None = None) -> Optimal
         bends = hessian(x, p, 1.0, duals[: len(g)])[0]
         upper = hessian.dense(np.where(np.isfinite(bends), bends, 0))
         basis = _null_space(_unit_rows(normals[strong])[0])
-        least, direction = _least_curvature(
-            (upper + upper.T - np.diag(upper.diagonal())) / size, basis
-        )
+        hessian_along = basis.T @ (upper + upper.T - np.diag(upper.diagonal())) @ basis / size
+        curvatures, directions = np.linalg.eigh(hessian_along)
         # An objective that vanishes, as x**3 does, has no scale by which to judge its curvature.
-        found.doubt = direction if least < _FLAT or size > 1e6 else None
-        found.saddle = least < -100 * _FLAT
+        found.doubts = list(
+            (basis @ directions).T[(curvatures < _CLEAR) | (size > 10)][:_MOST_DOUBTS]
+        )
+        found.saddle = bool(curvatures.min(initial=0) < -_CLEAR / 10)
         if active.sum() + basis.shape[1] > len(x):  # Otherwise the active limits are independent.
             loosening = _loosening(normals[active], fitted[active], side[active])
             found.loosening = {int(near[active][i]): value for i, value in loosening.items()}
@@ -130,14 +133,6 @@ def _unit_rows(normals: Array) -> tuple[Array, Array]:
     return normals / lengths[:, None], lengths
 
 
-def _least_curvature(hessian: Array, basis: Array) -> tuple[float, Array | None]:
-    """The least curvature among the directions that `basis` spans, and its direction."""
-    if not basis.size:
-        return np.inf, None
-    curvatures, directions = np.linalg.eigh(basis.T @ hessian @ basis)
-    return curvatures[0], basis @ directions[:, 0]
-
-
 def _loosening(normals: Array, duals: Array, side: Array) -> dict[int, float]:
     """Where the active limits are dependent, the least that each multiplier can be."""
     unit, lengths = _unit_rows(normals)
@@ -148,7 +143,7 @@ def _loosening(normals: Array, duals: Array, side: Array) -> dict[int, float]:
     freedom /= lengths[:, None]
     found = {}
     for i in np.flatnonzero(freedom.any(axis=1)):
-        if freedom.shape[1] > _MOST_COINCIDING:
+        if freedom.shape[1] > _MOST_COINCIDING or not side[i]:  # An equality has no looser side.
             found[int(i)] = np.nan
             continue
         shift = _least(side[i] * freedom[i], -side[:, None] * freedom, side * duals)

@@ -95,7 +95,14 @@ def front_figure(front: Front, over: Front | None = None) -> Any:
         for i, (a, b) in enumerate(zip(x, y, strict=True)):
             label = None if i else f"{front.method}, {len(front)} points"
             panel.plot(
-                a, b, "o", color=COLOURS[0], markersize=5, label=label, gid=f"point-{number}-{i}"
+                a,
+                b,
+                "o",
+                color=COLOURS[0],
+                markersize=6,
+                markeredgecolor="none",
+                label=label,
+                gid=f"point-{number}-{i}",
             )
         knee = front.points.index(front.knee)
         panel.plot(

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
+from formulations.assess import assess
 from formulations.problem import Problem, system_of
 from formulations.system import System
 from hxmodels.errors import InputError, unknown_name
@@ -102,7 +103,11 @@ def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) ->
 
 def _only_design(system: System, run: Run) -> Outcome:
     """With every variable fixed there is one design, unless the equations have several roots."""
-    return Outcome({}, "local" if system.equations else "global", "no variable is free")
+    if system.may_have_other_roots:
+        return Outcome({}, "local", "no variable is free")
+    found = assess(system, {})
+    bound = float(found.objectives[0]) if found.feasible else None
+    return Outcome({}, "global", "no variable is free", bound=bound)
 
 
 def _second_look(

@@ -54,6 +54,9 @@ def solve(
     system = system_of(problem)
     check_solver(solver)
     check_count("seed", seed, 0)
+    for name, mapping in (("start", start), ("options", options)):
+        if not isinstance(mapping or {}, Mapping):
+            raise InputError(f"{name} must be a mapping from names to values, not {mapping!r}.")
     wish = {}
     for key, value in (start or {}).items():
         node = system.nodes[full_name(problem, key)]

@@ -15,6 +15,7 @@ import numpy as np
 
 from formulations import formula as f
 from formulations.problem import Problem, system_of
+from formulations.sizes import about_one
 from formulations.starts import best_samples, find_start
 from formulations.system import Constraint, Objective, System, helper
 from solvers.bonmin import make_whole
@@ -42,7 +43,7 @@ def _scalarised(system: System) -> System:
         value = f.product(f.number(goal.sign), f.name(goal.name))
         scaled = f.product(f.name(per.name), f.difference(value, f.name(origin.name)))
         terms.append(f.product(f.name(weight.name), scaled))
-        left = f.total(f.product(f.name(on.name), scaled), f.number(1))
+        left = about_one(f.product(f.name(on.name), scaled))
         limits[limit.name] = Constraint(
             limit.name, left, "<=", f.total(f.name(limit.name), f.number(1)), limit.unit
         )
@@ -51,7 +52,7 @@ def _scalarised(system: System) -> System:
     return replace(
         system.with_nodes(nodes),
         constraints={**system.constraints, **limits},
-        objectives=(Objective(nodes[-1].name, 1),),
+        objectives=(Objective(nodes[-1].name, 1, size=1.0),),
     )
 
 

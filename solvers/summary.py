@@ -37,7 +37,9 @@ def design_table(result: Result, beside_default: bool = True) -> Table:
         ]
         for name in key_quantities(result)
     ]
-    return Table("", ["Quantity", *["Default design"] * bool(reference), label, "Meaning"], rows)
+    header = ["Quantity", *["Default design"] * bool(reference), label, "Meaning"]
+    width = len(header) - (not any(row[-1] for row in rows))
+    return Table("", header[:width], [row[:width] for row in rows])
 
 
 def _label(result: Result) -> str:

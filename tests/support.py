@@ -1,6 +1,7 @@
 """Helpers that several test files share."""
 
 import json
+from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 
@@ -69,3 +70,14 @@ def water(**changes):
 
 def rated(*models, **changes):
     return hx.rate(hx.Problem(*models, **changes))
+
+
+@cache
+def jacketed(passes=4):
+    """A problem that rates the hydrogen sulphide cooler."""
+    values = {"C_shell": f"{1.0903 * 1040} W/K", "C_tube": "4180 W/K", "C_jacket": "1672 W/K"}
+    values |= {"T_shell_in": "140 degC", "T_tube_in": "30 degC", "T_jacket_in": "30 degC"}
+    values |= {"U_tube": "55 W/(m**2*K)", "U_jacket": "70 W/(m**2*K)"}
+    return hx.Problem(
+        hx.models.JacketedExchanger(passes, area_tube="24.6 m**2", area_jacket="5 m**2", **values)
+    )

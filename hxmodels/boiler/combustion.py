@@ -18,7 +18,7 @@ class Combustor(Component):
     """Burns as much fuel as brings the gas to `T_out`: an equation, which settles the fuel flow."""
 
     def define(m, air: Fluid, fuel: Fluid, gas: Fluid) -> None:
-        m.T_out = given("K", "Outlet temperature")
+        m.T_out = given("degC", "Outlet temperature")
         m.heat_loss = param(0.02, "Share of the heating value that is lost", within=(0, 1))
         m.pressure_loss = param(0.05, "Share of its pressure that the air loses", within=(0, 1))
         m.air, m.fuel = Inlet(air), Inlet(fuel)

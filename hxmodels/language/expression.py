@@ -44,6 +44,14 @@ def _factor(operand: Operand) -> Any:
     return node
 
 
+def times(a: Any, b: Any) -> Any:
+    """A product. Sympy would multiply a number into a sum, and so hide the formula's usual form."""
+    number, other = (a, b) if a.is_Number else (b, a)
+    if number.is_Number and other.is_Add and abs(float(number)) not in (0, 1):
+        return sympy.Mul(number, other, evaluate=False)
+    return a * b
+
+
 class Expression:
     """A formula over quantities. Comparing two gives a `Relation`; `.sympy` is the tree."""
 
@@ -71,12 +79,12 @@ class Expression:
         return Compound(tree(other) - self.sympy)
 
     def __mul__(self, other: Operand) -> Expression:
-        return Compound(_factor(self) * _factor(other))
+        return Compound(times(_factor(self), _factor(other)))
 
     __rmul__ = __mul__
 
     def __truediv__(self, other: Operand) -> Expression:
-        return Compound(_factor(self) / _factor(other))
+        return Compound(times(_factor(self), _factor(other) ** -1))
 
     def __rtruediv__(self, other: Operand) -> Expression:
         return Compound(_factor(other) / _factor(self))

@@ -13,6 +13,7 @@ from hxmodels.language.dimensions import leaf, unit_of
 from hxmodels.language.expression import Compound, Expression, Operand, is_formula, tree
 from hxmodels.language.primitives import Pick
 from hxmodels.language.units import (
+    TEMPERATURE,
     Dimension,
     Unit,
     declared_unit,
@@ -211,6 +212,13 @@ def _declare(kind: Kind, meaning: str, *amounts: Operand, whole: bool = False) -
     given = [amount for amount in amounts if amount is not None]
     units = [declared_unit(amount) for amount in given]
     unit = next((unit for unit in units if unit.text), parse_unit(""))
+    if (
+        unit.dimension == TEMPERATURE
+        and not unit.level
+        and any(u.level == "absolute" for u in units)
+    ):
+        coldest = min(u.to_si(n) for n, u in map(split_amount, given))
+        unit = replace(unit, level="absolute") if coldest >= 150 else unit  # As in 200 K..600 K.
     signed = not given or any(u.to_si(n) < 0 for n, u in map(split_amount, given))
     positive = unit.level == "absolute" or whole or unit.dimension in _never_negative()
     least = 0.0 if positive and not signed else -math.inf

@@ -26,8 +26,10 @@ Level = Literal["absolute", "difference"] | None
 NONE: Dimension = (0,) * len(BASE_UNITS)
 TEMPERATURE: Dimension = tuple(int(base == "K") for base in BASE_UNITS)
 
+_FREQUENCY: Dimension = tuple(-int(base == "s") for base in BASE_UNITS)
+
 # From here up, a value declared in kelvins is taken for a temperature and not for a difference.
-_SURELY_ABSOLUTE = 200.0
+_SURELY_ABSOLUTE = 270.0
 
 NUMBER = r"(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _AMOUNT = re.compile(rf"\s*([+-]?{NUMBER})\s*(.*?)\s*", re.DOTALL)
@@ -117,6 +119,10 @@ def parse_unit(text: str) -> Unit:
         raise InputError(
             f"'{excerpt(text)}' is not a unit. Write units like mm, kg/s, degC or W/(m**2*K)."
         ) from error
+    if dimension == _FREQUENCY and re.search("revolution|turn|radian|cycle", str(parsed)):
+        raise InputError(
+            f"'{text}' could count turns or radians, which differ by 2π. Use Hz or 1/s."
+        )
     level: Level = None
     if dimension == TEMPERATURE:
         level = "absolute" if offset else "difference" if "delta" in str(parsed) else None
@@ -189,7 +195,7 @@ def read_amount(amount: object, target: Unit, name: str) -> float:
         number, unit = split_amount(amount)
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
-    if number == 0 and not unit.text:
+    if number == 0 and not unit.text and target.level != "absolute":
         return 0.0
     if unit.dimension != target.dimension:
         example = f"{number:g} {target.label}".strip()
@@ -202,6 +208,8 @@ def read_amount(amount: object, target: Unit, name: str) -> float:
 
 def unit_for(unit: Unit, target: Unit, name: str) -> Unit:
     """`unit` as it applies to a quantity in `target`: degrees of a difference are not shifted."""
+    if (unit.level, target.level) == ("difference", "absolute"):
+        raise InputError(f"{name} is a temperature, and {unit.text} is a unit of differences.")
     if not unit.offset or target.level == "absolute":
         return unit
     if target.level == "difference":

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from hxopt._monitor.result import Monitoring
@@ -27,4 +28,6 @@ def monitor(log: Any, rig: PathLike | Mapping[str, Any]) -> Monitoring:
     readings = read_log(log, plant)
     rows = coefficients(plant, readings)
     runs = analyse_runs(rows, plant)
-    return Monitoring(readings.source, rows, runs, list(plant.paths), plant.coolers, plant.notes)
+    return Monitoring(
+        Path(readings.source).name, rows, runs, list(plant.paths), plant.coolers, plant.notes
+    )

@@ -74,3 +74,21 @@ def test_too_many_or_too_few_equations_name_the_part():
         hx.InputError, match=r"Too many equations: again, law must hold.*: f\..*Too few"
     ):
         hx.Problem(m)
+
+
+def test_nothing_is_proved_by_trying_one_root_of_two():
+    m = model(n=hx.integer(1, 3), y=hx.unknown(-3, 3))
+    m.root = m.y**2 == m.n
+    tried = hx.solve(hx.Problem(minimize=m.y), "enumerate")
+    assert (tried.status, tried.bound) == ("feasible", None)
+    for fixed in ({}, {"n": 2}):
+        assert not hx.solve(
+            hx.Problem(minimize=m.n, subject_to=m.y <= -0.5, set=fixed)
+        ).infeasibility_proved
+
+
+def test_a_model_may_grow_after_it_has_joined_a_problem():
+    m = model(x=hx.var(1, 4))
+    problem = hx.Problem(m)
+    m.y, m.cap = (m.x - 3) ** 2, m.x <= 2
+    assert hx.solve(problem.modify(minimize=m.y))["x"] == pytest.approx(2)

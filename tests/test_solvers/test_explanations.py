@@ -153,3 +153,17 @@ def test_compare_has_a_row_for_each_run_and_for_a_missing_solver(tmp_path, monke
     assert "pip install cyipopt" in runs[3]["message"]
     assert "evaluations" in (tmp_path / "c.svg").read_text()
     assert "pip install cyipopt" in cli(*args).stdout
+
+
+def test_a_value_outside_the_bounds_given_with_it_is_a_conflict(heater):
+    result = hx.solve(heater.modify(set={"L": "1 m"}, vary={"L": ("3 m", "4 m")}))
+    assert (result.status, set(result.conflict)) == ("infeasible", {"L_min", "L.fixed"})
+    assert "outside its range" in hx.rate(heater.modify(set={"L": "12 m"})).warnings[-1]
+
+
+def test_an_equality_that_coincides_with_a_limit_has_no_price():
+    m = model(x=hx.var(0, 10))
+    limit = hx.solve(hx.Problem(minimize=m.x, subject_to=[m.x == 3, m.x >= 3])).constraints[
+        "x_equal"
+    ]
+    assert (limit.shadow_price, limit.price_unique) == (None, False)

@@ -126,3 +126,38 @@ def test_a_wrong_option_is_named(heater):
         with pytest.raises(hx.InputError, match="populaton"):
             hx.solve(heater, solver, options={"populaton": 3})
     assert np.isfinite(hx.solve(heater, "ipopt", options={"max_iter": 1}).objective)
+
+
+@pytest.mark.parametrize("solver", GRADIENT_SOLVERS)
+@pytest.mark.parametrize(
+    ("objective", "start", "best"),
+    [
+        (lambda x, y: 1e4 - x + y**2, -1, 9999),
+        (lambda x, y: -100 - x**2 + y**2, 0, -101),
+        (lambda x, y: 1000 - x**2 + y**2, 0, 999),
+        (lambda x, y: 1 - x**4 + y**2, 0, 0),
+        (lambda x, y: 1 + y**2 + x**3, 0, 0),
+        (lambda x, y: 200 + x**3 + y**2, 0.6, 199),
+        (lambda x, y: 1e9 + 100 * (x - 0.3) ** 2 + y**2, 0, 1e9),
+    ],
+)
+def test_a_constant_in_the_objective_hides_no_way_down(solver, objective, start, best):
+    m = model(x=hx.var(-1, 1, default=start), y=hx.var(-1, 1, default=0))
+    result = hx.solve(hx.Problem(minimize=objective(m.x, m.y)), solver)
+    assert (result.status, result.objective) == ("locally_optimal", pytest.approx(best, abs=1e-5))
+
+
+def test_a_constant_on_both_sides_hides_no_violation():
+    m = model(n=hx.integer(1, 10))
+    assert hx.solve(hx.Problem(minimize=m.n, subject_to=m.n + 1e7 >= 1e7 + 8))["n"] == 8
+
+
+@pytest.mark.parametrize(
+    "solver", ["ipopt", "sqp", pytest.param("global", marks=needs("maingopy"))]
+)
+def test_a_pole_is_no_optimum(solver):
+    m = model(x=hx.var(-1, 1, default=-0.5), y=hx.var(0, 1))
+    for problem in (hx.Problem(minimize=1 / m.x), hx.Problem(minimize=hx.log(m.y))):
+        result = hx.solve(problem, solver, time_limit=5)
+        assert result.bound is None
+        assert result.status in ("feasible", "failed") or result["x"] == 1  # That one is local.

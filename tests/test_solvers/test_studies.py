@@ -1,0 +1,213 @@
+import gc
+import json
+import multiprocessing
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+import tracemalloc
+
+import pytest
+from scipy import stats
+
+import hxopt as hx
+from solvers import local, sweep
+from support import cli, cli_json, model, refusal
+
+posix = pytest.mark.skipif(sys.platform != "linux", reason="the test forks and kills processes")
+
+
+def own_problem():
+    class Tank(hx.Model):  # No worker can import this class.
+        def define(m):
+            m.r, m.h = hx.var("0.1 m", "5 m"), hx.var("0.1 m", "5 m")
+            m.volume = hx.param("1 m**3")
+            m.sheet = 2 * hx.pi * m.r * (m.r + m.h)
+            m.holds = hx.pi * m.r**2 * m.h >= m.volume
+
+    tank = Tank()
+    return hx.Problem(minimize=[tank.sheet, tank.h])
+
+
+def every_study(**where):
+    problem = own_problem()
+    best = hx.solve(problem, starts=5, **where)
+    return [
+        [run.values for run in hx.sweep(problem, {"volume": "1 m**3..9 m**3:9"}, **where).runs],
+        [best.values, best.message],
+        [run.values for run in hx.compare(problem, ["sqp", "de"], seeds=2, **where).runs],
+        [point.values for point in hx.pareto(problem, points=9, **where).points],
+        hx.monte_carlo(
+            problem.modify(set=best.design),
+            {"volume": "normal(1 m**3, 0.1 m**3)"},
+            samples=25_000,
+            **where,
+        ),
+    ]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    from distributed import LocalCluster
+
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None
+    ) as running:
+        yield running
+
+
+def test_the_same_results_on_one_worker_on_two_and_on_a_cluster(cluster):
+    here = every_study()
+    assert here[0][7]["tank.r"] == pytest.approx((8 / (2 * hx.pi)) ** (1 / 3))
+    assert every_study(workers=2) == here
+    assert every_study(scheduler=cluster.scheduler_address) == here
+
+
+def finished(folder):
+    return {path.name: path.stat().st_mtime_ns for path in (folder / "runs").glob("[!.]*.json")}
+
+
+def wait_for(condition):
+    deadline = time.monotonic() + 120
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
+GRID = {"gas.m_dot": "20 kg/s..35 kg/s:300"}
+
+
+@posix
+@pytest.mark.parametrize("venue", ["local", "cluster"])
+def test_a_killed_worker_loses_nothing(heater, tmp_path, venue, request):
+    where = {"workers": 2}
+    if venue == "cluster":
+        running = request.getfixturevalue("cluster")
+        where, victims = (
+            {"scheduler": running.scheduler_address},
+            [w.pid for w in running.workers.values()],
+        )
+    others, killed = set(multiprocessing.active_children()), []
+
+    def kill():
+        wait_for(lambda: len(finished(tmp_path)) >= 20)
+        pid = (
+            victims[0]
+            if venue == "cluster"
+            else (set(multiprocessing.active_children()) - others).pop().pid
+        )
+        os.kill(pid, signal.SIGKILL)
+        killed.append(len(finished(tmp_path)))
+
+    killer = threading.Thread(target=kill)
+    killer.start()
+    runs = hx.sweep(heater, GRID, folder=tmp_path, **where).runs
+    killer.join()
+    assert killed[0] < 300
+    assert [run.objective for run in runs] == [run.objective for run in hx.sweep(heater, GRID).runs]
+
+
+@posix
+def test_a_killed_driver_loses_nothing_and_resuming_repeats_nothing(tmp_path):
+    args = [
+        "sweep",
+        "air-heater",
+        "--grid",
+        f"gas.m_dot={GRID['gas.m_dot']}",
+        "--folder",
+        str(tmp_path),
+    ]
+    with subprocess.Popen(
+        [sys.executable, "-m", "hxopt", *args, "--workers", "2"], stdout=subprocess.PIPE
+    ) as driver:
+        wait_for(lambda: len(finished(tmp_path)) >= 20)
+        driver.kill()
+        driver.stdout.read()  # It closes once the workers have noticed, and have ended too.
+    before = finished(tmp_path)
+    assert 20 <= len(before) < 300
+    assert {run["status"] for run in cli_json(*args)["runs"]} == {"locally_optimal"}
+    assert len(finished(tmp_path)) == 300
+    assert finished(tmp_path).items() >= before.items()
+    assert "a different problem" in refusal(*args, "--set", "B=7 m")
+    assert "not a comparison" in refusal("compare", "air-heater", "--folder", tmp_path)
+
+
+@posix
+def test_a_run_that_fails_or_kills_its_worker_stops_no_other(heater, monkeypatch):
+    real = sweep.solve_once
+
+    def crash_at_five(problem, *args):
+        return os._exit(1) if hx.rate(problem)["L"] == 5 else real(problem, *args)
+
+    monkeypatch.setattr(sweep, "solve_once", crash_at_five)
+    runs = hx.sweep(heater, {"L": ["4 m", "5 m", "-1 m", "6 m"]}, workers=2).runs
+    assert [run.status for run in runs] == [
+        "locally_optimal",
+        "failed",
+        "failed",
+        "locally_optimal",
+    ]
+    assert ("died" in runs[1].message, "must be positive" in runs[2].message) == (True, True)
+
+
+def test_a_sweep_compiles_once_even_if_it_fixes_a_variable(monkeypatch):
+    built, real = [], local.Nlp
+    monkeypatch.setattr(local, "Nlp", lambda block: built.append(block) or real(block))
+    hx.sweep(hx.case("air-heater"), {"L": "4 m..8 m:5", "B": "6 m, 7 m"}, solver="ipopt")
+    assert len(built) == 1
+
+
+def test_a_front_resumes(tmp_path):
+    first = hx.pareto(own_problem(), points=6, folder=tmp_path)
+    before = finished(tmp_path)
+    assert hx.pareto(own_problem(), points=6, folder=tmp_path).points == first.points
+    assert finished(tmp_path) == before
+    (tmp_path / "study.json").write_text(json.dumps({"format": 2}))
+    with pytest.raises(hx.InputError, match="format 2"):
+        hx.pareto(own_problem(), folder=tmp_path)
+
+
+def test_re_solves_keep_nothing(heater):
+    sizes = []
+    tracemalloc.start()
+    for i in range(500):
+        heater = heater.modify(set={"gas.m_dot": f"{25 + i / 100} kg/s"})
+        hx.solve(heater, "ipopt")
+        if i in (199, 499):
+            gc.collect()
+            sizes.append(tracemalloc.get_traced_memory()[0])
+    tracemalloc.stop()
+    assert sizes[1] - sizes[0] < 30_000
+
+
+def test_monte_carlo_against_the_normal_law():
+    m = model(T=hx.param("20 degC"), k=hx.param(1))
+    problem = hx.Problem(minimize=m.k, subject_to={"cool": m.T <= "25 degC", "small": m.k <= 2})
+    found = hx.monte_carlo(
+        problem, {"T": "normal(20 degC, 4 degC)", "k": "uniform(0, 8)"}, samples=50_000
+    )
+    cool = stats.norm.cdf(1.25)
+    for chance, truth in (
+        (found.chances["cool"], cool),
+        (found.chances["small"], 0.25),
+        (found.all_hold, cool / 4),
+    ):
+        assert chance["lower"] < truth < chance["upper"] < chance["lower"] + 0.01
+    assert found.objectives["k"]["p95"] == pytest.approx(7.6, rel=0.01)
+    with pytest.raises(hx.InputError, match="must be normal"):
+        hx.monte_carlo(problem, {"T": "gauss(1, 2)"})
+
+
+def test_a_sweep_over_a_table_from_a_spreadsheet(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("Trials\n\nL;gas.T_in\nm;°C\n4,5;330\n6;340,5\n", encoding="cp1252")
+    runs = cli_json("sweep", "air-heater", "--table", path, "--solver", "rate")["runs"]
+    found = [
+        [run["values"][key]["value"] for key in ("heater.L", "heater.gas.T_in")] for run in runs
+    ]
+    assert found == [[4.5, 603.15], [6, 613.65]]
+    assert "decimal comma" in refusal("sweep", "air-heater", "--grid", "L=4,5 m")
+    assert "Did you mean 'N_across'" in refusal("sweep", "air-heater", "--grid", "N_accross=50, 60")
+    assert "must be positive" in cli("sweep", "air-heater", "--grid", "L=-1 m, 5 m").stdout
