@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
@@ -99,12 +99,15 @@ class Collector:
             ranges=tuple(self.ranges),
         )
 
-    def add(self, items: Iterable[Any]) -> None:
-        """Add the models that these models, expressions and relations belong to or use."""
+    def add(self, items: Iterable[Any], labels: Mapping[Model, str] | None = None) -> None:
+        """Add the models that these models, expressions and relations belong to or use.
+
+        `labels` names some of those that are new, and part of no other.
+        """
         roots, holders = self._gather(items)
         models = [model for root in roots for model in _family(root)]
         for model in models:
-            self._name(model, holders)
+            self._name(model, holders, labels or {})
         for model in models:
             for key, member in record_of(model).members.items():
                 if isinstance(member, Quantity) and _owns(model, key, member):
@@ -142,16 +145,19 @@ class Collector:
             for model in _family(root)
         )
 
-    def _name(self, model: Model, holders: dict[Model, tuple[Model, str]]) -> str:
+    def _name(
+        self, model: Model, holders: dict[Model, tuple[Model, str]], labels: Mapping[Model, str]
+    ) -> str:
         if model not in self.known:
             record = record_of(model)
             holder = (record.parent, record.attribute) if record.parent else holders.get(model)
-            if holder:
-                path = join(self._name(holder[0], holders), holder[1])
-            elif record.name and record.name in self.parts:
-                raise InputError(f"Two models are named '{record.name}'.")
+            name = labels.get(model, record.name)
+            if holder and (record.parent or name is None):
+                path = join(self._name(holder[0], holders, labels), holder[1])
+            elif name and name in self.parts:
+                raise InputError(f"Two models are named '{name}'.")
             else:
-                path = default_name(model) if record.name is None else record.name
+                path = default_name(model) if name is None else name
                 path = path and unused(path, self.parts)
             self.known[model] = path
             about = "" if type(model) is Model else inspect.cleandoc(type(model).__doc__ or "")

@@ -73,7 +73,7 @@ def apply(
     mentioned = [*change.models, *(item for pair in (*vary, *values, *unknowns) for item in pair)]
     mentioned += [item[1] for item in (*limits, *goals)]
     editor = _Editor(system, known)
-    editor.include(mentioned)
+    editor.include(mentioned, {m: name for name, m in limits if name and isinstance(m, Model)})
     if only_listed_vary and change.vary is not None:
         editor.hold_all_but({editor.node(key).name for key, _ in (*vary, *values, *unknowns)})
     for name, item, _ in goals:
@@ -136,12 +136,12 @@ class _Editor:
         self.system, self.known = collector.system(), collector.known
         return result
 
-    def include(self, items: list[Any]) -> None:
+    def include(self, items: list[Any], labels: Mapping[Model, str] | None = None) -> None:
         objects = [i for i in items if isinstance(i, Model | Relation | Rule) or is_formula(i)]
         if any(
             not (is_stand_in(i) or (isinstance(i, Quantity) and i in self.known)) for i in objects
         ):
-            self._collect(lambda collector: collector.add(objects))
+            self._collect(lambda collector: collector.add(objects, labels))
 
     def node(self, key: Any) -> Node:
         if not isinstance(key, Quantity | str):

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
+from warnings import catch_warnings
 
 import numpy as np
 
@@ -53,17 +54,19 @@ def least_squares(
     size = np.where(
         start != 0, np.abs(start), np.where(np.isfinite(upper - lower), upper - lower, 1.0)
     )
-    found = optimize.least_squares(
-        lambda z: residuals(z * size),
-        start / size,
-        lambda z: np.nan_to_num(residuals.slopes(z * size), posinf=0, neginf=0) * size,
-        (lower / size, upper / size),
-        x_scale="jac",
-        ftol=1e-10,
-        xtol=1e-10,
-        gtol=None,
-        max_nfev=most,
-    )
+    # The gradient has the units of the data, so only one of exactly zero may end the search.
+    with catch_warnings(action="ignore"):
+        found = optimize.least_squares(
+            lambda z: residuals(z * size),
+            start / size,
+            lambda z: np.nan_to_num(residuals.slopes(z * size), posinf=0, neginf=0) * size,
+            (lower / size, upper / size),
+            x_scale="jac",
+            ftol=1e-10,
+            xtol=1e-10,
+            gtol=1e-300,
+            max_nfev=most,
+        )
     freedom, chi_square = len(found.fun) - len(start), 2 * float(found.cost)
     norms = np.maximum(np.linalg.norm(found.jac, axis=0), 1e-300)
     _, singular, directions = np.linalg.svd(found.jac / norms, full_matrices=False)

@@ -119,7 +119,7 @@ def front_figure(front: Front, over: Front | None = None) -> Any:
         panel.set(
             xlabel=f"{x_label}, {better[0]} is better", ylabel=f"{y_label}, {better[1]} is better"
         )
-    axes[0, 0].legend(frameon=False)
+    axes[0, 0].legend(framealpha=1)
     figure.suptitle(literal(front.case or "Pareto front"))
     return figure
 
@@ -152,7 +152,7 @@ def convergence_figure(runs: list[Result]) -> Any:
             )
             seen.add(label)
         panel.set(xscale="log", yscale="log", ylabel=literal(f"relative gap of {name} to the best"))
-        panel.legend(frameon=False)
+        panel.legend(framealpha=1)
     panel.set(xlabel="evaluations", title=literal(runs[0].case if runs else ""))
     return figure
 

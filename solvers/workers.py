@@ -8,11 +8,11 @@ import pickle
 import signal
 import sys
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -185,8 +185,7 @@ class Cluster:
         del submitted
         while job_of and not clock.stopped:
             if not finished.has_ready():
-                with suppress(TimeoutError):
-                    self._dask.wait(list(job_of)[:1], _POLL_SECONDS / 10)
+                time.sleep(_POLL_SECONDS / 20)
                 continue
             for future, record in finished.next_batch():
                 job = job_of.pop(future)

@@ -42,6 +42,7 @@ class Component(Model):
     """True if it generates no entropy at all, so that none is to be worked out."""
 
     def ports(self) -> list[Port]:
+        """The inlets and outlets, in the order of their declaration."""
         members = record_of(self).members.values()
         return list(dict.fromkeys(member for member in members if isinstance(member, Port)))
 
@@ -108,6 +109,7 @@ class Flowsheet(Model):
         return list(dict.fromkeys(walk(self)))
 
     def check_connected(self) -> None:
+        """Raise an error that names each port with no connection."""
         if loose := [path_of(p) for c in self.components() for p in c.ports() if not p.peer]:
             raise InputError(
                 f"Not connected: {listing(loose)}. Connect every port, at the boundary to a Feed "

@@ -23,6 +23,13 @@ _SPELLINGS = {
     "t/h": ("tph",),
 }
 _ALIASES = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
+# In any other name the case may be a prefix: MT is not a millitonne, nor ML a millilitre.
+_CASELESS = {
+    *("kg", "g", "t", "lb", "klb", "m", "cm", "mm", "in", "ft", "l", "gal", "bar"),
+    *("s", "sec", "seconds", "min", "minutes", "h", "hr", "hour", "d", "day", "days"),
+}
+_STANDARD_VOLUME = re.compile(r"\b[ns](?:m\W*[3³]|l\b)")
+"""Normal cubic metres and litres, which pint would take for nanometres and nanolitres."""
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACES = re.compile("(?<=\\d)[ '’\xa0\u202f\u2009](?=\\d{3}(?!\\d))")
 
@@ -34,7 +41,10 @@ def unit_among(text: str, examples: Iterable[str]) -> Unit | None:
     """
     kinds = [parse_unit(example).dimension for example in examples]
     lower = " ".join(text.replace("º", "°").replace("˚", "°").lower().split())
-    for spelling in (text, _ALIASES.get(lower, lower)):
+    if _STANDARD_VOLUME.search(lower):
+        return None
+    folded = lower if _CASELESS.issuperset(re.findall("[a-z]+", lower)) else text
+    for spelling in (text, _ALIASES.get(lower, folded)):
         try:
             unit = parse_unit(spelling)
         except InputError:

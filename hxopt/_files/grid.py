@@ -144,10 +144,7 @@ def read_grid(
         return found + units / 1e3 + min(len(words), 99) / 1e6
 
     try:
-        heads = [
-            (c, max(enumerate(map(score, _head(c))), key=itemgetter(1), default=(0, 0.0)))
-            for c in candidates
-        ]
+        heads = [(c, _header(_head(c), score, is_unit)) for c in candidates]
         best, (place, top) = max(heads, key=lambda head: head[1][1])
         if len(twins := [c.sheet for c, (_, s) in heads if c.sheet and int(s) == int(top) > 0]) > 1:
             raise InputError(
@@ -169,6 +166,14 @@ def _head(candidate: _Candidate) -> list[Row]:
     with suppress(csv.Error):  # Then this is not the file's delimiter.
         rows.extend(islice(candidate.rows(), _HEAD_ROWS))
     return rows
+
+
+def _header(rows: list[Row], score: Score, is_unit: Callable[[str], bool]) -> tuple[int, float]:
+    """The best row and its score. Units below it count too, since they tell code pages apart."""
+    place, top = max(enumerate(map(score, rows)), key=itemgetter(1), default=(0, 0.0))
+    below = next((row for row in rows[place + 1 :] if not all(map(_blank, row))), ())
+    words = [cell for cell in below if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
+    return place, top + (sum(is_unit(_bare(cell)) for cell in words[:99]) / 1e3 if top >= 1 else 0)
 
 
 def _locate(source: str, header: Row, wanted: Sequence[str] | None) -> dict[str, int]:

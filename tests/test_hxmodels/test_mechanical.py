@@ -200,3 +200,10 @@ def test_tema_limits(change, broken):
     }
     result = rated(TemaGeometry(**{**sizes, "cut": 0.25, **change}))
     assert {name for name, limit in result.constraints.items() if not limit.satisfied} == broken
+
+
+def test_a_mapping_names_its_blocks():
+    blocks = {"small": AsmeShell(D_shell="0.5 m"), "large": AsmeShell(D_shell="3 m")}
+    limits = hx.rate(hx.Problem(subject_to=blocks)).constraints
+    assert limits["small.shell_mawp"].satisfied
+    assert not limits["large.shell_mawp"].satisfied

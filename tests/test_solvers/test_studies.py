@@ -37,7 +37,7 @@ def every_study(**where):
     return [
         [run.values for run in hx.sweep(problem, {"volume": "1 m**3..9 m**3:9"}, **where).runs],
         [best.values, best.message],
-        [run.values for run in hx.compare(problem, ["sqp", "de"], seeds=2, **where).runs],
+        [run.values for run in hx.compare(problem, ["ipopt", "de"], seeds=2, **where).runs],
         [point.values for point in hx.pareto(problem, points=9, **where).points],
         hx.monte_carlo(
             problem.modify(set=best.design),
@@ -63,6 +63,9 @@ def test_the_same_results_on_one_worker_on_two_and_on_a_cluster(cluster):
     assert here[0][7]["tank.r"] == pytest.approx((8 / (2 * hx.pi)) ** (1 / 3))
     assert every_study(workers=2) == here
     assert every_study(scheduler=cluster.scheduler_address) == here
+    # SLSQP's last bits follow the number of BLAS threads, which Dask sets to one.
+    (far,) = hx.compare(own_problem(), ["sqp"], scheduler=cluster.scheduler_address).runs
+    assert far.values == pytest.approx(hx.solve(own_problem(), "sqp").values, rel=1e-12)
 
 
 def finished(folder):
@@ -177,6 +180,7 @@ def test_re_solves_keep_nothing(heater):
         hx.solve(heater, "ipopt")
         if i in (199, 499):
             gc.collect()
+            sys._clear_type_cache()  # It keeps up to 4096 attribute names, which is no leak.
             sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[1] - sizes[0] < 30_000

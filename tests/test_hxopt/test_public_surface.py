@@ -1,0 +1,78 @@
+"""What users may rely on. A name can be added here, but a released one is never taken away."""
+
+import inspect
+
+import hxopt as hx
+from hxopt._cli import command
+
+API = """
+    Attachment Comparison Component Fit Flowsheet Front InputError Model Monitoring MonteCarlo
+    Problem Result Sweep acos amount attach blend case choice compare cos derived draw
+    effectiveness equation exp f_factor fit floor given integer interpolate limit lmtd load log
+    maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate report
+    save sin smooth_max smooth_min solve sqrt sweep tanh unknown valid var
+"""
+MODELS = """
+    Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware CleaningCycle Combustor
+    Compressor ConvectiveBank DetailedExchanger DittusBoelter DraughtShortcut EcologicalFunction
+    EntransyDissipation EntropyGeneration Exchanger ExergyAnalysis Fan Feed Fluid Fuel Furnace
+    GasStream Gnielinski HallCapital HallCost HotAirCost IdealGas Inlet IrreversibilityCost
+    JacketedExchanger Kern LinearFouling Liquid Material Metal Mixer MoodyFriction
+    NaturalDraughtHeater Outlet PerfectGas Power STANDARD_TUBES ShellAndTube Sink SizedExchanger
+    Splitter StaggeredBankFilm StaggeredBankFriction Steam Stream TemaGeometry TubeVibration
+    TubeWall TubularAirHeater Turbine Vapour Water fit_fluid
+"""
+CHANGES = "set bounds subject-to drop"
+VENUE = "workers scheduler folder"
+OUTPUTS = "json out plot report"
+COMMANDS = {
+    "cases": "json",
+    "new": "",
+    "show": f"{CHANGES} latex json",
+    "rate": f"{CHANGES} {OUTPUTS}",
+    "solve": f"{CHANGES} solver seed time-limit option starts keep {VENUE} {OUTPUTS}",
+    "pareto": (
+        f"{CHANGES} method points population generations relax seed time-limit {VENUE} {OUTPUTS}"
+    ),
+    "compare": f"{CHANGES} solvers seeds seed time-limit {VENUE} {OUTPUTS}",
+    "sweep": f"{CHANGES} grid table solver seed time-limit option {VENUE} {OUTPUTS}",
+    "monte-carlo": f"{CHANGES} uncertain samples solver seed {VENUE} json out",
+    "monitor": f"rig {OUTPUTS}",
+    "validate": "json out",
+}
+ARGUMENTS = {
+    "Problem": "models vary minimize maximize objectives subject_to set solve_for drop name",
+    "attach": "model block name inputs",
+    "case": "source",
+    "compare": f"problem solvers seeds seed time_limit {VENUE}",
+    "draw": "result kind path",
+    "fit": "problem data estimate sigma confidence",
+    "load": "path",
+    "monitor": "log rig",
+    "monte_carlo": f"problem uncertain samples seed {VENUE}",
+    "multi_period": "problem table worst_case adjust",
+    "pareto": f"problem method points population generations relax seed time_limit {VENUE}",
+    "rate": "problem",
+    "report": "result path",
+    "save": "result path",
+    "solve": f"problem solver seed time_limit start starts keep options {VENUE}",
+    "sweep": f"problem grid table solver seed time_limit options {VENUE}",
+}
+
+
+def test_names():
+    assert sorted(hx.__all__) == API.split()
+    assert sorted(hx.models.__all__) == MODELS.split()
+
+
+def test_arguments():
+    for name, arguments in ARGUMENTS.items():
+        assert list(inspect.signature(getattr(hx, name)).parameters) == arguments.split()
+
+
+def test_commands_and_flags():
+    found = {
+        name: " ".join(o[2:] for p in sub.params for o in p.opts if o.startswith("--"))
+        for name, sub in command.commands.items()
+    }
+    assert found == COMMANDS
