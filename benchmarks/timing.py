@@ -57,5 +57,5 @@ def python(*args):
     ).stdout
 
 
-PEAK = "import resource; peak = lambda: resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3"
+PEAK = "peak = lambda: int(open('/proc/self/status').read().split('VmHWM:')[1].split()[0]) / 1e3"
 """Code that defines `peak()`, the most megabytes that a Linux process has held."""
