@@ -81,3 +81,15 @@ def jacketed(passes=4):
     return hx.Problem(
         hx.models.JacketedExchanger(passes, area_tube="24.6 m**2", area_jacket="5 m**2", **values)
     )
+
+
+def gas(T):
+    return hx.models.GasStream(
+        m_dot="20 kg/s",
+        T_in=T,
+        rho="0.75 kg/m**3",
+        cp="1 kJ/(kg*K)",
+        mu="25e-6 Pa*s",
+        k="0.04 W/(m*K)",
+        R="287 J/(kg*K)",
+    )

@@ -5,7 +5,7 @@ import pytest
 
 import hxopt as hx
 from hxopt.models import AsmeShell, AsmeTubes, Material, Metal, TemaGeometry, TubeVibration
-from support import rated
+from support import gas, rated
 
 KSI = 6.894757e6
 S_SHELL, S_TUBE = 20 * KSI, 13.4 * KSI
@@ -144,17 +144,6 @@ def test_a_mechanical_limit_drives_the_optimum(cooler, change, limit):
 
 
 def test_the_same_blocks_attach_to_the_air_heater():
-    def gas(T):
-        return hx.models.GasStream(
-            m_dot="20 kg/s",
-            T_in=T,
-            rho="0.75 kg/m**3",
-            cp="1 kJ/(kg*K)",
-            mu="25e-6 Pa*s",
-            k="0.04 W/(m*K)",
-            R="287 J/(kg*K)",
-        )
-
     heater = hx.models.TubularAirHeater(gas("600 K"), gas("300 K"))
     r = rated(subject_to=[AsmeTubes(heater), TubeVibration(heater)])
     assert r["zeta"] == pytest.approx(0.05 * 2 / 3 * sqrt(0.01 / 1.2))

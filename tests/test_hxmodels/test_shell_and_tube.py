@@ -17,7 +17,7 @@ from hxopt.models import (
     HallCost,
     ShellAndTube,
 )
-from support import methanol, rated, water
+from support import gas, methanol, rated, water
 
 FT2 = 0.3048**2
 
@@ -226,17 +226,6 @@ def test_objectives_by_hand():
 
 
 def test_objectives_attach_to_the_air_heater_too():
-    def gas(T):
-        return hx.models.GasStream(
-            m_dot="20 kg/s",
-            T_in=T,
-            rho="0.75 kg/m**3",
-            cp="1 kJ/(kg*K)",
-            mu="25e-6 Pa*s",
-            k="0.04 W/(m*K)",
-            R="287 J/(kg*K)",
-        )
-
     exchanger = hx.models.TubularAirHeater(gas("600 K"), gas("300 K"))
     r = rated(HallCost(exchanger), EcologicalFunction(exchanger))
     # With equal capacity rates the temperature difference is constant, so only friction is left.
