@@ -13,7 +13,7 @@ from formulations import ranges
 from formulations.collect import Collector, Known, is_stand_in, name_of, node_from, stand_in
 from formulations.names import Names, tails, unused
 from formulations.structure import structure, tear_loops
-from formulations.system import Node, Objective, System
+from formulations.system import SIGNS, Node, Objective, System
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.language import Model, Quantity, Relation, derived
 from hxmodels.language.dimensions import Leaf
@@ -23,8 +23,6 @@ from hxmodels.language.parser import parse_expression, parse_relation
 from hxmodels.language.quantity import Kind, check_definition
 from hxmodels.language.rules import Rule, as_relation, equation
 from hxmodels.vocabulary import FUNCTIONS
-
-_SIGNS = {"minimize": 1, "maximize": -1}
 
 
 @dataclass(frozen=True)
@@ -105,11 +103,11 @@ def _overrides(later: dict[str, Any], earlier: dict[str, Any]) -> bool:
 
 
 def _sign(sense: Any) -> int:
-    if not isinstance(sense, str) or sense not in _SIGNS:
+    if not isinstance(sense, str) or sense not in SIGNS:
         raise InputError(
             f"An objective is to 'minimize' or 'maximize', not {excerpt(repr(sense))}."
         )
-    return _SIGNS[sense]
+    return SIGNS[sense]
 
 
 def checked(system: System) -> System:

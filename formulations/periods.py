@@ -44,8 +44,8 @@ def multi_period(
     weights = columns.pop("weight", [1.0] * count)
     if len(set(labels)) < count or set(labels) & {name.partition(".")[0] for name in system.nodes}:
         raise InputError("Each period needs a name of its own, which no model or quantity has.")
-    if not all(isinstance(w, int | float) and 0 <= w < math.inf for w in weights) or not sum(
-        weights
+    if not (
+        all(isinstance(w, int | float) and 0 <= w < math.inf for w in weights) and any(weights)
     ):
         raise InputError("The weights must be numbers, none negative and not all zero.")
     cells = tabular.amounts(problem, columns)
@@ -133,10 +133,8 @@ class _Copier:
             self._nodes[name] = Node(
                 "unknown", old.unit, f"{old.meaning}, in the worst period", name=name
             )
-            worst, sense = (
-                f.fold("max" if goal.sign > 0 else "min", *each),
-                ">=" if goal.sign > 0 else "<=",
-            )
+            extreme, sense = ("max", ">=") if goal.sign > 0 else ("min", "<=")
+            worst = f.fold(extreme, *each)
             self._rules[0][f"{name}_is_worst"] = Constraint(
                 f"{name}_is_worst", f.name(name), sense, worst, old.unit
             )

@@ -115,8 +115,7 @@ def to_pyomo(
     model.load(system, scales.point)
     block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     block.scaling_factor.update(model.factors(scales))
-    # A named quantity may be all but zero, as a residual is, and then only its terms show its
-    # scale.
+    # A quantity may be all but zero, as a residual is, and then only its terms show its scale.
     cut = {id(variable) for variable, _, _ in model.cuts}
     names = [name for name, component in model.named.items() if id(component) in cut]
     found = Kernel(system, [quantity_size(name, system) for name in names])(system, scales.point)

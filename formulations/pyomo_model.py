@@ -135,10 +135,7 @@ class PyomoModel(Target):
     def _equate(self, equation: Constraint) -> Any:
         if equation.sense == "==":
             return self._constrain(equation)
-        worst, cases = (
-            self.build(equation.left),
-            [self.build(case) for case in unfold(equation.right)],
-        )
+        worst, cases = self.build(equation.left), map(self.build, unfold(equation.right))
         rules = [worst >= case if equation.sense == ">=" else worst <= case for case in cases]
         return self._place(
             equation.name, pyo.Constraint(range(len(rules)), rule=dict(enumerate(rules)))
@@ -165,7 +162,7 @@ class PyomoModel(Target):
             if self._values[name] != system.parameters[name]:
                 component.set_value(system.parameters[name])
         self._values = system.parameters
-        for node in (*system.variables, *system.of_kind("unknown")):
+        for node in system.free:
             value = point[node.name]
             if node.name in self.picks:
                 nearest = node.nearest(value)
@@ -180,8 +177,7 @@ class PyomoModel(Target):
 
     def read(self, system: System) -> tuple[dict[str, float], dict[str, list[float]]]:
         """The design that the model holds, and the shares of the options of each choice."""
-        free = (*system.variables, *system.of_kind("unknown"))
-        point = {node.name: float(pyo.value(self.named[node.name])) for node in free}
+        point = {node.name: float(pyo.value(self.named[node.name])) for node in system.free}
         return point, {k: [p.value for p in picks.values()] for k, picks in self.picks.items()}
 
     def factors(self, scales: Scales) -> list[tuple[Any, float]]:

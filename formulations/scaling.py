@@ -51,7 +51,7 @@ def scales_at(
         sizes = guessed(system, point, weights)
     safe = [size if 0 < size < math.inf else 1.0 for size in sizes.tolist()]
     limits, rules = len(system.constraints), len(system.constraints) + len(system.equations)
-    variables = {n.name: variable_size(n, point[n.name]) for n in (*system.variables, *unknowns)}
+    variables = {n.name: variable_size(n, point[n.name]) for n in system.free}
     return Scales(point, variables, safe[:limits], safe[limits:rules], safe[rules:])
 
 

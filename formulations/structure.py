@@ -58,8 +58,7 @@ def dependents(system: System, names: Iterable[str]) -> set[str]:
 
 def moving(system: System) -> set[str]:
     """The variables and the unknowns, and all that depends on them."""
-    free = (node.name for kind in ("variable", "unknown") for node in system.of_kind(kind))
-    return system.compiled("moving", lambda: dependents(system, free))
+    return system.compiled("moving", lambda: dependents(system, (n.name for n in system.free)))
 
 
 def _definitions(system: System) -> dict[str, tuple[str, ...]]:

@@ -16,6 +16,7 @@ from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
 T = TypeVar("T")
+SIGNS = {"minimize": 1, "maximize": -1}
 _KEPT_VARIANTS = 16
 
 
@@ -199,6 +200,11 @@ class System:
     @cached_property
     def variables(self) -> list[Node]:
         return self.of_kind("variable")
+
+    @cached_property
+    def free(self) -> list[Node]:
+        """All that a solver moves: the variables, and then the unknowns."""
+        return [*self.variables, *self.of_kind("unknown")]
 
     @cached_property
     def parameters(self) -> dict[str, float]:

@@ -17,8 +17,7 @@ from hxmodels.errors import InputError
 def case(source: str | os.PathLike[str]) -> Problem:
     """A built-in case by its name, a `.toml` case file, or a `.py` file that defines `problem`.
 
-    A saved `.json` result gives the problem that it came from, with the changes that were made to
-    it.
+    A saved `.json` result gives the problem that it came from, with the changes made to it.
     """
     path = Path(source)
     if str(source) in cases.CASES or not (path.suffix or os.path.isfile(path)):

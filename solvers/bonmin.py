@@ -30,9 +30,8 @@ def bonmin(system: System, run: Run) -> Outcome:
     """Solve the relaxation, and branch only if its optimum is not a real design already."""
     if not any(node.discrete for node in system.variables):
         return replace(solve_locally(system, run, ipopt), solver="ipopt")
-    plain = replace(run, options={}, history=[])
-    relaxed = solve_locally(system, plain, ipopt)
-    run.evaluations = plain.evaluations
+    with run.aside() as helper:
+        relaxed = solve_locally(system, helper, ipopt)
     best = make_whole(system, relaxed, run)
     if not rank(system, best)[0]:
         run.improve(rank(system, best)[1])
@@ -64,10 +63,8 @@ def make_whole(system: System, relaxed: Outcome, run: Run, quick: bool = False) 
         if best.claim == "local":
             return best
     rounded = polish(system, relaxed.point, nearest, run)
-    rounded.claim, rounded.message = (
-        "none",
-        "the relaxed optimum was rounded; Bonmin found no better",
-    )
+    rounded.claim = "none"
+    rounded.message = "the relaxed optimum was rounded; Bonmin found no better"
     if run.clock.stopped:
         return rounded
     return best_of(system, [_branch(system, relaxed, run), rounded])
@@ -88,9 +85,8 @@ def polish(
 ) -> Outcome:
     """The best continuous variables for these discrete ones."""
     held = system.fixed(whole)
-    plain = replace(run, options={}, history=[])
-    found = descend(held, find_start(held, start), plain, ipopt)
-    run.evaluations = plain.evaluations
+    with run.aside() as helper:
+        found = descend(held, find_start(held, start), helper, ipopt)
     return replace(found, point={**found.point, **whole})
 
 

@@ -12,7 +12,7 @@ from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike
 from solvers.provenance import provenance
-from solvers.result import FORMAT, Result, shown
+from solvers.result import FORMAT, Result, shown, signed
 from solvers.run import Clock, Run, check_count
 from solvers.single import check_solver, solve_once, warm_up
 from solvers.study import Study, Venue, result_of
@@ -36,9 +36,7 @@ class Comparison(Tabulated):
         """The feasible run with the best objective."""
 
         def score(run: Result) -> float:
-            value = (run.objective or 0.0) * (
-                1 if next(iter(run.senses.values())) == "minimize" else -1
-            )
+            value = float(signed(run)[0])
             return value - 1e-8 * abs(value) * (run.status != "feasible")  # An optimum wins a tie.
 
         return min((run for run in self.runs if run.feasible), key=score, default=None)

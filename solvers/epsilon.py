@@ -14,9 +14,9 @@ from formulations.newton import Array
 from formulations.problem import Problem, system_of
 from formulations.starts import Point, best_samples, find_start
 from formulations.system import System
-from solvers.front import Front, non_dominated, signed
+from solvers.front import Front, non_dominated
 from solvers.gaps import RESOLUTION, Gap, next_gaps
-from solvers.result import Result
+from solvers.result import Result, signed
 from solvers.study import Study
 from solvers.subproblem import solve_point
 
@@ -152,9 +152,8 @@ class Epsilon:
         ):
             point = self._scaled(first.values)[0] if first else np.full(self._count, np.inf)
             starts = self._best_samples(w, gap.limits, point @ w - RESOLUTION)
-            if (point - gap.aim) @ w > RESOLUTION or (scaled <= point + RESOLUTION).all(
-                axis=1
-            ).any():
+            is_old = (scaled <= point + RESOLUTION).all(axis=1).any()
+            if is_old or (point - gap.aim) @ w > RESOLUTION:
                 starts = [*neighbours, *self._best_samples(w, gap.limits)]
             if starts:
                 requests[i] = w, gap.limits, starts

@@ -10,7 +10,7 @@ import numpy as np
 from formulations import formula as f
 from formulations import ranges
 from formulations.assess import TOLERANCE, assess
-from formulations.newton import Array
+from formulations.newton import Array, Members
 from formulations.scaling import scales_at
 from formulations.sizes import about_one
 from formulations.starts import Point
@@ -53,10 +53,8 @@ def _elastic(system: System) -> System:
         cost.append(f.product(f.name(weight.name), f.name(slack.name)))
         for way, sign in enumerate((1, -1) if rule.sense == "==" else (1,)):
             margin = f.product(f.number(sign), f.name(scale.name), rule.margin)
-            left, name = (
-                about_one(f.total(margin, f.name(slack.name))),
-                f"_elastic.rule_{i}_{way}",
-            )
+            left = about_one(f.total(margin, f.name(slack.name)))
+            name = f"_elastic.rule_{i}_{way}"
             constraints[name] = Constraint(name, left, ">=", f.number(1), slack.unit)
     for j, node in enumerate(system.variables):
         nodes.append(helper(f"_elastic.pull_{j}"))
@@ -139,9 +137,8 @@ class Search:
         nodes = self._bounded(kept)
         system = self.system.with_nodes(nodes)
         points = self._candidates(system)
-        scores = self.violation(points, kept)
+        scores, order = self._ranked(points, kept, giving)
         exact = combinations(system) <= _GRID_UP_TO
-        order = np.lexsort([self.shortfall(points, giving), scores] if giving else [scores])
         tried = [points[:, order[0]]]
         if not exact and (giving or scores[order[0]] > 0) and np.isfinite(scores[order[0]]):
             for i in order[: 1 if giving and not scores[order[0]] else _STARTS]:
@@ -151,10 +148,16 @@ class Search:
                     if not self.violation(np.array(tried).T, kept).min():
                         break
         points = np.array(tried).T
-        scores = self.violation(points, kept)
-        best = np.lexsort([self.shortfall(points, giving), scores] if giving else [scores])[0]
+        scores, (best, *_) = self._ranked(points, kept, giving)
         self._known.append(points[:, best].tolist())
         return float(scores[best]), dict(zip(self._names, self._known[-1], strict=True))
+
+    def _ranked(
+        self, points: Array, kept: Collection[Item], giving: Item | None
+    ) -> tuple[Array, Members]:
+        """The points' violations, and their order: by that, and then by how far `giving` gives."""
+        scores = self.violation(points, kept)
+        return scores, np.lexsort([self.shortfall(points, giving), scores] if giving else [scores])
 
     def shortfall(self, points: Array, item: Item) -> Array:
         """How far one limit is from holding, in its own SI unit."""
@@ -193,9 +196,7 @@ class Search:
                 steps = [node.nearest(point[i] + s * 2**k) for s in (-1, 1) for k in range(10)]
                 for value in node.options or (steps if node.integer else ()):
                     moves.append(np.concatenate([point[:i], [value], point[i + 1 :]]))
-            points = np.array(moves).T
-            scores = self.violation(points, kept)
-            best = np.lexsort([self.shortfall(points, giving), scores] if giving else [scores])[0]
+            best = self._ranked(np.array(moves).T, kept, giving)[1][0]
             if not best:
                 break
             point = moves[best]

@@ -13,23 +13,12 @@ from hxmodels.errors import InputError
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike
-from solvers.result import FORMAT, Result, flat_row, short_name, shown_columns
+from solvers.result import FORMAT, Result, flat_row, short_name, shown_columns, signed, signs
 
 if TYPE_CHECKING:
     import pandas as pd
 
 _MARGIN = 0.1
-
-
-def signed(result: Result) -> Array:
-    """The objectives, signed so that less is better."""
-    return np.array(
-        [
-            v if result.senses[k] == "minimize" else -v
-            for k, v in result.objectives.items()
-            if v is not None
-        ]
-    )
 
 
 def non_dominated(objectives: Array) -> Any:
@@ -69,10 +58,7 @@ class Front(Tabulated):
         values = np.vstack([front._objectives() for front in (self, *others)])
         worst, span = values.max(axis=0), np.ptp(values, axis=0)
         point = worst + _MARGIN * np.where(span > 0, span, np.maximum(np.abs(worst), 1))
-        return (point * self._signs()).tolist()
-
-    def _signs(self) -> Array:
-        return np.array([1.0 if s == "minimize" else -1.0 for s in self.points[0].senses.values()])
+        return (point * signs(self[0])).tolist()
 
     def hypervolume(self, reference: Sequence[float] | None = None) -> float:
         """The volume that the front dominates, up to `reference`, in the objectives' own units.
@@ -85,17 +71,12 @@ class Front(Tabulated):
         point = np.array(self.reference() if reference is None else reference, float)
         if point.shape != values.shape[1:]:
             raise InputError(f"The reference point needs {values.shape[1]} values.")
-        return float(moocore.hypervolume(values, ref=point * self._signs()))
+        return float(moocore.hypervolume(values, ref=point * signs(self[0])))
 
     @property
     def knee(self) -> Result:
         """The point that bulges most towards the ideal, with each objective scaled to its range."""
-        return self.points[self._knee_index()]
-
-    def _knee_index(self) -> int:
-        values = self._objectives()
-        span = np.ptp(values, axis=0)
-        return int((values / np.where(span > 0, span, 1)).sum(axis=1).argmin())
+        return self.points[knee_of(self)]
 
     def table(self) -> pd.DataFrame:
         """A row for each point: objectives, variables and slopes."""
@@ -120,7 +101,7 @@ class Front(Tabulated):
             data |= {
                 "hypervolume": self.hypervolume(),
                 "reference": self.reference(),
-                "knee": self._knee_index(),
+                "knee": knee_of(self),
             }
         return data
 
@@ -136,7 +117,7 @@ class Front(Tabulated):
         ]
         tables = []
         if self.points:
-            first, knee = self.points[0], self._knee_index()
+            first, knee = self.points[0], knee_of(self)
             reference = ", ".join(map(figure, self.reference()))
             lines.append(
                 f"Hypervolume {figure(self.hypervolume())} up to ({reference}). "
@@ -177,3 +158,10 @@ class Front(Tabulated):
 
     def __repr__(self) -> str:
         return f"<Front {self.case!r}: {len(self)} points, {len(self.failed)} failed>"
+
+
+def knee_of(front: Front) -> int:
+    """The position of the knee among the points."""
+    values = front._objectives()
+    span = np.ptp(values, axis=0)
+    return int((values / np.where(span > 0, span, 1)).sum(axis=1).argmin())

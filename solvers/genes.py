@@ -16,6 +16,7 @@ from formulations.assess import TOLERANCE, assess
 from formulations.newton import Array
 from formulations.ranges import spread
 from formulations.system import Node, System
+from solvers.enumeration import option_count
 
 _FEW = 24
 """Up to this many values, a whole number is bred like a choice and not like a real number."""
@@ -23,9 +24,8 @@ _FEW = 24
 
 def _count(node: Node) -> int:
     """How many values a gene that is bred as a category has, or else zero."""
-    if node.integer and node.upper - node.lower < _FEW:
-        return int(np.floor(node.upper) - np.ceil(node.lower)) + 1
-    return len(node.options)
+    is_few = node.integer and node.upper - node.lower < _FEW
+    return int(option_count(node)) if is_few or node.options else 0
 
 
 class Genes(Problem):

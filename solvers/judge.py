@@ -95,9 +95,7 @@ def failure(problem: Problem, solver: str, message: str) -> Result:
 
 def _reported(system: System) -> tuple[dict[str, float], dict[str, str]]:
     units = {name: node.unit.reported for name, node in system.nodes.items()}
-    return {k: unit.factor for k, unit in units.items()}, {
-        k: unit.text for k, unit in units.items()
-    }
+    return {k: u.factor for k, u in units.items()}, {k: u.text for k, u in units.items()}
 
 
 def _tables(system: System) -> list[str]:
@@ -158,11 +156,8 @@ def _bounds(
 
 def _elasticities(system: System, prices: Prices, objective: float) -> dict[str, float]:
     """Relative to the objective's size, so the sign tells which way the objective moves."""
-    scale, values, tables = (
-        system.objectives[0].sign / abs(objective),
-        system.parameters,
-        _tables(system),
-    )
+    scale = system.objectives[0].sign / abs(objective)
+    values, tables = system.parameters, _tables(system)
     found = [
         (name, slope * values[name] * scale + 0.0)
         for name, slope in prices.parameters.items()

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -62,14 +62,20 @@ def solve_locally(system: System, run: Run, method: Method) -> Outcome:
     """Descend from the start, and from a few others if that does not end at an optimum."""
     start = find_start(system, run.start)
     best = descend(system, start, run, method)
-    if best.claim != "local":
-        best = best_of(system, [best, _relaxed(system, Outcome(start, message=best.message))])
-        for other in best_samples(system, _OTHER_STARTS, run.seed):
-            if run.clock.stopped:
-                break
-            best = best_of(system, [descend(system, other, run, method), best])
-            if best.claim == "local":
-                break
+    if best.claim == "local":
+        return best
+    best = best_of(system, [best, _relaxed(system, Outcome(start, message=best.message))])
+    return retry(system, best, best_samples(system, _OTHER_STARTS, run.seed), run, method)
+
+
+def retry(
+    system: System, best: Outcome, starts: Iterable[Mapping[str, float]], run: Run, method: Method
+) -> Outcome:
+    """Descend from one start after another, until the best design is an optimum."""
+    for start in starts:
+        if run.clock.stopped or best.claim == "local":
+            break
+        best = best_of(system, [descend(system, start, run, method), best])
     return best
 
 
@@ -95,9 +101,8 @@ def converge(
     compiled = program(system)
     nlp, instance = compiled.nlp, compiled.instance(system, start)
     if not nlp.variables:
-        return _relaxed(
-            system, Outcome(dict(start), "local", "nothing depends on the variables")
-        ), []
+        flat = Outcome(dict(start), "local", "nothing depends on the variables")
+        return _relaxed(system, flat), []
     for _ in range(tries):
         answer = method(nlp, instance, run)
         _count(run, answer, instance)

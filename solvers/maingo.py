@@ -53,8 +53,7 @@ def prove(system: System, run: Run) -> Outcome:
         return replace(best_in_catalogue(system, run), solver="enumerate")
     if find_spec("maingopy") is None:
         raise missing("global", "maingopy", "global")
-    free = (*system.variables, *system.of_kind("unknown"))
-    if open_ := [node.name for node in free if not math.isfinite(node.upper - node.lower)]:
+    if open_ := [node.name for node in system.free if not math.isfinite(node.upper - node.lower)]:
         raise InputError(
             f"'global' needs both bounds on every variable. Give them for {listing(open_)}."
         )
@@ -62,7 +61,8 @@ def prove(system: System, run: Run) -> Outcome:
     gap = replace(run, options={"gap": options.pop("gap", GAP)}).settings(gap=GAP)["gap"]
     if not math.isfinite(run.clock.limit):
         run.clock.limit = _DEFAULT_SECONDS
-    best = _incumbent(system, run)
+    with run.aside() as helper:
+        best = _incumbent(system, helper)
     scales = scales_at(system, best.point)
     # A little is kept in hand, because the final polish may move the objective.
     options = {**_OPTIONS, "epsilonR": 0.98 * gap, **options}
@@ -108,15 +108,12 @@ def prove(system: System, run: Run) -> Outcome:
 
 def _incumbent(system: System, run: Run) -> Outcome:
     """The best of a few local solves. A good design lets the search discard boxes early."""
-    plain = replace(run, options={}, history=[])
     starts = [find_start(system, run.start), *best_samples(system, _STARTS // 3, run.seed)]
-    found = [descend(system, starts[0], plain, ipopt)]
+    found = [descend(system, starts[0], run, ipopt)]
     for start in [*starts[1:], *random_starts(system, _STARTS, run.seed)]:
         if not run.clock.stopped:
-            found.append(descend(system, start, plain, ipopt))
-    best = make_whole(system, best_of(system, found), plain)
-    run.evaluations = plain.evaluations
-    return best
+            found.append(descend(system, start, run, ipopt))
+    return make_whole(system, best_of(system, found), run)
 
 
 def _run_maingo(task: Any, run: Run) -> dict[str, Any]:

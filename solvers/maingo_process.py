@@ -29,7 +29,7 @@ class Model(mc.MAiNGOmodel):
     def __init__(self, system: System, scales: Scales) -> None:
         super().__init__()
         self._system, self._scales = system, scales
-        self._free = [*system.variables, *system.of_kind("unknown")]
+        self._free = system.free
         self._columns: list[tuple[Any, float]] = []
         for node in self._free:
             start = scales.point[node.name]

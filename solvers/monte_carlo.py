@@ -92,18 +92,16 @@ def _law(node: Node, text: Any) -> list[Any]:
     kind, parts = (match[1].lower(), match[2].split(",")) if match else ("", [])
     if _ARGUMENTS.get(kind) != len(parts):
         raise InputError(
-            f"{node.name}: '{excerpt(str(text))}' must be normal(mean, sd), lognormal(median, "
-            "factor), "
-            "uniform(low, high) or triangular(low, mode, high)."
+            f"{node.name}: '{excerpt(str(text))}' must be normal(mean, sd), "
+            "lognormal(median, factor), uniform(low, high) or triangular(low, mode, high)."
         )
     second = {"normal": node.unit.interval, "lognormal": parse_unit("")}.get(kind, node.unit)
     values = [
         read_amount(part, second if i else node.unit, node.name) for i, part in enumerate(parts)
     ]
     rising = values == sorted(values) and values[0] < values[-1]
-    if not {"normal": values[1] > 0, "lognormal": values[0] > 0 and values[1] > 1}.get(
-        kind, rising
-    ):
+    sound = {"normal": values[1] > 0, "lognormal": values[0] > 0 and values[1] > 1}
+    if not sound.get(kind, rising):
         raise InputError(
             f"{node.name}: in '{text}', the spread must be positive, a factor above 1, and limits "
             "in rising order."
@@ -200,10 +198,11 @@ def monte_carlo(
             **dict(zip(("mean", "sd", "p5", "p50", "p95"), map(float, figures), strict=True)),
             "unit": unit.text,
         }
-    warnings = [f"{count - defined:,} samples were unphysical or could not be evaluated."] * (
-        defined < count
-    )
-    warnings += [f"Only {count:,} of the {samples:,} samples were drawn."] * (count < samples)
+    warnings = []
+    if defined < count:
+        warnings.append(f"{count - defined:,} samples were unphysical or could not be evaluated.")
+    if count < samples:
+        warnings.append(f"Only {count:,} of the {samples:,} samples were drawn.")
     return MonteCarlo(
         problem.name,
         count,

@@ -9,7 +9,7 @@ from formulations.problem import Problem, system_of
 from formulations.scaling import variable_size
 from formulations.starts import find_start, random_starts
 from hxmodels.errors import InputError
-from solvers.result import Result
+from solvers.result import Result, signed
 from solvers.run import Clock, Run
 from solvers.single import LOCAL, choose, find_solver, solve_once
 from solvers.study import Study, Venue
@@ -40,8 +40,7 @@ def multistart(problem: Problem, solver: str, count: int, run: Run, venue: Venue
     feasible = [result for result in results if result.feasible]
     if not feasible:
         return solve_once(problem, solver, run)
-    sign = system.objectives[0].sign
-    feasible.sort(key=lambda result: sign * (result.objective or 0.0))
+    feasible.sort(key=lambda result: signed(result)[0])
     optima: list[Result] = []
     hits = Counter[int]()
     for result in (result for result in feasible if result.status != "feasible"):

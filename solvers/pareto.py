@@ -12,10 +12,11 @@ from formulations.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
 from solvers.enumeration import Catalogue, combinations
 from solvers.files import PathLike
-from solvers.front import Front, non_dominated, signed
+from solvers.front import Front, non_dominated
 from solvers.judge import judge
 from solvers.progress import Progress
 from solvers.provenance import provenance
+from solvers.result import signed
 from solvers.run import Clock, Run, check_count
 from solvers.single import ENUMERATE_UP_TO, solve_once
 from solvers.study import Study, Venue

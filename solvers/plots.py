@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 from itertools import combinations
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import matplotlib as mpl
 import numpy as np
@@ -12,10 +12,8 @@ from matplotlib.figure import Figure
 
 from hxmodels.errors import InputError
 from solvers.files import PLOT_ENDINGS, PathLike, check_target, replacing
-from solvers.result import Result, answered, shown, shown_unit
-
-if TYPE_CHECKING:
-    from solvers.front import Front
+from solvers.front import Front, knee_of
+from solvers.result import Result, answered, shown, shown_unit, signed
 
 COLOURS = ("#1b6ca8", "#d1651d", "#2e8b57", "#8e44ad", "#b03a48", "#6b6b6b", "#a68a00", "#008b8b")
 """Far enough apart in lightness and hue for readers with poor colour vision."""
@@ -104,7 +102,7 @@ def front_figure(front: Front, over: Front | None = None) -> Any:
                 label=label,
                 gid=f"point-{number}-{i}",
             )
-        knee = front.points.index(front.knee)
+        knee = knee_of(front)
         panel.plot(
             x[knee],
             y[knee],
@@ -129,8 +127,8 @@ def convergence_figure(runs: list[Result]) -> Any:
     figure, ((panel,),) = new_figure()
     traced = [run for run in runs if run.history and run.feasible]
     if traced:
-        name, sense = next(iter(traced[0].senses.items()))
-        best = (min if sense == "minimize" else max)(run.objective or 0.0 for run in traced)
+        name, best = next(iter(min(traced, key=lambda run: signed(run)[0]).objectives.items()))
+        best = best or 0.0
         labels = list(dict.fromkeys(run.settings.get("solver", run.solver) for run in traced))
         seen = set()
         for run in traced:
@@ -193,10 +191,8 @@ def sweep_figure(runs: list[Result], swept: list[str]) -> Any:
         lines = {"": good}
     figure, ((panel,),) = new_figure()
     for (label, line), colour in zip(lines.items(), COLOURS, strict=False):
-        (x, x_label), (y, y_label) = (
-            axis_of(line, swept[0]),
-            axis_of(line, next(iter(line[0].objectives))),
-        )
+        x, x_label = axis_of(line, swept[0])
+        y, y_label = axis_of(line, next(iter(line[0].objectives)))
         order, joined = np.argsort(x), len(np.unique(x)) == len(x)
         if line[0]._name(swept[0]) in line[0].choices:
             x, joined = np.array([literal(shown(run, swept[0])) for run in line]), False

@@ -7,8 +7,12 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+import numpy as np
+
 from formulations.names import Names
+from formulations.newton import Array
 from formulations.problem import Key, Problem, full_name, system_of
+from formulations.system import SIGNS
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit, parse_unit, unit_for
 from hxmodels.tables import Table, Tabulated
@@ -193,6 +197,16 @@ class Result(Tabulated):
 def answered(result: Result) -> bool:
     """Whether the job was done: a design was rated, or a feasible one was found."""
     return result.feasible or (result.solver == "rate" and result.status != "failed")
+
+
+def signs(result: Result) -> Array:
+    """For each objective, the sign that makes less of it better."""
+    return np.array([SIGNS[sense] for sense in result.senses.values()], float)
+
+
+def signed(result: Result) -> Array:
+    """The objectives, signed so that less is better."""
+    return signs(result) * np.array(list(result.objectives.values()), float)
 
 
 def shown_unit(result: Result, key: str) -> Unit:

@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from numbers import Integral
 from typing import Any, Literal
 
@@ -104,6 +104,13 @@ class Run:
         if not self.history or objective < self.history[-1][1]:
             count = self.evaluations if evaluations is None else evaluations
             self.history.append((count, float(objective)))
+
+    @contextmanager
+    def aside(self, **options: Any) -> Iterator[Run]:
+        """A run for a helping solver, with options of its own. Only its evaluations count here."""
+        helper = replace(self, options=options, history=[])
+        yield helper
+        self.evaluations = helper.evaluations
 
     def settings(self, **defaults: float) -> dict[str, Any]:
         """The options of a solver that takes only these, all of them positive numbers."""

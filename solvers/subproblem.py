@@ -22,7 +22,7 @@ from solvers.bonmin import make_whole
 from solvers.enumeration import best_in_catalogue, combinations
 from solvers.ipopt import ipopt
 from solvers.judge import judge
-from solvers.local import descend
+from solvers.local import descend, retry
 from solvers.ranking import best_of, rank
 from solvers.run import Clock, Outcome, Run
 from solvers.single import ONE_AT_A_TIME
@@ -92,21 +92,14 @@ def solve_point(
 
 
 def _relaxed_optimum(scalar: System, starts: Sequence[dict[str, float]], run: Run) -> Outcome:
-    found = []
-    for start in starts:
-        warm = replace(run, options=_WARM, evaluations=0)
-        found.append(descend(scalar, find_start(scalar, start), warm, ipopt))
-        run.evaluations += warm.evaluations
-    best = best_of(scalar, found)
-    for start in (
-        [find_start(scalar, starts[0]), *best_samples(scalar, _RETRIES, run.seed)]
-        if best.claim != "local"
-        else ()
-    ):
-        if best.claim == "local" or run.clock.stopped:
-            break
-        best = best_of(scalar, [best, descend(scalar, start, run, ipopt)])
-    return best
+    with run.aside(**_WARM) as warm:
+        best = best_of(
+            scalar, [descend(scalar, find_start(scalar, s), warm, ipopt) for s in starts]
+        )
+    if best.claim == "local":
+        return best
+    others = [find_start(scalar, starts[0]), *best_samples(scalar, _RETRIES, run.seed)]
+    return retry(scalar, best, others, run, ipopt)
 
 
 def _slopes(

@@ -17,26 +17,19 @@ class CgamPrices(Attachment):
         plant = m.host
         compressor, combustor, turbine = plant.compressor, plant.combustor, plant.turbine
         air, gas = number_in(compressor.inlet.m_dot, "kg/s"), number_in(turbine.inlet.m_dot, "kg/s")
-        steam, T4 = (
-            number_in(plant.evaporator.cold_inlet.m_dot, "kg/s"),
-            number_in(turbine.inlet.T, "K"),
-        )
+        steam = number_in(plant.evaporator.cold_inlet.m_dot, "kg/s")
+        T4 = number_in(turbine.inlet.T, "K")
         m.U = param("18 W/(m**2*K)", "Overall coefficient of the preheater")
         m.area = derived(plant.preheater.UA / m.U, "m**2", "Area of the preheater")
+        rp, kept = compressor.ratio, combustor.outlet.P / combustor.air.P
+        expansion = log(turbine.inlet.P / turbine.outlet.P)
         prices = {
-            "compressor": 39.5
-            * air
-            / (0.9 - compressor.eta)
-            * compressor.ratio
-            * log(compressor.ratio),
-            "combustor": 25.6
-            * air
-            / (0.995 - combustor.outlet.P / combustor.air.P)
-            * (1 + exp(0.018 * T4 - 26.4)),
+            "compressor": 39.5 * air / (0.9 - compressor.eta) * rp * log(rp),
+            "combustor": 25.6 * air / (0.995 - kept) * (1 + exp(0.018 * T4 - 26.4)),
             "turbine": 266.3
             * gas
             / (0.92 - turbine.eta)
-            * log(turbine.inlet.P / turbine.outlet.P)
+            * expansion
             * (1 + exp(0.036 * T4 - 54.4)),
             "preheater": 2290 * number_in(m.area, "m**2") ** 0.6,
             "economiser": 3650 * number_in(plant.economiser.UA, "kW/K") ** 0.8,

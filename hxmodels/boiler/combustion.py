@@ -88,10 +88,8 @@ class Furnace(Component):
         m.fuel, m.air, m.water = Inlet(fuel), Inlet(air), Inlet(water)
 
         # For each kilogram of wet fuel.
-        CO2, H2O = (
-            fuel.carbon / _CARBON * MOLAR_MASS["CO2"],
-            fuel.hydrogen / _HYDROGEN * MOLAR_MASS["H2O"],
-        )
+        CO2 = fuel.carbon / _CARBON * MOLAR_MASS["CO2"]
+        H2O = fuel.hydrogen / _HYDROGEN * MOLAR_MASS["H2O"]
         m.oxygen = derived(fuel.matter * (CO2 + H2O - 1), "", "Oxygen needed for each unit of fuel")
         m.air_ratio = derived(
             (1 + m.excess_air) * m.oxygen / air.fractions["O2"], "", "Air for each unit of fuel"

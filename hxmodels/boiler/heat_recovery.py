@@ -80,10 +80,8 @@ class ConvectiveBank(_TwoStreams):
         m.NTU = derived(m.U * m.area / m.C_hot, "", "Transfer units of the gas")
         if vapour is None:
             m._pass("cold", m.Q, 0)
-            ratio, T_cold = (
-                m.C_hot / (flow.m_dot * _mean(cold.heat_capacity, flow, m.cold_outlet)),
-                flow.T,
-            )
+            C_cold = flow.m_dot * _mean(cold.heat_capacity, flow, m.cold_outlet)
+            ratio, T_cold = m.C_hot / C_cold, flow.T
         else:
             m.cold_outlet = Outlet(
                 vapour, m_dot=flow.m_dot, P=flow.P, T=vapour.boiling_point(flow.P)

@@ -109,14 +109,8 @@ class BellDelaware(Attachment):
 
     def define(m) -> None:
         host = m.host
-        fluid, D_s, B, d_o, pitch = (
-            host.shell,
-            host.D_shell,
-            host.baffle_spacing,
-            host.d_o,
-            host.pitch,
-        )
-        n_b, cut, S_m = host.baffles, host.cut, host.S_m
+        fluid, D_s, d_o, pitch = host.shell, host.D_shell, host.d_o, host.pitch
+        B, n_b, cut, S_m = host.baffle_spacing, host.baffles, host.cut, host.S_m
         m.layout, m.pitch_ratio = host.layout, host.pitch_ratio
         m.g_tb = param("0.4 mm", "Gap between tube and baffle")
         m.g_sb = derived(("3.1 mm" + 0.004 * D_s) / 2, "mm", "Gap between shell and baffle")

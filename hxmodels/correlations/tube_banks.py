@@ -2,7 +2,14 @@
 
 from __future__ import annotations
 
-from hxmodels.language import Attachment, Model, blend, derived, given, sqrt, valid
+from typing import Any
+
+from hxmodels.language import Attachment, Model, Operand, blend, derived, given, sqrt, valid
+
+
+def diagonal_pitch(across: Operand, along: Operand) -> Any:
+    """The distance between tubes of neighbouring rows, each row being shifted by half a pitch."""
+    return sqrt((across / 2) ** 2 + along**2)
 
 
 class StaggeredBankFilm(Attachment):

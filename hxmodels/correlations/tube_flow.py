@@ -28,9 +28,8 @@ class Gnielinski(Attachment):
         m.Re = given("", "Reynolds number on the inner diameter", at="Re_tube")
         m.Pr = given("", "Prandtl number", at="tubes.Pr")
         m.slenderness = given("", "Length over inner diameter")
-        Re = maximum(
-            m.Re, 2000
-        )  # The turbulent forms have poles at low Re, where they weigh nothing.
+        # The turbulent forms have poles at low Re, where they weigh nothing.
+        Re = maximum(m.Re, 2000)
         m.f_turbulent = derived((0.790 * log(Re) - 1.64) ** -2, "", "Turbulent Darcy factor")
         f8 = m.f_turbulent / 8
         m.Nu_turbulent = derived(

@@ -4,11 +4,15 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
+from hxmodels.correlations.tube_banks import (
+    StaggeredBankFilm,
+    StaggeredBankFriction,
+    diagonal_pitch,
+)
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
 from hxmodels.exchangers.exchanger import Exchanger
-from hxmodels.fluids.stream import Stream
-from hxmodels.language import derived, integer, limit, param, pi, sqrt, var
+from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
+from hxmodels.language import derived, integer, limit, param, pi, var
 
 
 class TubularAirHeater(Exchanger):
@@ -38,12 +42,12 @@ class TubularAirHeater(Exchanger):
         m.roughness = param("45.7 um", "Roughness of the bore")
 
         m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
-        m.S_D = derived(sqrt((m.S_T / 2) ** 2 + m.S_L**2), "mm", "Diagonal pitch")
+        m.S_D = derived(diagonal_pitch(m.S_T, m.S_L), "mm", "Diagonal pitch")
         m.area = derived(pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
         m.duct_width = limit(m.N_across * m.S_T <= m.B, "The bank fits the duct")
 
-        m.v_gas = derived(gas.m_dot / (gas.rho * m.N * pi * m.d_i**2 / 4), "m/s", "Gas velocity")
-        m.Re_gas = derived(gas.rho * m.v_gas * m.d_i / gas.mu, "", "Reynolds number of the gas")
+        m.v_gas = derived(bore_velocity(gas, m.d_i, m.N), "m/s", "Gas velocity")
+        m.Re_gas = derived(reynolds(gas, m.v_gas, m.d_i), "", "Reynolds number of the gas")
         m.gas_film = DittusBoelter(Re=m.Re_gas, Pr=gas.Pr, n=0.3)
         m.h_gas = derived(m.gas_film.Nu * gas.k / m.d_i, "W/(m**2*K)", "Gas film coefficient")
         m.gas_friction = MoodyFriction(Re=m.Re_gas, relative_roughness=m.roughness / m.d_i)
@@ -53,8 +57,8 @@ class TubularAirHeater(Exchanger):
 
         m.span = derived(m.L / m.passes, "m", "Height of one pass")
         m.A_air = derived((m.S_T - m.d_o) * m.span * m.N_across, "m**2", "Flow area of the air")
-        m.v_air = derived(air.m_dot / (air.rho * m.A_air), "m/s", "Air velocity between the tubes")
-        m.Re_air = derived(air.rho * m.v_air * m.d_o / air.mu, "", "Reynolds number of the air")
+        m.v_air = derived(velocity(air, m.A_air), "m/s", "Air velocity between the tubes")
+        m.Re_air = derived(reynolds(air, m.v_air, m.d_o), "", "Reynolds number of the air")
         m.air_film = StaggeredBankFilm(Re=m.Re_air, Pr=air.Pr, pitch_ratio=m.S_T / m.S_L)
         m.h_air = derived(m.air_film.Nu * air.k / m.d_o, "W/(m**2*K)", "Air film coefficient")
         m.phi = derived((1 - m.d_o / m.S_D) / (m.S_T / m.d_o - 1), "", "Shape factor of the bank")

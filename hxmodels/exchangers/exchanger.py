@@ -6,7 +6,7 @@ from typing import Any
 
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.exchangers.tube_wall import TubeWall
-from hxmodels.language import Model, amount, derived
+from hxmodels.language import Model, Operand, amount, derived
 
 
 class Exchanger(Model):
@@ -33,12 +33,20 @@ class Exchanger(Model):
         """
         return {}
 
+    def _overall_coefficient(m) -> None:
+        m.wall = TubeWall(m)
+        m.U = derived(1 / m.wall.R, "W/(m**2*K)", "Overall coefficient")
+
+    def _wall_drop(m, dT_inlets: Operand) -> None:
+        m.dT_wall = derived(
+            m.U * m.wall.R_wall * dT_inlets, "delta_degC", "Greatest drop through the wall"
+        )
+
     def _counterflow(m, basis: str, other: str) -> None:
         """U, the duty and the outlets, with the effectiveness based on the stream named `basis`."""
         first, second = getattr(m, basis), getattr(m, other)
         lead = second.T_in - first.T_in
-        m.wall = TubeWall(m)
-        m.U = derived(1 / m.wall.R, "W/(m**2*K)", "Overall coefficient")
+        m._overall_coefficient()
         m.NTU = derived(m.U * m.area / first.C, "", f"Transfer units of the {basis}")
         m.effectiveness = derived(
             effectiveness(m.NTU, first.C / second.C), "", f"Effectiveness for the {basis}"
@@ -51,6 +59,4 @@ class Exchanger(Model):
         ):
             setattr(m, f"T_{name}_out", derived(T, "degC", f"Outlet temperature of the {name}"))
         m.LMTD = derived(m.Q / (m.U * m.area), "delta_degC", "Log-mean temperature difference")
-        m.dT_wall = derived(
-            m.U * m.wall.R_wall * abs(lead), "delta_degC", "Greatest drop through the wall"
-        )
+        m._wall_drop(abs(lead))

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.correlations.tube_banks import StaggeredBankFilm
+from hxmodels.correlations.tube_banks import StaggeredBankFilm, diagonal_pitch
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
 from hxmodels.exchangers.exchanger import Exchanger
-from hxmodels.fluids.stream import Stream
+from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
 from hxmodels.language import (
     Attachment,
     derived,
@@ -19,7 +19,6 @@ from hxmodels.language import (
     param,
     pi,
     smooth_min,
-    sqrt,
     var,
 )
 
@@ -108,7 +107,7 @@ class NaturalDraughtHeater(Exchanger):
         L, d = m.tube_length, m.d_o
 
         m.d_i = derived(d - 2 * m.t, "mm", "Tube inner diameter")
-        m.S_D = derived(sqrt((m.S_w / 2) ** 2 + m.S_d**2), "mm", "Diagonal pitch")
+        m.S_D = derived(diagonal_pitch(m.S_w, m.S_d), "mm", "Diagonal pitch")
         m.area = derived(pi * d * L * m.N_w * m.N_d, "m**2", "Outer area of the tubes")
         m.fits_length = limit(L <= m.duct_L, "The tubes fit the length of the duct")
         m.fits_width = limit((m.N_w - 1) * m.S_w + d <= m.duct_W, "A row fits its width")
@@ -117,19 +116,18 @@ class NaturalDraughtHeater(Exchanger):
         m.diagonal_pitch = limit(m.S_D >= 1.25 * d, "So are those of neighbouring rows")
 
         m.gap = derived(smooth_min(m.S_w - d, 2 * (m.S_D - d), "1 mm"), "mm", "Narrowest passage")
-        m.v_gas = derived(
-            gas.m_dot / (gas.rho * m.gap * L * m.N_w), "m/s", "Gas velocity in the gaps"
-        )
-        m.Re_gas = derived(gas.rho * m.v_gas * d / gas.mu, "", "Reynolds number of the gas")
+        m.v_gas = derived(velocity(gas, m.gap * L * m.N_w), "m/s", "Gas velocity in the gaps")
+        m.Re_gas = derived(reynolds(gas, m.v_gas, d), "", "Reynolds number of the gas")
         m.gas_film = StaggeredBankFilm(Re=m.Re_gas, Pr=gas.Pr, pitch_ratio=m.S_w / m.S_d)
         m.h_gas = derived(m.gas_film.Nu * gas.k / d, "W/(m**2*K)", "Gas film coefficient")
         m.Eu = derived((2.7 + 1.7 * m.N_d) * m.Re_gas**-0.28, "", "Euler number of the bank")
         m.dP_gas = derived(m.Eu * gas.rho * m.v_gas**2, "Pa", "Gas pressure drop")
         m.gas_passes = limit(m.dP_gas <= m.draught, "The draught moves all the gas")
 
-        bore = m.N_w * m.N_d / m.passes * pi * m.d_i**2 / 4
-        m.v_air = derived(air.m_dot / (air.rho * bore), "m/s", "Air velocity")
-        m.Re_air = derived(air.rho * m.v_air * m.d_i / air.mu, "", "Reynolds number of the air")
+        m.v_air = derived(
+            bore_velocity(air, m.d_i, m.N_w * m.N_d / m.passes), "m/s", "Air velocity"
+        )
+        m.Re_air = derived(reynolds(air, m.v_air, m.d_i), "", "Reynolds number of the air")
         m.air_film = DittusBoelter(Re=m.Re_air, Pr=air.Pr)
         m.h_air = derived(m.air_film.Nu * air.k / m.d_i, "W/(m**2*K)", "Air film coefficient")
         m.air_friction = MoodyFriction(Re=m.Re_air, relative_roughness=m.roughness / m.d_i)

@@ -11,8 +11,7 @@ from hxmodels.correlations.tube_flow import Gnielinski
 from hxmodels.errors import unknown_name
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
-from hxmodels.exchangers.tube_wall import TubeWall
-from hxmodels.fluids.stream import Stream
+from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
 from hxmodels.language import (
     Model,
     Operand,
@@ -71,13 +70,9 @@ class ShellAndTube(Exchanger):
             m._wall_viscosity(side, stream)
 
         m.v_tube = derived(
-            tubes.m_dot * m.passes / (tubes.rho * m.N * pi * m.d_i**2 / 4),
-            "m/s",
-            "Velocity in the tubes",
+            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
         )
-        m.Re_tube = derived(
-            tubes.rho * m.v_tube * m.d_i / tubes.mu, "", "Reynolds number in the tubes"
-        )
+        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
         m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
         m.tube_side = tube_side(m)
         m.h_tube = derived(
@@ -90,14 +85,13 @@ class ShellAndTube(Exchanger):
         drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
         m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
 
-        m.v_shell = derived(shell.m_dot / (shell.rho * m.S_m), "m/s", "Cross-flow velocity")
+        m.v_shell = derived(velocity(shell, m.S_m), "m/s", "Cross-flow velocity")
         m.shell_side = _SHELL_SIDES.get(shell_side, shell_side)(m)
         m.h_shell = derived(m.shell_side.h, "W/(m**2*K)", "Film coefficient in the shell")
         drop = m.shell_side.dP + m._nozzles("shell", shell, shell_nozzle)
         m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
 
-        m.wall = TubeWall(m)
-        m.U = derived(1 / m.wall.R, "W/(m**2*K)", "Overall coefficient")
+        m._overall_coefficient()
         m._heat(shells)
         m._wall_temperatures()
 
@@ -130,10 +124,8 @@ class ShellAndTube(Exchanger):
                 (m.passes.n_triangle, m.passes.n_square),
             )
         )
-        m.K_count, m.n_count = (
-            derived(K, "", "Tube-count factor"),
-            derived(n, "", "Tube-count exponent"),
-        )
+        m.K_count = derived(K, "", "Tube-count factor")
+        m.n_count = derived(n, "", "Tube-count exponent")
         cell = m.pitch / 1.25  # The counts are for a pitch of 1.25 d_o, and scale with the pitch.
         if D_shell is None:
             m.N = integer(100, 2000, "Tubes in each shell", default=918)
@@ -198,9 +190,8 @@ class ShellAndTube(Exchanger):
         elif sized:
             P = (tubes.T_out - tubes.T_in) / (m.R * lead)
         else:
-            P = even * effectiveness(m.NTU, m.R, "shell", shells) + (1 - even) * effectiveness(
-                m.NTU, m.R
-            )
+            multipass = effectiveness(m.NTU, m.R, "shell", shells)
+            P = even * multipass + (1 - even) * effectiveness(m.NTU, m.R)
         m.P = derived(P, "", "Temperature effectiveness of the shell stream")
         m.T_shell_out = derived(shell.T_in - m.P * lead, "degC", "Outlet temperature of the shell")
         m.T_tube_out = derived(
@@ -226,9 +217,7 @@ class ShellAndTube(Exchanger):
             asked = (tubes.T_out - tubes.T_in) / (m.P * m.R * lead)
             m.balance = derived(asked, "", "Duty that the tubes ask for, over that of the shell")
             m.balance_range = valid(m.balance, 0.99, 1.01)
-        m.dT_wall = derived(
-            m.U * m.wall.R_wall * m.dT_inlets, "delta_degC", "Greatest drop through the wall"
-        )
+        m._wall_drop(m.dT_inlets)
 
     def _wall_temperatures(m) -> None:
         T_shell, T_tube = (m.shell.T_in + m.T_shell_out) / 2, (m.tubes.T_in + m.T_tube_out) / 2

@@ -11,6 +11,11 @@ T_REFERENCE = amount("298.15 K")
 P_REFERENCE = amount("101325 Pa")
 
 
+def gas_density(R: Operand, T: Operand, P: Operand) -> Any:
+    """The ideal gas law."""
+    return P / (R * T)
+
+
 class Fluid(Model):
     """Properties as expressions in temperature and pressure, for one phase."""
 
@@ -117,7 +122,7 @@ class PerfectGas(_ConstantHeat):
         return super().entropy(T, P) - m.R * log(P / P_REFERENCE)
 
     def density(m, T: Operand, P: Operand) -> Any:
-        return P / (m.R * T)
+        return gas_density(m.R, T, P)
 
 
 class Vapour(Fluid):

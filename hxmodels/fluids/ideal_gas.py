@@ -7,7 +7,7 @@ from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.fluids.coefficients import COEFFICIENTS
-from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid
+from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, gas_density
 from hxmodels.fluids.gibbs import horner
 from hxmodels.language import Operand, amount, derived, log, number_in
 from hxmodels.language.expression import is_formula
@@ -95,7 +95,7 @@ class IdealGas(Fluid):
         return heat * amount("1 J/(kg*K)") - m.R * log(P / P_REFERENCE)
 
     def density(m, T: Operand, P: Operand) -> Any:
-        return P / (m.R * T)
+        return gas_density(m.R, T, P)
 
     def viscosity(m, T: Operand, P: Operand) -> Any:
         return horner(m._mu, number_in(T, "kK")) * amount("1 Pa*s")

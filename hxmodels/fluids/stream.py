@@ -4,12 +4,30 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.language import Expression, Model, Operand, derived, given, lmtd, log, param
+from hxmodels.language import Expression, Model, Operand, derived, given, lmtd, log, param, pi
 
 
 def port_members(m_dot: Operand, T: Operand, P: Operand) -> dict[str, Any]:
     """A state under the names that IDAES uses."""
     return {"flow_mass": m_dot, "temperature": T, "pressure": P}
+
+
+def velocity(stream: Stream, area: Operand) -> Any:
+    return stream.m_dot / (stream.rho * area)
+
+
+def bore_velocity(stream: Stream, d_i: Operand, tubes: Operand = 1) -> Any:
+    """The velocity in round tubes that share the flow."""
+    return velocity(stream, tubes * pi * d_i**2 / 4)
+
+
+def reynolds(stream: Stream, v: Operand, length: Operand) -> Any:
+    return stream.rho * v * length / stream.mu
+
+
+def hydraulic_power(stream: Stream, dP: Operand) -> Any:
+    """The power that a pressure drop takes from an incompressible flow."""
+    return stream.m_dot * dP / stream.rho
 
 
 class Stream(Model):
@@ -50,7 +68,7 @@ class Stream(Model):
 
     def friction_entropy(m, T_out: Operand, dP: Operand) -> Expression:
         """The rate at which a pressure drop generates entropy."""
-        return m.m_dot * dP / (m.rho * lmtd(m.T_in, T_out))
+        return hydraulic_power(m, dP) / lmtd(m.T_in, T_out)
 
     @classmethod
     def example(cls, **changes: Any) -> Stream:

@@ -180,10 +180,9 @@ def _described(member: Any) -> tuple[str, str]:
         return type(member).__name__, (type(member).__doc__ or "").partition("\n")[0]
     if isinstance(member, Rule):
         return str(member.relation), member.meaning
-    formula = member.formula
-    return member.declaration.describe() if formula is None else sstr(
-        formula, full_prec=False
-    ), member.declaration.meaning
+    declaration, formula = member.declaration, member.formula
+    text = declaration.describe() if formula is None else sstr(formula, full_prec=False)
+    return text, declaration.meaning
 
 
 @cache

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.fluids.stream import hydraulic_power
 from hxmodels.language import Attachment, Model, Operand, derived, given, lmtd, number_in, param
 
 
@@ -55,7 +56,7 @@ class HallCost(HallCapital):
         shell, tubes = m.host.shell, m.host.tubes
         m.dP_shell = given("Pa", "Pressure drop outside the tubes")
         m.dP_tube = given("Pa", "Pressure drop in the tubes")
-        hydraulic = shell.m_dot * m.dP_shell / shell.rho + tubes.m_dot * m.dP_tube / tubes.rho
+        hydraulic = hydraulic_power(shell, m.dP_shell) + hydraulic_power(tubes, m.dP_tube)
         m.power = derived(hydraulic / m.eta_pump, "kW", "Power of the pumps")
         yearly = m.power * m.hours * m.electricity
         m.pumping = derived(

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hxmodels.errors import unknown_name
+from hxmodels.fluids.stream import hydraulic_power
 from hxmodels.language import Attachment, derived, given, lmtd, maximum, minimum, param
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration
 
@@ -32,8 +33,8 @@ class EntransyDissipation(Attachment):
             T_shell, T_tube = minimum(T_shell, T_tube), maximum(T_shell, T_tube)
         m.thermal = derived(m.Q * bracket / 2, "kW*K", "Dissipation by heat transfer")
         m.friction = derived(
-            shell.m_dot * m.dP_shell / shell.rho * T_shell
-            + tubes.m_dot * m.dP_tube / tubes.rho * T_tube,
+            hydraulic_power(shell, m.dP_shell) * T_shell
+            + hydraulic_power(tubes, m.dP_tube) * T_tube,
             "kW*K",
             "Dissipation by friction",
         )

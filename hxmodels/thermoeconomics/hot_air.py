@@ -2,10 +2,18 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from hxmodels.exchangers.natural_draught import CRUZ, DraughtShortcut
-from hxmodels.language import Attachment, Model, derived, lmtd, log, param, var
+from hxmodels.fluids.fluid import gas_density
+from hxmodels.language import Attachment, Model, Operand, derived, lmtd, log, param, var
 from hxmodels.thermoeconomics.capital import Annuity, HallCapital
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration
+
+
+def _exergy_of(Q: Operand, T_in: Operand, T_out: Operand, T_0: Operand) -> Any:
+    """The exergy of the heat that takes a stream from one temperature to the other."""
+    return Q * (1 - T_0 / lmtd(T_in, T_out))
 
 
 class HotAirCost(Attachment):
@@ -25,15 +33,15 @@ class HotAirCost(Attachment):
         m.eta_fan = param(0.7, "Efficiency of the fan", within=(0, 1))
         m.capital, m.annuity, m.entropy = HallCapital(heater), Annuity(), EntropyGeneration(heater)
         m.E_F = derived(
-            heater.Q * (1 - m.T_0 / lmtd(gas.T_in, heater.T_gas_out)), "kW", "Exergy from the gas"
+            _exergy_of(heater.Q, gas.T_in, heater.T_gas_out, m.T_0), "kW", "Exergy from the gas"
         )
         m.E_P = derived(
-            heater.Q * (1 - m.T_0 / lmtd(air.T_in, heater.T_air_out)), "kW", "Exergy to the air"
+            _exergy_of(heater.Q, air.T_in, heater.T_air_out, m.T_0), "kW", "Exergy to the air"
         )
         m.exergy_destruction = derived(
             m.T_0 * m.entropy.S_gen, "kW", "Exergy destroyed by heat transfer and friction"
         )
-        cold = air.P_in / (air.R * air.T_in)
+        cold = gas_density(air.R, air.T_in, air.P_in)
         m.W_fan = derived(air.m_dot * heater.dP_air / (cold * m.eta_fan), "kW", "Power of the fan")
         m.cost_rate = derived(
             m.c_gas * m.E_F + m.capital.price * m.annuity.rate + m.electricity * m.W_fan,
@@ -69,9 +77,7 @@ class HotAirShortcut(Model):
             "degC",
             "Gas outlet temperature",
         )
-        m.E_P = derived(
-            m.Q * (1 - m.T_0 / lmtd(m.T_air_in, m.T_air_out)), "kW", "Exergy to the air"
-        )
+        m.E_P = derived(_exergy_of(m.Q, m.T_air_in, m.T_air_out, m.T_0), "kW", "Exergy to the air")
         m.exergy_destruction = derived(
             2 * m.Q * m.T_0 * (1 / (m.T_air_in + m.T_air_out) - 1 / (m.T_gas_in + m.T_gas_out)),
             "kW",

@@ -20,10 +20,7 @@ def _numbers(result: Result, formulas: dict[str, Any]) -> dict[str, float]:
     """The tag's expressions at the result's design."""
     assert result.problem is not None
     system = system_of(result.problem)
-    design = {
-        node.name: node.unit.reported.to_si(result[node.name])
-        for node in (*system.variables, *system.of_kind("unknown"))
-    }
+    design = {node.name: node.unit.reported.to_si(result[node.name]) for node in system.free}
     found = Kernel(system, list(formulas.values()))(system, design)
     return dict(zip(formulas, found.tolist(), strict=True))
 

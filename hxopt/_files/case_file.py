@@ -101,14 +101,10 @@ class _Reader:
             self.problem = Problem() if file.base is None else cases.build(file.base)
         self._add_models()
         self._library = self.problem
-        parameters, variables = (
-            self._entries("parameters", Parameter, "value"),
-            self._entries("variables", Variable),
-        )
-        unknowns, equations = (
-            self._entries("unknowns", Unknown),
-            self._entries("equations", Equation, "formula"),
-        )
+        parameters = self._entries("parameters", Parameter, "value")
+        variables = self._entries("variables", Variable)
+        unknowns = self._entries("unknowns", Unknown)
+        equations = self._entries("equations", Equation, "formula")
         changes: list[tuple[str, dict[str, Any]]] = []
         for name, entry in parameters.items():
             with self._at(name):

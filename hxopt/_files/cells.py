@@ -147,8 +147,7 @@ class Numbers:
             i = int(grouped.argmax())
             raise InputError(
                 f"{self._grid.source}, line {self._grid.lines[i]}: '{column.cells[i]}' in the "
-                "column "
-                f"'{name}' has another decimal mark than the rest."
+                f"column '{name}' has another decimal mark than the rest."
             )
         return values
 

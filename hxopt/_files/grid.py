@@ -133,13 +133,9 @@ def read_grid(
 
     def score(row: Row) -> float:
         words = [cell for cell in row if isinstance(cell, str) and re.search(r"[^\W\d]", cell)]
-        found = (
-            wanted(row)
-            if callable(wanted)
-            else sum(bool(_places(row, name)) for name in wanted)
-            if words
-            else 0
-        )
+        if not words:
+            return 0
+        found = wanted(row) if callable(wanted) else sum(bool(_places(row, n)) for n in wanted)
         units = sum(is_unit(split_heading(cell)[1] or "?") for cell in words) if found else 0
         return found + units / 1e3 + min(len(words), 99) / 1e6
 

@@ -139,8 +139,7 @@ class _Analysis:
             if unit.dimension not in (NONE, self._readings.units[side.table.flow].dimension):
                 raise InputError(
                     f"{self._rig.source}, {side.name}: the precision {side.flow_precision} is not "
-                    "a share, "
-                    f"nor in the kind of unit that '{side.table.flow}' has."
+                    f"a share, nor in the kind of unit that '{side.table.flow}' has."
                 )
             sigma[name] = unit.to_si(number) * (
                 given[name] if unit.dimension == NONE else np.ones(len(given[name]))
@@ -275,15 +274,8 @@ class _Analysis:
                 given, *(f"cooler_{i}.tubes.{key}" for key in ("C", "T_in", "T_out"))
             )
             per_tube = C / given[f"cooler_{i}.cp_tubes"] * tubes.passes / (tubes.count or 1)
-            Re = (
-                4
-                * per_tube
-                / (
-                    np.pi
-                    * side.numbers["bore"]
-                    * property_of(side, "viscosity", (T_in + T_out) / 2)
-                )
-            )
+            mu = property_of(side, "viscosity", (T_in + T_out) / 2)
+            Re = 4 * per_tube / (np.pi * side.numbers["bore"] * mu)
             values[self._column(i, "tubes", "Re")] = Re
             flags[f"Reynolds number below {_TURBULENT}: {self._where(i, 'tubes')}"] = (
                 Re < _TURBULENT

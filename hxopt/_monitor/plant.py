@@ -62,6 +62,10 @@ class Plant(Model):
         else:
             cooler.T_shell_out = derived(T_in - measured / cooler.C_shell, "degC")
         tubes = rig.file.tubes
+        flows = {
+            "tubes": "shell" if tubes.passes > 1 else tubes.arrangement,
+            "jacket": "counterflow",
+        }
         exact: dict[str, Any] = {}
         for name, side in rig.paths.items():
             if name not in outlets:
@@ -69,16 +73,9 @@ class Plant(Model):
                     inlets[name]
                     + (cooler.C_shell * (T_in - cooler.T_shell_out) - measured) / C[name]
                 )
-            flow = (
-                "counterflow"
-                if name == "jacket"
-                else tubes.arrangement
-                if tubes.passes == 1
-                else "shell"
-            )
             area = f"{side.numbers['area']} m**2"
             path = MeasuredPath(
-                cooler, flow, C=C[name], T_in=inlets[name], T_out=outlets[name], area=area
+                cooler, flows[name], C=C[name], T_in=inlets[name], T_out=outlets[name], area=area
             )
             path.U_exact = unknown("1e-3 W/(m**2*K)", "1e6 W/(m**2*K)")
             setattr(cooler, name, path)

@@ -87,9 +87,7 @@ class Monitoring(Tabulated):
     def _records(self, rows: pd.DataFrame) -> list[dict[str, Any]]:
         cells = {key: _plain(rows[key]) for key in rows.columns}
         cells["flags"] = [text.split("; ") if text else [] for text in cells["flags"]]
-        if (
-            self.coolers > 1
-        ):  # The coolers have equal areas, so the mean is that of the whole train.
+        if self.coolers > 1:  # Their areas are equal, so the mean is that of the whole train.
             for path, method in ((path, method) for path in self.paths for method in METHODS):
                 each = rows[
                     [column(self.coolers, i + 1, path, method) for i in range(self.coolers)]

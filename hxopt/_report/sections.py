@@ -14,7 +14,7 @@ from hxopt._drawings import draw, kinds_for, tagged
 from hxopt._monitor import Monitoring
 from solvers import summary
 from solvers.compare import Comparison
-from solvers.front import Front
+from solvers.front import Front, knee_of
 from solvers.result import Result, answered, shown
 from solvers.sweep import Sweep
 
@@ -152,7 +152,7 @@ def _(front: Front) -> Content:
             ]
             for p in front.points
         ]
-        knee = [point is front.knee for point in front.points].index(True)
+        knee = knee_of(front)
         sections.append(Section("Front", figures=[front.plot()], choices=designs, chosen=knee))
     sections.append(Section("Points", rest))
     if front.points:
