@@ -23,8 +23,6 @@ def enumeration():
         Row(
             "The GA's gap to it, on five seeds",
             f"{gaps} %, in {max(run.seconds for run in runs):.1f} s at most",
-            "none",
-            True,
         ),
     ]
 
@@ -43,8 +41,6 @@ def proofs():
         Row(
             f"global on {name}",
             f"{r.objective:.5g}, a gap of {100 * r.gap:.3g} % after {r.seconds:.1f} s",
-            "none",
-            True,
         )
         for name, r in results.items()
     ]

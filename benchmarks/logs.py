@@ -8,7 +8,6 @@ import pandas as pd
 
 import hxopt as hx
 from benchmarks.timing import PEAK, Row, python
-from hxopt.models import JacketedExchanger
 
 _RIG = {
     "time": "time",
@@ -40,25 +39,14 @@ print(time.perf_counter() - start, peak(), len(result.cleanings), solved)
 
 
 def _simulate(rows):
-    """Runs of 13 h, with noise at the instruments' assumed precision."""
+    """The cooler of `h2s-cooler` in runs of 13 h, with noise at the assumed precisions."""
     random, hours = np.random.default_rng(0), np.arange(rows) / 60 % 13
-    cooler = JacketedExchanger(
-        C_shell="1134 W/K",
-        C_tube="4180 W/K",
-        C_jacket="1672 W/K",
-        area_tube="24.6 m**2",
-        area_jacket="5 m**2",
-        T_shell_in="140 degC",
-        T_tube_in="30 degC",
-        T_jacket_in="30 degC",
-        U_tube="55 W/(m**2*K)",
-        U_jacket="70 W/(m**2*K)",
-    )
     fouling = 0.01 * (1 - np.exp(-hours / 5))
-    U = {"U_tube": 1 / (1 / 55 + fouling), "U_jacket": 1 / (1 / 70 + fouling)}
-    outlets = hx.Problem(cooler).evaluate(["T_shell_out", "T_tube_out", "T_jacket_out"], U).values()
+    state = {"run_length": 1, "rate_tube": fouling, "rate_jacket": fouling}  # As after one second.
+    names = [f"end.cooler.T_{side}_out" for side in ("shell", "tube", "jacket")]
+    outlets = hx.case("h2s-cooler").evaluate(names, state).values()
     log = {"time": pd.date_range("2025-01-01", periods=rows, freq="min")}
-    for name, flow in (("gas", 1134 / 1040), ("tubes", 1), ("jacket", 0.4)):
+    for name, flow in (("gas", 1.0903), ("tubes", 1), ("jacket", 0.4)):
         log[f"{name} [kg/s]"] = (flow * random.normal(1, 0.01, rows)).round(4)
     for name, T in zip(
         ("gas in", "water in", "gas out", "tubes out", "jacket out"),

@@ -46,7 +46,7 @@ def re_solve():
     profile = ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items())
     return [
         Row("Re-solve, against CasADi and IPOPT by hand", measured, "at most 1.5", a / b <= 1.5),
-        Row("Where a re-solve's time goes", profile, "none", True),
+        Row("Where a re-solve's time goes", profile),
     ]
 
 

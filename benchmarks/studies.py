@@ -43,7 +43,7 @@ def task_sizes():
 
         rate(scheduler=cluster.scheduler_address)
         overhead = (seconds(lambda: rate(scheduler=cluster.scheduler_address)) - seconds(rate)) / 2
-    rows = [Row("Dask's cost for each run, on loopback", f"{overhead:.1f} ms", "none", True)]
+    rows = [Row("Dask's cost for each run, on loopback", f"{overhead:.1f} ms")]
     for name in ("air-heater", "methanol-cooler", "bagasse-boiler"):
         problem = hx.case(name)
         first, result = hx.solve(problem, "ipopt"), hx.solve(problem, "ipopt")
@@ -53,8 +53,6 @@ def task_sizes():
             Row(
                 f"One run of {name}",
                 f"{1e3 * result.seconds:.0f} ms ({first.seconds:.2f} s the first); {sizes}",
-                "none",
-                True,
             )
         )
     return rows

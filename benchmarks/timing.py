@@ -13,8 +13,8 @@ from unittest import mock
 class Row(NamedTuple):
     work: str
     measured: str
-    target: str
-    met: bool
+    target: str = ""
+    met: bool = True
 
 
 def seconds(function):

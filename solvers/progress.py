@@ -22,7 +22,7 @@ class Progress:
 
     def update(self, done: float) -> None:
         now, done = time.monotonic(), min(done, self._total)
-        if now < self._due:
+        if now < self._due or (done == self._total and self._bar is None):
             return
         if not sys.stderr.isatty():
             print(f"{self._label}: {done:,} of {self._total:,}", file=sys.stderr)

@@ -35,6 +35,7 @@ _TOKEN = re.compile(
     rf"\s*(?:(?P<number>{NUMBER})|(?P<unit>\[[^\[\]]*\])|(?P<name>[^\W\d]\w*(?:\.[^\W\d]\w*)*)"
     r"|(?P<symbol>\*\*|<=|>=|==|[-+*/^(),]))"
 )
+_TYPESET = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "–": "-"})
 _SENSES = ("<=", ">=", "==")
 _OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
@@ -85,7 +86,7 @@ def _quoting(text: str) -> Iterator[None]:
 def _tokens(text: str) -> list[tuple[str, str]]:
     if len(text) > MAX_LENGTH:
         raise InputError(f"It has {len(text)} characters, and the limit is {MAX_LENGTH}.")
-    text = text.replace("≤", "<=").replace("≥", ">=").replace("−", "-").rstrip()
+    text = text.translate(_TYPESET).rstrip()
     if re.search(r"(?<![\w.])\d+,\d", text):
         raise InputError(
             "A comma stands between digits. Use a decimal point, or a space between arguments."

@@ -72,6 +72,7 @@ def check(
     if version and (given != version or isinstance(given, bool)):
         raise InputError(
             f"{source}, format: it is {given!r}, and this hxopt reads format {version}."
+            + " Write the number without quotes." * isinstance(given, str)
         )
     try:
         return schema.model_validate(dict(data))

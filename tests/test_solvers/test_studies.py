@@ -215,3 +215,16 @@ def test_a_sweep_over_a_table_from_a_spreadsheet(tmp_path):
     assert "decimal comma" in refusal("sweep", "air-heater", "--grid", "L=4,5 m")
     assert "Did you mean 'N_across'" in refusal("sweep", "air-heater", "--grid", "N_accross=50, 60")
     assert "must be positive" in cli("sweep", "air-heater", "--grid", "L=-1 m, 5 m").stdout
+
+
+def test_a_tables_headings_may_be_in_another_case_if_that_means_one_thing(tmp_path):
+    path = tmp_path / "runs.csv"
+    path.write_text("GAS.M_DOT [kg/s],Gas.T In [K]\n25,600\n")
+    (run,) = cli_json("sweep", "air-heater", "--table", path, "--solver", "rate")["runs"]
+    assert [run["values"][f"heater.gas.{key}"]["value"] for key in ("m_dot", "T_in")] == [25, 600]
+    for text, message in (
+        ("L [m],l [m]\n2,3\n", "two columns"),
+        ("L [m],Remarks\n2,short\n", "Every column must be a quantity"),
+    ):
+        path.write_text(text)
+        assert message in refusal("sweep", "air-heater", "--table", path)
