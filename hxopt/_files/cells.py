@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from numbers import Real
 from typing import Any
 
@@ -120,8 +121,6 @@ class Numbers:
 
     def __getitem__(self, name: str) -> Array:
         """The column's numbers, with NaN for each cell that has none."""
-        import pandas as pd
-
         column, text = self._grid.columns[name], self._texts[name]
         if not text.strip():
             return _native(column)
@@ -137,8 +136,7 @@ class Numbers:
                 c.replace(group, "") if g else c.replace(group, "?")
                 for c, g in zip(cells, grouped, strict=True)
             )
-        series = pd.Series(text.replace(",", ".").split("\n"), dtype=object)
-        values = np.array(pd.to_numeric(series, errors="coerce"), float)
+        values = _parsed(text.replace(",", "."))
         if "\n\n" in f"\n{text}\n":
             values = np.where(np.isnan(values), _native(column), values)
         values[np.isinf(values)] = np.nan
@@ -150,6 +148,17 @@ class Numbers:
                 f"column '{name}' has another decimal mark than the rest."
             )
         return values
+
+
+def _parsed(text: str) -> Array:
+    """The number on each line, or NaN."""
+    import pandas as pd
+
+    lines = text.split("\n")
+    if not re.search(r"[^-+.0-9\n]", text):
+        with suppress(ValueError):
+            return np.array(lines, float)  # Five times as quick, but one bad cell fails it.
+    return np.array(pd.to_numeric(pd.Series(lines, dtype=object), errors="coerce"), float)
 
 
 def _native(column: Column) -> Array:

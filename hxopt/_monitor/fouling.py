@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from formulations.estimation import Residuals
+from formulations.kernel import evaluate
 from formulations.newton import Array
 from formulations.problem import Problem, system_of
 from formulations.system import System
@@ -22,6 +23,7 @@ _JUMP = 0.08
 """A cleaning raises U by at least this share, and by six times the noise, and the rise lasts."""
 
 _WINDOW = 3
+_SCANNED_ROWS = 2000
 
 
 def find_runs(elapsed: Array, U: Array, sigma: Array) -> Any:
@@ -58,23 +60,39 @@ def _law(name: str) -> System:
     return system_of(Problem(AsymptoticFouling(R_final="1 m**2*K/W", tau="1 h", **values)))
 
 
+def _asymptotic_start(t: Array, R: Array, weights: Array, taus: Array) -> list[float]:
+    """The best of these time constants. For each of them, the law is a straight line in its shape.
+
+    From a poor start, a fit crawls along the valley in which R_final/tau is constant.
+    """
+    t, R, weights = (x[:: -(-len(t) // _SCANNED_ROWS)] for x in (t, R, weights**2))
+    given = {"t": t, "tau": taus[:, None], "R_clean": 0.0, "R_final": 1.0}
+    shapes = evaluate(_law("asymptotic"), ["R"], given)["R"]
+    means = shapes @ weights / weights.sum()
+    shapes -= means[:, None]
+    pulls = shapes @ (weights * R)
+    finals = pulls / np.maximum(shapes**2 @ weights, 1e-300)
+    best = int((finals * pulls).argmax())
+    return [np.average(R, weights=weights) - finals[best] * means[best], finals[best], taus[best]]
+
+
 def fit_run(t: Array, U: Array, sigma: Array) -> Iterator[dict[str, Any]]:
     """Fit each law to the resistance 1/U, where there are enough rows. Intervals are at 95 %."""
-    R, span = 1 / U, float(np.ptp(t))
+    R, weights, span = 1 / U, U**2 / sigma, float(np.ptp(t))
     if span <= 0:
         return
-    rate, clean = np.polyfit(t, R, 1)
+    taus = span * np.geomspace(1 / 100, 20, 24)
     guesses = {
-        "linear": ([clean, rate], [-np.inf] * 2, [np.inf] * 2),
+        "linear": (np.polyfit(t, R, 1, w=weights)[::-1], [-np.inf] * 2, [np.inf] * 2),
         "asymptotic": (
-            [clean, 1.6 * rate * span, span],
-            [-np.inf, -np.inf, span / 100],
-            [np.inf, np.inf, 20 * span],
+            _asymptotic_start(t, R, weights, taus),
+            [-np.inf, -np.inf, taus[0]],
+            [np.inf, np.inf, taus[-1]],
         ),
     }
     for law, names in FITS.items():
         if len(np.unique(t)) > len(names) and (law == "linear" or len(t) >= 8):
-            residuals = Residuals(_law(law), names, {"t": t}, {"R": R}, {"R": sigma / U**2})
+            residuals = Residuals(_law(law), names, {"t": t}, {"R": R}, {"R": 1 / weights})
             # The instruments give the weights, and the scatter gives their scale.
             start, lower, upper = np.array(guesses[law])
             found = least_squares(residuals, start, lower, upper, False, 0.95, 60)
