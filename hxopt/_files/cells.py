@@ -31,6 +31,8 @@ _CASELESS = {
 }
 _STANDARD_VOLUME = re.compile(r"\b[ns](?:m\W*[3³]|l\b)")
 """Normal cubic metres and litres, which pint would take for nanometres and nanolitres."""
+_MANY_SIZES = re.compile(r"\b(?:k?tons?|mt|[km]?bbls?|barrels?)\b")
+"""Pint would take these for short tons, millitonnes and barrels of 31.5 gallons."""
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACES = re.compile("(?<=\\d)[ '’\xa0\u202f\u2009](?=\\d{3}(?!\\d))")
 
@@ -42,7 +44,7 @@ def unit_among(text: str, examples: Iterable[str]) -> Unit | None:
     """
     kinds = [parse_unit(example).dimension for example in examples]
     lower = " ".join(text.replace("º", "°").replace("˚", "°").lower().split())
-    if _STANDARD_VOLUME.search(lower):
+    if _STANDARD_VOLUME.search(lower) or _MANY_SIZES.search(lower):
         return None
     folded = lower if _CASELESS.issuperset(re.findall("[a-z]+", lower)) else text
     for spelling in (text, _ALIASES.get(lower, folded)):
@@ -55,8 +57,16 @@ def unit_among(text: str, examples: Iterable[str]) -> Unit | None:
     return None
 
 
+def why_not_a_unit(text: str) -> str:
+    """A sentence of advice on a unit that was refused, or nothing."""
+    if _MANY_SIZES.search(text.lower()):
+        return " It has several sizes: write t, short_ton, long_ton or oil_barrel."
+    is_odd = not text.translate(dict.fromkeys(map(ord, "°º²³·µ"))).isascii()
+    return " If it is garbled, put the log's encoding in the rig file." * is_odd
+
+
 def is_unit(text: str) -> bool:
-    return unit_among(text, ()) is not None
+    return unit_among(text, ()) is not None or bool(_MANY_SIZES.search(text.lower()))
 
 
 def _text(cells: Sequence[Any]) -> str:
@@ -103,9 +113,15 @@ class Numbers:
                 return f"'{match[0]}' (line {line}, column '{name}')"
         return None
 
+    def _points_may_group(self) -> bool:
+        """Semicolons go with decimal commas, and so may tabs, if most columns have no point."""
+        whole = sum("." not in text for text in self._texts.values())
+        delimiter = self._grid.delimiter
+        return delimiter == ";" or (delimiter in ("\t", "|") and 2 * whole > len(self._texts))
+
     def _find_mark(self) -> str:
         source = self._grid.source
-        if not any("," in text for text in self._texts.values()) and self._grid.delimiter != ";":
+        if not (any("," in text for text in self._texts.values()) or self._points_may_group()):
             return "."
         point, comma = (self._first(_proof(mark), ".,") for mark in ".,")
         if point and comma:

@@ -10,7 +10,8 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
-from itertools import chain, islice
+from functools import partial
+from itertools import chain, islice, pairwise
 from operator import itemgetter
 from pathlib import Path
 from typing import Any
@@ -80,15 +81,33 @@ class _Candidate:
 def _text_candidates(data: bytes, path: Path, encoding: str | None) -> Iterator[_Candidate]:
     for text in decodings(data, path, encoding):
         for delimiter in _DELIMITERS:
+            yield _Candidate(partial(_records, text, delimiter), delimiter)
 
-            def rows(text: str = text, delimiter: str = delimiter) -> Iterator[Row]:
-                lines = (
-                    match[0]
-                    for match in re.finditer(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", text)
-                )
-                return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
 
-            yield _Candidate(rows, delimiter)
+def _records(text: str, delimiter: str) -> Iterator[Row]:
+    found = re.finditer(r"[^\r\n]*(?:\r\r\n|\r\n|\r|\n)|[^\r\n]+", text)
+    lines: Iterator[str] = (match[0] for match in found)
+    if '"' in text:
+        lines = _without_stray_quotes(lines, delimiter)
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _without_stray_quotes(lines: Iterator[str], delimiter: str) -> Iterator[str]:
+    """An inch or ditto mark would open a cell that swallows the rows below it.
+
+    A cell that truly runs on leaves its own line, or the next, with fewer cells than a row has.
+    """
+    usual, within_cell = 0, False
+    for line, following in pairwise(chain(lines, [""])):
+        if line.count('"') % 2:
+            whole = [text.count(delimiter) >= usual for text in (line, following or line)]
+            if usual and all(whole) and not within_cell:
+                line = line.replace('"', "")
+            else:
+                within_cell = not within_cell
+        elif not within_cell:
+            usual = re.sub('"[^"]*"', "", line).count(delimiter) or usual
+        yield line
 
 
 def _workbook_candidates(data: bytes, path: Path, sheet: str | None) -> Iterator[_Candidate]:
@@ -118,8 +137,12 @@ def read_grid(
     is_unit: Callable[[str], bool],
     encoding: str | None = None,
     sheet: str | None = None,
+    has_labels: Callable[[str], bool] = lambda _: False,
 ) -> Grid:
-    """The columns with these names, or all of them under the row that `wanted` scores highest."""
+    """The columns with these names, or all of them under the row that `wanted` scores highest.
+
+    In a column that `has_labels`, words are data, and never a unit, a remark or a total.
+    """
     data = read_bytes(path, MOST_MEGABYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(
@@ -148,9 +171,8 @@ def read_grid(
                 "'sheet'."
             )
         rows = islice(enumerate(best.rows(), 1), place, None)
-        return _collect(
-            str(path), rows, None if callable(wanted) else wanted, is_unit, best.delimiter
-        )
+        names = None if callable(wanted) else wanted
+        return _collect(str(path), rows, names, is_unit, has_labels, best.delimiter)
     except InputError:
         raise
     except Exception as error:  # As above, for a sheet that is damaged further down.
@@ -199,6 +221,7 @@ def _collect(
     rows: Iterable[tuple[int, Row]],
     wanted: Sequence[str] | None,
     is_unit: Callable[[str], bool],
+    has_labels: Callable[[str], bool],
     delimiter: str,
 ) -> Grid:
     filled = (
@@ -208,47 +231,81 @@ def _collect(
     )
     _, header = next(filled, (0, ()))
     places = _locate(source, header, wanted)
-    units = {name: split_heading(str(header[i]))[1] for name, i in places.items()}
     width = max(i for i, cell in enumerate(header) if not _blank(cell)) + 1
-    repeats = [header]
-    first = next(filled, None)
-    if first and _holds_units([first[1][i] for i in places.values() if i < len(first[1])], is_unit):
-        repeats.append(first[1])
-        for name, i in places.items():
-            below = "" if i >= len(first[1]) or _blank(first[1][i]) else _bare(first[1][i])
-            below = "" if below == "-" else below
-            if (
-                below
-                and units[name]
-                and plain(below) != plain(units[name])
-                and is_unit(units[name] or "")
-            ):
-                raise InputError(
-                    f"{source}: the column '{name}' has two units, {units[name]} and {below}."
-                )
-            units[name] = below or units[name]
-        first = None
+    layout = _Layout(source, header, places, is_unit, has_labels)
     cells: list[list[Any]] = [[] for _ in places]
-    lines = []
-    for line, row in chain([first] if first else [], filled):
+    lines: list[int] = []
+    for line, row in filled:
         if delimiter and len(row) > width and not all(map(_blank, row[width:])):
             raise InputError(
                 f"{source}, line {line}: it has {len(row)} cells, and the header has {width}. "
                 "If numbers have decimal commas, separate the cells with semicolons."
             )
-        alone = width > 1 and (len(row) == 1 or (_blank(row[1]) and all(map(_blank, row[2:]))))
-        if row in repeats or (alone and _is_remark(row[0])) or _is_total(row[0]):
+        padded = row if len(row) >= width else [*row, *[None] * (width - len(row))]
+        if (_is_words(row[0]) or not lines or _blank(row[0])) and layout.skips(
+            line, padded, not lines
+        ):
             continue
-        padded = row if len(row) >= width else [*row, *[None] * width]
         for column, i in zip(cells, places.values(), strict=True):
             column.append(padded[i])
         lines.append(line)
     if not lines:
         raise InputError(f"{source} has no rows of data.")
-    columns = {
-        name: Column(name, units[name], column) for name, column in zip(places, cells, strict=True)
-    }
+    columns = {k: Column(k, layout.units[k], c) for k, c in zip(places, cells, strict=True)}
     return Grid(source, columns, lines, delimiter)
+
+
+class _Layout:
+    """Knows the rows that are not data: units, repeated headings, remarks and totals."""
+
+    def __init__(
+        self,
+        source: str,
+        header: Row,
+        places: dict[str, int],
+        is_unit: Callable[[str], bool],
+        has_labels: Callable[[str], bool],
+    ) -> None:
+        self._source, self._places, self._is_unit = source, places, is_unit
+        self._labelled = {i for name, i in places.items() if has_labels(name)}
+        self._repeats = [self._words(header)]
+        self.units = {name: split_heading(str(header[i]))[1] for name, i in places.items()}
+
+    def _words(self, row: Row) -> list[str]:
+        return ["" if _blank(row[i]) else plain(row[i]) for i in self._places.values()]
+
+    def skips(self, line: int, row: Row, is_first: bool) -> bool:
+        own = [row[i] for i in self._places.values()]
+        is_prose = 0 not in self._labelled and _is_words(row[0])
+        if all(_is_words(cell) or _blank(cell) or str(cell)[:2] == "1/" for cell in own):
+            if self._words(row) in self._repeats:
+                return True
+            labels = [row[i] for i in self._labelled if not _blank(row[i]) and _bare(row[i]) != "-"]
+            is_units = not labels and _holds_units(own, self._is_unit)
+            if is_units and is_first and len(self._repeats) == 1:
+                self._read_units(row)
+                return True
+            units = is_units * sum(not _blank(cell) for cell in own)
+            if 2 * max(units, sum(bool(_places(row, name)) for name in self._places)) > len(own):
+                raise InputError(
+                    f"{self._source}, line {line}: here are other headings or units than those "
+                    "above. Give the whole file one order of columns, and one unit for each."
+                )
+        is_remark = len(row) > 1 and all(map(_blank, row[1:]))
+        # Beside a full row of readings, "max" is a label in a column that is not read.
+        may_be_total = 0 in self._places.values() or any(map(_blank, own))
+        return is_prose and (is_remark or (may_be_total and plain(row[0]).rstrip(":") in _TOTALS))
+
+    def _read_units(self, row: Row) -> None:
+        self._repeats.append(self._words(row))
+        for name, i in self._places.items():
+            above, below = self.units[name], "" if _blank(row[i]) else _bare(row[i])
+            if below not in ("", "-"):
+                if above and plain(below) != plain(above) and self._is_unit(above):
+                    raise InputError(
+                        f"{self._source}: the column '{name}' has two units, {above} and {below}."
+                    )
+                self.units[name] = below
 
 
 def _bare(cell: Any) -> str:
@@ -263,12 +320,10 @@ def _holds_units(cells: list[Any], is_unit: Callable[[str], bool]) -> bool:
     return bool(texts) and no_numbers and (labelled or 2 * sum(map(is_unit, texts)) >= len(texts))
 
 
-def _is_remark(cell: Any) -> bool:
-    return isinstance(cell, str) and not re.match(r"\s*[-+.]?\d", cell)
-
-
-def _is_total(cell: Any) -> bool:
-    return isinstance(cell, str) and cell[:1].isalpha() and plain(cell).rstrip(":") in _TOTALS
+def _is_words(cell: Any) -> bool:
+    return (
+        isinstance(cell, str) and not cell[:1].isdigit() and not re.match(r"\s*[-+.]?\d|\s*$", cell)
+    )
 
 
 def frame_grid(frame: Any, wanted: Sequence[str]) -> Grid:

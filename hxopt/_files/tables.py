@@ -8,15 +8,17 @@ from pathlib import Path
 from typing import Any
 
 from formulations.problem import Problem, system_of
+from formulations.system import Node
 from formulations.tabular import split_heading
 from hxmodels.errors import InputError
-from hxopt._files.cells import Numbers, is_unit
+from hxopt._files.cells import Numbers, is_unit, unit_among, why_not_a_unit
 from hxopt._files.grid import Row, plain, read_grid
 
 
 def read_table(path: str, problem: Problem) -> dict[str, list[Any]]:
     """Each column under its heading. A cell that is not a plain number stays text."""
-    names = system_of(problem).names
+    system = system_of(problem)
+    names = system.names
     spellings = defaultdict(list)
     for name in names:
         spellings[plain(name)].append(name)
@@ -29,16 +31,26 @@ def read_table(path: str, problem: Problem) -> dict[str, list[Any]]:
     def names_known(row: Row) -> float:
         return sum(isinstance(c, str) and spelt(split_heading(c)[0]) in names for c in row)
 
-    grid = read_grid(Path(path), names_known, is_unit)
-    numbers, table = Numbers(grid, grid.columns), {}
-    for written, column in grid.columns.items():
+    def node_of(heading: str) -> Node:
         try:
-            name = names.short(names.find(spelt(written)))
+            return system.nodes[names.find(spelt(heading))]
         except InputError as error:
             raise InputError(f"{path}: {error} Every column must be a quantity to set.") from None
-        heading = f"{name} [{column.unit}]" if column.unit else name
-        if heading in table:
+
+    grid = read_grid(Path(path), names_known, is_unit, has_labels=lambda k: bool(node_of(k).rows))
+    numbers = Numbers(grid, grid.columns)
+    table: dict[str, list[Any]] = {}
+    for written, column in grid.columns.items():
+        node = node_of(written)
+        name = names.short(node.name)
+        if any(split_heading(heading)[0] == name for heading in table):
             raise InputError(f"{path}: {name} has two columns.")
+        heading = name
+        if column.unit:
+            if advice := why_not_a_unit(column.unit) * (unit_among(column.unit, ()) is None):
+                raise InputError(f"{path}: the column '{written}' is in '{column.unit}'.{advice}")
+            unit = unit_among(column.unit, [node.unit.text])
+            heading = f"{name} [{unit.text if unit else column.unit}]"
         cells = zip(numbers[written].tolist(), column.cells, strict=True)
         table[heading] = [n if math.isfinite(n) else str(cell or "").strip() for n, cell in cells]
     return table

@@ -18,8 +18,8 @@ from hxmodels.language.units import NONE, parse_unit, split_amount
 from hxopt._files import toml
 from hxopt._monitor.log import Readings
 from hxopt._monitor.plant import Plant
-from hxopt._monitor.properties import property_of
-from hxopt._monitor.result import METHODS, column
+from hxopt._monitor.properties import changes_phase, property_of
+from hxopt._monitor.result import METHODS, UNBALANCED, column
 from hxopt._monitor.rig import Rig, Side
 
 _ROWS_AT_ONCE = 32_768
@@ -113,17 +113,17 @@ class _Analysis:
                         raise InputError(
                             f"'{side.table.flow}' is a flow by volume, so give density or fluid."
                         )
-        named = [side for side in rig.sides if side.table.fluid]
-        for side, i in [
-            (side, i) for _ in range(4) for side in named for i in range(1, rig.coolers + 1)
-        ]:
-            prefix = f"cooler_{i}.T_shell" if side is rig.shell else f"cooler_{i}.{side.name}.T"
-            T_in, T_out = self._find(given, f"{prefix}_in", f"{prefix}_out")
-            cp = property_of(side, "cp", np.where(np.isfinite(T_out), (T_in + T_out) / 2, T_in))
-            given[f"cooler_{i}.cp_{side.name}"] = cp
-            flags[f"outside the range of {side.table.fluid}: {self._where(i, side.name)}"] = (
-                np.isfinite(T_in) & np.isnan(cp)
-            )
+        named = [(s, i) for s in rig.sides if s.table.fluid for i in range(1, rig.coolers + 1)]
+        for is_last in (False, False, False, True):
+            for side, i in named:
+                stream = "T_shell" if side is rig.shell else f"{side.name}.T"
+                ends = self._find(given, *(f"cooler_{i}.{stream}_{end}" for end in ("in", "out")))
+                mean = np.where(np.isfinite(ends[1]), sum(ends) / 2, ends[0])
+                cp, fluid = property_of(side, "cp", mean), side.table.fluid
+                where, boils = self._where(i, side.name), changes_phase(side, *ends)
+                flags[f"outside the range of {fluid}: {where}"] = np.isfinite(mean) & np.isnan(cp)
+                flags[f"{fluid} changes phase: {where}"] = boils
+                given[f"cooler_{i}.cp_{side.name}"] = np.where(boils & is_last, np.nan, cp)
 
     def _by_volume(self, side: Side) -> bool:
         return self._readings.units[side.table.flow].dimension != parse_unit("kg/s").dimension
@@ -255,7 +255,7 @@ class _Analysis:
                 **given,
                 **dict(zip(names, measured - sigma**2 * slopes * surprise / spread, strict=True)),
             }
-        flags["the heat balance does not close"] = np.abs(surprise) > _IMPLAUSIBLE
+        flags[UNBALANCED] = np.abs(surprise) > _IMPLAUSIBLE
         for key, name in self._inputs.items():
             values[f"reconciled.{key}"] = adjusted[name]
         for i, own in self._by_cooler(exact):

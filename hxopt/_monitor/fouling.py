@@ -1,9 +1,9 @@
-"""Cleanings found in a log, and the fouling of each run between them."""
+"""The fouling of each run between cleanings."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -17,39 +17,10 @@ from formulations.system import System
 from hxmodels.exchangers.fouling import AsymptoticFouling, LinearFouling
 from hxopt._monitor.result import FITS, column
 from hxopt._monitor.rig import Rig
+from hxopt._monitor.runs import find_runs, gross_errors
 from solvers.fit import least_squares
 
-_JUMP = 0.08
-"""A cleaning raises U by at least this share, and by six times the noise, and the rise lasts."""
-
-_WINDOW = 3
 _SCANNED_ROWS = 2000
-
-
-def find_runs(elapsed: Array, U: Array, sigma: Array) -> Any:
-    """The run that each row is in, from 1. A row with no time is in run 0."""
-    timed = np.flatnonzero(np.isfinite(elapsed))
-    if (np.diff(elapsed[timed]) < 0).sum() > len(timed) / 2:
-        timed = timed[::-1]  # The newest row is first.
-    starts = np.zeros(len(elapsed), bool)
-    starts[timed[1:][np.diff(elapsed[timed]) < 0]] = True  # The clock was set back.
-    rated = timed[np.isfinite(U[timed])]
-    if len(rated) > 1:
-        level = np.log(U[rated])
-        steps = np.diff(level)
-        noise = np.nanmedian(sigma[rated] / U[rated])
-        if len(steps) >= 10:  # The readings may scatter more than the instruments are said to.
-            noise = max(noise, 1.05 * np.median(np.abs(steps - np.median(steps))))
-        windows = np.lib.stride_tricks.sliding_window_view(
-            np.pad(level, _WINDOW - 1, "edge"), _WINDOW
-        )
-        medians = np.median(windows, axis=1)
-        lasting = medians[_WINDOW:] - medians[:-_WINDOW] if len(steps) >= 10 else steps
-        least = max(np.log1p(_JUMP), 6 * noise)
-        starts[rated[1:][(steps > least) & (lasting > least / 2)]] = True
-    runs = np.zeros(len(elapsed), int)
-    runs[timed] = 1 + np.cumsum(starts[timed])
-    return runs
 
 
 @cache
@@ -111,10 +82,19 @@ def analyse_runs(rows: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     Adds the run and the fouling resistance to `rows`.
     """
     elapsed = rows["elapsed"].to_numpy()
-    first = [
+    U, sigma = (
         rows[column(rig.coolers, 1, "tubes", key)].to_numpy() for key in ("exact", "exact_sigma")
-    ]
-    runs = find_runs(elapsed, *first)
+    )
+    doubtful = gross_errors(rows)
+    stamped = rows["time"].dtype.kind == "M"
+    found = find_runs(elapsed, np.where(doubtful, np.nan, U), sigma, may_restart=not stamped)
+    runs, usable = found.numbers, ~(doubtful | found.spikes | found.cleaning)
+    for flag, marked in (
+        ("the time goes back", found.late),
+        ("U jumps and returns", found.spikes),
+        ("during a cleaning", found.cleaning),
+    ):
+        rows.loc[marked, "flags"] = [f"{old}; {flag}".lstrip("; ") for old in rows["flags"][marked]]
     rows.insert(2, "run", runs)
     order = np.argsort(runs, kind="stable")
     groups = [
@@ -123,33 +103,25 @@ def analyse_runs(rows: pd.DataFrame, rig: Rig) -> pd.DataFrame:
         if runs[group[0]]
     ]
     fits = []
-    for i in range(1, rig.coolers + 1):
-        for path in rig.paths:
-            U, sigma = (
-                rows[column(rig.coolers, i, path, key)].to_numpy()
-                for key in ("exact", "exact_sigma")
-            )
-            fouling = np.full(len(rows), np.nan)
-            for group in (group[np.isfinite(sigma[group])] for group in groups):
-                if len(group):
-                    start = elapsed[group].min()
-                    about = {"run": int(runs[group[0]]), "cooler": i, "path": path, "start": start}
-                    about |= {"length": float(np.ptp(elapsed[group])), "rows": len(group)}
-                    found = [
-                        about | fit
-                        for fit in fit_run(elapsed[group] - start, U[group], sigma[group])
-                    ]
-                    # The better law by Akaike's criterion gives the clean resistance.
-                    scores = [
-                        len(group) * np.log(f["chi_square"] + 1e-300) + 2 * len(FITS[f["law"]])
-                        if f["settled"]
-                        else np.inf
-                        for f in found
-                    ]
-                    best = found[int(np.argmin(scores))] if found else None
-                    fits += [fit | {"best": fit is best} for fit in found]
-                    fouling[group] = 1 / U[group] - (
-                        best["R_clean"] if best else 1 / U[group[elapsed[group].argmin()]]
-                    )
-            rows.insert(len(rows.columns) - 1, column(rig.coolers, i, path, "fouling"), fouling)
+    for i, path in ((i, path) for i in range(1, rig.coolers + 1) for path in rig.paths):
+        U, sigma = (
+            rows[column(rig.coolers, i, path, key)].to_numpy() for key in ("exact", "exact_sigma")
+        )
+        fouling = np.full(len(rows), np.nan)
+        for run in groups:
+            if len(used := run[usable[run] & np.isfinite(sigma[run])]):
+                t = elapsed[used] - (start := elapsed[used].min())
+                about = {"run": int(runs[run[0]]), "cooler": i, "path": path, "start": start}
+                about |= {"length": float(t.max()), "rows": len(used)}
+                laws = list(fit_run(t, U[used], sigma[used]))
+                best = min(laws, key=partial(_akaike, rows=len(used)), default=None)
+                fits += [about | law | {"best": law is best} for law in laws]
+                fouling[run] = 1 / U[run] - (best["R_clean"] if best else 1 / U[used[t.argmin()]])
+        rows.insert(len(rows.columns) - 1, column(rig.coolers, i, path, "fouling"), fouling)
     return pd.DataFrame(fits)
+
+
+def _akaike(law: dict[str, Any], rows: int) -> float:
+    """Less is better. The better law gives the clean resistance."""
+    score = rows * np.log(law["chi_square"] + 1e-300) + 2 * len(FITS[law["law"]])
+    return float(score) if law["settled"] else np.inf

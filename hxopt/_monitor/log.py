@@ -14,7 +14,7 @@ from formulations.newton import Array
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit
 from hxopt._files import times, toml
-from hxopt._files.cells import Numbers, is_unit, require_some, unit_among
+from hxopt._files.cells import Numbers, is_unit, require_some, unit_among, why_not_a_unit
 from hxopt._files.grid import Grid, frame_grid, plain, read_grid
 from hxopt._monitor.rig import Rig
 
@@ -33,9 +33,12 @@ class Readings:
     """For each cause, the rows that it applies to."""
 
 
+def _stated_unit(rig: Rig, name: str) -> str | None:
+    return next((unit for key, unit in rig.file.units.items() if plain(key) == plain(name)), None)
+
+
 def _unit(grid: Grid, rig: Rig, name: str, examples: tuple[str, ...]) -> Unit:
-    written = grid.columns[name].unit
-    stated = next((u for key, u in rig.file.units.items() if plain(key) == plain(name)), None)
+    written, stated = grid.columns[name].unit, _stated_unit(rig, name)
     found = [unit_among(text, examples) for text in (stated, written) if text]
     if not found:
         raise InputError(
@@ -43,9 +46,10 @@ def _unit(grid: Grid, rig: Rig, name: str, examples: tuple[str, ...]) -> Unit:
             f"'{name} [{examples[0]}]', or give the unit under [units] in the rig file."
         )
     if found[0] is None:
+        text = stated or written or ""
         raise InputError(
-            f"{grid.source}: the column '{name}' is in '{stated or written}', which is not a unit "
-            f"like {' or '.join(examples)}."
+            f"{grid.source}: the column '{name}' is in '{text}', which is not a unit "
+            f"like {' or '.join(examples)}.{why_not_a_unit(text)}"
         )
     if found[-1] and (found[-1].factor, found[-1].offset) != (found[0].factor, found[0].offset):
         raise InputError(
@@ -97,7 +101,8 @@ def _written_times(grid: Grid, rig: Rig, clock: list[str]) -> Any:
         return np.full(len(grid.lines), np.nan)
     columns = [grid.columns[name].cells for name in clock]
     if len(clock) == 1:
-        if (seconds := times.durations(columns[0])) is not None:
+        unit = _stated_unit(rig, clock[0]) or grid.columns[clock[0]].unit
+        if (seconds := times.durations(columns[0], unit)) is not None:
             known = seconds[np.isfinite(seconds)]
             if known.max() < 86400 and (np.diff(known) < -43200).any():
                 raise InputError(

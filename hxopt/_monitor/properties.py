@@ -46,3 +46,10 @@ def property_of(side: Side, key: str, T: Any) -> Any:
         return side.numbers.get(key)
     values = _table(side.table.fluid.strip(), side.numbers["pressure"])[key]
     return np.interp(T, _GRID, np.where(values > 0, values, np.nan), left=np.nan, right=np.nan)
+
+
+def changes_phase(side: Side, T_in: Array, T_out: Array) -> Any:
+    """Whether the fluid boils or condenses between the two: its density then jumps."""
+    density = _table((side.table.fluid or "").strip(), side.numbers["pressure"])["density"]
+    jumps = _GRID[:-1][density[:-1] > 2 * density[1:]] + 0.5
+    return ((T_in[:, None] - jumps) * (T_out[:, None] - jumps) < 0).any(axis=1)

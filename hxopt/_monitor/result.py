@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from hxmodels.errors import counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike, to_json
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
 
 METHODS = ("lmtd", "ntu", "exact")
 FITS = {"linear": ("R_clean", "rate"), "asymptotic": ("R_clean", "R_final", "tau")}
+UNBALANCED = "the heat balance does not close"
 
 _LISTED_FITS = 24
 _ROWS_AT_ONCE = 5000
@@ -149,8 +151,8 @@ class Monitoring(Tabulated):
         rows = self.rows
         flagged = rows["flags"][rows["flags"] != ""]
         lines = [
-            f"{self.source}: {len(rows):,} rows, {len(flagged):,} flagged; {len(self.cleanings)} "
-            "cleanings found"
+            f"{self.source}: {counted(len(rows), 'row')}, {len(flagged):,} flagged; "
+            f"{counted(len(self.cleanings), 'cleaning')} found"
         ]
         if "closure" in rows and rows["closure"].count():
             closure = 100 * rows["closure"]

@@ -50,7 +50,7 @@ class PrecisionTable(Schema):
 class RigFile(Schema):
     format: int = FORMAT
     time: str | list[str] | None = None
-    dates: Literal["day-first", "month-first"] | None = None
+    dates: Literal["day-first", "month-first", "year-first"] | None = None
     decimal: Literal[".", ","] | None = None
     encoding: str | None = None
     sheet: str | None = None

@@ -1,50 +1,16 @@
-import io
 import json
 import runpy
-import tomllib
 
 import ht
 import numpy as np
 import pandas as pd
 import pytest
 from CoolProp.CoolProp import PropsSI
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 import hxopt as hx
-from hxopt._files import grid
-from hxopt._monitor.fouling import find_runs, fit_run
-from support import ROOT, cli_json, jacketed, refusal
-
-RIG_TEXT = """
-time = "t"
-shell = { cp = "1040 J/(kg*K)", flow = "gas", inlet = "T gas in", outlet = "T gas out" }
-tubes = { area = "24.6 m**2", passes = 4, cp = "4180 J/(kg*K)", flow = "tubes", inlet = "T water", outlet = "T tubes" }
-jacket = { area = "5 m**2", cp = "4180 J/(kg*K)", flow = "jacket", inlet = "T water", outlet = "T jacket" }
-"""  # noqa: E501
-RIG = tomllib.loads(RIG_TEXT)
-TRUE = np.array([[55, 70], [30, 45], [15, 25]])
-
-
-def simulate(U_tube=TRUE[:, 0], U_jacket=TRUE[:, 1], hours=(0, 4, 8), noise=None):
-    """A SIMULATED log. `noise` is a random generator for errors of 0.1 K and 1 %."""
-    outlets = jacketed().evaluate(
-        ["T_shell_out", "T_tube_out", "T_jacket_out"], {"U_tube": U_tube, "U_jacket": U_jacket}
-    )
-    log = {"t [h]": np.array(hours, float)}
-    for name, flow in (("gas", 1.0903), ("tubes", 1.0), ("jacket", 0.4)):
-        log[f"{name} [kg/s]"] = flow * (noise.normal(1, 0.01, len(hours)) if noise else 1)
-    for name, T in zip(
-        ("gas in", "water", "gas out", "tubes", "jacket"),
-        (413.15, 303.15, *outlets.values()),
-        strict=True,
-    ):
-        log[f"T {name} [°C]"] = T - 273.15 + (noise.normal(0, 0.1, len(hours)) if noise else 0)
-    return pd.DataFrame(log)
-
-
-def both(rows, key):
-    return rows[[f"tubes.{key}", f"jacket.{key}"]].to_numpy()
+from hxopt._monitor.fouling import fit_run
+from logs import RIG, TRUE, both, simulate
+from support import ROOT
 
 
 def test_the_three_methods_on_known_readings():
@@ -253,166 +219,10 @@ def test_the_simulated_log_of_two_coolers(tmp_path):
     )
 
 
-def test_cleanings_are_told_from_noise_and_spikes():
-    t = np.arange(3000.0)
-    U = 1 / (1 / 55 + 1e-5 * (t % 1000)) * np.random.default_rng(0).normal(1, 0.02, 3000)
-    U[[300, 1500]] *= (2, 0.5)
-    assert np.array_equal(find_runs(t, U, 0.02 * U), t // 1000 + 1)
-    assert np.array_equal(find_runs(t[::-1], U[::-1], 0.02 * U), t[::-1] // 1000 + 1)
-
-
-def exact_from(path, data, rig=RIG):
-    path.write_bytes(data)
-    result = hx.monitor(path, rig)
-    assert both(result.rows, "exact") == pytest.approx(TRUE, rel=1e-3)
-    assert list(result.rows["elapsed"]) == [0, 14400, 28800]
-    return result
-
-
-@settings(max_examples=25)
-@given(
-    encoding=st.sampled_from(
-        ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252", "cp850", "mac_roman"]
-    ),
-    marks=st.sampled_from([",.", ";,", ";.", "\t.", "\t,", ",,"]),
-    end=st.sampled_from(["\n", "\r\n", "\r"]),
-    case=st.sampled_from([str, str.upper, str.title]),
-    titled=st.booleans(),
-    unit_row=st.booleans(),
-    other_units=st.booleans(),
-)
-def test_resavings_of_the_log(
-    tmp_path_factory, encoding, marks, end, case, titled, unit_row, other_units
-):
-    log = simulate()
-    if other_units:
-        log = log.assign(
-            **{
-                "t [h]": log["t [h]"] * 60,
-                "gas [kg/s]": 1.0903 * 3600,
-                "T water [°C]": 86,
-                "T gas in [°C]": 413.15,
-            }
-        )
-        names = {
-            "t [h]": "t [min]",
-            "gas [kg/s]": "gas [kg/h]",
-            "T water [°C]": "T water [°F]",
-            "T gas in [°C]": "T gas in [K]",
-        }
-        log = log.rename(columns=names)
-    rows = (
-        log.round(4).to_csv(index=False, header=False, sep=marks[0], decimal=marks[1]).splitlines()
-    )
-    heads = [[f" {case(name)} " for name in log.columns]]
-    if unit_row:
-        heads = list(zip(*(case(name[:-1]).split(" [") for name in log.columns), strict=True))
-    lines = [
-        *["Cooler 1, north; trial", ""] * titled,
-        *map(marks[0].join, heads),
-        rows[0],
-        "",
-        *rows[1:],
-        "",
-    ]
-    exact_from(tmp_path_factory.mktemp("log") / "log.txt", end.join(lines).encode(encoding))
-
-
-@pytest.mark.parametrize(
-    "form",
-    [
-        "%Y-%m-%d %H:%M",
-        "%Y-%m-%dT%H:%M:%S+02:00",
-        "%d/%m/%Y %H:%M",
-        "%m/%d/%y %I:%M %p",
-        "%d.%m.%Y %H:%M:%S",
-        "%d-%b-%Y %H:%M",
-        "%H:%M",
-        "xlsx",
-    ],
-)
-def test_timestamps(tmp_path, form):
-    log = simulate().rename(columns={"t [h]": "t"})
-    log["t"], buffer = pd.date_range("2025-03-14 06:00", periods=3, freq="4h"), io.BytesIO()
-    if form == "xlsx":
-        with pd.ExcelWriter(buffer) as book:
-            pd.DataFrame({"notes": ["none"]}).to_excel(book, sheet_name="About")
-            log.to_excel(book, startrow=3, startcol=1, index=False)
-    elif form == "%H:%M":
-        log.assign(t=["0:00", "4:00", "8:00"]).to_csv(buffer, index=False)
-    else:
-        log.to_csv(buffer, index=False, date_format=form)
-    time = exact_from(tmp_path / "log", buffer.getvalue()).rows["time"][0]
-    assert time == 0 if form == "%H:%M" else (time.month, time.day) == (3, 14)
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("T tubes [", "T tube [", "no column 'T tubes'. Did you mean 'T tube'?"),
-        ("T water [°C]", "T water", "'T water' has no unit"),
-        ("gas [kg/s]", "gas [Nm3/h]", "is in 'Nm3/h'"),
-        ("gas [kg/s]", "gas [nm³/h]", "is in 'nm³/h'"),
-        ("gas [kg/s]", "gas [NL/min]", "is in 'NL/min'"),
-        ("gas [kg/s]", "gas [MT/h]", "is in 'MT/h'"),
-        ("T jacket [", "T water [", "2 columns named 'T water'"),
-        ("1.0903", "1,0903", "it has 10 cells"),
-        ("\n4.0,1.0903", '\n4.0,"1,0903"', "mixes decimal points and commas"),
-        ("\n4.0,1.0903", '\n4.0,"1,090"', "another decimal mark"),
-    ],
-)
-def test_what_could_be_misread_gets_a_message(tmp_path, old, new, message):
-    (tmp_path / "log.csv").write_text(
-        simulate().round(4).to_csv(index=False).replace(old, new), encoding="utf-8"
-    )
-    (tmp_path / "rig.toml").write_text(RIG_TEXT)
-    assert message in refusal("monitor", tmp_path / "log.csv", "--rig", tmp_path / "rig.toml")
-
-
-def test_a_day_and_a_month_are_never_guessed(tmp_path):
-    log = (
-        simulate()
-        .rename(columns={"t [h]": "t"})
-        .assign(t=[f"01/02/2025 {h}:00" for h in (0, 4, 8)])
-    )
-    with pytest.raises(hx.InputError, match="cannot be told apart"):
-        hx.monitor(log, RIG)
-    assert hx.monitor(log, RIG | {"dates": "month-first"}).rows["time"][0].month == 1
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "message"),
-    [
-        ("passes", "pases", "tubes.pases: there is no such key. Did you mean 'passes'?"),
-        ('"24.6 m**2"', '"24,6 m**2"', "tubes.area: area: '24,6 m**2' has a comma"),
-        ('"5 m**2"', "5", "jacket.area: it should be a valid string"),
-        ("passes = 4", "passes = 3", "must be 1 or even"),
-        ('time = "t"', "format = 2", "reads format 1"),
-    ],
-)
-def test_a_wrong_rig_file_is_named(tmp_path, old, new, message):
-    (tmp_path / "rig.toml").write_text(RIG_TEXT.replace(old, new))
-    assert message in refusal("monitor", "unread.csv", "--rig", tmp_path / "rig.toml")
-
-
-def test_the_command_and_its_json(tmp_path):
-    simulate().to_csv(tmp_path / "log.csv", index=False)
-    (tmp_path / "rig.toml").write_text(RIG_TEXT, encoding="utf-16", newline="\r\n")
-    data = cli_json(
-        "monitor",
-        tmp_path / "log.csv",
-        "--rig",
-        tmp_path / "rig.toml",
-        "--plot",
-        tmp_path / "U.png",
-    )
-    assert [(row["time"], round(row["jacket"]["exact"]), row["flags"]) for row in data["rows"]] == [
-        (0, 70, []),
-        (14400, 45, []),
-        (28800, 25, []),
-    ]
-    with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(grid.MOST_MEGABYTES * 10**6 + 1)
-    assert "limit of 150 MB" in refusal(
-        "monitor", tmp_path / "huge.csv", "--rig", tmp_path / "rig.toml"
-    )
+def test_a_fluid_that_condenses_is_flagged():
+    shell = {key: value for key, value in RIG["shell"].items() if key != "cp"}
+    rows = hx.monitor(simulate(), RIG | {"shell": shell | {"fluid": "Methanol"}}).rows
+    boiling = PropsSI("T", "P", 101325, "Q", 0, "Methanol") - 273.15
+    condenses = list(simulate()["T gas out [°C]"] < boiling)
+    assert list(rows["flags"].str.contains("Methanol changes phase")) == condenses == [1, 0, 0]
+    assert np.isnan(rows["tubes.exact"][0])

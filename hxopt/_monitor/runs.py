@@ -1,0 +1,132 @@
+"""The runs of a log, between the cleanings that its U shows, and the rows that belong to none."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from formulations.newton import Array, Members
+from hxopt._monitor.result import UNBALANCED
+
+_JUMP = 0.08
+"""A cleaning raises U by at least this share, and by six times the noise, and the rise lasts."""
+
+_ENOUGH_ROWS = 11
+"""A shorter log shows neither its noise, nor whether a rise lasts."""
+
+_WINDOW = 3
+_RISE_ROWS = (1, 2, 4, 8, 16, 32)
+_RISE_SECONDS = 7200
+
+
+@dataclass(frozen=True)
+class Runs:
+    """An entry in each array for each row."""
+
+    numbers: Members
+    """The run, from 1. A row with no time is in run 0."""
+    late: Any
+    """Its time is before that of the row above, and no run starts there."""
+    spikes: Any
+    cleaning: Any
+
+
+def gross_errors(rows: pd.DataFrame) -> Any:
+    """The rows whose heat balance is out, unless it is out alike in most, as with a heat loss."""
+    unbalanced = rows["flags"].str.contains(UNBALANCED, regex=False).to_numpy(bool)
+    if not unbalanced.any():
+        return unbalanced
+    apart = (rows["closure"] - rows["closure"].median()).abs()
+    return unbalanced & (apart > 5 * apart.median()).to_numpy()
+
+
+def find_runs(elapsed: Array, U: Array, sigma: Array, may_restart: bool = True) -> Runs:
+    """With `may_restart`, times may count from the start of each run, as dates never do."""
+    timed = np.flatnonzero(np.isfinite(elapsed))
+    if (np.diff(elapsed[timed]) < 0).sum() > len(timed) / 2:
+        timed = timed[::-1]  # The newest row is first.
+    late, spikes, cleaning, starts = np.zeros((4, len(elapsed)), bool)
+    restarts = _restarts(elapsed[timed]) if may_restart else np.zeros(len(timed), bool)
+    late[timed[1:]] = (np.diff(elapsed[timed]) < 0) & ~restarts[1:]
+    timed = timed[np.lexsort([elapsed[timed], np.cumsum(restarts)])]
+    starts[timed] = restarts
+    rated = timed[np.isfinite(U[timed])]
+    if len(rated) > 1:
+        least = _least_rise(np.log(U[rated]), sigma[rated] / U[rated])
+        spikes[rated] = _spikes(np.log(U[rated]), least)
+        rated = rated[~spikes[rated]]
+        clock = np.cumsum(starts[timed])[np.isin(timed, rated)]
+        for first, last in _rises(elapsed[rated], np.log(U[rated]), least):
+            if clock[first] == clock[last]:  # Otherwise a restart marks this cleaning already.
+                starts[rated[last]], cleaning[rated[first + 1 : last]] = True, True
+    numbers = np.zeros(len(elapsed), np.intp)
+    numbers[timed] = 1 + np.cumsum(starts[timed])
+    return Runs(numbers, late, spikes, cleaning)
+
+
+def _restarts(t: Array) -> Any:
+    """Where a clock is set back to the start, or most of the way and for more than one row."""
+    found, start = np.zeros(len(t), bool), 0
+    for i in np.flatnonzero(np.diff(t) < 0) + 1:
+        stays_back = i + 1 < len(t) and t[i + 1] <= t[i - 1]
+        if t[i] <= t[start] or (stays_back and t[i] <= (t[start] + t[i - 1]) / 2):
+            found[i], start = True, int(i)
+    return found
+
+
+def _least_rise(level: Array, precision: Array) -> float:
+    noise, steps = np.nanmedian(precision), np.diff(level)
+    if len(level) >= _ENOUGH_ROWS:  # The readings may scatter more than the instruments should.
+        noise = max(noise, 1.05 * np.median(np.abs(steps - np.median(steps))))
+    return float(max(np.log1p(_JUMP), 6 * noise))
+
+
+def _spikes(level: Array, least: float) -> Any:
+    """Up to three rows that a jump leads to, and a like jump leads back from."""
+    found, steps = np.zeros(len(level), bool), np.diff(level)
+    for width in range(1, _WINDOW + 1) if len(level) >= _ENOUGH_ROWS else ():
+        away, back = steps[:-width], steps[width:]
+        size = np.minimum(np.abs(away), np.abs(back))
+        for i in np.flatnonzero((size > least) & (np.abs(away + back) < size / 2)):
+            if not (found[i] or found[i + width + 1]):
+                found[i + 1 : i + width + 1] = True
+    return found
+
+
+def _rises(t: Array, level: Array, least: float) -> list[tuple[int, int]]:
+    """The last row before each cleaning, and the first after it."""
+    if len(level) < _ENOUGH_ROWS:
+        return [(i, i + 1) for i in np.flatnonzero(np.diff(level) > least).tolist()]
+    padded = np.pad(level, _WINDOW - 1, "reflect")  # So one row at either end is no rise.
+    medians = np.median(np.lib.stride_tricks.sliding_window_view(padded, _WINDOW), axis=1)
+    before, after = medians[: len(level)], medians[_WINDOW - 1 :]
+    rising = np.zeros(len(level) - 1, bool)
+    for width in (width for width in _RISE_ROWS if width < len(level)):
+        lasting = after[width:] - before[:-width]
+        found = (level[width:] - level[:-width] > least) & (lasting > least / (1 + (width == 1)))
+        if width > 1:
+            found &= np.abs(t[width:] - t[:-width]) <= _RISE_SECONDS
+        known = np.concatenate([[0], np.cumsum(rising)])
+        for i in np.flatnonzero(found & (known[width:] == known[:-width])):
+            rising[i : i + width] = True
+    edges = np.flatnonzero(np.diff(rising, prepend=False, append=False)).reshape(-1, 2).tolist()
+    for ends in (ends for ends in edges if ends[1] - ends[0] > 1):  # A slow rise has tails.
+        while ends[0] > 1 and level[ends[0]] - before[ends[0] - 1] > least / 4:
+            ends[0] -= 1
+        while ends[1] + 2 < len(level) and after[ends[1] + 1] - level[ends[1]] > least / 4:
+            ends[1] += 1
+    return _joined(t, edges)
+
+
+def _joined(t: Array, rises: list[list[int]]) -> list[tuple[int, int]]:
+    """Noise breaks a slow rise into pieces, which are one cleaning."""
+    joined: list[tuple[int, int]] = []
+    for first, last in rises:
+        is_near = joined and first - joined[-1][1] <= _RISE_ROWS[-1] / 2
+        if is_near and (first <= joined[-1][1] or 0 <= t[last] - t[joined[-1][0]] <= _RISE_SECONDS):
+            first = joined.pop()[0]
+        joined.append((first, last))
+    return joined

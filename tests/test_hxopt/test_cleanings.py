@@ -1,0 +1,76 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+import hxopt as hx
+from hxopt._monitor.runs import find_runs
+from logs import RIG, simulate
+
+
+def test_cleanings_are_told_from_noise_and_spikes():
+    t = np.arange(3000.0)
+    U = 1 / (1 / 55 + 1e-5 * (t % 1000)) * np.random.default_rng(0).normal(1, 0.02, 3000)
+    U[[300, 1500]] *= (2, 0.5)
+    assert np.array_equal(find_runs(t, U, 0.02 * U).numbers, t // 1000 + 1)
+    assert np.array_equal(find_runs(t[::-1], U[::-1], 0.02 * U).numbers, t[::-1] // 1000 + 1)
+
+
+RATE = 1e-4  # m²K/W an hour
+
+
+def fouling_log(hours, since_cleaning=None):
+    U = 1 / (1 / 55 + RATE * (hours if since_cleaning is None else since_cleaning))
+    return simulate(U, 1.3 * U, hours, np.random.default_rng(0))
+
+
+def assert_linear(result, rate=RATE):
+    for law in result.runs.query("path == 'tubes' and law == 'linear'").itertuples():
+        assert law.rate * 3600 == pytest.approx(rate, abs=2 * law.rate_95 * 3600)
+        assert law.rate_95 * 3600 < rate / 4
+
+
+@pytest.mark.parametrize("balanced", [True, False])
+@pytest.mark.parametrize("rows", [[0], [59], [30], [30, 31], [30, 31, 32]])
+@pytest.mark.parametrize("factor", [0.6, 1.3])
+def test_bad_readings_make_no_cleaning_and_spoil_no_fit(rows, factor, balanced):
+    log, shell = fouling_log(np.arange(60.0)), dict(RIG["shell"])
+    log.loc[rows, "tubes [kg/s]"] *= factor
+    if not balanced:
+        del shell["outlet"]
+    result = hx.monitor(log, RIG | {"shell": shell})
+    assert result.cleanings == []
+    if balanced or 30 in rows:  # Without the balance, nothing shows a row at either end to be bad.
+        assert (result.rows["flags"][rows] != "").all()
+        assert_linear(result)
+
+
+def test_a_steady_heat_loss_leaves_every_row_in_the_fits():
+    log = fouling_log(np.arange(60.0))
+    log["gas [kg/s]"] *= 1.1
+    result = hx.monitor(log, RIG)
+    assert (result.rows["flags"] != "").all()
+    assert set(result.runs["rows"]) == {60}
+
+
+def test_a_clock_change_and_swapped_rows_are_no_cleanings():
+    log = fouling_log(np.arange(120) / 2)
+    local = pd.date_range("2024-10-26", periods=120, freq="30min", tz="Europe/Madrid")
+    stamped = log.drop(columns="t [h]").assign(t=local.tz_localize(None))
+    for result in (hx.monitor(t, RIG) for t in (stamped, log.iloc[[0, 2, 1, *range(3, 120)]])):
+        assert result.cleanings == []
+        assert list(result.rows["flags"]).count("the time goes back") == 1
+        assert_linear(result)
+
+
+def test_hours_that_count_from_each_cleaning():
+    result = hx.monitor(fouling_log(np.tile(np.arange(60.0), 3)), RIG)
+    assert list(result.rows["run"]) == [1] * 60 + [2] * 60 + [3] * 60
+
+
+@pytest.mark.parametrize("minutes", [1, 3, 6, 15, 30])
+def test_a_cleaning_that_takes_several_rows_is_one_cleaning(minutes):
+    t = np.arange(1200.0)
+    age = np.interp(t, [0, 600, 600 + minutes, 1200], [0, 600, 0, 600 - minutes])
+    result = hx.monitor(fouling_log(t / 60, age / 6), RIG)
+    assert result.cleanings == [pytest.approx(60 * (600 + minutes), abs=30 * minutes)]
+    assert_linear(result, 10 * RATE)
