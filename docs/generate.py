@@ -147,8 +147,9 @@ def samples(classes: Sequence[type[hx.Model]]) -> dict[type, Sample]:
 
     with patch.object(hx.Model, "_declare", watch):
         problems = {f"the case `{name}`": hx.case(name) for name in cases.CASES}
-        # A fluid's example adds a state to it, which is no part of the fluid.
-        shown = [c for c in classes if "example" in vars(c) and not issubclass(c, models.Fluid)]
+        # A fluid's example adds a state to it, and an exchanger's has the rarer options.
+        odd = (models.Fluid, models.Exchanger)
+        shown = [c for c in classes if "example" in vars(c) and not issubclass(c, odd)]
         examples = {f"`{cls.__name__}.example()`": cls for cls in shown}
         problems |= {origin: hx.Problem(cls.example()) for origin, cls in examples.items()}
     found: dict[type, Sample] = {}
@@ -234,7 +235,7 @@ def equations(sample: Sample) -> Iterator[str]:
             ([code(k), escaped(r.meaning), maths(writer.relation(r))] for k, r in found.items()),
         )
     ranges = []
-    for name, lower, upper, title in system.ranges:
+    for name, lower, upper, title, *_ in system.ranges:
         if title == type(model).__name__ and name in local:
             ends = (("from", lower), ("up to", upper))
             shown = (f"{w} {code(system.nodes[name].show(v))}" for w, v in ends if math.isfinite(v))

@@ -10,7 +10,7 @@ from typing import Any
 from formulations import formula as f
 from formulations.formula import Formula
 from formulations.names import join, unused
-from formulations.system import Constraint, Node, Part, System
+from formulations.system import Constraint, Node, Part, System, ValidRange
 from hxmodels.errors import InputError
 from hxmodels.language.dimensions import Leaf
 from hxmodels.language.expression import Expression, Relation
@@ -73,7 +73,9 @@ def _models_in(item: Any) -> Iterator[Model]:
             if leaf.quantity is not None and not is_stand_in(leaf.quantity):
                 if leaf.quantity.owner is None:
                     meaning = leaf.quantity.declaration.meaning or "A quantity"
-                    raise InputError(f"{meaning} has no name. Assign it to a model: m.x = var(...)")
+                    raise InputError(
+                        f"{meaning} has no name. Declare it on a model: m = Model(); m.x = var(...)"
+                    )
                 yield leaf.quantity.owner
 
 
@@ -174,8 +176,8 @@ class Collector:
             if isinstance(member, Rule):
                 self.add_rule(name, member)
             elif isinstance(member, Validity):
-                about = (member.lower, member.upper, type(model).__name__)
-                self.ranges.append((self.name_of(member.quantity), *about))
+                about = (member.lower, member.upper, type(model).__name__, member.why, member.fatal)
+                self.ranges.append(ValidRange(self.name_of(member.quantity), *about))
             elif isinstance(member, Model):
                 self._alias(name, member)
             elif _owns(model, key, member):

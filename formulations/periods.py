@@ -81,7 +81,7 @@ class _Copier:
             shared = {k: r for k, r in rules.items() if varying.isdisjoint(f.names_in(r.margin))}
             self._rules.append(shared)
             self._rule_templates.append([rule for k, rule in rules.items() if k not in shared])
-        self._ranges = [entry for entry in system.ranges if entry[0] not in varying]
+        self._ranges = [entry for entry in system.ranges if entry.name not in varying]
         self._aliases = {k: name for k, name in system.aliases.items() if name not in varying}
         self._parts = {
             path: replace(part, tags=self._shared_tags(part)) for path, part in system.parts.items()
@@ -118,9 +118,9 @@ class _Copier:
                 rules[join(label, rule.name)] = replace(
                     rule, name=join(label, rule.name), left=left, right=right
                 )
-        for name, lower, upper, model in self._source.ranges:
-            if name in self._varying:
-                self._ranges.append((join(label, name), lower, upper, model))
+        for entry in self._source.ranges:
+            if entry.name in self._varying:
+                self._ranges.append(entry._replace(name=join(label, entry.name)))
 
     def combine(self, goal: Objective, labels: list[str], worst_case: bool) -> Objective:
         """The objective over all periods, under the last part of its old name."""

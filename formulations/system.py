@@ -7,7 +7,7 @@ import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from formulations import formula as f
 from formulations.formula import Formula
@@ -78,6 +78,17 @@ class Objective:
         return "minimize" if self.sign > 0 else "maximize"
 
 
+class ValidRange(NamedTuple):
+    """A quantity, its limits, and the model that holds within them."""
+
+    name: str
+    lower: float
+    upper: float
+    model: str
+    why: str
+    fatal: bool
+
+
 @dataclass(frozen=True, slots=True)
 class Part:
     """A model that went into the system."""
@@ -97,8 +108,7 @@ class System:
     equations: dict[str, Constraint] = field(default_factory=dict)
     constraints: dict[str, Constraint] = field(default_factory=dict)
     objectives: tuple[Objective, ...] = ()
-    ranges: tuple[tuple[str, float, float, str], ...] = ()
-    """Validity ranges: the quantity, its limits, and the model that holds within them."""
+    ranges: tuple[ValidRange, ...] = ()
     aliases: dict[str, str] = field(default_factory=dict)
     parts: dict[str, Part] = field(default_factory=dict)
     source: str = ""
@@ -117,7 +127,10 @@ class System:
         return self._compiled[key]
 
     def fingerprint(self) -> str:
-        """A digest of all that results depend on, and of no meaning, label or title."""
+        """A digest of all that results' numbers depend on.
+
+        Study folders keep it: it cannot change.
+        """
         nodes = [
             (
                 n.name,
@@ -137,7 +150,11 @@ class System:
             for rules in (self.equations, self.constraints)
         ]
         goals = [(goal.name, goal.sign) for goal in self.objectives]
-        return hashlib.sha256(json.dumps([nodes, rules, goals], default=str).encode()).hexdigest()
+        return _digest([nodes, rules, goals])
+
+    def label_fingerprint(self) -> str:
+        """A digest of what else results report: the labels of choices, and validity ranges."""
+        return _digest([[n.rows for n in self.nodes.values()], [r[:3] for r in self.ranges]])
 
     def relabelled(self, **labels: Any) -> System:
         """A copy with another title, source or list of changes. Nothing is compiled again."""
@@ -223,6 +240,10 @@ class System:
     @property
     def constraint_names(self) -> Names:
         return self.compiled("constraint names", lambda: Names("constraint", self.constraints))
+
+
+def _digest(data: Any) -> str:
+    return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()
 
 
 def _shape(node: Node | None) -> Any:

@@ -75,7 +75,8 @@ def _run(path: Path) -> Problem:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
         line = f", line {frames[-1].lineno}" if frames else ""
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        raise InputError(f"{path}{line}: {kind}{error}") from error
+        hint = " In equations, use hxopt's exp, log and sqrt." * ("ufuncs" in str(error))
+        raise InputError(f"{path}{line}: {kind}{error}{hint}") from error
     finally:
         sys.path.remove(folder)
     if not isinstance(found, Problem):

@@ -35,10 +35,10 @@ def json_pieces(result: Any) -> Iterable[str]:
 
 def save(result: Any, path: PathLike) -> None:
     """Write any kind of result to a `.json`, `.csv` or `.xlsx` file."""
-    target = check_target(path, ENDINGS)
-    ending = target.suffix.lower()
     if not hasattr(result, "table"):
         raise InputError(f"Only results can be saved, and this is a {type(result).__name__}.")
+    target = check_target(path, ENDINGS)
+    ending = target.suffix.lower()
     with replacing(target) as scratch:
         if ending == ".json":
             with scratch.open("w", encoding="utf-8") as file:

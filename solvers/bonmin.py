@@ -3,21 +3,22 @@
 from __future__ import annotations
 
 import math
-import signal
-import threading
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
+import pyomo.environ as pyo
 
 from formulations.starts import find_start
 from formulations.system import System
-from hxmodels.errors import listing
+from hxmodels.errors import InputError, listing
 from solvers.ipopt import OPTIONS, call, casadi_solver, ipopt
 from solvers.local import descend, program, solve_locally
-from solvers.native import silenced
+from solvers.native import contained
+from solvers.nlp import Direct, Nlp
 from solvers.ranking import best_of, rank
-from solvers.run import Outcome, Run
+from solvers.run import Clock, Outcome, Run
 
 _WHOLE = 1e-6
 _QUIET = dict.fromkeys(("bb_log_level", "nlp_log_level", "lp_log_level", "fp_log_level"), 0)
@@ -30,6 +31,7 @@ def bonmin(system: System, run: Run) -> Outcome:
     """Solve the relaxation, and branch only if its optimum is not a real design already."""
     if not any(node.discrete for node in system.variables):
         return replace(solve_locally(system, run, ipopt), solver="ipopt")
+    _check_options(run)
     with run.aside() as helper:
         relaxed = solve_locally(system, helper, ipopt)
     best = make_whole(system, relaxed, run)
@@ -51,7 +53,9 @@ def make_whole(system: System, relaxed: Outcome, run: Run, quick: bool = False) 
         )
         if not rank(system, whole)[0]:
             names = listing(map(system.names.short, nearest))
-            whole.message = f"relaxed, {names} came out whole; the prices take them as divisible"
+            whole.message = (
+                f"the relaxation is whole in {names}, which the prices take as divisible"
+            )
             return whole
     if quick and len(off) == 1 and system.nodes[off[0]].integer and abs(nearest[off[0]]) >= _FINE:
         value = relaxed.point[off[0]]
@@ -64,10 +68,10 @@ def make_whole(system: System, relaxed: Outcome, run: Run, quick: bool = False) 
             return best
     rounded = polish(system, relaxed.point, nearest, run)
     rounded.claim = "none"
-    rounded.message = "the relaxed optimum was rounded; Bonmin found no better"
-    if run.clock.stopped:
-        return rounded
-    return best_of(system, [_branch(system, relaxed, run), rounded])
+    branched = None if run.clock.stopped else _branch(system, relaxed, run)
+    ending = "found no better" if branched else "gave no answer"
+    rounded.message = f"the relaxed optimum was rounded; Bonmin {ending}"
+    return best_of(system, [branched, rounded]) if branched else rounded
 
 
 def _nearest(system: System, outcome: Outcome) -> dict[str, float]:
@@ -90,31 +94,44 @@ def polish(
     return replace(found, point={**found.point, **whole})
 
 
-def _branch(system: System, relaxed: Outcome, run: Run) -> Outcome:
+def _check_options(run: Run) -> None:
+    """Bonmin reads its options only as it solves, which it may never be asked to. So try each."""
+    for key, value in run.options.items():
+        model = pyo.ConcreteModel()
+        model.n = pyo.Var(domain=pyo.Binary)
+        model.objective = pyo.Objective(expr=(model.n - 0.3) ** 2)
+        nlp = Nlp(model)
+        trial = partial(call, _solver(nlp, Run(options={key: value})), nlp.instance([]))
+        if contained(trial, Clock()) is None:
+            raise InputError(f"Bonmin refused the option {key} = {value!r}.")
+
+
+def _solver(nlp: Nlp, run: Run) -> Direct:
+    options = {**OPTIONS, **_QUIET, "algorithm": "B-BB", "cutoff_decr": 1e-9, "node_limit": 2000}
+    options["variable_selection"] = "osi-simple"  # Cbc's own rules for branching crash.
+    if math.isfinite(run.clock.limit):
+        options["time_limit"] = max(run.clock.remaining, 0.01)
+    discrete = [not variable.is_continuous() for variable in nlp.variables]
+    return casadi_solver(nlp, "bonmin", {**options, **run.options}, discrete=discrete)
+
+
+def _branch(system: System, relaxed: Outcome, run: Run) -> Outcome | None:
+    """Bonmin's design, polished. None if it broke."""
     compiled = program(system)
-    nlp = compiled.nlp
     instance = compiled.instance(system, find_start(system, relaxed.point))
-    discrete = np.array([not variable.is_continuous() for variable in nlp.variables])
+    discrete = np.array([not variable.is_continuous() for variable in compiled.nlp.variables])
     for array in (instance.x, instance.lower, instance.upper):  # Whole numbers are not scaled.
         array[discrete] *= instance.x_size[discrete]
     instance.x_size[discrete] = 1
     instance.lower[discrete] = np.ceil(instance.lower[discrete] - 1e-9)
     instance.upper[discrete] = np.floor(instance.upper[discrete] + 1e-9)
-    options = {**OPTIONS, **_QUIET, "algorithm": "B-BB", "cutoff_decr": 1e-9, "node_limit": 2000}
-    options["variable_selection"] = "most-fractional"
-    if math.isfinite(run.clock.limit):
-        options["time_limit"] = max(run.clock.remaining, 0.01)
-    solver = casadi_solver(nlp, "bonmin", {**options, **run.options}, discrete=discrete.tolist())
-    try:
-        with silenced():
-            x = call(solver, instance)[0]
-    except RuntimeError:
-        return replace(relaxed, point=find_start(system), weights={}, relaxed=(), claim="none")
-    finally:
-        _take_back_interrupts()
-    stats = solver.stats()
+    solver = _solver(compiled.nlp, run)
+    answer = contained(lambda: (call(solver, instance)[0], solver.stats()), run.clock)
+    if answer is None:
+        return None
+    x, stats = answer
     run.evaluations += stats.get("n_call_nlp_f", 0)
-    if stats["return_status"] == "USER_INTERRUPT":
+    if stats["return_status"] == "USER_INTERRUPT" and not run.clock.stopped:
         run.clock.interrupt()
     branched = compiled.outcome(system, instance, np.where(np.isfinite(x), x, instance.x))
     found = polish(system, branched.point, _nearest(system, branched), run)
@@ -123,10 +140,3 @@ def _branch(system: System, relaxed: Outcome, run: Run) -> Outcome:
     elif found.claim == "local":
         found.message = "by branch and bound; prices are for the discrete variables held"
     return found
-
-
-def _take_back_interrupts() -> None:
-    """Bonmin installs its own handler of Ctrl-C, and leaves it in place."""
-    handler = signal.getsignal(signal.SIGINT)
-    if handler is not None and threading.current_thread() is threading.main_thread():
-        signal.signal(signal.SIGINT, handler)

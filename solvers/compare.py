@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from formulations.problem import Problem, system_of
+from formulations.system import System
 from hxmodels.errors import InputError
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
@@ -33,19 +34,22 @@ class Comparison(Tabulated):
 
     @property
     def best(self) -> Result | None:
-        """The feasible run with the best objective."""
+        """The feasible run with the best objective. One that can be built beats a relaxation."""
 
-        def score(run: Result) -> float:
+        def score(run: Result) -> tuple[bool, float]:
             value = float(signed(run)[0])
-            return value - 1e-8 * abs(value) * (run.status != "feasible")  # An optimum wins a tie.
+            tie = 1e-8 * abs(value) * (run.status != "feasible")  # An optimum wins a tie.
+            return _is_fractional(run), value - tie
 
         return min((run for run in self.runs if run.feasible), key=score, default=None)
 
     def _gap(self, run: Result) -> float | None:
+        """Negative only for a relaxation that is beyond the best real design."""
         best = self.best
-        if best is None or best.objective is None or run.objective is None or not run.feasible:
+        if best is None or not run.feasible:
             return None
-        return abs(run.objective - best.objective) / (abs(best.objective) or 1.0)
+        gap = float(signed(run)[0] - signed(best)[0]) / (abs(best.objective or 0.0) or 1.0)
+        return gap if _is_fractional(run) else abs(gap)
 
     def _rows(self) -> list[dict[str, Any]]:
         return [
@@ -74,7 +78,7 @@ class Comparison(Tabulated):
         """Draw the convergence of each run. Returns the Matplotlib figure."""
         from solvers.plots import convergence_figure, finish
 
-        return finish(convergence_figure(self.runs), path)
+        return finish(convergence_figure(self.runs, self.best), path)
 
     def to_dict(self) -> dict[str, Any]:
         """The comparison as plain data, in the layout of `--json`."""
@@ -126,6 +130,19 @@ class Comparison(Tabulated):
         return f"<Comparison {self.case!r}: {len(self.runs)} runs>"
 
 
+def _is_fractional(run: Result) -> bool:
+    return bool(run.settings.get("fractional", run.relaxed))
+
+
+def _off_the_catalogue(run: Result, system: System) -> bool:
+    """Whether a relaxed variable ended between the values that it may take."""
+    for node in (system.nodes[name] for name in run.relaxed if name not in run.choices):
+        value = node.unit.reported.to_si(run[node.name])
+        if node.rows or not abs(value - node.nearest(value)) <= 1e-6 * max(abs(value), 1e-3):
+            return True
+    return False
+
+
 def contest(
     problem: Problem, clock: Clock, solver: str, seed: int, time_limit: float | None
 ) -> dict[str, Any]:
@@ -169,5 +186,5 @@ def compare(
     runs = []
     for settings, record in zip(given, records, strict=True):
         runs.append(result_of(record, problem, str(settings["solver"])))
-        runs[-1].settings = settings
+        runs[-1].settings = {**settings, "fractional": _off_the_catalogue(runs[-1], system)}
     return Comparison(problem.name, runs, provenance(system))

@@ -15,7 +15,7 @@ import numpy as np
 
 from formulations import formula as f
 from formulations import ranges
-from formulations.assess import TOLERANCE, assess
+from formulations.assess import TOLERANCE, Assessment, assess
 from formulations.newton import Array
 from formulations.structure import structure
 from formulations.system import Node, Objective, System
@@ -25,6 +25,8 @@ from solvers.run import Outcome, Run
 
 _BATCH = 1 << 16
 MOST = 1e11
+_ROUNDING = 1e-9
+"""No solver's tolerance is needed here, so an inequality may be off by rounding alone."""
 
 
 def option_count(node: Node) -> float:
@@ -72,6 +74,11 @@ def _plan(system: System) -> list[tuple[Node, System | None]]:
         )
         plan.append((system.nodes[name], tests))
     return plan
+
+
+def _holds(system: System, found: Assessment) -> Any:
+    allowed = [TOLERANCE if c.sense == "==" else _ROUNDING for c in system.constraints.values()]
+    return (found.violations.T <= allowed).all(axis=1)
 
 
 class Catalogue:
@@ -131,13 +138,13 @@ class Catalogue:
                 self.rated += len(index)
                 self._run.evaluations += len(index)
                 self.undefined += int((~found.evaluable).sum())
-                feasible = found.feasible
+                feasible = found.evaluable & _holds(self._system, found)
                 yield designs[:, feasible], found.objectives[:, feasible]
                 continue
             if tests is not None:
-                worst = assess(tests, given).violations.max(axis=0)
-                self.undefined += int(np.isinf(worst).sum()) * behind
-                designs = designs[:, worst <= TOLERANCE]
+                found = assess(tests, given)
+                self.undefined += int(np.isinf(found.violations).any(axis=0).sum()) * behind
+                designs = designs[:, _holds(tests, found)]
                 self.settled += (len(index) - designs.shape[1]) * behind
             yield from self._extend(designs, depth + 1)
 

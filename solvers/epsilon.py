@@ -89,7 +89,11 @@ class Epsilon:
             scaled = self._scaled([known.values for known in self._known])
             gaps = next_gaps(scaled, tried, points - len(self._known))
             if not gaps or len(tried) >= _SOLVES_PER_POINT * points:
-                why = "no gap has another" if not gaps else f"{len(tried)} subproblems gave no more"
+                why = (
+                    "no other was found in its gaps"
+                    if not gaps
+                    else f"{len(tried)} subproblems gave no more"
+                )
                 self.front.warnings.append(
                     f"The front has {len(self._known)} points of the {points} asked for: {why}."
                 )

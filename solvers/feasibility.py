@@ -25,8 +25,11 @@ _SAMPLES = 2048
 _GRID_UP_TO = 200_000
 _STARTS = 3
 _ITERATIONS = 60
-_REACH = 100
-"""A bound that is left out moves this many times as far out, but never past what is physical."""
+_REACHES = (1e2, 1e5, 1e9)
+"""A bound that is left out moves this many times as far out, but never past what is physical.
+
+The next is tried if the search ends against it.
+"""
 
 
 @dataclass(frozen=True)
@@ -97,7 +100,7 @@ class Search:
         self._names = [node.name for node in self.system.variables]
         self._known = [[{**self._fixed, **point}[name] for name in self._names] for point in known]
 
-    def _bounded(self, kept: Collection[Item]) -> list[Node]:
+    def _bounded(self, kept: Collection[Item], reach: float) -> list[Node]:
         """The variables, with only the kept bounds."""
         nodes = []
         for node in self.system.variables:
@@ -109,12 +112,12 @@ class Search:
                 if held:
                     nodes.append(replace(node, lower=lower, upper=upper))
                     continue
-            span = _REACH * (
+            span = reach * (
                 max(abs(b) for b in (lower, upper, 0) if np.isfinite(b)) or node.unit.factor
             )
             if not node.options and Item(node.name, "lower") not in kept:
                 lower = (
-                    lower / _REACH
+                    lower / reach
                     if lower > 0 and node.least >= 0
                     else max(lower - span, node.least)
                 )
@@ -134,7 +137,21 @@ class Search:
         self, kept: Collection[Item], giving: Item | None = None
     ) -> tuple[float, Point]:
         """The least violation found, and where. The limit `giving` gives as little as it can."""
-        nodes = self._bounded(kept)
+        for reach in _REACHES:
+            nodes = self._bounded(kept, reach)
+            violation, point = self._search(nodes, kept, giving)
+            farther = self._bounded(kept, _REACHES[-1])
+            if not 0 < violation < np.inf or not any(
+                abs(point[node.name] - bound) <= abs(bound) / 2
+                for node, far in zip(nodes, farther, strict=True)
+                for bound in {node.lower, node.upper} - {far.lower, far.upper}
+            ):
+                break
+        return violation, point
+
+    def _search(
+        self, nodes: list[Node], kept: Collection[Item], giving: Item | None
+    ) -> tuple[float, Point]:
         system = self.system.with_nodes(nodes)
         points = self._candidates(system)
         scores, order = self._ranked(points, kept, giving)

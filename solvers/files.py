@@ -19,6 +19,8 @@ PLOT_ENDINGS = (".png", ".svg", ".pdf")
 
 def check_target(path: PathLike, endings: Collection[str]) -> Path:
     """Refuse a file that could not be written, before any work is spent on it."""
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"Expected the name of a file, but got a {type(path).__name__}.")
     target = Path(path)
     if target.suffix.lower() not in endings:
         raise InputError(f"{target} must end in {', '.join(endings)}.")

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from formulations.newton import Array
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike
@@ -113,7 +113,8 @@ class Front(Tabulated):
 
     def _tables(self) -> list[Table]:
         lines = [
-            f"{self.case or 'Problem'}: {len(self)} points ({self.method}, {self.seconds:.2g} s)"
+            f"{self.case or 'Problem'}: {counted(len(self), 'point')} ({self.method}, "
+            f"{self.seconds:.2g} s)"
         ]
         tables = []
         if self.points:
@@ -121,7 +122,8 @@ class Front(Tabulated):
             reference = ", ".join(map(figure, self.reference()))
             lines.append(
                 f"Hypervolume {figure(self.hypervolume())} up to ({reference}). "
-                f"The knee is point {knee + 1}. Hypervolume and slopes are in the units of --json."
+                f"The knee is point {knee + 1}. Hypervolume and slopes are in SI, with money as "
+                "declared."
             )
             names = list(
                 dict.fromkeys(

@@ -12,6 +12,7 @@ from formulations.scaling import variable_size
 from formulations.system import System
 from formulations.undefined import explain_undefined
 from hxmodels.errors import listing
+from solvers.cautions import cautions, out_of_range, rated_afresh
 from solvers.result import Limit, Result, Status
 from solvers.run import Outcome, Prices
 
@@ -21,6 +22,7 @@ _STATUS: dict[str, Status] = {"global": "globally_optimal", "local": "locally_op
 
 def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     system = system_of(problem)
+    afresh = rated_afresh(system, outcome)
     found = assess(system, outcome.point, outcome.weights)
     si = dict(zip(value_names(system), found.values.tolist(), strict=True))
     factors, units = system.compiled("reported", lambda: _reported(system))
@@ -42,11 +44,7 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
         units=dict(units),
         variables=[node.name for node in system.variables],
         constraints={},
-        choices={
-            n: label
-            for n in _tables(system)
-            if (label := system.nodes[n].label(si[n])) and n not in outcome.weights
-        },
+        choices=dict(_choices(system, si, outcome)),
         relaxed=list(outcome.relaxed),
         alternatives=[judge(problem, other, solver) for other in outcome.others],
         problem=problem,
@@ -72,7 +70,9 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     elif not found.evaluable:
         undefined = [name for name, limit in result.constraints.items() if limit.margin is None]
         result.message = f"The constraint {listing(undefined)} cannot be evaluated at this design."
-    result.warnings += [*_warnings(system, result, si), *outcome.notes]
+    result.warnings += [*cautions(system, result, si, afresh), *outcome.notes]
+    if senseless := next(out_of_range(system, si, fatal=True), None):
+        result.status, result.message = "failed", senseless
     return result
 
 
@@ -100,6 +100,18 @@ def _reported(system: System) -> tuple[dict[str, float], dict[str, str]]:
 
 def _tables(system: System) -> list[str]:
     return system.compiled("tables", lambda: [k for k, node in system.nodes.items() if node.rows])
+
+
+def _choices(
+    system: System, si: Mapping[str, float], outcome: Outcome
+) -> Iterator[tuple[str, str]]:
+    """The label of each table's row. A relaxed choice has one if it came out whole."""
+    for name in _tables(system):
+        node, shares = system.nodes[name], outcome.weights.get(name)
+        if shares is None or max(shares) > 1 - TOLERANCE:
+            value = si[name] if shares is None else node.nearest(si[name])
+            if label := node.label(value):
+                yield name, label
 
 
 def _constraints(
@@ -164,35 +176,3 @@ def _elasticities(system: System, prices: Prices, objective: float) -> dict[str,
         if name in values and math.isfinite(slope) and name not in tables
     ]
     return dict(sorted(found, key=lambda item: -abs(item[1])))
-
-
-def _warnings(system: System, result: Result, si: Mapping[str, float]) -> Iterator[str]:
-    if result.relaxed:
-        names = listing(map(system.names.short, result.relaxed))
-        yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
-    limits = {**result.constraints, **result.bounds}
-    if shared := [name for name, limit in limits.items() if not limit.price_unique]:
-        yield (
-            f"The active limits {listing(shared)} coincide, so their shadow prices are not unique. "
-            "Each price shown is for loosening that limit alone; elasticities of their parameters "
-            "differ up and down."
-        )
-    outside: dict[tuple[str, str], list[str]] = {}
-    for name, lower, upper, model in system.ranges:
-        slack = 1e-6 * abs(si[name])
-        if si[name] < lower - slack or si[name] > upper + slack:
-            show = system.nodes[name].unit.show
-            side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
-            text = f"{name} is {show(si[name])}, {side}: outside the range of {model}."
-            outside.setdefault((name.rpartition(".")[2], model), []).append(text)
-    for texts in outside.values():
-        yield from (
-            texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]
-        )
-    for name in system.compiled("whole", lambda: [k for k, n in system.nodes.items() if n.integer]):
-        if name not in result.relaxed and si[name] % 1 > 0:
-            yield f"{name} is {si[name]:g}, which is not a whole number."
-    for node in (node for node in system.nodes.values() if node.pinned and not node.options):
-        if not node.lower <= si[node.name] <= node.upper:
-            value = node.show(si[node.name])
-            yield f"{node.name} is set to {value}, outside its range of {node.domain()}."

@@ -53,7 +53,8 @@ def prove(system: System, run: Run) -> Outcome:
         return replace(best_in_catalogue(system, run), solver="enumerate")
     if find_spec("maingopy") is None:
         raise missing("global", "maingopy", "global")
-    if open_ := [node.name for node in system.free if not math.isfinite(node.upper - node.lower)]:
+    searched = _with_explicit_worst_cases(system)
+    if open_ := [node.name for node in searched.free if not math.isfinite(node.upper - node.lower)]:
         raise InputError(
             f"'global' needs both bounds on every variable. Give them for {listing(open_)}."
         )
@@ -63,12 +64,12 @@ def prove(system: System, run: Run) -> Outcome:
         run.clock.limit = _DEFAULT_SECONDS
     with run.aside() as helper:
         best = _incumbent(system, helper)
-    scales = scales_at(system, best.point)
+    scales = scales_at(searched, best.point)
     # A little is kept in hand, because the final polish may move the objective.
     options = {**_OPTIONS, "epsilonR": 0.98 * gap, **options}
     # Where there is time, MAiNGO stops itself first, and so hands over its own best design.
     options["maxwTime"] = max(10, int(run.clock.remaining - _START_UP_SECONDS))
-    report = _run_maingo((system, scales, options), run)
+    report = _run_maingo((searched, scales, options), run)
     if report["status"] == "REFUSED":
         raise InputError(report["message"])
     if "point" in report:
@@ -104,6 +105,18 @@ def prove(system: System, run: Run) -> Outcome:
         if not violation and objective - bound <= allowed:
             best.claim = "global"
     return best
+
+
+def _with_explicit_worst_cases(system: System) -> System:
+    """MAiNGO relaxes a maximum, so a worst case need not be an unknown, which has no bounds."""
+    worst = {k: rule for k, rule in system.equations.items() if rule.sense != "=="}
+    if not worst:
+        return system
+    nodes = [
+        replace(system.nodes[r.left[1]], kind="derived", formula=r.right) for r in worst.values()
+    ]
+    equations = {k: rule for k, rule in system.equations.items() if k not in worst}
+    return replace(system.with_nodes(nodes), equations=equations)
 
 
 def _incumbent(system: System, run: Run) -> Outcome:

@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-import ctypes
 import json
 import pickle
-import signal
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, repeat
@@ -21,6 +19,7 @@ from formulations.structure import structure
 from formulations.system import Node, System
 from hxmodels.errors import InputError
 from solvers.maingo_relaxation import Relaxable, Value
+from solvers.native import end_with_parent
 
 
 class Model(mc.MAiNGOmodel):
@@ -133,14 +132,8 @@ def _solve(system: System, scales: Scales, options: Mapping[str, float]) -> dict
     return found
 
 
-def _end_with_parent() -> None:
-    """Have the kernel stop this process if the one that waits for it is killed. Linux only."""
-    if sys.platform == "linux":
-        ctypes.CDLL(None).prctl(1, signal.SIGKILL)  # PR_SET_PDEATHSIG
-
-
 if __name__ == "__main__":
-    _end_with_parent()
+    end_with_parent()
     try:
         report = _solve(*pickle.load(sys.stdin.buffer))
     except InputError as error:

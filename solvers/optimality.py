@@ -154,7 +154,7 @@ def _loosening(normals: Array, duals: Array, side: Array) -> dict[int, float]:
 def _least(cost: Array, matrix: Array, limits: Array) -> Array:
     """The y that minimises cost.y with matrix.y <= limits. Zero is always feasible."""
     if len(cost) == 1:
-        blocking = matrix[:, 0] * cost[0] < 0
+        blocking = matrix[:, 0] * np.sign(cost[0]) < 0
         steps = limits[blocking] / matrix[blocking, 0]
         return steps[[np.abs(steps).argmin()]] if len(steps) else np.zeros(1)
     from scipy.optimize import linprog

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from formulations.problem import Problem, system_of
+from formulations.system import System
 from hxmodels.errors import InputError, unknown_name
 from solvers.enumeration import Catalogue, combinations
 from solvers.files import PathLike
@@ -73,7 +74,7 @@ def pareto(
             )
         elif method == "enumerate":
             front = _enumerate(problem, run)
-        elif not relax and _SMALL_CATALOGUE < combinations(system) <= ENUMERATE_UP_TO:
+        elif not relax and _is_better_enumerated(system):
             front = _thin(_enumerate(problem, run), points)
         else:
             from solvers.epsilon import Epsilon
@@ -96,6 +97,12 @@ def pareto(
     }
     front.seconds = run.clock.elapsed
     return front
+
+
+def _is_better_enumerated(system: System) -> bool:
+    """In a large catalogue subproblems are slow, and with three objectives they miss points."""
+    count = combinations(system)
+    return count <= ENUMERATE_UP_TO and (count > _SMALL_CATALOGUE or len(system.objectives) > 2)
 
 
 def _annotate(front: Front, problem: Problem, run: Run) -> None:

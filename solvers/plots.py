@@ -10,10 +10,10 @@ import matplotlib as mpl
 import numpy as np
 from matplotlib.figure import Figure
 
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, counted
 from solvers.files import PLOT_ENDINGS, PathLike, check_target, replacing
 from solvers.front import Front, knee_of
-from solvers.result import Result, answered, shown, shown_unit, signed
+from solvers.result import Result, answered, shown, shown_unit
 
 COLOURS = ("#1b6ca8", "#d1651d", "#2e8b57", "#8e44ad", "#b03a48", "#6b6b6b", "#a68a00", "#008b8b")
 """Far enough apart in lightness and hue for readers with poor colour vision."""
@@ -122,17 +122,18 @@ def front_figure(front: Front, over: Front | None = None) -> Any:
     return figure
 
 
-def convergence_figure(runs: list[Result]) -> Any:
-    """Each run's distance from the best objective, against its evaluations."""
+def convergence_figure(runs: list[Result], winner: Result | None) -> Any:
+    """Each run's distance from the winner's objective, against its evaluations."""
     figure, ((panel,),) = new_figure()
     traced = [run for run in runs if run.history and run.feasible]
-    if traced:
-        name, best = next(iter(min(traced, key=lambda run: signed(run)[0]).objectives.items()))
-        best = best or 0.0
-        labels = list(dict.fromkeys(run.settings.get("solver", run.solver) for run in traced))
-        seen = set()
-        for run in traced:
-            label = run.settings.get("solver", run.solver)
+    if traced and winner:
+        name, best = next(iter(winner.objectives)), winner.objective or 0.0
+        asked = [run.settings.get("solver", run.solver) for run in traced]
+        names = [
+            run.solver if len(runs) == 1 else key for run, key in zip(traced, asked, strict=True)
+        ]
+        labels, seen = list(dict.fromkeys(names)), set()
+        for run, label in zip(traced, names, strict=True):
             counts, values = np.array(
                 [*run.history, (max(run.evaluations, run.history[-1][0]), run.objective)], float
             ).T
@@ -182,6 +183,9 @@ def sweep_figure(runs: list[Result], swept: list[str]) -> Any:
     good = [run for run in runs if answered(run)]
     if not good or not good[0].objectives:
         raise InputError("The sweep has no objective values to plot.")
+    left_out = f" ({counted(len(runs) - len(good), 'unsolved run')} not drawn)" * (
+        len(good) < len(runs)
+    )
     lines: dict[str, list[Result]] = {}
     for run in good:
         lines.setdefault(
@@ -205,7 +209,7 @@ def sweep_figure(runs: list[Result], swept: list[str]) -> Any:
             linewidth=1.2,
             label=literal(label),
         )
-        panel.set(xlabel=x_label, ylabel=y_label, title=literal(good[0].case))
+        panel.set(xlabel=x_label, ylabel=y_label, title=literal(good[0].case + left_out))
     if len(lines) > 1:
         panel.legend(frameon=False, fontsize=8)
     return figure

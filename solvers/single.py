@@ -94,6 +94,8 @@ def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) ->
         result.warnings.insert(0, f"The search was {run.clock.stopped}: {ending}.")
         if not result.feasible and not result.infeasibility_proved:
             result.status = "failed"
+    if run.keep > 1 and result.solver != "enumerate":
+        result.warnings.append(f"{result.solver} gives one design: only 'enumerate' keeps more.")
     goal = system.objectives[0]
     factor = goal.sign / system.nodes[goal.name].unit.reported.factor
     result.history = [(count, value * factor) for count, value in run.history]

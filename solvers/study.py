@@ -48,10 +48,9 @@ class Study:
 
     def __init__(self, problem: Problem, kind: str, venue: Venue, clock: Clock, total: int) -> None:
         self._problem, self._venue, self.clock = problem, venue, clock
-        self._fingerprint = system_of(problem).fingerprint() if venue != Venue() else ""
         self._folder = None
         if venue.folder is not None:
-            self._folder = StudyFolder(venue.folder, kind, problem.name, self._fingerprint)
+            self._folder = StudyFolder(venue.folder, kind, system_of(problem))
         self._pool: LocalPool | Cluster | None = None
         self._stack = ExitStack()
         self._progress = Progress("Runs", total)
@@ -91,7 +90,8 @@ class Study:
                     yield job.key, perform(self._problem, job, self.clock, self._folder)
             return
         if self._pool is None:
-            parcel = self._fingerprint, pickle.dumps(self._problem)
+            pickled = pickle.dumps(self._problem)
+            parcel = hashlib.sha256(pickled).hexdigest(), pickled
             pool = (
                 Cluster(venue.scheduler, parcel, self._folder)
                 if venue.scheduler

@@ -6,6 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
+from formulations.system import System
 from hxmodels.errors import InputError
 from solvers.files import PathLike, to_json, write_text
 
@@ -13,10 +14,11 @@ FORMAT = 1
 
 
 class StudyFolder:
-    def __init__(self, path: PathLike, kind: str, case: str, fingerprint: str) -> None:
+    def __init__(self, path: PathLike, kind: str, system: System) -> None:
         folder = Path(path).absolute()
         self._runs, label = folder / "runs", folder / "study.json"
-        wanted = {"format": FORMAT, "kind": kind, "case": case, "fingerprint": fingerprint}
+        wanted = {"format": FORMAT, "kind": kind, "case": system.title}
+        wanted |= {"fingerprint": system.fingerprint(), "labels": system.label_fingerprint()}
         try:
             if label.exists():
                 _check(folder, json.loads(label.read_text(encoding="utf-8-sig")), wanted)
@@ -54,8 +56,10 @@ def _check(folder: Path, found: dict[str, Any], wanted: dict[str, Any]) -> None:
         raise InputError(
             f"{folder} holds a {found.get('kind')}, not a {wanted['kind']}. Choose a new folder."
         )
-    if found.get("fingerprint") != wanted["fingerprint"]:
+    # A folder may lack the labels' digest.
+    labels = found.get("labels", wanted["labels"])
+    if (found.get("fingerprint"), labels) != (wanted["fingerprint"], wanted["labels"]):
         raise InputError(
             f"{folder} holds a study of a different problem ({found.get('case') or 'unnamed'}): "
-            "its equations, values, bounds or constraints differ. Choose a new folder."
+            "its equations, values, ranges, labels or constraints differ. Choose a new folder."
         )

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import re
+
 from formulations.problem import system_of
 from formulations.starts import default_design
-from hxmodels.language.units import figure
+from hxmodels.language.units import Unit, figure
 from hxmodels.tables import Table, prose
 from solvers.judge import judge
 from solvers.result import Limit, Result, short_name, shown, shown_columns
@@ -59,11 +61,13 @@ def _default(result: Result) -> Result | None:
 
 
 def headline(result: Result) -> list[str]:
-    status = result.status.replace("_", " ")
+    status = result.status.replace("_", " ") + ", relaxed" * bool(result.relaxed)
     how = "rated" if result.solver == "rate" else f"{result.solver}, {result.seconds:.2g} s"
     lines = [f"{result.case or 'Problem'}: {status} ({how})"]
     if result.message:
-        lines.append(result.message[0].upper() + result.message[1:].rstrip(".") + ".")
+        is_name = re.split(r"[ ,]", result.message)[0] in result.values
+        first = result.message[0] if is_name else result.message[0].upper()
+        lines.append(first + result.message[1:].rstrip(".") + ".")
     if result.bound is not None:
         name = next(iter(result.objectives))
         gap = "" if result.gap is None else f", a gap of {100 * result.gap:.3g} %"
@@ -95,12 +99,22 @@ def _state(limit: Limit) -> str:
     return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
 
 
+def _declared_units(result: Result) -> dict[str, Unit]:
+    """The unit in which each constraint's margin is shown, where the problem is at hand."""
+    if result.problem is None:
+        return {}
+    system = system_of(result.problem)
+    return {
+        system.constraint_names.short(k): c.unit.interval for k, c in system.constraints.items()
+    }
+
+
 def limits_table(result: Result, only_tight: bool = False) -> Table:
     """The constraints and the active bounds, the tightest first."""
     limits = {**result.constraints, **(result.bounds if result.solver != "rate" else {})}
     priced = any(limit.shadow_price is not None for limit in limits.values())
     objective = result.units[result._name(next(iter(result.objectives)))] if priced else ""
-    rows = []
+    rows, units = [], _declared_units(result)
     for name, limit in sorted(
         limits.items(), key=lambda item: (item[1].satisfied, not item[1].active)
     ):
@@ -108,7 +122,10 @@ def limits_table(result: Result, only_tight: bool = False) -> Table:
             continue
         margin = "undefined"
         if limit.margin is not None and limit.relative_margin is not None:
-            margin = f"{figure(limit.margin, 4)} {limit.unit} ({100 * limit.relative_margin:.3g} %)"
+            unit = units.get(name)
+            slack = f"{figure(limit.margin, 4)} {limit.unit}"
+            slack = unit.show(limit.margin * unit.reported.factor, 4) if unit else slack
+            margin = f"{slack} ({100 * limit.relative_margin:.3g} %)"
         price = ""
         if limit.active and limit.shadow_price is not None:
             per = f" per {limit.unit}" if limit.unit else ""
@@ -122,8 +139,8 @@ def limits_table(result: Result, only_tight: bool = False) -> Table:
                 *[price] * priced,
             ]
         )
-    slack = len(limits) - len(rows)
-    title = "Limits" + (f" (and {slack} that hold with room to spare)" if slack else "")
+    spare = len(limits) - len(rows)
+    title = "Limits" + (f" (and {spare} that hold with room to spare)" if spare else "")
     return Table(title, ["Limit", "State", "Margin", *["Shadow price"] * priced], rows)
 
 
@@ -149,7 +166,7 @@ def elasticity_table(result: Result, most: int) -> Table:
         [short_name(result, k), shown(result, k), f"{v:+.3g} %", meaning(result, k)]
         for k, v in ranked
     ]
-    title = "Change in the optimum for 1 % more of a parameter"
+    title = "Change in the optimum for 1 % more of a parameter (of a temperature, in kelvins)"
     return Table(title, ["Parameter", "Value", "Change", "Meaning"], rows)
 
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from formulations import tabular
 from formulations.problem import Problem, system_of
-from hxmodels.errors import InputError, excerpt
+from hxmodels.errors import InputError, counted, excerpt
 from hxmodels.language.units import split_amount
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike
@@ -82,7 +82,7 @@ class Sweep(Tabulated):
             if row[0] == "undefined":  # The run broke, so its values are shown as they were given.
                 row[:-1] = [*map(str, given.values()), *[""] * (len(names) - len(given))]
         feasible = sum(run.feasible for run in self.runs)
-        title = f"{self.case or 'Problem'}: {len(self.runs)} runs, {feasible} feasible"
+        title = f"{self.case or 'Problem'}: {counted(len(self.runs), 'run')}, {feasible} feasible"
         trouble = [
             f"Run {i}: {_why(run)}" for i, run in enumerate(self.runs, 1) if not answered(run)
         ]
@@ -97,7 +97,7 @@ class Sweep(Tabulated):
 
 
 def _why(run: Result) -> str:
-    return f"{', '.join(run.conflict)} cannot all hold" if run.conflict else run.message
+    return f"These cannot all hold: {', '.join(run.conflict)}." if run.conflict else run.message
 
 
 def at_values(

@@ -24,10 +24,12 @@ from solvers.study_folder import StudyFolder
 
 Record = dict[str, Any]
 Parcel = tuple[str, bytes]
-"""A problem's fingerprint, and its pickle."""
+"""A problem's pickle, after a digest of it."""
 
 _POLL_SECONDS = 0.1
+_GRACE_SECONDS = 5.0
 _KILLED = "The process that ran this died each time that it was tried."
+_CUT_OFF = "The connection to the scheduler was lost before this run finished."
 _KEPT_PROBLEMS = 4
 
 _problems: dict[str, Problem] = {}
@@ -61,21 +63,32 @@ def _keep(key: str, record: Record, folder: StudyFolder | None) -> None:
 
 
 def _unpack(parcel: Parcel) -> Problem:
-    fingerprint, pickled = parcel
-    if fingerprint not in _problems:
+    digest, pickled = parcel
+    if digest not in _problems:
         if len(_problems) >= _KEPT_PROBLEMS:
             del _problems[next(iter(_problems))]
-        _problems[fingerprint] = pickle.loads(pickled)
-    return _problems[fingerprint]
+        _problems[digest] = pickle.loads(pickled)
+    return _problems[digest]
 
 
-def _clock_until(seconds: float) -> Clock:
-    return Clock(None if seconds == float("inf") else max(seconds, 1e-3))
+def _clock_until(seconds: float, within: Clock | None = None) -> Clock:
+    return Clock(None if seconds == float("inf") else max(seconds, 1e-3), within)
 
 
-def _start_local(parcel: Parcel) -> None:
+class _Driver(Clock):
+    """In a local worker, the driver's Ctrl-C. The flag has no lock for a dying worker to hold."""
+
+    flag: Any = None
+
+    @property
+    def interrupted(self) -> bool:
+        return bool(self.flag.value)
+
+
+def _start_local(parcel: Parcel, interrupted: Any) -> None:
     _problems.clear()
     _unpack(parcel)
+    _Driver.flag = interrupted
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The driver decides what Ctrl-C means.
 
     def end_with_parent() -> None:
@@ -88,7 +101,8 @@ def _start_local(parcel: Parcel) -> None:
 
 def _run_local(job: Job, seconds: float, folder: StudyFolder | None) -> Record:
     (problem,) = _problems.values()
-    return perform(problem, job, _clock_until(seconds), folder)
+    clock = _clock_until(seconds, _Driver())
+    return {} if clock.interrupted else perform(problem, job, clock, folder)
 
 
 class LocalPool:
@@ -97,6 +111,7 @@ class LocalPool:
     def __init__(self, workers: int, parcel: Parcel, folder: StudyFolder | None) -> None:
         self._workers, self._parcel, self._folder = workers, parcel, folder
         self._pool: futures.ProcessPoolExecutor | None = None
+        self._interrupted = multiprocessing.RawValue("b", 0)
 
     def _executor(self) -> futures.ProcessPoolExecutor:
         if self._pool is None:
@@ -104,7 +119,7 @@ class LocalPool:
             import_module("solvers.local")
             context = multiprocessing.get_context("fork" if sys.platform == "linux" else "spawn")
             self._pool = futures.ProcessPoolExecutor(
-                self._workers, context, _start_local, (self._parcel,)
+                self._workers, context, _start_local, (self._parcel, self._interrupted)
             )
         return self._pool
 
@@ -140,6 +155,11 @@ class LocalPool:
                     yield job.key, future.result()
                 except BrokenProcessPool:
                     lost.append(job)
+        if clock.interrupted:  # The runs under way have a moment to hand over their best designs.
+            self._interrupted.value = 1
+            for future in futures.wait(running, _GRACE_SECONDS).done:
+                if not future.exception():
+                    yield running[future].key, future.result()
         if lost or clock.interrupted:
             self.close()
         return lost
@@ -171,6 +191,8 @@ class Cluster:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
+        if not self._client.nthreads():
+            print(f"Waiting for a worker to join the scheduler at {address}.", file=sys.stderr)
         # As a task, the parcel is sent once, and the scheduler can make it again if a worker dies.
         self._parcel = self._client.submit(pickle.loads, pickle.dumps(parcel))
 
@@ -190,15 +212,15 @@ class Cluster:
             for future, record in finished.next_batch():
                 job = job_of.pop(future)
                 if future.status != "finished":
-                    cause = record[1] if isinstance(record, tuple) else record
-                    died = isinstance(cause, self._dask.KilledWorker)
-                    record = {
-                        "arguments": job.arguments,
-                        "error": _KILLED if died else repr(cause),
-                        "again": True,
-                    }
+                    cause = self._cause(record[1] if isinstance(record, tuple) else record)
+                    record = {"arguments": job.arguments, "error": cause, "again": True}
                 _keep(job.key, record, self._folder)
                 yield job.key, record
+
+    def _cause(self, error: BaseException) -> str:
+        if isinstance(error, self._dask.KilledWorker):
+            return _KILLED
+        return _CUT_OFF if isinstance(error, futures.CancelledError) else repr(error)
 
     def close(self) -> None:
         self._client.close()

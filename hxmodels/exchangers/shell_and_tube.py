@@ -8,7 +8,7 @@ from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.effectiveness import effectiveness, f_factor
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_flow import Gnielinski
-from hxmodels.errors import unknown_name
+from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
 from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
@@ -30,8 +30,11 @@ from hxmodels.language import (
     valid,
     var,
 )
+from hxmodels.language.rules import expect
 
 _SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
+_UNREACHABLE = "no exchanger reaches that T_out, since an outlet must lie between the two inlets"
+_UNBALANCED = "the two T_out ask for different duties, and only that of the shell is met"
 
 
 class ShellAndTube(Exchanger):
@@ -62,6 +65,10 @@ class ShellAndTube(Exchanger):
         """
         if isinstance(shell_side, str) and shell_side not in _SHELL_SIDES:
             raise unknown_name("shell-side method", shell_side, _SHELL_SIDES)
+        if not callable(tube_side):
+            raise InputError(
+                f"tube_side is {tube_side!r}, but it must be a class, given in Python."
+            )
         m.shell, m.tubes = shell, tubes
         m._bundle(D_shell)
         m._baffles()
@@ -212,11 +219,11 @@ class ShellAndTube(Exchanger):
                 m.U * m.area * m.F * m.LMTD, "kW", "Heat that the area can pass"
             )
             m.duty = limit(m.Q_available >= m.Q, "The area is enough for the duty")
-            m.outlet_order = valid(m.P, 0, 1)
+            m.outlet_order = expect(m.P, 0, 1, _UNREACHABLE, fatal=True)
         if hasattr(shell, "T_out") and hasattr(tubes, "T_out"):
             asked = (tubes.T_out - tubes.T_in) / (m.P * m.R * lead)
             m.balance = derived(asked, "", "Duty that the tubes ask for, over that of the shell")
-            m.balance_range = valid(m.balance, 0.99, 1.01)
+            m.balance_range = expect(m.balance, 0.99, 1.01, _UNBALANCED, fatal=False)
         m._wall_drop(m.dT_inlets)
 
     def _wall_temperatures(m) -> None:

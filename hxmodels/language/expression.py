@@ -95,6 +95,11 @@ class Expression:
     def __rpow__(self, other: Operand) -> Expression:
         return Compound(_factor(other) ** self.sympy)
 
+    def __xor__(self, other: Operand) -> Expression:
+        raise InputError("In Python a power is written **, and not ^.")
+
+    __rxor__ = __xor__
+
     def __neg__(self) -> Expression:
         return Compound(-_factor(self))
 
@@ -114,7 +119,10 @@ class Expression:
         return NotImplemented if other is None else relate(self, "==", other)
 
     def __lt__(self, other: Operand) -> Relation:
-        raise InputError(f"An optimiser cannot keep {self} strictly off a limit. Use <= or >=.")
+        raise InputError(
+            f"{self} cannot be compared with < or >. In a constraint, use <= or >=. "
+            "In a formula, use maximum, minimum or blend in place of max, min or 'if'."
+        )
 
     __gt__ = __lt__
     __hash__ = object.__hash__

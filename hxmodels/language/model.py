@@ -90,8 +90,10 @@ class Model(Tabulated):
         if key.startswith("_"):  # The author's own business, not a declaration.
             object.__setattr__(self, key, item)
             return
-        record = self._record
         title = f"{type(self).__name__}.{key}"
+        if "_record" not in vars(self):
+            raise InputError(f"Declare {title} in a method named define, and not in __init__.")
+        record = self._record
         if key in record.members:
             raise InputError(
                 f"{title} is already declared. To change it, pass {key}=... to the model, "
@@ -137,7 +139,9 @@ class Model(Tabulated):
         if found is None:
             declaration = quantity.declaration
             about = ", ".join(filter(None, (declaration.meaning, declaration.unit.label)))
-            raise InputError(f"{type(self).__name__} needs {key} ({about}). Pass it as {key}=...")
+            hostless = isinstance(self, Attachment) and self._host is None
+            remedy = f"Pass it as {key}=..." + " or give a host that has it." * hostless
+            raise InputError(f"{type(self).__name__} needs {key} ({about}). {remedy}")
         return found
 
     def __getattr__(self, key: str) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from hxmodels.errors import InputError
 from hxmodels.language.expression import Operand, Relation
@@ -27,6 +27,10 @@ class Validity:
     quantity: Quantity
     lower: float
     upper: float
+    why: str = ""
+    """What it means to be outside, where that is not just the end of a correlation."""
+    fatal: bool = False
+    """Outside the range the model means nothing, so the result fails."""
 
 
 def as_relation(relation: object) -> Relation:
@@ -55,3 +59,8 @@ def valid(quantity: Quantity, lower: Operand = None, upper: Operand = None) -> V
     low = -math.inf if lower is None else read_amount(lower, unit, quantity.name)
     high = math.inf if upper is None else read_amount(upper, unit, quantity.name)
     return Validity(quantity, low, high)
+
+
+def expect(quantity: Quantity, lower: Operand, upper: Operand, why: str, fatal: bool) -> Validity:
+    """A check on what a model was given, with the words for when it fails."""
+    return replace(valid(quantity, lower, upper), why=why, fatal=fatal)

@@ -123,6 +123,8 @@ def parse_unit(text: str) -> Unit:
         raise InputError(
             f"'{text}' could count turns or radians, which differ by 2π. Use Hz or 1/s."
         )
+    if re.search(r"\bmillimetric_ton\b", str(parsed)):
+        raise InputError(f"In '{text}', mt would be a thousandth of a tonne. Write t for tonnes.")
     level: Level = None
     if dimension == TEMPERATURE:
         level = "absolute" if offset else "difference" if "delta" in str(parsed) else None

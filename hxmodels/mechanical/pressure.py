@@ -6,10 +6,19 @@ from math import sqrt as root
 from typing import Any
 
 from hxmodels.language import Attachment, Model, derived, given, limit, maximum, param, sqrt, valid
+from hxmodels.language.model import record_of
 from hxmodels.mechanical.materials import metal_of
 
 
-class AsmeShell(Attachment):
+class _UnderShellPressure(Attachment):
+    def tags(m) -> dict[str, Any]:
+        """Each block has its own `P_shell`, so a result warns if those on one host differ."""
+        if not isinstance(m._host, Model):
+            return super().tags()
+        return {**super().tags(), "alike": {f"P_shell {record_of(m._host).serial}": m.P_shell}}
+
+
+class AsmeShell(_UnderShellPressure):
     """A corroded cylindrical shell under internal pressure."""
 
     source = "ASME VIII-1, UG-27, from a transcription; von Mises for the equivalent stress"
@@ -41,7 +50,7 @@ class AsmeShell(Attachment):
         return cls(D_shell="0.9 m")
 
 
-class AsmeTubes(Attachment):
+class AsmeTubes(_UnderShellPressure):
     """A tube with closed ends, under either design pressure alone. The worse direction counts.
 
     The head floats, so the only thermal stress is that of the temperature drop through the wall.

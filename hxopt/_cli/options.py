@@ -83,6 +83,19 @@ def takes_case(function: Command) -> Command:
     return command
 
 
+def note_unused_design(problem: Problem) -> None:
+    """A saved result stands for its problem, so say how to get its design as well."""
+    from formulations.problem import system_of
+    from hxopt._saving import load
+
+    case, system = click.get_current_context().params["case"], system_of(problem)
+    saved = getattr(load(case), "design", {}) if case.lower().endswith(".json") else {}
+    free = [node.name for node in system.variables if node.name in saved]
+    if flags := [f'--set "{system.names.short(name)}={saved[name]}"' for name in free]:
+        note = f"Note: this takes the default design. For the saved one, add: {' '.join(flags)}"
+        click.echo(note, err=True)
+
+
 @dataclass
 class Output:
     """Where a result goes. The files are checked before any work is done."""

@@ -21,6 +21,7 @@ def rate(problem: Problem, output: Output) -> None:
     from solvers.result import answered
     from solvers.solve import rate
 
+    shared.note_unused_design(problem)
     result = rate(problem)
     output.deliver(result, done=answered(result))
 

@@ -121,4 +121,5 @@ def monte_carlo(
         if not best.feasible:
             output.deliver(best, done=False)
         problem = problem.modify(set=best.design)
+    shared.note_unused_design(problem)
     output.deliver(monte_carlo(problem, laws, **settings))

@@ -58,6 +58,7 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
         [name, shown(result, name), summary.meaning(result, name)]
         for name in list(result.values)[:_MOST_QUANTITIES]
     ]
+    has_slack = not all(limit.active for limit in result.constraints.values())
     rest = [f"The first {_MOST_QUANTITIES} are shown."] * (len(result.values) > _MOST_QUANTITIES)
     return [
         Section(
@@ -71,9 +72,7 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
         Section("Warnings", [prose("", result.warnings)]),
         *(Section(_TITLES[kind], figures=[draw(result, kind)]) for kind in kinds_for(result)),
         Section("Exergy and costs", _exergy(result)),
-        Section(
-            "Margins", [summary.limits_table(result)], [result.plot()] if result.constraints else []
-        ),
+        Section("Margins", [summary.limits_table(result)], [result.plot()] if has_slack else []),
         Section("Sensitivities", [summary.elasticity_table(result, _RANKED)]),
         Section(
             "Every quantity",
@@ -120,11 +119,11 @@ def _exergy(result: Result) -> list[Table]:
     ]
 
 
-def _convergence(runs: list[Result]) -> list[Any]:
+def _convergence(runs: list[Result], winner: Result | None) -> list[Any]:
     from solvers.plots import convergence_figure
 
     return (
-        [convergence_figure(runs)]
+        [convergence_figure(runs, winner)]
         if any(len(run.history) > 1 and run.feasible for run in runs)
         else []
     )
@@ -135,7 +134,7 @@ def _(result: Result) -> Content:
     opening = Section("", [prose("", summary.headline(result))])
     sections = [opening, *_design(result)]
     sections.insert(
-        max(len(sections) - 1, 1), Section("Convergence", figures=_convergence([result]))
+        max(len(sections) - 1, 1), Section("Convergence", figures=_convergence([result], result))
     )
     return Content(result.case or "Problem", sections, result)
 
@@ -163,7 +162,7 @@ def _(front: Front) -> Content:
 @content.register
 def _(comparison: Comparison) -> Content:
     best = comparison.best
-    sections = [Section("Solvers", tables_of(comparison), _convergence(comparison.runs))]
+    sections = [Section("Solvers", tables_of(comparison), _convergence(comparison.runs, best))]
     sections += _design(best, f"Best design, from {best.settings['solver']}") if best else []
     return Content(comparison.case or "Comparison", sections, comparison.runs[0])
 

@@ -73,7 +73,7 @@ def test_sympy_functions_and_pint_quantities_are_accepted():
         (lambda m: Pipe(L="1e999 m"), "not a finite number"),
         (lambda m: setattr(m, "L", hx.param("1 m")), "already declared"),
         (lambda m: hx.amount("1 m") <= m.L <= "2 m", "as two constraints"),
-        (lambda m: m.L < "2 m", "Use <= or >="),
+        (lambda m: m.L < "2 m", "In a constraint, use <= or >="),
         (lambda m: math.exp(m.d / m.L), "Use hxopt's exp"),
         (lambda m: rated(m, set={"area": "1 m**2"}), "follows from a formula"),
         (lambda m: hx.Problem(minimize=hx.var(0, 1)), "has no name"),

@@ -5,7 +5,7 @@ import pytest
 
 import hxopt as hx
 from hxopt.models import AsmeShell, AsmeTubes, Material, Metal, TemaGeometry, TubeVibration
-from support import gas, rated
+from support import gas, methanol, rated, water
 
 KSI = 6.894757e6
 S_SHELL, S_TUBE = 20 * KSI, 13.4 * KSI
@@ -196,3 +196,13 @@ def test_a_mapping_names_its_blocks():
     limits = hx.rate(hx.Problem(subject_to=blocks)).constraints
     assert limits["small.shell_mawp"].satisfied
     assert not limits["large.shell_mawp"].satisfied
+
+
+def test_two_blocks_with_different_shell_pressures_say_so():
+    def warnings(**tubes):
+        cooler = hx.models.ShellAndTube(methanol(), water())
+        result = rated(AsmeShell(cooler, P_shell="25 bar"), AsmeTubes(cooler, **tubes))
+        return [text for text in result.warnings if "P_shell" in text]
+
+    assert "asme_shell.P_shell is 2.5 MPa, asme_tubes.P_shell is 1 MPa" in warnings()[0]
+    assert warnings(P_shell="2.5 MPa") == []

@@ -231,3 +231,16 @@ def test_objectives_attach_to_the_air_heater_too():
     # With equal capacity rates the temperature difference is constant, so only friction is left.
     assert r["ecological"] == pytest.approx(-r["friction"] / r["LMTD"])
     assert r["total"] > r["price"]
+
+
+@pytest.mark.parametrize("T_out", ["105 degC", "20 degC"])
+def test_an_outlet_beyond_either_inlet_is_no_design(T_out):
+    cooler = ShellAndTube(methanol(T_out=T_out), water())
+    result = hx.solve(hx.Problem(minimize=cooler.area), "ipopt")
+    assert result.status == "failed"
+    assert "an outlet must lie between the two inlets" in result.message
+
+
+def test_two_outlets_that_disagree_are_pointed_out():
+    result = rated(ShellAndTube(methanol(T_out="40 degC"), water(T_out="33 degC")))
+    assert "ask for different duties" in result.warnings[0]

@@ -1,4 +1,5 @@
 import json
+import shlex
 import subprocess
 import sys
 
@@ -121,3 +122,27 @@ def test_a_module_that_hides_ours_is_named(tmp_path):
         f"{tmp_path / 'solvers.py'} hides hxopt's own package"
         in python("import hxopt", tmp_path).stderr
     )
+
+
+def test_rating_a_saved_result_says_how_to_get_its_design(tmp_path):
+    best = cli_json("solve", "air-heater", "--out", tmp_path / "best.json")["objectives"]
+    flags = shlex.split(cli("rate", tmp_path / "best.json").stderr.partition("add: ")[2])
+    rated = cli_json("rate", tmp_path / "best.json", *flags)["objectives"]
+    assert rated["cost_rate"]["value"] == pytest.approx(best["cost_rate"]["value"], rel=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("line", "advice"),
+    [
+        ("m.y = m.x ^ 2", "written **"),
+        ("m.y = max(m.x, 2)", "use maximum, minimum or blend"),
+        ("import numpy; m.y = numpy.log(m.x)", "use hxopt's exp, log"),
+        ("class A(hx.Model):\n def __init__(m): m.x = hx.param(1)\nA()", "a method named define"),
+        ("hx.models.HallCapital()", "or give a host"),
+    ],
+)
+def test_a_slip_in_python_gets_its_remedy(tmp_path, line, advice):
+    (tmp_path / "mine.py").write_text(
+        f"import hxopt as hx\nm = hx.Model()\nm.x = hx.var(1, 2)\n{line}"
+    )
+    assert advice in refusal("solve", tmp_path / "mine.py")

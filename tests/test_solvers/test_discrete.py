@@ -1,10 +1,15 @@
 import itertools
+import os
+import signal
+import sys
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hxopt as hx
+from solvers import bonmin
 from support import model, needs
 
 GLOBAL = pytest.param("global", marks=needs("maingopy"))
@@ -38,7 +43,10 @@ def test_a_mixed_problem_returns_real_sizes(solver):
 
 def test_gradient_solvers_relax_and_say_so():
     result = hx.solve(mixed(), "ipopt")
-    assert (result.status, result.relaxed, result.choices) == ("locally_optimal", ["pipe", "n"], {})
+    assert (result.status, result.relaxed) == ("locally_optimal", ["pipe", "n"])
+    assert result.choices == {"pipe": "mid"}  # It came out whole, as this one does not:
+    m = model(pipe=hx.choice(PIPES))
+    assert hx.solve(hx.Problem(minimize=(m.pipe.price - 2) ** 2), "ipopt").choices == {}
     assert result.objective < hx.solve(mixed()).objective
     assert "relaxed pipe, n" in result.warnings[0]
 
@@ -80,3 +88,70 @@ def test_enumeration_equals_brute_force(k):
         assert (result.status, result.objective) == ("globally_optimal", pytest.approx(min(costs)))
     else:
         assert (result.status, result.infeasibility_proved) == ("infeasible", True)
+
+
+def finned(duty):
+    """A whole number, a choice and an implicit equation. The data are assumed."""
+    m = model(rows=hx.integer(1, 12), face=hx.var(0.4, 3), t=hx.choice([0.15, 0.25, 0.4]))
+    m.T = hx.unknown(25, 69.99)
+    h = 30 * (2.5 / m.face) ** 0.6
+    fin = hx.sqrt(10 * h / m.t) * 0.012
+    m.Q = 3000 * (m.T - 25)
+    m.rate = m.Q == hx.tanh(fin) / fin * h * 20 * m.rows * m.face * hx.lmtd(45, 70 - m.T)
+    cost = ((140 + 200 * m.t) * m.face + 50 + 45 * (2.5 / m.face) ** 1.8) * m.rows
+    return hx.Problem(minimize=cost, subject_to={"duty": m.Q >= duty})
+
+
+@pytest.mark.parametrize("duty", [2e4, 4e4, 7e4, 1e5, 1.3e5])
+def test_branching_matches_a_dense_grid(duty):
+    problem = finned(duty)
+    grid = np.meshgrid(range(1, 13), np.linspace(0.4, 3, 1000), [0.15, 0.25, 0.4])
+    rated = problem.evaluate(
+        ["objective", "Q"], dict(zip(("rows", "face", "t"), grid, strict=True))
+    )
+    result, best = hx.solve(problem), rated["objective"][rated["Q"] >= duty].min()
+    assert result.status == "locally_optimal"
+    assert 0.998 * best <= result.objective <= best
+
+
+def test_a_conflict_in_a_mixed_problem():
+    result = hx.solve(finned(4e4).modify(subject_to={"cool": "T <= 35"}))
+    assert result.relief == pytest.approx({"cool": 10 / 3, "duty": 1e4})
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only there does Bonmin run in a fork")
+def test_a_crash_of_bonmin_is_a_message(monkeypatch):
+    monkeypatch.setattr(bonmin, "call", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
+    m = model(n=hx.integer(0, 9), x=hx.var(0, 9))
+    result = hx.solve(hx.Problem(minimize=(m.n - 2.4) ** 2 + (m.x - m.n) ** 2))
+    assert (result.status, result["n"]) == ("feasible", 2)
+    assert "Bonmin gave no answer" in result.message
+
+
+def test_what_auto_cannot_use_is_not_passed_over(heater):
+    with pytest.raises(hx.InputError, match="refused the option max_itr"):
+        hx.solve(heater, options={"max_itr": 3})
+    assert (
+        "only 'enumerate' keeps more"
+        in hx.solve(heater, keep=3, options={"tol": 1e-8}).warnings[-1]
+    )
+
+
+def test_enumeration_borrows_nothing_from_the_tolerance():
+    m = model(a=hx.integer(1_999_990, 2_000_010))
+    assert hx.solve(hx.Problem(maximize=m.a, subject_to=m.a <= 2_000_000))["a"] == 2_000_000
+
+
+def test_a_relaxation_is_not_the_best_of_a_comparison(heater):
+    m = model(n=hx.integer(0, 9), x=hx.var(0, 9))
+    found = hx.compare(hx.Problem(minimize=1 + (m.n - 2.4) ** 2 + m.x), ["ipopt", "bonmin"])
+    assert found.best["n"] == 2
+    assert list(found.table()["gap_to_best"]) == pytest.approx([-0.16 / 1.16, 0], abs=1e-7)
+    assert hx.compare(heater, ["ipopt", "de"]).best.solver == "ipopt"  # It came out whole.
+
+
+def test_a_catalogues_front_in_three_objectives_is_whole():
+    m = model(a=hx.integer(0, 5), b=hx.integer(0, 5))
+    goals = [m.a, m.b, (m.a - 4) ** 2 + (m.b - 3) ** 2]
+    front = hx.pareto(hx.Problem(minimize=goals), points=200)
+    assert {(p["a"], p["b"]) for p in front} == {(a, b) for a in range(5) for b in range(4)}

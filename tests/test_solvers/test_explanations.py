@@ -167,3 +167,18 @@ def test_an_equality_that_coincides_with_a_limit_has_no_price():
         "x_equal"
     ]
     assert (limit.shadow_price, limit.price_unique) == (None, False)
+
+
+@pytest.mark.parametrize("total", [1e3, 1e7])
+def test_a_bound_far_from_what_is_asked_is_in_the_conflict(total):
+    m = model(x=hx.var(0, 1), y=hx.var(0, 1))
+    result = hx.solve(hx.Problem(minimize=m.x, subject_to={"big": m.x + m.y >= total}))
+    names = ("big", "x.upper", "y.upper")
+    assert result.relief == pytest.approx(dict.fromkeys(names, total - 2), rel=1e-5)
+
+
+def test_a_second_root_at_the_optimum_is_pointed_out():
+    m = model(x=hx.var(0, 1), y=hx.unknown(-5, 5))
+    m.loop = m.y == hx.minimum(m.y, 3 + m.x)  # As the pressure in a recycle with no pump.
+    result = hx.solve(hx.Problem(minimize=m.y + m.x))
+    assert "more than one solution at this design: y is -5 here" in result.warnings[0]

@@ -100,3 +100,13 @@ def test_ctrl_c_gives_the_best_so_far(case, solver, status):
         data = json.loads(process.stdout.read())
     assert (process.returncode, data["status"]) == (0, status)
     assert "interrupted" in data["warnings"][0]
+
+
+@needs("maingopy")
+def test_a_worst_case_is_proved():
+    m = model(x=hx.var(0, 10), p=hx.param(1))
+    problem = hx.multi_period(
+        hx.Problem(minimize=(m.x - m.p) ** 2), {"p": [1, 2, 8]}, worst_case=True
+    )
+    result = hx.solve(problem, "global")
+    assert (result.status, result.objective) == ("globally_optimal", pytest.approx(3.5**2))

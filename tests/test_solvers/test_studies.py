@@ -13,6 +13,7 @@ import pytest
 from scipy import stats
 
 import hxopt as hx
+from hxopt._files.tables import read_table
 from solvers import local, sweep
 from support import cli, cli_json, model, refusal
 
@@ -228,3 +229,47 @@ def test_a_tables_headings_may_be_in_another_case_if_that_means_one_thing(tmp_pa
     ):
         path.write_text(text)
         assert message in refusal("sweep", "air-heater", "--table", path)
+
+
+@pytest.mark.parametrize("labels", [["min", "design", "max"], ["A", "B", "C"], ["cs", "ss"]])
+@pytest.mark.parametrize("second", ["", ",k"])
+def test_a_label_in_a_table_is_never_a_unit_or_a_total(tmp_path, labels, second):
+    table = {label: {"size": i + 1} for i, label in enumerate(labels)}
+    m = model(load=hx.choice(table, default=labels[0]), k=hx.param(1))
+    (tmp_path / "runs.csv").write_text(
+        "\n".join([f"load{second}", *(f"{label},1" if second else label for label in labels)])
+    )
+    problem = hx.Problem(minimize=m.k * m.load.size)
+    assert read_table(str(tmp_path / "runs.csv"), problem)["load"] == labels
+
+
+def test_a_tables_heading_may_say_c_for_celsius(tmp_path):
+    (tmp_path / "runs.csv").write_text("gas.T_in [C]\n300\n")
+    (run,) = cli_json("sweep", "air-heater", "--table", tmp_path / "runs.csv")["runs"]
+    assert run["values"]["heater.gas.T_in"]["value"] == 573.15
+
+
+@pytest.mark.parametrize("change", [{"labels": "ba"}, {"most": 1}])
+def test_other_labels_or_ranges_are_another_problem(tmp_path, change):
+    def run(labels="ab", most=5):
+        m = model(c=hx.choice({k: {"price": i} for i, k in enumerate(labels)}), k=hx.param(1))
+        m.range = hx.valid(m.k, 0, most)
+        return hx.sweep(hx.Problem(minimize=m.c.price + m.k), {"k": [2]}, folder=tmp_path)
+
+    assert run().runs[0].choices == run().runs[0].choices == {"c": "a"}
+    with pytest.raises(hx.InputError, match="a different problem"):
+        run(**change)
+
+
+@posix
+def test_ctrl_c_keeps_the_best_designs_of_the_workers():
+    args = ["compare", "bagasse-boiler", "--solvers", "ipopt,de,ga", "--workers", "2", "--json"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    code = "import solvers.progress as p; p._QUIET_SECONDS = 0; import hxopt._cli as c; c.main()"
+    with subprocess.Popen([sys.executable, "-c", code, *args], **pipes) as driver:
+        assert "1 of 3" in driver.stderr.readline()
+        driver.send_signal(signal.SIGINT)
+        runs = json.loads(driver.stdout.read())["runs"]
+    assert runs[0]["status"] == "locally_optimal"
+    assert runs[1]["evaluations"] > 0
+    assert "interrupted" in runs[1]["warnings"][0]
