@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import gc
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -123,7 +125,8 @@ class System:
     def compiled(self, key: Any, build: Callable[[], T]) -> T:
         """Something built from the structure, shared by all systems that differ only in numbers."""
         if key not in self._compiled:
-            self._compiled[key] = build()
+            with _collector_paused():
+                self._compiled[key] = build()
         return self._compiled[key]
 
     def fingerprint(self) -> str:
@@ -240,6 +243,18 @@ class System:
     @property
     def constraint_names(self) -> Names:
         return self.compiled("constraint names", lambda: Names("constraint", self.constraints))
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Compiling makes many objects and little garbage, so collecting would only walk them again."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 def _digest(data: Any) -> str:
