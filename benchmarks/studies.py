@@ -2,9 +2,11 @@
 
 import json
 import pickle
+import statistics
+import time
 
 import hxopt as hx
-from benchmarks.timing import Row, seconds, side_by_side
+from benchmarks.timing import Row, side_by_side
 
 _GRID = {"gas.m_dot": "20 kg/s..35 kg/s:50", "c_dP": "8 USD/GJ..32 USD/GJ:40"}
 
@@ -26,35 +28,30 @@ def two_workers():
 
 
 def task_sizes():
-    """What a cluster must move and schedule for each run. There is no target."""
+    """A run's time, and what it costs the driver and the scheduler, which no worker can share.
+
+    Both are in this process, and the one worker is in another.
+    """
     from distributed import LocalCluster
 
-    problem = hx.case("air-heater")
-    settings = {
-        "n_workers": 1,
-        "threads_per_worker": 1,
-        "host": "127.0.0.1",
-        "dashboard_address": None,
+    grids = {
+        "air-heater": {"gas.m_dot": "20 kg/s..35 kg/s:400"},
+        "methanol-cooler": {"shell.m_dot": "20 kg/s..30 kg/s:400"},
+        "bagasse-boiler": {"load": "90 %..100 %:100"},
     }
-    with LocalCluster(**settings) as cluster:
-
-        def rate(**where):
-            return hx.sweep(problem, _GRID, solver="rate", **where)
-
-        rate(scheduler=cluster.scheduler_address)
-        overhead = (seconds(lambda: rate(scheduler=cluster.scheduler_address)) - seconds(rate)) / 2
-    rows = [Row("Dask's cost for each run, on loopback", f"{overhead:.1f} ms")]
-    for name in ("air-heater", "methanol-cooler", "bagasse-boiler"):
-        problem = hx.case(name)
-        first, result = hx.solve(problem, "ipopt"), hx.solve(problem, "ipopt")
-        sent, received = len(pickle.dumps(problem)), len(json.dumps(result.to_dict()))
-        sizes = f"problem {sent / 1e3:.0f} kB, result {received / 1e3:.0f} kB"
-        rows.append(
-            Row(
-                f"One run of {name}",
-                f"{1e3 * result.seconds:.0f} ms ({first.seconds:.2f} s the first); {sizes}",
+    rows, where = [], {"host": "127.0.0.1", "dashboard_address": None}
+    with LocalCluster(n_workers=1, threads_per_worker=1, **where) as cluster:
+        for name, grid in grids.items():
+            problem, start = hx.case(name), time.process_time()
+            runs = hx.sweep(problem, grid, solver="ipopt", scheduler=cluster.scheduler_address).runs
+            serial = (time.process_time() - start) / len(runs)
+            each = statistics.median(run.seconds for run in runs)
+            sent, received = len(pickle.dumps(problem)), len(json.dumps(runs[0].to_dict()))
+            measured = (
+                f"{1e3 * each:.0f} ms on a worker, {1e3 * serial:.1f} ms on the driver and "
+                f"scheduler; problem {sent / 1e3:.0f} kB, result {received / 1e3:.0f} kB"
             )
-        )
+            rows.append(Row(f"One run of {name} through Dask", measured))
     return rows
 
 

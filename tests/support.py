@@ -1,6 +1,9 @@
 """Helpers that several test files share."""
 
 import json
+import signal
+import subprocess
+import sys
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
@@ -93,3 +96,17 @@ def gas(T):
         k="0.04 W/(m*K)",
         R="287 J/(kg*K)",
     )
+
+
+def interrupted(*args, setup=""):
+    """The exit status and JSON of a command that gets Ctrl-C at its first line of progress."""
+    code = f"{setup}\nimport hxopt._cli; hxopt._cli.main()"
+    with subprocess.Popen(
+        [sys.executable, "-c", code, *args, "--json"],
+        stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:  # fmt: skip
+        assert " of " in process.stderr.readline()
+        process.send_signal(signal.SIGINT)
+        data = json.loads(process.stdout.read())
+    return process.returncode, data

@@ -79,8 +79,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             printed = shell(code, tmp_path)
         else:
             assert language == "text"
-            for line in code.splitlines():
-                assert " ".join(line.split()) in " ".join(printed.split())
+            assert " ".join(code.split()) in " ".join(printed.split())
 
 
 def test_the_tutorials_exchanger_takes_forty_lines():

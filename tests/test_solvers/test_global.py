@@ -1,6 +1,3 @@
-import json
-import signal
-import subprocess
 import sys
 
 import numpy as np
@@ -9,7 +6,7 @@ import pytest
 import hxopt as hx
 from formulations.intervals import enclose
 from formulations.tape import FUNCTIONS
-from support import model, needs
+from support import interrupted, model, needs
 
 WIDE = {"L": ("0.1 m", "10 m"), "N": (50, 5000)}
 
@@ -90,15 +87,8 @@ def test_a_time_limit_gives_the_best_so_far_and_no_proof(case, solver):
     ],
 )
 def test_ctrl_c_gives_the_best_so_far(case, solver, status):
-    command = [sys.executable, "-m", "hxopt", "solve", case, "--solver", solver, "--json"]
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    ) as process:  # fmt: skip
-        assert " of " in process.stderr.readline()  # The first line of progress.
-        process.send_signal(signal.SIGINT)
-        data = json.loads(process.stdout.read())
-    assert (process.returncode, data["status"]) == (0, status)
+    code, data = interrupted("solve", case, "--solver", solver)
+    assert (code, data["status"]) == (0, status)
     assert "interrupted" in data["warnings"][0]
 
 

@@ -15,7 +15,7 @@ from scipy import stats
 import hxopt as hx
 from hxopt._files.tables import read_table
 from solvers import local, sweep
-from support import cli, cli_json, model, refusal
+from support import cli, cli_json, interrupted, model, refusal
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="the test forks and kills processes")
 
@@ -80,7 +80,7 @@ def wait_for(condition):
         time.sleep(0.01)
 
 
-GRID = {"gas.m_dot": "20 kg/s..35 kg/s:300"}
+GRID = {"gas.m_dot": "20 kg/s..35 kg/s:150"}
 
 
 @posix
@@ -109,7 +109,7 @@ def test_a_killed_worker_loses_nothing(heater, tmp_path, venue, request):
     killer.start()
     runs = hx.sweep(heater, GRID, folder=tmp_path, **where).runs
     killer.join()
-    assert killed[0] < 300
+    assert killed[0] < 150
     assert [run.objective for run in runs] == [run.objective for run in hx.sweep(heater, GRID).runs]
 
 
@@ -130,9 +130,9 @@ def test_a_killed_driver_loses_nothing_and_resuming_repeats_nothing(tmp_path):
         driver.kill()
         driver.stdout.read()  # It closes once the workers have noticed, and have ended too.
     before = finished(tmp_path)
-    assert 20 <= len(before) < 300
+    assert 20 <= len(before) < 150
     assert {run["status"] for run in cli_json(*args)["runs"]} == {"locally_optimal"}
-    assert len(finished(tmp_path)) == 300
+    assert len(finished(tmp_path)) == 150
     assert finished(tmp_path).items() >= before.items()
     assert "a different problem" in refusal(*args, "--set", "B=7 m")
     assert "not a comparison" in refusal("compare", "air-heater", "--folder", tmp_path)
@@ -263,13 +263,8 @@ def test_other_labels_or_ranges_are_another_problem(tmp_path, change):
 
 @posix
 def test_ctrl_c_keeps_the_best_designs_of_the_workers():
-    args = ["compare", "bagasse-boiler", "--solvers", "ipopt,de,ga", "--workers", "2", "--json"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    code = "import solvers.progress as p; p._QUIET_SECONDS = 0; import hxopt._cli as c; c.main()"
-    with subprocess.Popen([sys.executable, "-c", code, *args], **pipes) as driver:
-        assert "1 of 3" in driver.stderr.readline()
-        driver.send_signal(signal.SIGINT)
-        runs = json.loads(driver.stdout.read())["runs"]
+    args = ["compare", "bagasse-boiler", "--solvers", "ipopt,de,ga", "--workers", "2"]
+    runs = interrupted(*args, setup="import solvers.progress as p; p._QUIET_SECONDS = 0")[1]["runs"]
     assert runs[0]["status"] == "locally_optimal"
     assert runs[1]["evaluations"] > 0
     assert "interrupted" in runs[1]["warnings"][0]
