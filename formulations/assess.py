@@ -73,7 +73,8 @@ def _assess(
     if limits and (floors := _floors(system)) is not None:
         scales = np.maximum(scales.T, floors).T
     with np.errstate(all="ignore"):
-        shortfall = np.where(equal, np.abs(margins.T), np.maximum(-margins.T, 0)).T
+        shortfall = np.maximum(-margins, 0)
+        shortfall[equal] = np.abs(margins[equal])
         violations = np.where(np.isfinite(margins), shortfall / np.maximum(scales, 1e-300), np.inf)
     evaluable = np.isfinite(found[: first + (unknowns if count else len(system.nodes))]).all(axis=0)
     return Assessment(

@@ -113,17 +113,21 @@ class Tape(Target):
         rows = np.array([value for value, _ in choice.rows])
         order = np.argsort(rows)
 
-        def select(context: Context, value: Any, *columns: Any) -> Any:
+        def locate(value: Any) -> Any:
+            return order[np.minimum(np.searchsorted(rows[order], value), len(rows) - 1)]
+
+        def select(context: Context, row: Any, *columns: Any) -> Any:
             if choice.name in context.weights:
                 shares = zip(choice.options, context.weights[choice.name], strict=True)
                 return sum(w * columns[list(rows).index(option)] for option, w in shares if w)
-            row = order[np.minimum(np.searchsorted(rows[order], value), len(rows) - 1)]
             if not any(np.ndim(column) for column in columns):
                 return np.array(columns)[row]
             row, *wide = np.broadcast_arrays(row, *columns)
             return np.take_along_axis(np.array(wide), row[None], axis=0)[0]
 
-        return self.record(select, 0, self.name(choice.name), *map(self.build, cells))
+        if (key := ("row", choice.name)) not in self._recorded:
+            self._recorded[key] = self.record(locate, self.name(choice.name))
+        return self.record(select, 0, self._recorded[key], *map(self.build, cells))
 
     def finish(self, outputs: Iterable[Formula]) -> None:
         """Keep only what the outputs need, and note where each array is used for the last time."""

@@ -23,7 +23,7 @@ from hxmodels.errors import InputError, listing
 from solvers.progress import Progress
 from solvers.run import Outcome, Run
 
-_BATCH = 1 << 16
+_BATCH = 1 << 14
 MOST = 1e11
 _ROUNDING = 1e-9
 """No solver's tolerance is needed here, so an inequality may be off by rounding alone."""
@@ -44,7 +44,7 @@ def option_values(node: Node, index: Any) -> Array:
     return np.array(node.options)[index] if node.options else math.ceil(node.lower) + index * 1.0
 
 
-def _plan(system: System) -> list[tuple[Node, System | None]]:
+def _plan(system: System) -> list[tuple[str, System | None]]:
     """The order of the variables, each with the constraints that it completes.
 
     It is found backwards: the last variable is the one that the fewest constraints wait for.
@@ -61,24 +61,21 @@ def _plan(system: System) -> list[tuple[Node, System | None]]:
         free.remove(last)
         names.insert(0, last)
     pending = system.constraints
-    plan: list[tuple[Node, System | None]] = []
+    plan: list[tuple[str, System | None]] = []
     for i, name in enumerate(names, 1):
         due = {k: c for k, c in pending.items() if needs[k].isdisjoint(names[i:])}
         pending = {k: c for k, c in pending.items() if k not in due}
         # The last constraints share most of their work with the objectives, so they wait for them.
         # The earlier tests get an objective that costs nothing.
-        tests = (
-            replace(system, constraints=due, objectives=(Objective(name, 1),))
-            if due and names[i:]
-            else None
-        )
-        plan.append((system.nodes[name], tests))
+        goals = (Objective(name, 1),) if names[i:] else system.objectives
+        is_idle = names[i:] and not due
+        plan.append((name, None if is_idle else replace(system, constraints=due, objectives=goals)))
     return plan
 
 
 def _holds(system: System, found: Assessment) -> Any:
     allowed = [TOLERANCE if c.sense == "==" else _ROUNDING for c in system.constraints.values()]
-    return (found.violations.T <= allowed).all(axis=1)
+    return (found.violations <= np.reshape(allowed, (-1, 1))).all(axis=0)
 
 
 class Catalogue:
@@ -95,7 +92,11 @@ class Catalogue:
             raise InputError(
                 f"There are {self.size:.3g} combinations, and 'enumerate' takes {MOST:g}."
             )
-        self._system, self._run, self._plan = system, run, _plan(system)
+        self._system, self._run = system, run
+        self._plan = [
+            (system.nodes[name], tests and tests.with_numbers_of(system))
+            for name, tests in system.compiled("plan", lambda: _plan(system))
+        ]
         self._defaults = {node.name: ranges.default(node) for node in system.variables}
         self.names = [node.name for node, _ in self._plan]
         self.settled = self.rated = self.undefined = 0
@@ -132,21 +133,22 @@ class Catalogue:
             )
             designs = np.vstack([partial[:, parent], option_values(node, index)])
             given = {**self._defaults, **dict(zip(self.names, designs, strict=False))}
-            if depth + 1 == len(self._plan):
-                found = assess(self._system, given)
-                self.settled += len(index)
-                self.rated += len(index)
-                self._run.evaluations += len(index)
-                self.undefined += int((~found.evaluable).sum())
-                feasible = found.evaluable & _holds(self._system, found)
-                yield designs[:, feasible], found.objectives[:, feasible]
-                continue
+            is_last = depth + 1 == len(self._plan)
             if tests is not None:
                 found = assess(tests, given)
-                self.undefined += int(np.isinf(found.violations).any(axis=0).sum()) * behind
-                designs = designs[:, _holds(tests, found)]
+                # Earlier, an unknown may fail only because a later variable is at its default.
+                defined = found.evaluable if is_last else np.isfinite(found.violations).all(axis=0)
+                self.undefined += int((~defined).sum()) * behind
+                kept = defined & _holds(tests, found)
+                designs = designs[:, kept]
+            if not is_last:
                 self.settled += (len(index) - designs.shape[1]) * behind
-            yield from self._extend(designs, depth + 1)
+                yield from self._extend(designs, depth + 1)
+                continue
+            self.settled += len(index)
+            self.rated += len(index)
+            self._run.evaluations += len(index)
+            yield designs, found.objectives[:, kept]
 
     def outcome(self, design: Array) -> Outcome:
         point = dict(zip(self.names, design.tolist(), strict=True))

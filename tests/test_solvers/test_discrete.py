@@ -155,3 +155,14 @@ def test_a_catalogues_front_in_three_objectives_is_whole():
     goals = [m.a, m.b, (m.a - 4) ** 2 + (m.b - 3) ** 2]
     front = hx.pareto(hx.Problem(minimize=goals), points=200)
     assert {(p["a"], p["b"]) for p in front} == {(a, b) for a in range(5) for b in range(4)}
+
+
+def test_a_default_with_no_root_trims_nothing():
+    m = model(a=hx.integer(0, 5), b=hx.integer(0, 5), c=hx.integer(0, 5, default=0))
+    m.y = hx.unknown(0, 10)
+    m.root = m.y**2 == m.c - 1.5
+    problem = hx.Problem(minimize=m.a + 2 * m.b + m.y, subject_to=m.a + m.b >= 7)
+    for start in (problem, problem.modify(vary={"a": (0, 4)})):
+        best = hx.solve(start, "enumerate")
+        assert best["a"] + best["b"] == 7 and best["c"] == 2
+        assert best["a"] == (5 if start is problem else 4)
