@@ -1,9 +1,11 @@
 """A sweep on one worker, on two, and through Dask."""
 
 import json
+import os
 import pickle
 import statistics
 import time
+from unittest import mock
 
 import hxopt as hx
 from benchmarks.timing import Row, side_by_side
@@ -40,7 +42,11 @@ def task_sizes():
         "bagasse-boiler": {"load": "90 %..100 %:100"},
     }
     rows, where = [], {"host": "127.0.0.1", "dashboard_address": None}
-    with LocalCluster(n_workers=1, threads_per_worker=1, **where) as cluster:
+    # Dask sets MALLOC_TRIM_THRESHOLD_ here too, which would slow every process started later.
+    with (
+        mock.patch.dict(os.environ),
+        LocalCluster(n_workers=1, threads_per_worker=1, **where) as cluster,
+    ):
         for name, grid in grids.items():
             problem, start = hx.case(name), time.process_time()
             runs = hx.sweep(problem, grid, solver="ipopt", scheduler=cluster.scheduler_address).runs

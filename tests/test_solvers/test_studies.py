@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import tracemalloc
+from unittest import mock
 
 import pytest
 from scipy import stats
@@ -53,9 +54,12 @@ def every_study(**where):
 def cluster():
     from distributed import LocalCluster
 
-    with LocalCluster(
-        n_workers=2, threads_per_worker=1, processes=True, host="127.0.0.1", dashboard_address=None
-    ) as running:
+    where = {"host": "127.0.0.1", "dashboard_address": None}
+    # Dask sets MALLOC_TRIM_THRESHOLD_ here too, which would slow every process started later.
+    with (
+        mock.patch.dict(os.environ),
+        LocalCluster(n_workers=2, threads_per_worker=1, **where) as running,
+    ):
         yield running
 
 
