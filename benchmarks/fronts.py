@@ -31,12 +31,12 @@ def hypervolume():
         for n in range(5, 200)
         if hx.pareto(problem, points=n, relax=True).hypervolume(reference) >= target
     )
-    fresh = iter([hx.case("methanol-cooler") for _ in range(6)])
+    fresh = iter([hx.case("methanol-cooler") for _ in range(14)])
     cold, theirs, warm = side_by_side(
         lambda: hx.pareto(next(fresh), points=points, relax=True),
         lambda: hx.pareto(next(fresh), "nsga2", population=100, generations=500, relax=True),
         lambda: hx.pareto(problem, points=points, relax=True),
-        rounds=3,
+        rounds=7,
     )
     measured = (
         f"{theirs / cold:.1f} times as fast ({points} points in {cold:.2f} s, against "
@@ -80,9 +80,8 @@ def nsga2():
         return hx.pareto(problem, "nsga2", population=50, generations=100, relax=True)
 
     a, b = side_by_side(ours, lambda: minimize(_ByHand(), NSGA2(50), ("n_gen", 100), seed=0))
-    share = time_shares(lambda: [ours() for _ in range(3)], {"": "solvers.genes.Genes._evaluate"})[
-        ""
-    ]
+    parts = {"evaluation": "solvers.genes.Genes._evaluate"}
+    share = time_shares(lambda: [ours() for _ in range(10)], parts)["evaluation"]
     measured = (
         f"{b / a:.2f} times as fast ({a:.2f} against {b:.2f} s); {100 * share:.0f} % in evaluation"
     )

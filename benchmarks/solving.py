@@ -41,8 +41,10 @@ def re_solve():
         "kernel": "formulations.assess._assess",
         "prices": "solvers.local._prices",
         "result": "solvers.single.judge",
+        "the change": "formulations.problem.Problem.modify",
     }
     shares = time_shares(ours, parts)
+    shares["the rest"] = 1 - sum(shares.values())
     profile = ", ".join(f"{name} {100 * share:.0f} %" for name, share in shares.items())
     return [
         Row("Re-solve, against CasADi and IPOPT by hand", measured, "at most 1.5", a / b <= 1.5),

@@ -52,6 +52,11 @@ class Context(NamedTuple):
 
 
 Step = tuple[Callable[..., Any], tuple[int, ...], int]
+Packed = tuple[Callable[..., Any], Any, int, int]
+"""A step for `_play`: with its two arguments, or else with all of them and a zero."""
+
+_FEW = 512
+"""Up to this many designs, sparing memory costs more time than it saves."""
 
 
 class Tape(Target):
@@ -135,7 +140,7 @@ class Tape(Target):
         wanted = set(self._outputs)
         # An input, or what a primitive or a choice returns, may be someone else's array.
         fresh = {slot for function, _, slot in self._steps if function in _IN_PLACE}
-        self._fixed: list[Step] = []
+        fixed: list[Step] = []
         self._moving: list[tuple[Callable[..., Any], tuple[int, ...], int, list[int], int]] = []
         for function, args, slot in reversed(self._steps):
             if slot in wanted and self._is_array[slot]:
@@ -143,23 +148,28 @@ class Tape(Target):
                 reusable = [arg for arg in spent if arg in fresh and function in _IN_PLACE]
                 self._moving.append((function, args, slot, spent, reusable[0] if reusable else 0))
             elif slot in wanted:
-                self._fixed.append((function, args, slot))
+                fixed.append((function, args, slot))
             wanted.update(args if slot in wanted else ())
-        self._fixed.reverse()
         self._moving.reverse()
         self.inputs = {name: slot for name, slot in self.inputs.items() if slot in wanted}
         self._scalars = [
             i for i, slot in enumerate(self.inputs.values()) if not self._is_array[slot]
         ]
+        self._others = sorted(set(range(len(self.inputs))) - set(self._scalars))
         self._kept: tuple[Any, list[Any]] = (None, [])
-        every = (*self._fixed, *(step[:3] for step in self._moving))
-        self._plain = [
-            (_PLAIN.get(function, function), args, slot) for function, args, slot in every
-        ]
+        self._fixed, moving = _packed(reversed(fixed)), _packed(s[:3] for s in self._moving)
+        self._quick = _recast(moving, _IN_PLACE)
+        self._plain_fixed, self._plain_moving = (
+            _recast(self._fixed, _PLAIN),
+            _recast(moving, _PLAIN),
+        )
+        self._plain_kept: tuple[Any, list[Any]] = (None, [])
         self._plain_memory = [None if value is None else float(value) for value in self._memory]
         del self._steps, self._recorded, self._built, self.named
 
-    def _loaded(self, memory: list[Any], context: Context, inputs: Iterable[Any]) -> list[Any]:
+    def _loaded(
+        self, memory: list[Any], context: Context | None, inputs: Iterable[Any]
+    ) -> list[Any]:
         memory = memory.copy()
         memory[0] = context
         for slot, value in zip(self.inputs.values(), inputs, strict=True):
@@ -168,9 +178,14 @@ class Tape(Target):
 
     def run_one(self, context: Context, inputs: list[float]) -> list[Any]:
         """The outputs for one design."""
-        memory = self._loaded(self._plain_memory, context, inputs)
+        scalars, (known, memory) = [inputs[i] for i in self._scalars], self._plain_kept
         try:
-            _play(self._plain, memory)
+            if scalars != known:
+                memory = self._loaded(self._plain_memory, None, inputs)
+                _play(self._plain_fixed, memory)
+                self._plain_kept = scalars, memory
+            memory = self._loaded(memory, context, inputs)
+            _play(self._plain_moving, memory)
         except (ArithmeticError, ValueError):
             return self.run(context, list(map(np.float64, inputs)))
         return [memory[slot] for slot in self._outputs]
@@ -185,32 +200,47 @@ class Tape(Target):
         if key is None or key != self._kept[0]:
             memory = self._loaded(self._memory, context, inputs)
             _play(self._fixed, memory)
-            if key is not None:
-                self._kept = key, self._loaded(memory, context, map(_unless_array, inputs))
-                self._kept[1][0] = None
+            if key is not None:  # NumPy would turn each scalar into an array at every use.
+                memory = [np.array(v) if isinstance(v, np.float64) else v for v in memory]
+                self._kept = key, self._loaded(memory, None, map(_unless_array, inputs))
         else:
             memory = self._loaded(self._kept[1], context, inputs)
+        if key is not None and all(inputs[i].size <= _FEW for i in self._others):
+            _play(self._quick, memory)
+        else:
+            self._play_sparingly(memory, one_shape)
+        return [memory[slot] for slot in self._outputs]
+
+    def _play_sparingly(self, memory: list[Any], one_shape: bool) -> None:
         for function, args, slot, spent, reuse in self._moving:
             if one_shape and reuse and memory[reuse].ndim:
                 memory[slot] = _IN_PLACE[function](*[memory[arg] for arg in args], memory[reuse])
-            elif len(args) == 2:
-                memory[slot] = function(memory[args[0]], memory[args[1]])
             else:
                 memory[slot] = function(*[memory[arg] for arg in args])
             for arg in spent:
                 memory[arg] = None
-        return [memory[slot] for slot in self._outputs]
 
 
 def _unless_array(value: Any) -> Any:
     return None if value.ndim else value
 
 
-def _play(steps: list[Step], memory: list[Any]) -> None:
-    for function, args, slot in steps:
-        if len(args) == 2:
-            memory[slot] = function(memory[args[0]], memory[args[1]])
-        elif len(args) == 1:
-            memory[slot] = function(memory[args[0]])
+def _packed(steps: Iterable[Step]) -> list[Packed]:
+    return [
+        (function, args[0], args[1], slot) if len(args) == 2 else (function, args, 0, slot)
+        for function, args, slot in steps
+    ]
+
+
+def _recast(steps: list[Packed], forms: Mapping[Any, Callable[..., Any]]) -> list[Packed]:
+    return [(forms.get(function, function), a, b, slot) for function, a, b, slot in steps]
+
+
+def _play(steps: list[Packed], memory: list[Any]) -> None:
+    for function, a, b, slot in steps:
+        if b:
+            memory[slot] = function(memory[a], memory[b])
+        elif len(a) == 1:
+            memory[slot] = function(memory[a[0]])
         else:
-            memory[slot] = function(*[memory[arg] for arg in args])
+            memory[slot] = function(*[memory[arg] for arg in a])

@@ -31,7 +31,8 @@ _ENUMERATE_UP_TO = 100_000
 _RETRIES = 3
 
 # A neighbour's optimum is close, so IPOPT need not first move far into the interior.
-_WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5}
+# It refines a linear solve only if the residual asks for that.
+_WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "min_refinement_steps": 0}
 
 
 def _scalarised(system: System) -> System:
