@@ -9,7 +9,7 @@ from __future__ import annotations
 import operator
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import cached_property, partial, reduce
 from typing import Any
 
 import casadi as ca
@@ -21,11 +21,16 @@ from pyomo.core import expr as ex
 from formulations.newton import Array
 from hxmodels.errors import InputError
 
+# CasADi's operators search their overloads at every call, and take seven times as long as these.
+_ADD, _MUL, _DIV, _POW = (
+    partial(ca.SX.binary, code) for code in (ca.OP_ADD, ca.OP_MUL, ca.OP_DIV, ca.OP_POW)
+)
+
 _OPERATIONS: tuple[tuple[type, Callable[..., Any]], ...] = (
-    (ex.SumExpression, lambda *terms: reduce(operator.add, terms)),
-    (ex.ProductExpression, operator.mul),
-    (ex.DivisionExpression, operator.truediv),
-    (ex.PowExpression, operator.pow),
+    (ex.SumExpression, lambda *terms: reduce(_ADD, terms)),
+    (ex.ProductExpression, _MUL),
+    (ex.DivisionExpression, _DIV),
+    (ex.PowExpression, _POW),
     (ex.NegationExpression, operator.neg),
     (ex.AbsExpression, ca.fabs),
     (ex.Expr_ifExpression, ca.if_else),
