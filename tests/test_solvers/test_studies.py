@@ -180,15 +180,16 @@ def test_a_front_resumes(tmp_path):
 def test_re_solves_keep_nothing(heater):
     sizes = []
     tracemalloc.start()
-    for i in range(500):
+    for i in range(600):
         heater = heater.modify(set={"gas.m_dot": f"{25 + i / 100} kg/s"})
         hx.solve(heater, "ipopt")
-        if i in (199, 499):
+        if i in (199, 399, 599):
             gc.collect()
             sys._clear_type_cache()  # It keeps up to 4096 attribute names, which is no leak.
             sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
-    assert sizes[1] - sizes[0] < 30_000
+    # A leak grows in both spans. Python's table of interned names may be made anew in one of them.
+    assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 20_000
 
 
 def test_monte_carlo_against_the_normal_law():
