@@ -39,7 +39,8 @@ def design_table(result: Result, beside_default: bool = True) -> Table:
         ]
         for name in key_quantities(result)
     ]
-    header = ["Quantity", *["Default design"] * bool(reference), label, "Meaning"]
+    default = "Default design" + ", infeasible" * bool(reference and not reference.feasible)
+    header = ["Quantity", *[default] * bool(reference), label, "Meaning"]
     width = len(header) - (not any(row[-1] for row in rows))
     return Table("", header[:width], [row[:width] for row in rows])
 

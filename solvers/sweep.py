@@ -192,7 +192,10 @@ def sweep(
     }
     with Study(problem, "sweep", Venue(workers, scheduler, folder), Clock(), len(rows)) as study:
         records = study.map(at_values, [{"values": row, **settings} for row in rows])
-    runs = [result_of(record, changed, solver) for record in records]
+    runs = [
+        result_of(record, problem.modify(set=row) if "value" in record else changed, solver)
+        for row, record in zip(rows, records, strict=True)
+    ]
     for run, record in zip(runs, records, strict=True):
         run.settings = settings
         if "value" not in record:

@@ -146,3 +146,8 @@ def test_a_slip_in_python_gets_its_remedy(tmp_path, line, advice):
         f"import hxopt as hx\nm = hx.Model()\nm.x = hx.var(1, 2)\n{line}"
     )
     assert advice in refusal("solve", tmp_path / "mine.py")
+
+
+def test_a_default_design_that_breaks_a_limit_is_called_so():
+    assert "Default design, infeasible" in cli("solve", "air-heater", "--set", "B=6 m").stdout
+    assert "infeasible" not in cli("solve", "air-heater").stdout

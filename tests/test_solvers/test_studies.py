@@ -273,3 +273,8 @@ def test_ctrl_c_keeps_the_best_designs_of_the_workers():
     assert runs[0]["status"] == "locally_optimal"
     assert runs[1]["evaluations"] > 0
     assert "interrupted" in runs[1]["warnings"][0]
+
+
+def test_each_run_of_a_sweep_has_its_own_problem(heater):
+    runs = hx.sweep(heater, {"L": ["4 m", "6 m", "8 m"]}).runs
+    assert [hx.rate(run.problem)["L"] for run in runs] == [4, 6, 8]
