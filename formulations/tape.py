@@ -159,10 +159,8 @@ class Tape(Target):
         self._kept: tuple[Any, list[Any]] = (None, [])
         self._fixed, moving = _packed(reversed(fixed)), _packed(s[:3] for s in self._moving)
         self._quick = _recast(moving, _IN_PLACE)
-        self._plain_fixed, self._plain_moving = (
-            _recast(self._fixed, _PLAIN),
-            _recast(moving, _PLAIN),
-        )
+        self._plain_fixed = _recast(self._fixed, _PLAIN)
+        self._plain_moving = _recast(moving, _PLAIN)
         self._plain_kept: tuple[Any, list[Any]] = (None, [])
         self._plain_memory = [None if value is None else float(value) for value in self._memory]
         del self._steps, self._recorded, self._built, self.named

@@ -6,13 +6,13 @@ import ctypes
 import io
 import os
 import pickle
-import select
 import signal
 import sys
 import threading
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppress
+from multiprocessing.connection import wait
 from typing import TypeVar
 
 from solvers.run import Clock
@@ -72,12 +72,11 @@ def contained(work: Callable[[], T], clock: Clock) -> T | None:
     os.close(writing)
     try:
         with open(reading, "rb") as answer:
-            while not (clock.stopped or select.select([answer], [], [], 0.05)[0]):
+            while not (clock.stopped or wait([reading], 0.05)):
                 pass
             if clock.stopped:
                 os.kill(child, signal.SIGINT)
-            ready = select.select([answer], [], [], _GRACE_SECONDS)[0]
-            return pickle.load(answer) if ready else None
+            return pickle.load(answer) if wait([reading], _GRACE_SECONDS) else None
     except (EOFError, pickle.UnpicklingError):
         return None
     finally:

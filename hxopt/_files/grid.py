@@ -242,9 +242,8 @@ def _collect(
                 "If numbers have decimal commas, separate the cells with semicolons."
             )
         padded = row if len(row) >= width else [*row, *[None] * (width - len(row))]
-        if (_is_words(row[0]) or not lines or _blank(row[0])) and layout.skips(
-            line, padded, not lines
-        ):
+        is_doubtful = not lines or _is_words(row[0]) or _blank(row[0])
+        if is_doubtful and layout.skips(line, padded, not lines):
             continue
         for column, i in zip(cells, places.values(), strict=True):
             column.append(padded[i])
@@ -278,7 +277,8 @@ class _Layout:
         own = [row[i] for i in self._places.values()]
         is_prose = 0 not in self._labelled and _is_words(row[0])
         if all(_is_words(cell) or _blank(cell) or str(cell)[:2] == "1/" for cell in own):
-            if self._words(row) in self._repeats:
+            no_units = is_first and all(_blank(cell) or _bare(cell) == "-" for cell in row)
+            if no_units or self._words(row) in self._repeats:
                 return True
             labels = [row[i] for i in self._labelled if not _blank(row[i]) and _bare(row[i]) != "-"]
             is_units = not labels and _holds_units(own, self._is_unit)

@@ -245,3 +245,8 @@ def test_a_point_may_group_thousands_among_whole_numbers(tmp_path):
     log.to_csv(tmp_path / "log.tsv", sep="\t", index=False)
     with pytest.raises(hx.InputError, match="or a thousands separator"):
         hx.monitor(tmp_path / "log.tsv", RIG)
+
+
+def test_a_row_of_dashes_for_units_is_no_reading(tmp_path):
+    text = simulate().round(4).to_csv(index=False).replace("\n", "\n" + ",-" * 8 + "\n", 1)
+    exact_from(tmp_path / "log.csv", text.encode())
