@@ -6,6 +6,7 @@ import sys
 import pandas as pd
 import pytest
 
+import hxopt as hx
 from support import cli, cli_json, refusal
 
 
@@ -149,5 +150,6 @@ def test_a_slip_in_python_gets_its_remedy(tmp_path, line, advice):
 
 
 def test_a_default_design_that_breaks_a_limit_is_called_so():
-    assert "Default design, infeasible" in cli("solve", "air-heater", "--set", "B=6 m").stdout
-    assert "infeasible" not in cli("solve", "air-heater").stdout
+    for width, header in (("6 m", "Default design, infeasible"), ("7 m", "Default design")):
+        page = hx.solve(hx.case("air-heater").modify(set={"B": width}))._repr_html_()
+        assert f"<th>{header}</th>" in page
