@@ -10,6 +10,8 @@ import numpy as np
 from formulations.newton import Array
 from formulations.system import Node
 
+WHOLE = 1e-6
+
 _DECADES = 9
 """How far from its declared unit a value is sought on a side that has no bound."""
 
@@ -31,6 +33,11 @@ def spread(node: Node, share: Array) -> Array:
     if node.integer:
         return np.clip(np.round(values), np.ceil(lower), np.floor(upper))
     return np.clip(values, lower, upper)
+
+
+def is_at(value: float, allowed: float) -> bool:
+    """Whether a relaxed variable came out at this one of its discrete values."""
+    return abs(value - allowed) <= WHOLE * max(abs(allowed), 1e-3)
 
 
 def middle(node: Node) -> float:

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 import pyomo.environ as pyo
 
+from formulations.ranges import WHOLE, is_at
 from formulations.starts import find_start
 from formulations.system import System
 from hxmodels.errors import InputError, listing
@@ -20,7 +21,6 @@ from solvers.nlp import Direct, Nlp
 from solvers.ranking import best_of, rank
 from solvers.run import Clock, Outcome, Run
 
-_WHOLE = 1e-6
 _QUIET = dict.fromkeys(("bb_log_level", "nlp_log_level", "lp_log_level", "fp_log_level"), 0)
 
 _FINE = 100
@@ -45,8 +45,8 @@ def make_whole(system: System, relaxed: Outcome, run: Run, quick: bool = False) 
     nearest = _nearest(system, relaxed)
     if not nearest:
         return relaxed
-    off = [k for k, v in nearest.items() if abs(relaxed.point[k] - v) > _WHOLE * max(abs(v), 1e-3)]
-    off += [k for k, shares in relaxed.weights.items() if max(shares) < 1 - _WHOLE]
+    off = [k for k, v in nearest.items() if not is_at(relaxed.point[k], v)]
+    off += [k for k, shares in relaxed.weights.items() if max(shares) < 1 - WHOLE]
     if not off and relaxed.claim == "local":
         whole = replace(
             relaxed, point={**relaxed.point, **nearest}, weights={}, relaxed=(), solver="ipopt"

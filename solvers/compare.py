@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from formulations.problem import Problem, system_of
+from formulations.ranges import is_at
 from formulations.system import System
 from hxmodels.errors import InputError
 from hxmodels.language.units import figure
@@ -138,7 +139,7 @@ def _off_the_catalogue(run: Result, system: System) -> bool:
     """Whether a relaxed variable ended between the values that it may take."""
     for node in (system.nodes[name] for name in run.relaxed if name not in run.choices):
         value = node.unit.reported.to_si(run[node.name])
-        if node.rows or not abs(value - node.nearest(value)) <= 1e-6 * max(abs(value), 1e-3):
+        if node.rows or not is_at(value, node.nearest(value)):
             return True
     return False
 

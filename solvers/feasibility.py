@@ -140,10 +140,9 @@ class Search:
         for reach in _REACHES:
             nodes = self._bounded(kept, reach)
             violation, point = self._search(nodes, kept, giving)
-            farther = self._bounded(kept, _REACHES[-1])
             if not 0 < violation < np.inf or not any(
                 abs(point[node.name] - bound) <= abs(bound) / 2
-                for node, far in zip(nodes, farther, strict=True)
+                for node, far in zip(nodes, self._bounded(kept, _REACHES[-1]), strict=True)
                 for bound in {node.lower, node.upper} - {far.lower, far.upper}
             ):
                 break

@@ -8,6 +8,7 @@ from dataclasses import replace
 
 from formulations.assess import TOLERANCE, Assessment, assess, value_names
 from formulations.problem import Problem, system_of
+from formulations.ranges import WHOLE
 from formulations.scaling import variable_size
 from formulations.system import System
 from formulations.undefined import explain_undefined
@@ -108,7 +109,7 @@ def _choices(
     """The label of each table's row. A relaxed choice has one if it came out whole."""
     for name in _tables(system):
         node, shares = system.nodes[name], outcome.weights.get(name)
-        if shares is None or max(shares) > 1 - TOLERANCE:
+        if shares is None or max(shares) > 1 - WHOLE:
             value = si[name] if shares is None else node.nearest(si[name])
             if label := node.label(value):
                 yield name, label

@@ -91,12 +91,12 @@ def _start_local(parcel: Parcel, interrupted: Any) -> None:
     _Driver.flag = interrupted
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # The driver decides what Ctrl-C means.
 
-    def end_with_parent() -> None:
+    def watch_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=end_with_parent, daemon=True).start()
+    threading.Thread(target=watch_parent, daemon=True).start()
 
 
 def _run_local(job: Job, seconds: float, folder: StudyFolder | None) -> Record:
