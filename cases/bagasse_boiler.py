@@ -10,12 +10,12 @@ from __future__ import annotations
 
 from cases.published import Figure
 from formulations.problem import Problem
-from hxmodels.boiler.combustion import Bagasse, Furnace
-from hxmodels.boiler.heat_recovery import ConvectiveBank, DetailedExchanger
-from hxmodels.boiler.machines import Fan
+from hxmodels.components.combustion import Bagasse, Furnace
+from hxmodels.components.exchangers import ConvectiveBank, DetailedExchanger
+from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter
+from hxmodels.components.machines import Fan
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.fluids.ideal_gas import IdealGas
-from hxmodels.fluids.junctions import Feed, Mixer, Sink, Splitter
 from hxmodels.fluids.water import Steam, Water
 from hxmodels.language import derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet

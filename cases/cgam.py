@@ -8,14 +8,14 @@ from __future__ import annotations
 
 from cases.published import Figure
 from formulations.problem import Problem
-from hxmodels.boiler.cgam_costs import CgamPrices
-from hxmodels.boiler.combustion import Combustor
-from hxmodels.boiler.heat_recovery import SizedExchanger
-from hxmodels.boiler.machines import Compressor, Turbine
+from hxmodels.components.combustion import Combustor
+from hxmodels.components.exchangers import SizedExchanger
+from hxmodels.components.junctions import Feed, Sink, Splitter
+from hxmodels.components.machines import Compressor, Turbine
 from hxmodels.fluids.fluid import Fuel, Liquid, PerfectGas, Vapour
-from hxmodels.fluids.junctions import Feed, Sink, Splitter
 from hxmodels.language import derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
+from hxmodels.thermoeconomics.cgam_prices import CgamPrices
 from hxmodels.thermoeconomics.exergy import ExergyAnalysis
 
 

@@ -35,8 +35,8 @@ SUBJECTS = {
     "correlations": "Correlations",
     "mechanical": "Constraint blocks and materials",
     "thermoeconomics": "Costs and second-law measures",
-    "fluids": "Streams, fluids, ports and junctions",
-    "boiler": "Boiler and gas-turbine components",
+    "fluids": "Streams and fluids",
+    "components": "Flowsheet components",
 }
 TOPICS = {
     "Stating a problem": ("formulations", "hxopt._loading", "hxmodels.errors"),

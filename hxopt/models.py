@@ -1,8 +1,10 @@
 """The library of models."""
 
-from hxmodels.boiler.combustion import Bagasse, Combustor, Furnace
-from hxmodels.boiler.heat_recovery import ConvectiveBank, DetailedExchanger, SizedExchanger
-from hxmodels.boiler.machines import Compressor, Fan, Turbine
+from hxmodels.components.combustion import Bagasse, Combustor, Furnace
+from hxmodels.components.exchangers import ConvectiveBank, DetailedExchanger, SizedExchanger
+from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter
+from hxmodels.components.machines import Compressor, Fan, Turbine
+from hxmodels.components.ports import Inlet, Outlet, Power
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
@@ -18,8 +20,6 @@ from hxmodels.exchangers.tube_wall import TubeWall
 from hxmodels.fluids.fitting import fit_fluid
 from hxmodels.fluids.fluid import Fluid, Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.fluids.ideal_gas import IdealGas
-from hxmodels.fluids.junctions import Feed, Mixer, Sink, Splitter
-from hxmodels.fluids.ports import Inlet, Outlet, Power
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.fluids.water import Steam, Water
 from hxmodels.mechanical.materials import Material, Metal

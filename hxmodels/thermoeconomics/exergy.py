@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from hxmodels.components.junctions import Boundary
+from hxmodels.components.ports import Flow
 from hxmodels.errors import InputError, listing
-from hxmodels.fluids.junctions import Boundary
-from hxmodels.fluids.ports import Flow
 from hxmodels.language import Attachment, Model, Operand, amount, derived, given, param
 from hxmodels.language.flowsheet import Component, Port, Term, path_of
 from hxmodels.language.quantity import later

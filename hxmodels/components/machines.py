@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.components.ports import Inlet, Outlet, Power
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import Fluid, PerfectGas
-from hxmodels.fluids.ports import Inlet, Outlet, Power
 from hxmodels.language import Operand, derived, equation, given, unknown
 from hxmodels.language.flowsheet import Component, Term
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.components.ports import Inlet, Outlet
 from hxmodels.fluids.fluid import Fluid, Liquid
 from hxmodels.fluids.ideal_gas import MOLAR_MASS, IdealGas
-from hxmodels.fluids.ports import Inlet, Outlet
 from hxmodels.language import Operand, amount, derived, equation, given, param
 from hxmodels.language.flowsheet import Component, Term
 

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.components.ports import FLOWS, Inlet, Outlet, Power
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.ideal_gas import IdealGas
-from hxmodels.fluids.ports import FLOWS, Inlet, Outlet, Power
 from hxmodels.language import Operand, equation, given, minimum, param, unknown
 from hxmodels.language.flowsheet import Component
 

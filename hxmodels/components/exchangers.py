@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
+from hxmodels.components.ports import Inlet, Outlet
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.fluids.fluid import Fluid
-from hxmodels.fluids.ports import Inlet, Outlet
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.language import Model, Operand, derived, equation, given, limit, lmtd, param
 from hxmodels.language.flowsheet import Component, Term

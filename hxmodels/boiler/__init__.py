@@ -1,1 +1,0 @@
-"""The components of boilers and gas turbines, for flowsheets."""

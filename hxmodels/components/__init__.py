@@ -1,0 +1,1 @@
+"""The components of flowsheets: ports, junctions, machines, burners and exchangers."""
