@@ -8,7 +8,7 @@ _PARTS = {
     "Pyomo model": "solvers.local.PyomoModel",
     "reading it into CasADi": "solvers.local.Nlp",
     "derivatives": "solvers.ipopt.casadi_solver",
-    "kernel": "formulations.assess._kernel",
+    "kernel": "formulations.analysis.assess._kernel",
     "prices": "solvers.local._prices",
     "IPOPT": "solvers.ipopt.call",
 }

@@ -38,10 +38,10 @@ def re_solve():
     parts = {
         "IPOPT": "solvers.ipopt.call",
         "optimality check": "solvers.local.examine",
-        "kernel": "formulations.assess._assess",
+        "kernel": "formulations.analysis.assess._assess",
         "prices": "solvers.local._prices",
         "result": "solvers.single.judge",
-        "the change": "formulations.problem.Problem.modify",
+        "the change": "formulations.problems.problem.Problem.modify",
     }
     shares = time_shares(ours, parts)
     shares["the rest"] = 1 - sum(shares.values())

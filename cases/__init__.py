@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from hxmodels.errors import unknown_name
 
 if TYPE_CHECKING:
-    from formulations.problem import Problem
+    from formulations.problems.problem import Problem
 
 CASES: dict[str, tuple[str, str]] = {
     "air-heater": (
@@ -40,7 +40,7 @@ def module_of(name: str) -> Any:
 
 def build(name: str) -> Problem:
     """A built-in case."""
-    from formulations.problem import with_source
+    from formulations.problems.problem import with_source
 
     problem = getattr(module_of(name), name.replace("-", "_"))()
     return with_source(problem.modify(name=name), name)

@@ -10,8 +10,8 @@ from __future__ import annotations
 from functools import partial
 
 from cases.published import Figure
-from formulations.periods import multi_period
-from formulations.problem import Problem
+from formulations.problems.periods import multi_period
+from formulations.problems.problem import Problem
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.fluids.stream import GasStream
 from hxmodels.language import sqrt

@@ -9,7 +9,7 @@ the gas to the heater near the paper's 29.5 kg/s and 609.75 K.
 from __future__ import annotations
 
 from cases.published import Figure
-from formulations.problem import Problem
+from formulations.problems.problem import Problem
 from hxmodels.components.combustion import Bagasse, Furnace
 from hxmodels.components.exchangers import ConvectiveBank, DetailedExchanger
 from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter

@@ -7,7 +7,7 @@ hand: its constants and its optimum are from memory.
 from __future__ import annotations
 
 from cases.published import Figure
-from formulations.problem import Problem
+from formulations.problems.problem import Problem
 from hxmodels.components.combustion import Combustor
 from hxmodels.components.exchangers import SizedExchanger
 from hxmodels.components.junctions import Feed, Sink, Splitter

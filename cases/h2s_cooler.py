@@ -8,7 +8,7 @@ heat capacities and temperatures here are assumed, and so is a steady growth of 
 
 from __future__ import annotations
 
-from formulations.problem import Problem
+from formulations.problems.problem import Problem
 from hxmodels.exchangers.fouling import CleaningCycle, LinearFouling
 from hxmodels.exchangers.jacketed import JacketedExchanger
 from hxmodels.language import Model, Operand, derived, limit, param

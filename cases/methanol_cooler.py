@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 from cases.published import Figure
-from formulations.problem import Problem
+from formulations.problems.problem import Problem
 from hxmodels.exchangers.shell_and_tube import ShellAndTube
 from hxmodels.exchangers.tube_bundle import STANDARD_TUBES
 from hxmodels.fluids.stream import Stream

@@ -9,7 +9,7 @@ from __future__ import annotations
 from functools import partial
 
 from cases.published import Figure
-from formulations.problem import Problem
+from formulations.problems.problem import Problem
 from hxmodels.exchangers.natural_draught import NaturalDraughtHeater
 from hxmodels.fluids.stream import GasStream
 from hxmodels.language import amount

@@ -16,10 +16,10 @@ import click
 
 import cases
 import hxopt as hx
-from formulations.latex import Writer
-from formulations.names import join
-from formulations.problem import system_of
-from formulations.system import System
+from formulations.compilers.latex import Writer
+from formulations.flat.names import join
+from formulations.flat.system import System
+from formulations.problems.problem import system_of
 from hxmodels.language.flowsheet import Port
 from hxmodels.language.model import record_of
 from hxmodels.language.quantity import Declaration, Quantity

@@ -1,1 +1,1 @@
-"""Problems, and the compilers that turn them into Pyomo models, NumPy kernels and LaTeX."""
+"""Problems, their analysis, and the compilers that turn them into models and kernels."""

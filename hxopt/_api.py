@@ -1,8 +1,8 @@
 """The public names of `hxopt`."""
 
-from formulations.attach import attach
-from formulations.periods import multi_period
-from formulations.problem import Problem
+from formulations.problems.attach import attach
+from formulations.problems.periods import multi_period
+from formulations.problems.problem import Problem
 from hxmodels.correlations.effectiveness import effectiveness, f_factor, ntu
 from hxmodels.errors import InputError
 from hxmodels.language import (

@@ -10,7 +10,7 @@ from contextlib import redirect_stdout
 from pathlib import Path
 
 import cases
-from formulations.problem import Problem, with_source
+from formulations.problems.problem import Problem, with_source
 from hxmodels.errors import InputError
 
 

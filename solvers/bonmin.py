@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 import pyomo.environ as pyo
 
-from formulations.ranges import WHOLE, is_at
-from formulations.starts import find_start
-from formulations.system import System
+from formulations.analysis.starts import find_start
+from formulations.compilers.casadi_nlp import Direct, Nlp
+from formulations.flat.ranges import WHOLE, is_at
+from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
 from solvers.ipopt import OPTIONS, call, casadi_solver, ipopt
 from solvers.local import descend, program, solve_locally
 from solvers.native import contained
-from solvers.nlp import Direct, Nlp
 from solvers.ranking import best_of, rank
 from solvers.run import Clock, Outcome, Run
 

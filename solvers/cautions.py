@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from formulations.assess import assess, value_names
-from formulations.scaling import variable_size
-from formulations.system import System
+from formulations.analysis.assess import assess, value_names
+from formulations.analysis.scaling import variable_size
+from formulations.flat.system import System
 from hxmodels.errors import listing
 from solvers.result import Result
 from solvers.run import Outcome

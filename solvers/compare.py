@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from formulations.problem import Problem, system_of
-from formulations.ranges import is_at
-from formulations.system import System
+from formulations.flat.ranges import is_at
+from formulations.flat.system import System
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from formulations.newton import Array
+from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
+from formulations.flat.system import Array
 from hxmodels.errors import InputError
 from solvers.ipopt import OPTIONS
 from solvers.native import silenced
-from solvers.nlp import Answer, Instance, Nlp, direct
 from solvers.run import Run, missing
 
 try:

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from formulations import formula as f
-from formulations.assess import assess
-from formulations.starts import Point, find_start
-from formulations.structure import moving
-from formulations.system import System
+from formulations.analysis.assess import assess
+from formulations.analysis.starts import Point, find_start
+from formulations.flat import formula as f
+from formulations.flat.structure import moving
+from formulations.flat.system import System
 from solvers.feasibility import Item, Search
 from solvers.judge import bound_name
 from solvers.run import Run

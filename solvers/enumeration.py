@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from formulations import formula as f
-from formulations import ranges
-from formulations.assess import TOLERANCE, Assessment, assess
-from formulations.newton import Array
-from formulations.structure import structure
-from formulations.system import Node, Objective, System
+from formulations.analysis.assess import TOLERANCE, Assessment, assess
+from formulations.flat import formula as f
+from formulations.flat import ranges
+from formulations.flat.structure import structure
+from formulations.flat.system import Array, Node, Objective, System
 from hxmodels.errors import InputError, listing
 from solvers.progress import Progress
 from solvers.run import Outcome, Run

@@ -8,12 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from formulations import ranges
-from formulations.assess import assess
-from formulations.newton import Array
-from formulations.problem import Problem, system_of
-from formulations.starts import Point, best_samples, find_start
-from formulations.system import System
+from formulations.analysis.assess import assess
+from formulations.analysis.starts import Point, best_samples, find_start
+from formulations.flat import ranges
+from formulations.flat.system import Array, System
+from formulations.problems.problem import Problem, system_of
 from solvers.front import Front, non_dominated
 from solvers.gaps import RESOLUTION, Gap, next_gaps
 from solvers.result import Result, signed

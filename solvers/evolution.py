@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from pymoo.config import Config
 
-from formulations.system import System
+from formulations.flat.system import System
 from hxmodels.errors import InputError
 from solvers.genes import Genes, Settle, operators
 from solvers.run import Outcome, Run

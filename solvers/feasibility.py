@@ -7,14 +7,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from formulations import formula as f
-from formulations import ranges
-from formulations.assess import TOLERANCE, assess
-from formulations.newton import Array, Members
-from formulations.scaling import scales_at
-from formulations.sizes import about_one
-from formulations.starts import Point
-from formulations.system import Constraint, Node, Objective, System, helper
+from formulations.analysis.assess import TOLERANCE, assess
+from formulations.analysis.scaling import scales_at
+from formulations.analysis.starts import Point
+from formulations.compilers.newton import Members
+from formulations.flat import formula as f
+from formulations.flat import ranges
+from formulations.flat.scales import about_one
+from formulations.flat.system import Array, Constraint, Node, Objective, System, helper
 from solvers.bonmin import make_whole
 from solvers.enumeration import combinations, option_count, option_values
 from solvers.ipopt import ipopt

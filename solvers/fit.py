@@ -9,10 +9,11 @@ from warnings import catch_warnings
 
 import numpy as np
 
-from formulations import ranges, tabular
-from formulations.estimation import Residuals
-from formulations.newton import Array
-from formulations.problem import Key, Problem, full_name, system_of, with_system
+from formulations.flat import ranges
+from formulations.flat.system import Array
+from formulations.problems import tabular
+from formulations.problems.estimation import Residuals
+from formulations.problems.problem import Key, Problem, full_name, system_of, with_system
 from hxmodels.errors import InputError, listing
 from hxmodels.language import Model
 from hxmodels.language.units import figure, read_amount

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from formulations.newton import Array
+from formulations.flat.system import Array
 from hxmodels.errors import InputError, counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from formulations.newton import Array
+from formulations.flat.system import Array
 
 RESOLUTION = 1e-4
 """Points nearer than this are one point."""

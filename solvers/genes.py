@@ -12,10 +12,9 @@ from pymoo.core.repair import Repair
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from formulations.assess import TOLERANCE, assess
-from formulations.newton import Array
-from formulations.ranges import spread
-from formulations.system import Node, System
+from formulations.analysis.assess import TOLERANCE, assess
+from formulations.flat.ranges import spread
+from formulations.flat.system import Array, Node, System
 from solvers.enumeration import option_count
 
 _FEW = 24

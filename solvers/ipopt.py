@@ -8,10 +8,10 @@ from typing import Any
 
 import casadi as ca
 
-from formulations.newton import Array
+from formulations.compilers.casadi_nlp import Answer, Direct, Instance, Nlp
+from formulations.flat.system import Array
 from hxmodels.errors import InputError
 from solvers.native import silenced
-from solvers.nlp import Answer, Direct, Instance, Nlp
 from solvers.run import Clock, Run
 
 OPTIONS: dict[str, Any] = {

@@ -6,12 +6,12 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from formulations.assess import TOLERANCE, Assessment, assess, value_names
-from formulations.problem import Problem, system_of
-from formulations.ranges import WHOLE
-from formulations.scaling import variable_size
-from formulations.system import System
-from formulations.undefined import explain_undefined
+from formulations.analysis.assess import TOLERANCE, Assessment, assess, value_names
+from formulations.analysis.scaling import variable_size
+from formulations.analysis.undefined import explain_undefined
+from formulations.flat.ranges import WHOLE
+from formulations.flat.system import System
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import listing
 from solvers.cautions import cautions, out_of_range, rated_afresh
 from solvers.result import Limit, Result, Status

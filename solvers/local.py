@@ -9,13 +9,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from formulations.assess import assess
-from formulations.newton import Array
-from formulations.pyomo_model import PyomoModel
-from formulations.scaling import scales_at, variable_size
-from formulations.starts import best_samples, find_start
-from formulations.system import System
-from solvers.nlp import Answer, Instance, Nlp, direct
+from formulations.analysis.assess import assess
+from formulations.analysis.scaling import scales_at, variable_size
+from formulations.analysis.starts import best_samples, find_start
+from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
+from formulations.compilers.pyomo_model import PyomoModel
+from formulations.flat.system import Array, System
 from solvers.optimality import STATIONARY, Optimality, examine
 from solvers.ranking import best_of, rank
 from solvers.run import Outcome, Prices, Run

@@ -19,9 +19,9 @@ from dataclasses import replace
 from importlib.util import find_spec
 from typing import Any
 
-from formulations.scaling import scales_at
-from formulations.starts import best_samples, find_start, random_starts
-from formulations.system import System
+from formulations.analysis.scaling import scales_at
+from formulations.analysis.starts import best_samples, find_start, random_starts
+from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
 from solvers.bonmin import make_whole, polish
 from solvers.enumeration import MOST, best_in_catalogue, combinations

@@ -12,11 +12,11 @@ from typing import Any
 import maingopy as mc
 import numpy as np
 
-from formulations.assess import TOLERANCE
-from formulations.formula import names_in
-from formulations.scaling import Scales
-from formulations.structure import structure
-from formulations.system import Node, System
+from formulations.analysis.assess import TOLERANCE
+from formulations.flat.formula import names_in
+from formulations.flat.scales import Scales
+from formulations.flat.structure import structure
+from formulations.flat.system import Node, System
 from hxmodels.errors import InputError
 from solvers.maingo_relaxation import Relaxable, Value
 from solvers.native import end_with_parent

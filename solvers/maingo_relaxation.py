@@ -17,11 +17,11 @@ from typing import Any
 import maingopy as mc
 import numpy as np
 
-from formulations.formula import Formula
-from formulations.intervals import Interval, enclose
-from formulations.system import Node, System
-from formulations.tape import FUNCTIONS
-from formulations.target import ARITHMETIC, Target
+from formulations.analysis.intervals import Interval, enclose
+from formulations.compilers.tape import FUNCTIONS
+from formulations.compilers.target import ARITHMETIC, Target
+from formulations.flat.formula import Formula
+from formulations.flat.system import Node, System
 from hxmodels.errors import InputError
 from hxmodels.language.primitives import PRIMITIVES
 

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from formulations.assess import TOLERANCE, assess
-from formulations.problem import Problem, full_name, system_of
-from formulations.starts import default_design
-from formulations.system import Node
+from formulations.analysis.assess import TOLERANCE, assess
+from formulations.analysis.starts import default_design
+from formulations.flat.system import Node
+from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.language.units import figure, parse_unit, read_amount
 from hxmodels.tables import Table, Tabulated, prose

@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from typing import Any
 
-from formulations.problem import Problem, system_of
-from formulations.scaling import variable_size
-from formulations.starts import find_start, random_starts
+from formulations.analysis.scaling import variable_size
+from formulations.analysis.starts import find_start, random_starts
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
 from solvers.result import Result, signed
 from solvers.run import Clock, Run

@@ -10,8 +10,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from formulations.newton import Array
-from solvers.nlp import Instance, Nlp, direct
+from formulations.compilers.casadi_nlp import Instance, Nlp, direct
+from formulations.flat.system import Array
 
 STATIONARY = 1e-5
 ACTIVE = 1e-5

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from formulations.problem import Problem, system_of
-from formulations.system import System
+from formulations.flat.system import System
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
 from solvers.enumeration import Catalogue, combinations
 from solvers.files import PathLike

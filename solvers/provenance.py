@@ -8,7 +8,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
-from formulations.system import System
+from formulations.flat.system import System
 
 _PACKAGES = ("hxopt", "numpy", "scipy", "sympy", "pyomo", "casadi", "pymoo", "cyipopt", "maingopy")
 

@@ -55,8 +55,8 @@ class BundledIpopt:
         **_: Any,
     ) -> Any:
         # Pyomo imports this module as it starts, so CasADi is loaded only now.
+        from formulations.compilers.casadi_nlp import Nlp
         from solvers.ipopt import ipopt
-        from solvers.nlp import Nlp
         from solvers.run import Run
 
         if self._nlp is None or not self._nlp.matches(model):

@@ -10,9 +10,9 @@ import pyomo.environ as pyo
 from pyomo.common.log import LoggingIntercept
 
 import solvers.pyomo_plugin  # noqa: F401 - registers hxopt.ipopt
-from formulations.pyomo_export import to_pyomo
-from formulations.starts import find_start
-from formulations.system import System
+from formulations.analysis.starts import find_start
+from formulations.flat.system import System
+from formulations.problems.pyomo_export import to_pyomo
 from solvers.local import verify
 from solvers.native import silenced
 from solvers.run import Outcome, Run, SolverMissingError

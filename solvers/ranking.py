@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from formulations.assess import assess
-from formulations.system import System
+from formulations.analysis.assess import assess
+from formulations.flat.system import System
 from solvers.run import Outcome
 
 

@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
-from formulations.names import Names
-from formulations.newton import Array
-from formulations.problem import Key, Problem, full_name, system_of
-from formulations.system import SIGNS
+from formulations.flat.names import Names
+from formulations.flat.system import SIGNS, Array
+from formulations.problems.problem import Key, Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit, parse_unit, unit_for
 from hxmodels.tables import Table, Tabulated

@@ -9,9 +9,9 @@ from dataclasses import replace
 from functools import partial
 from importlib import import_module
 
-from formulations.assess import assess
-from formulations.problem import Problem, system_of
-from formulations.system import System
+from formulations.analysis.assess import assess
+from formulations.flat.system import System
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
 from solvers.enumeration import combinations
 from solvers.judge import judge

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any
 
-from formulations.problem import Problem, full_name, system_of
-from formulations.starts import default_design
+from formulations.analysis.starts import default_design
+from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, listing
 from solvers.files import PathLike
 from solvers.judge import judge

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from scipy.optimize import Bounds, minimize
 
-from formulations.newton import Array
-from solvers.nlp import Answer, Instance, Nlp, direct
+from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
+from formulations.flat.system import Array
 from solvers.run import Run
 
 

@@ -10,7 +10,7 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import Any
 
-from formulations.problem import Problem, system_of
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
 from solvers.files import PathLike
 from solvers.judge import failure

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from typing import Any
 
-from formulations.system import System
+from formulations.flat.system import System
 from hxmodels.errors import InputError
 from solvers.files import PathLike, to_json, write_text
 

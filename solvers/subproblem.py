@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from formulations import formula as f
-from formulations.problem import Problem, system_of
-from formulations.sizes import about_one
-from formulations.starts import best_samples, find_start
-from formulations.system import Constraint, Objective, System, helper
+from formulations.analysis.starts import best_samples, find_start
+from formulations.flat import formula as f
+from formulations.flat.scales import about_one
+from formulations.flat.system import Constraint, Objective, System, helper
+from formulations.problems.problem import Problem, system_of
 from solvers.bonmin import make_whole
 from solvers.enumeration import best_in_catalogue, combinations
 from solvers.ipopt import ipopt

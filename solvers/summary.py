@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import re
 
-from formulations.problem import system_of
-from formulations.starts import default_design
+from formulations.analysis.starts import default_design
+from formulations.problems.problem import system_of
 from hxmodels.language.units import Unit, figure
 from hxmodels.tables import Table, prose
 from solvers.judge import judge

@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from formulations import tabular
-from formulations.problem import Problem, system_of
+from formulations.problems import tabular
+from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, counted, excerpt
 from hxmodels.language.units import split_amount
 from hxmodels.tables import Table, Tabulated, prose

@@ -17,7 +17,7 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
-from formulations.problem import Problem
+from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from solvers.run import Clock, SolverMissingError
 from solvers.study_folder import StudyFolder

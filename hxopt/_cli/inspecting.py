@@ -13,7 +13,7 @@ from hxopt._cli.options import Output, gives, json_option, takes_case
 from solvers.files import check_target, to_json, write_text
 
 if TYPE_CHECKING:
-    from formulations.problem import Problem
+    from formulations.problems.problem import Problem
 
 
 @click.command()
@@ -46,8 +46,8 @@ def new(file: str) -> None:
 @json_option
 def show(problem: Problem, latex: bool, as_json: bool) -> None:
     """Print a case's variables, constraints and equations."""
-    from formulations.listing import as_data
-    from formulations.problem import system_of
+    from formulations.compilers.listing import as_data
+    from formulations.problems.problem import system_of
 
     if as_json:
         typeset = {"latex": problem.to_latex()} if latex else {}

@@ -15,7 +15,7 @@ from hxopt._report import report
 from solvers.files import PLOT_ENDINGS, check_target
 
 if TYPE_CHECKING:
-    from formulations.problem import Problem
+    from formulations.problems.problem import Problem
 
 Command = Callable[..., Any]
 
@@ -85,7 +85,7 @@ def takes_case(function: Command) -> Command:
 
 def note_unused_design(problem: Problem) -> None:
     """A saved result stands for its problem, so say how to get its design as well."""
-    from formulations.problem import system_of
+    from formulations.problems.problem import system_of
     from hxopt._saving import load
 
     case, system = click.get_current_context().params["case"], system_of(problem)

@@ -10,7 +10,7 @@ from hxopt._cli import options as shared
 from hxopt._cli.options import Output
 
 if TYPE_CHECKING:
-    from formulations.problem import Problem
+    from formulations.problems.problem import Problem
 
 
 def _count(name: str, default: int, about: str) -> Any:

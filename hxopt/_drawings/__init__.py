@@ -15,7 +15,7 @@ KINDS = {"tubes": "layout", "flowsheet": "links", "sankey": "exergy"}
 
 def tagged(result: Result, tag: str) -> dict[str, Any]:
     """The value of this tag on each model that has it, by the model's name."""
-    from formulations.problem import system_of
+    from formulations.problems.problem import system_of
 
     parts = system_of(result.problem).parts if result.problem else {}
     return {path: part.tags[tag] for path, part in parts.items() if tag in part.tags}

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
-from formulations.names import join
+from formulations.flat.names import join
 from solvers.plots import COLOURS, literal, new_figure
 from solvers.result import Result
 

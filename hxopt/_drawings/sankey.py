@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from formulations.names import join
+from formulations.flat.names import join
 from solvers.plots import COLOURS, literal, new_figure
 from solvers.result import Result
 

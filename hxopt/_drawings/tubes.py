@@ -8,8 +8,8 @@ import numpy as np
 from matplotlib.collections import EllipseCollection
 from matplotlib.patches import Circle, Rectangle
 
-from formulations.kernel import Kernel
-from formulations.problem import system_of
+from formulations.compilers.kernel import Kernel
+from formulations.problems.problem import system_of
 from solvers.plots import COLOURS, literal, new_figure
 from solvers.result import Result
 

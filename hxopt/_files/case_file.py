@@ -10,9 +10,16 @@ from typing import Any, Literal, TypeVar
 from pydantic import Field
 
 import cases
-from formulations import formula as f
-from formulations.problem import Problem, full_name, models_of, system_of, with_source, with_system
-from formulations.structure import structure
+from formulations.flat import formula as f
+from formulations.flat.structure import structure
+from formulations.problems.problem import (
+    Problem,
+    full_name,
+    models_of,
+    system_of,
+    with_source,
+    with_system,
+)
 from hxmodels import language
 from hxmodels.errors import InputError, UnknownNameError, listing, suggestion, unknown_name
 from hxmodels.language import Attachment, Expression, Model, Quantity

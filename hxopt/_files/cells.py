@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from formulations.newton import Array
+from formulations.flat.system import Array
 from hxmodels.errors import InputError, excerpt
 from hxmodels.language.units import Unit, parse_unit
 from hxopt._files.grid import Column, Grid

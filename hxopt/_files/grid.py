@@ -16,7 +16,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
-from formulations.tabular import split_heading
+from formulations.problems.tabular import split_heading
 from hxmodels.errors import InputError, excerpt, listing, suggestion
 from hxopt._files.text import decodings, read_bytes
 

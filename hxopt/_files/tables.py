@@ -7,9 +7,9 @@ from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
-from formulations.problem import Problem, system_of
-from formulations.system import Node
-from formulations.tabular import split_heading
+from formulations.flat.system import Node
+from formulations.problems.problem import Problem, system_of
+from formulations.problems.tabular import split_heading
 from hxmodels.errors import InputError
 from hxopt._files.cells import Numbers, is_unit, unit_among, why_not_a_unit
 from hxopt._files.grid import Row, plain, read_grid

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from formulations.newton import Array
+from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
 
 _WEEKDAY = r"(?:[^\W\d]+\.?,? )?"

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from formulations.derivatives import jacobian
-from formulations.kernel import evaluate
-from formulations.newton import Array
-from formulations.problem import Problem, full_name, system_of
+from formulations.analysis.derivatives import jacobian
+from formulations.compilers.kernel import evaluate
+from formulations.flat.system import Array
+from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.exchangers.jacketed import MOST_UNITS
 from hxmodels.language.units import NONE, parse_unit, split_amount

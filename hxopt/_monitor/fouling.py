@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from formulations.estimation import Residuals
-from formulations.kernel import evaluate
-from formulations.newton import Array
-from formulations.problem import Problem, system_of
-from formulations.system import System
+from formulations.compilers.kernel import evaluate
+from formulations.flat.system import Array, System
+from formulations.problems.estimation import Residuals
+from formulations.problems.problem import Problem, system_of
 from hxmodels.exchangers.fouling import AsymptoticFouling, LinearFouling
 from hxopt._monitor.result import FITS, column
 from hxopt._monitor.rig import Rig

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from formulations.newton import Array
+from formulations.flat.system import Array
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit
 from hxopt._files import times, toml

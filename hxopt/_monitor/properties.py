@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from formulations.newton import Array
-from formulations.problem import Problem
+from formulations.flat.system import Array
+from formulations.problems.problem import Problem
 from hxmodels.fluids.fitting import coolprop_table
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.water import Steam, Water

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from formulations.newton import Array, Members
+from formulations.compilers.newton import Members
+from formulations.flat.system import Array
 from hxopt._monitor.result import UNBALANCED
 
 _JUMP = 0.08

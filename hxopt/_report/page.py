@@ -12,8 +12,8 @@ import jinja2
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from formulations.latex import by_model, lines_of
-from formulations.problem import system_of
+from formulations.compilers.latex import by_model, lines_of
+from formulations.problems.problem import system_of
 from hxopt import __version__
 from hxopt._report.sections import content
 from solvers.plots import to_svg

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import singledispatch
 from typing import Any
 
-from formulations.names import join
+from formulations.flat.names import join
 from hxmodels.errors import InputError
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose, tables_of

@@ -3,7 +3,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
-from formulations.problem import system_of
+from formulations.problems.problem import system_of
 from hxopt._drawings import sankey, tagged
 from support import cli
 

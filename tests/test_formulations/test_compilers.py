@@ -8,8 +8,9 @@ from pyomo.util.check_units import assert_units_consistent
 
 import cases
 import hxopt as hx
-from formulations import formula, kernel, tape
-from formulations.problem import system_of
+from formulations.compilers import kernel, tape
+from formulations.flat import formula
+from formulations.problems.problem import system_of
 from support import model
 
 

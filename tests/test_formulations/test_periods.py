@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import minimize_scalar
 
 import hxopt as hx
-from formulations import formula
+from formulations.flat import formula
 from support import GRADIENT_SOLVERS, model
 
 FLOWS = {"gas.m_dot [kg/s]": [18, 29.5, 34], "air.m_dot [kg/s]": [20, 17.48, 15]}

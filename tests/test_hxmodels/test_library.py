@@ -12,12 +12,12 @@ from pyomo.util.check_units import assert_units_equivalent
 import cases
 import hxmodels
 import hxopt as hx
-from formulations import ranges
-from formulations.assess import assess, value_names
-from formulations.problem import system_of
-from formulations.pyomo_export import to_pyomo
-from formulations.pyomo_model import pyomo_unit
-from formulations.starts import find_start
+from formulations.analysis.assess import assess, value_names
+from formulations.analysis.starts import find_start
+from formulations.compilers.pyomo_model import pyomo_unit
+from formulations.flat import ranges
+from formulations.problems.problem import system_of
+from formulations.problems.pyomo_export import to_pyomo
 
 
 def library():

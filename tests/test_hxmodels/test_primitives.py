@@ -10,9 +10,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import hxopt as hx
-from formulations.problem import system_of
+from formulations.compilers.casadi_nlp import Nlp, direct
+from formulations.problems.problem import system_of
 from solvers.local import program
-from solvers.nlp import Nlp, direct
 from support import model
 
 mp.mp.dps = 120

@@ -4,8 +4,8 @@ import pytest
 from scipy import optimize, stats
 
 import hxopt as hx
-from formulations.derivatives import jacobian
-from formulations.problem import system_of
+from formulations.analysis.derivatives import jacobian
+from formulations.problems.problem import system_of
 from support import jacketed, model
 
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import hxopt as hx
-from formulations.intervals import enclose
-from formulations.tape import FUNCTIONS
+from formulations.analysis.intervals import enclose
+from formulations.compilers.tape import FUNCTIONS
 from support import interrupted, model, needs
 
 WIDE = {"L": ("0.1 m", "10 m"), "N": (50, 5000)}

@@ -7,14 +7,27 @@ constraint, or a fixed cost in an objective, hides nothing.
 from __future__ import annotations
 
 from collections.abc import Container, Iterator
+from dataclasses import dataclass
 
-from formulations import formula as f
-from formulations.formula import Formula
-from formulations.structure import moving
-from formulations.system import Constraint, System
+from formulations.flat import formula as f
+from formulations.flat.formula import Formula
+from formulations.flat.structure import moving
+from formulations.flat.system import Constraint, System
 
 _ROUNDING = f.number(1e-6)
 """The share of a constant that still counts, since its rounding errors do."""
+
+
+@dataclass(frozen=True)
+class Scales:
+    """The size of each variable and unknown, constraint, equation and objective."""
+
+    point: dict[str, float]
+    """The design, with its unknowns solved for where that was possible."""
+    variables: dict[str, float]
+    constraints: list[float]
+    equations: list[float]
+    objectives: list[float]
 
 
 def size_of(

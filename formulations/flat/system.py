@@ -11,12 +11,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
 
-from formulations import formula as f
-from formulations.formula import Formula
-from formulations.names import Names
+import numpy as np
+from numpy.typing import NDArray
+
+from formulations.flat import formula as f
+from formulations.flat.formula import Formula
+from formulations.flat.names import Names
 from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
+Array = NDArray[np.float64]
 T = TypeVar("T")
 SIGNS = {"minimize": 1, "maximize": -1}
 _KEPT_VARIANTS = 16

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from formulations.tape import FUNCTIONS
+from formulations.compilers.tape import FUNCTIONS
 
 Interval = tuple[float, float]
 EVERYTHING = (-math.inf, math.inf)

@@ -8,17 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from formulations import edits
-from formulations.collect import Known, name_of, stand_in
-from formulations.kernel import evaluate
-from formulations.starts import default_design
-from formulations.system import System
+from formulations.analysis.starts import default_design
+from formulations.compilers.kernel import evaluate
+from formulations.flat.system import System
+from formulations.problems import edits
+from formulations.problems.collect import Known, name_of, stand_in
 from hxmodels.errors import InputError
 from hxmodels.language import Model, Quantity
 from hxmodels.tables import Table, Tabulated
 
 if TYPE_CHECKING:
-    from formulations.newton import Array
+    from formulations.flat.system import Array
 
 Key = Quantity | str
 """A quantity, or its name, or a tail of its dotted name."""
@@ -135,18 +135,18 @@ class Problem(Tabulated):
 
     def to_pyomo(self) -> Any:
         """A new Pyomo `ConcreteModel`, in SI, with starting values and scale factors."""
-        from formulations.pyomo_export import to_pyomo
+        from formulations.problems.pyomo_export import to_pyomo
 
         return to_pyomo(self._system).block
 
     def to_latex(self) -> str:
         """The problem and its equations as LaTeX, for a document that loads amsmath."""
-        from formulations.latex import to_latex
+        from formulations.compilers.latex import to_latex
 
         return to_latex(self._system)
 
     def _tables(self) -> list[Table]:
-        from formulations.listing import overview
+        from formulations.compilers.listing import overview
 
         return overview(self._system)
 

@@ -4,27 +4,15 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
 
 import numpy as np
 
-from formulations import ranges
-from formulations.assess import assess, size_formulas
-from formulations.kernel import Kernel
-from formulations.system import Node, System
-from formulations.tape import Weights
-
-
-@dataclass(frozen=True)
-class Scales:
-    """The size of each variable and unknown, constraint, equation and objective."""
-
-    point: dict[str, float]
-    """The design, with its unknowns solved for where that was possible."""
-    variables: dict[str, float]
-    constraints: list[float]
-    equations: list[float]
-    objectives: list[float]
+from formulations.analysis.assess import assess, size_formulas
+from formulations.compilers.kernel import Kernel
+from formulations.compilers.tape import Weights
+from formulations.flat import ranges
+from formulations.flat.scales import Scales
+from formulations.flat.system import Node, System
 
 
 def variable_size(node: Node, value: float) -> float:

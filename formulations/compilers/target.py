@@ -7,8 +7,8 @@ from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from typing import Any
 
-from formulations.formula import Formula, elementary_form
-from formulations.system import Node
+from formulations.flat.formula import Formula, elementary_form
+from formulations.flat.system import Node
 from hxmodels.language.units import Dimension
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {

@@ -12,10 +12,10 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from formulations.formula import Formula
-from formulations.names import tails
-from formulations.system import Constraint, Node, System
-from formulations.target import ARITHMETIC, Target
+from formulations.compilers.target import ARITHMETIC, Target
+from formulations.flat.formula import Formula
+from formulations.flat.names import tails
+from formulations.flat.system import Constraint, Node, System
 from hxmodels.language.expression import times
 from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES, Primitive
 from hxmodels.language.units import Dimension, Unit, coherent, figure

@@ -11,13 +11,13 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
-from formulations import formula as f
-from formulations import tabular
-from formulations.edits import checked
-from formulations.names import join, tails, unused
-from formulations.problem import Key, Problem, full_name, system_of, with_system
-from formulations.structure import dependents
-from formulations.system import Constraint, Node, Objective, Part, System, helper
+from formulations.flat import formula as f
+from formulations.flat.names import join, tails, unused
+from formulations.flat.structure import dependents
+from formulations.flat.system import Constraint, Node, Objective, Part, System, helper
+from formulations.problems import tabular
+from formulations.problems.edits import checked
+from formulations.problems.problem import Key, Problem, full_name, system_of, with_system
 from hxmodels.errors import InputError
 from hxmodels.language.model import check_name
 

@@ -7,8 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from formulations.newton import Array
-from formulations.system import Node
+from formulations.flat.system import Array, Node
 
 WHOLE = 1e-6
 

@@ -9,11 +9,18 @@ from typing import Any
 
 import numpy as np
 
-from formulations import ranges
-from formulations.collect import Collector, Known, is_stand_in, name_of, node_from, stand_in
-from formulations.names import Names, tails, unused
-from formulations.structure import structure, tear_loops
-from formulations.system import SIGNS, Node, Objective, System
+from formulations.flat import ranges
+from formulations.flat.names import Names, tails, unused
+from formulations.flat.structure import structure, tear_loops
+from formulations.flat.system import SIGNS, Node, Objective, System
+from formulations.problems.collect import (
+    Collector,
+    Known,
+    is_stand_in,
+    name_of,
+    node_from,
+    stand_in,
+)
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.language import Model, Quantity, Relation, derived
 from hxmodels.language.dimensions import Leaf

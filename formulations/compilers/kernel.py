@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from formulations import formula as f
-from formulations import ranges
-from formulations.formula import Formula
-from formulations.newton import Array, Members, find_roots
-from formulations.sizes import size_of
-from formulations.structure import Block, structure
-from formulations.system import System
-from formulations.tape import Context, Tape, Weights
+from formulations.compilers.newton import Members, find_roots
+from formulations.compilers.tape import Context, Tape, Weights
+from formulations.flat import formula as f
+from formulations.flat import ranges
+from formulations.flat.formula import Formula
+from formulations.flat.scales import size_of
+from formulations.flat.structure import Block, structure
+from formulations.flat.system import Array, System
 
 _PIECE = 16384
 """Long arrays go through in pieces that stay in the cache."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from formulations.latex import Writer, by_model
-from formulations.system import Node, System
+from formulations.compilers.latex import Writer, by_model
+from formulations.flat.system import Node, System
 from hxmodels.tables import Table, prose
 
 

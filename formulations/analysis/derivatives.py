@@ -15,12 +15,11 @@ from typing import Any
 import numpy as np
 import sympy
 
-from formulations import formula as f
-from formulations.formula import ZERO, Formula
-from formulations.kernel import Kernel, evaluate
-from formulations.newton import Array
-from formulations.structure import dependents, structure
-from formulations.system import System, helper
+from formulations.compilers.kernel import Kernel, evaluate
+from formulations.flat import formula as f
+from formulations.flat.formula import ZERO, Formula
+from formulations.flat.structure import dependents, structure
+from formulations.flat.system import Array, System, helper
 from hxmodels.language.primitives import ELEMENTARY
 
 ONE = f.number(1)

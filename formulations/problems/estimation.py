@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from formulations.derivatives import jacobian
-from formulations.kernel import evaluate
-from formulations.newton import Array
-from formulations.starts import default_design
-from formulations.system import System
+from formulations.analysis.derivatives import jacobian
+from formulations.analysis.starts import default_design
+from formulations.compilers.kernel import evaluate
+from formulations.flat.system import Array, System
 
 
 class Residuals:

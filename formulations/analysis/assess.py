@@ -9,13 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from formulations import formula as f
-from formulations import ranges
-from formulations.kernel import Kernel
-from formulations.newton import Array
-from formulations.sizes import objective_size, size_of
-from formulations.system import System
-from formulations.tape import Weights
+from formulations.compilers.kernel import Kernel
+from formulations.compilers.tape import Weights
+from formulations.flat import formula as f
+from formulations.flat import ranges
+from formulations.flat.scales import objective_size, size_of
+from formulations.flat.system import Array, System
 
 TOLERANCE = 1e-6
 """A constraint holds if it is violated by no more than this share of its scale."""

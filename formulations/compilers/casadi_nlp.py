@@ -18,7 +18,7 @@ import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as ex
 
-from formulations.newton import Array
+from formulations.flat.system import Array
 from hxmodels.errors import InputError
 
 # CasADi's operators search their overloads at every call, and take seven times as long as these.

@@ -6,9 +6,9 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from formulations import ranges
-from formulations.assess import assess
-from formulations.system import System
+from formulations.analysis.assess import assess
+from formulations.flat import ranges
+from formulations.flat.system import System
 
 Point = dict[str, float]
 

@@ -14,12 +14,12 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from formulations.formula import Formula, unfold
-from formulations.scaling import Scales
-from formulations.structure import structure
-from formulations.system import Constraint, Node, System
-from formulations.tape import Weights
-from formulations.target import ARITHMETIC, Target
+from formulations.compilers.tape import Weights
+from formulations.compilers.target import ARITHMETIC, Target
+from formulations.flat.formula import Formula, unfold
+from formulations.flat.scales import Scales
+from formulations.flat.structure import structure
+from formulations.flat.system import Constraint, Node, System
 from hxmodels.language.primitives import ELEMENTARY
 from hxmodels.language.units import BASE_UNITS, NONE, Dimension
 

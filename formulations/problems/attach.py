@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from formulations.problem import Problem, full_name, system_of
+from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language import Attachment, Quantity
 from hxmodels.language.model import Link, default_name
@@ -21,7 +21,7 @@ class _PyomoLink(Link):
         import pyomo.environ as pyo
         from pyomo.core.base.units_container import UnitsError
 
-        from formulations.pyomo_model import pyomo_unit
+        from formulations.compilers.pyomo_model import pyomo_unit
 
         dimension = quantity.declaration.unit.dimension
         wanted, component = pyomo_unit(dimension), self._component
@@ -65,7 +65,7 @@ def attach(model: Any, block: type[Attachment], name: str | None = None, **input
     """
     import pyomo.environ as pyo
 
-    from formulations.pyomo_export import to_pyomo
+    from formulations.problems.pyomo_export import to_pyomo
 
     if not (isinstance(block, type) and issubclass(block, Attachment)):
         raise InputError(f"attach takes a class such as AsmeTubes, not {block!r}.")

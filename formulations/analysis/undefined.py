@@ -5,14 +5,14 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 
-from formulations.structure import structure
-from formulations.system import System
+from formulations.flat.structure import structure
+from formulations.flat.system import System
 from hxmodels.errors import listing
 
 
 def explain_undefined(system: System, values: Mapping[str, float]) -> str:
     """Name the first quantity that went wrong, its formula and its inputs."""
-    from formulations.latex import Writer
+    from formulations.compilers.latex import Writer
 
     def inputs(names: Iterable[str]) -> str:
         known = [name for name in names if math.isfinite(values[name])]

@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from graphlib import CycleError, TopologicalSorter
 from math import isfinite
 
-from formulations import formula as f
-from formulations.system import Constraint, System
+from formulations.flat import formula as f
+from formulations.flat.system import Constraint, System
 from hxmodels.errors import InputError, listing
 
 

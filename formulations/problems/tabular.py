@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 
-from formulations.newton import Array
-from formulations.problem import Problem, full_name, system_of
+from formulations.flat.system import Array
+from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language.units import read_amount
 

@@ -13,9 +13,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from formulations.formula import Formula
-from formulations.system import Node, System
-from formulations.target import ARITHMETIC, Target
+from formulations.compilers.target import ARITHMETIC, Target
+from formulations.flat.formula import Formula
+from formulations.flat.system import Node, System
 from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {

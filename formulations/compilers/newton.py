@@ -7,7 +7,8 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from formulations.flat.system import Array
+
 Members = NDArray[np.intp]
 Residuals = Callable[[Array, Members], tuple[Array, Array]]
 """From x of shape (unknowns, ..., members) to the residuals and their sizes, of the same shape."""

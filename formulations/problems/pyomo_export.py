@@ -14,15 +14,15 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.network import Port
 
-from formulations.formula import Formula
-from formulations.kernel import Kernel
-from formulations.names import join
-from formulations.pyomo_model import PyomoModel
-from formulations.scaling import scales_at
-from formulations.sizes import quantity_size
-from formulations.starts import find_start
-from formulations.system import Node, System
-from formulations.tape import Weights
+from formulations.analysis.scaling import scales_at
+from formulations.analysis.starts import find_start
+from formulations.compilers.kernel import Kernel
+from formulations.compilers.pyomo_model import PyomoModel
+from formulations.compilers.tape import Weights
+from formulations.flat.formula import Formula
+from formulations.flat.names import join
+from formulations.flat.scales import quantity_size
+from formulations.flat.system import Node, System
 
 _DEEP = 100_000
 """A model with no tree larger than this keeps all its expressions."""

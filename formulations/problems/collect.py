@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import fields, replace
 from typing import Any
 
-from formulations import formula as f
-from formulations.formula import Formula
-from formulations.names import join, unused
-from formulations.system import Constraint, Node, Part, System, ValidRange
+from formulations.flat import formula as f
+from formulations.flat.formula import Formula
+from formulations.flat.names import join, unused
+from formulations.flat.system import Constraint, Node, Part, System, ValidRange
 from hxmodels.errors import InputError
 from hxmodels.language.dimensions import Leaf
 from hxmodels.language.expression import Expression, Relation

@@ -1,0 +1,1 @@
+"""What the kernel tells of a system: margins, scales, starts, slopes and enclosures."""
