@@ -80,7 +80,7 @@ def nsga2():
         return hx.pareto(problem, "nsga2", population=50, generations=100, relax=True)
 
     a, b = side_by_side(ours, lambda: minimize(_ByHand(), NSGA2(50), ("n_gen", 100), seed=0))
-    parts = {"evaluation": "solvers.genes.Genes._evaluate"}
+    parts = {"evaluation": "solvers.methods.evolution.genes.Genes._evaluate"}
     share = time_shares(lambda: [ours() for _ in range(10)], parts)["evaluation"]
     measured = (
         f"{b / a:.2f} times as fast ({a:.2f} against {b:.2f} s); {100 * share:.0f} % in evaluation"

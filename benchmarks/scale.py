@@ -5,12 +5,12 @@ import numpy as np
 from benchmarks.timing import PEAK, Row, python
 
 _PARTS = {
-    "Pyomo model": "solvers.local.PyomoModel",
-    "reading it into CasADi": "solvers.local.Nlp",
-    "derivatives": "solvers.ipopt.casadi_solver",
+    "Pyomo model": "solvers.methods.gradient.descent.PyomoModel",
+    "reading it into CasADi": "solvers.methods.gradient.descent.Nlp",
+    "derivatives": "solvers.methods.gradient.ipopt.casadi_solver",
     "kernel": "formulations.analysis.assess._kernel",
-    "prices": "solvers.local._prices",
-    "IPOPT": "solvers.ipopt.call",
+    "prices": "solvers.methods.gradient.descent._prices",
+    "IPOPT": "solvers.methods.gradient.ipopt.call",
 }
 _RUN = f"""{PEAK}
 import sys, time, numpy as np, hxopt as hx

@@ -8,7 +8,7 @@ import numpy as np
 import hxopt as hx
 from benchmarks import baselines
 from benchmarks.timing import Row, python, side_by_side, time_shares
-from solvers.ipopt import OPTIONS
+from solvers.methods.gradient.ipopt import OPTIONS
 
 
 def re_solve():
@@ -36,11 +36,11 @@ def re_solve():
     a, b = side_by_side(ours, theirs, rounds=15)
     measured = f"{a / b:.2f} times its time ({20 * a:.1f} against {20 * b:.1f} ms)"
     parts = {
-        "IPOPT": "solvers.ipopt.call",
-        "optimality check": "solvers.local.examine",
+        "IPOPT": "solvers.methods.gradient.ipopt.call",
+        "optimality check": "solvers.methods.gradient.descent.examine",
         "kernel": "formulations.analysis.assess._assess",
-        "prices": "solvers.local._prices",
-        "result": "solvers.single.judge",
+        "prices": "solvers.methods.gradient.descent._prices",
+        "result": "solvers.methods.dispatch.judge",
         "the change": "formulations.problems.problem.Problem.modify",
     }
     shares = time_shares(ours, parts)

@@ -43,14 +43,14 @@ from hxopt._loading import case
 from hxopt._monitor import Monitoring, monitor
 from hxopt._report import report
 from hxopt._saving import load, save
-from solvers.compare import Comparison, compare
-from solvers.fit import Fit, fit
-from solvers.front import Front
-from solvers.monte_carlo import MonteCarlo, monte_carlo
-from solvers.pareto import pareto
-from solvers.result import Result
-from solvers.solve import rate, solve
-from solvers.sweep import Sweep, sweep
+from solvers.fronts.pareto import pareto
+from solvers.optimise import rate, solve
+from solvers.results.front import Front
+from solvers.results.result import Result
+from solvers.studies.compare import Comparison, compare
+from solvers.studies.fit import Fit, fit
+from solvers.studies.monte_carlo import MonteCarlo, monte_carlo
+from solvers.studies.sweep import Sweep, sweep
 
 __all__ = [
     "Attachment",

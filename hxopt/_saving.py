@@ -17,13 +17,13 @@ ENDINGS = (".json", ".csv", ".xlsx")
 
 _MOST_MEGABYTES = 1000
 _KINDS = {
-    "status": "solvers.result:Result",
-    "points": "solvers.front:Front",
+    "status": "solvers.results.result:Result",
+    "points": "solvers.results.front:Front",
     "rows": "hxopt._monitor:Monitoring",
-    "inputs": "solvers.sweep:Sweep",
-    "runs": "solvers.compare:Comparison",
-    "chances": "solvers.monte_carlo:MonteCarlo",
-    "estimates": "solvers.fit:Fit",
+    "inputs": "solvers.studies.sweep:Sweep",
+    "runs": "solvers.studies.compare:Comparison",
+    "chances": "solvers.studies.monte_carlo:MonteCarlo",
+    "estimates": "solvers.studies.fit:Fit",
 }
 """The first of these keys that a file has tells what it holds."""
 
@@ -50,7 +50,7 @@ def save(result: Any, path: PathLike) -> None:
 def load(path: PathLike) -> Any:
     """A result, front, comparison, sweep, Monte Carlo study, fit or monitoring from its JSON."""
     from hxopt._files.text import decodings, read_bytes
-    from solvers.result import FORMAT
+    from solvers.results.result import FORMAT
 
     source = Path(path)
     try:

@@ -29,4 +29,6 @@ def register_with_pyomo() -> None:
     """Register `hxopt.ipopt` when Pyomo is imported, or now if it has been."""
     from wrapt.importer import register_post_import_hook
 
-    register_post_import_hook(lambda _: import_module("solvers.pyomo_plugin"), "pyomo.environ")
+    register_post_import_hook(
+        lambda _: import_module("solvers.methods.gradient.pyomo_plugin"), "pyomo.environ"
+    )

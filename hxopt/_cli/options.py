@@ -135,7 +135,7 @@ class Output:
 def _plot(result: Any, path: str) -> None:
     """One design is drawn as its flowsheet or its tubes, if it has either."""
     from hxopt._drawings import draw, kinds_for
-    from solvers.result import Result
+    from solvers.results.result import Result
 
     kinds = kinds_for(result) if isinstance(result, Result) else []
     if kinds:

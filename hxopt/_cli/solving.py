@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 @shared.gives("plot", "report")
 def rate(problem: Problem, output: Output) -> None:
     """Evaluate one design: the default one, as changed by --set."""
-    from solvers.result import answered
-    from solvers.solve import rate
+    from solvers.optimise import rate
+    from solvers.results.result import answered
 
     shared.note_unused_design(problem)
     result = rate(problem)
@@ -50,7 +50,7 @@ def rate(problem: Problem, output: Output) -> None:
 @shared.gives("plot", "report")
 def solve(problem: Problem, output: Output, **settings: Any) -> None:
     """Optimise the first objective."""
-    from solvers.solve import solve
+    from solvers.optimise import solve
 
     result = solve(problem, **settings)
     output.deliver(result, done=result.feasible)

@@ -34,7 +34,7 @@ def _count(name: str, default: int, about: str) -> Any:
 @shared.gives("plot", "report")
 def pareto(problem: Problem, output: Output, **settings: Any) -> None:
     """Find the trade-off between the objectives."""
-    from solvers.pareto import pareto
+    from solvers.fronts.pareto import pareto
 
     front = pareto(problem, **settings)
     output.deliver(front, done=bool(front.points))
@@ -52,7 +52,7 @@ def pareto(problem: Problem, output: Output, **settings: Any) -> None:
 @shared.gives("plot", "report")
 def compare(problem: Problem, output: Output, **settings: Any) -> None:
     """Run several solvers on one problem. The time limit is for each run."""
-    from solvers.compare import compare
+    from solvers.studies.compare import compare
 
     comparison = compare(problem, **settings)
     output.deliver(comparison, done=comparison.best is not None)
@@ -81,8 +81,8 @@ def sweep(
     With --solver rate, each design is only evaluated.
     """
     from hxopt._files.tables import read_table
-    from solvers.result import answered
-    from solvers.sweep import sweep
+    from solvers.results.result import answered
+    from solvers.studies.sweep import sweep
 
     axes = dict(shared.assignment(text, "--grid", "L=4 m..7 m:7") for text in grid)
     result = sweep(problem, axes or None, read_table(table, problem) if table else None, **settings)
@@ -112,8 +112,8 @@ def monte_carlo(
     **settings: Any,
 ) -> None:
     """Find the chance that each constraint holds when parameters are uncertain."""
-    from solvers.monte_carlo import monte_carlo
-    from solvers.solve import solve
+    from solvers.optimise import solve
+    from solvers.studies.monte_carlo import monte_carlo
 
     laws = dict(shared.assignment(text, "--uncertain", "L=normal(5 m, 2 mm)") for text in uncertain)
     if solver:

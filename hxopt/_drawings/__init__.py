@@ -7,7 +7,7 @@ from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
 from solvers.files import PathLike
-from solvers.result import Result
+from solvers.results.result import Result
 
 KINDS = {"tubes": "layout", "flowsheet": "links", "sankey": "exergy"}
 """Each kind of drawing, and the tag that it needs."""
@@ -34,7 +34,7 @@ def draw(result: Result, kind: str, path: PathLike | None = None) -> Any:
     Returns the Matplotlib figure, and saves it if `path` is given.
     """
     from hxopt._drawings import flowsheet, sankey, tubes
-    from solvers.plots import finish
+    from solvers.display.plots import finish
 
     if kind not in KINDS:
         raise unknown_name("drawing", str(kind), KINDS)

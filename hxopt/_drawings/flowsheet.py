@@ -9,8 +9,8 @@ import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
 from formulations.flat.names import join
-from solvers.plots import COLOURS, literal, new_figure
-from solvers.result import Result
+from solvers.display.plots import COLOURS, literal, new_figure
+from solvers.results.result import Result
 
 Link = tuple[str, str]
 

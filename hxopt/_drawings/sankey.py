@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from formulations.flat.names import join
-from solvers.plots import COLOURS, literal, new_figure
-from solvers.result import Result
+from solvers.display.plots import COLOURS, literal, new_figure
+from solvers.results.result import Result
 
 _COLOUR = {"fuel": COLOURS[1], "product": COLOURS[2], "lost": COLOURS[5], "destroyed": COLOURS[4]}
 

@@ -10,8 +10,8 @@ from matplotlib.patches import Circle, Rectangle
 
 from formulations.compilers.kernel import Kernel
 from formulations.problems.problem import system_of
-from solvers.plots import COLOURS, literal, new_figure
-from solvers.result import Result
+from solvers.display.plots import COLOURS, literal, new_figure
+from solvers.results.result import Result
 
 _MOST_TUBES = 20_000
 

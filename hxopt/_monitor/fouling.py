@@ -17,7 +17,7 @@ from hxmodels.exchangers.fouling import AsymptoticFouling, LinearFouling
 from hxopt._monitor.result import FITS, column
 from hxopt._monitor.rig import Rig
 from hxopt._monitor.runs import find_runs, gross_errors
-from solvers.fit import least_squares
+from solvers.studies.fit import least_squares
 
 _SCANNED_ROWS = 2000
 

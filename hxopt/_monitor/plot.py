@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from hxopt._monitor.result import METHODS, Monitoring, column
-from solvers.plots import COLOURS, new_figure
+from solvers.display.plots import COLOURS, new_figure
 
 _MOST_POINTS = 3000
 _LABELS = {"lmtd": "LMTD", "ntu": "ε-NTU", "exact": "exact"}

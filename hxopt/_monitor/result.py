@@ -14,7 +14,7 @@ from hxmodels.errors import counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike, to_json
-from solvers.result import FORMAT
+from solvers.results.result import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,7 +82,7 @@ class Monitoring(Tabulated):
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw U against time by each method, with 95 % bands. Returns the Matplotlib figure."""
         from hxopt._monitor.plot import paint
-        from solvers.plots import finish
+        from solvers.display.plots import finish
 
         return finish(paint(self), path)
 

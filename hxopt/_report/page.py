@@ -16,8 +16,8 @@ from formulations.compilers.latex import by_model, lines_of
 from formulations.problems.problem import system_of
 from hxopt import __version__
 from hxopt._report.sections import content
-from solvers.plots import to_svg
-from solvers.result import Result
+from solvers.display.plots import to_svg
+from solvers.results.result import Result
 
 _MOST_MODELS = 150
 _FILES = files("hxopt._report")

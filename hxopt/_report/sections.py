@@ -12,11 +12,11 @@ from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose, tables_of
 from hxopt._drawings import draw, kinds_for, tagged
 from hxopt._monitor import Monitoring
-from solvers import summary
-from solvers.compare import Comparison
-from solvers.front import Front, knee_of
-from solvers.result import Result, answered, shown
-from solvers.sweep import Sweep
+from solvers.display import summary
+from solvers.results.front import Front, knee_of
+from solvers.results.result import Result, answered, shown
+from solvers.studies.compare import Comparison
+from solvers.studies.sweep import Sweep
 
 _RANKED = 15
 _TITLES = {"tubes": "Tube layout", "flowsheet": "Flowsheet", "sankey": "Where the exergy goes"}
@@ -120,7 +120,7 @@ def _exergy(result: Result) -> list[Table]:
 
 
 def _convergence(runs: list[Result], winner: Result | None) -> list[Any]:
-    from solvers.plots import convergence_figure
+    from solvers.display.plots import convergence_figure
 
     return (
         [convergence_figure(runs, winner)]

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hxopt as hx
-from solvers import bonmin
+from solvers.methods.gradient import bonmin
 from support import model, needs
 
 GLOBAL = pytest.param("global", marks=needs("maingopy"))

@@ -137,7 +137,7 @@ def test_a_failed_evaluation_names_the_first_quantity_and_its_inputs(heater):
 
 def test_compare_has_a_row_for_each_run_and_for_a_missing_solver(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "cyipopt", None)
-    monkeypatch.delitem(sys.modules, "solvers.cyipopt", raising=False)
+    monkeypatch.delitem(sys.modules, "solvers.methods.gradient.cyipopt", raising=False)
     args = ["compare", "air-heater", "--solvers", "ipopt,de,cyipopt,enumerate", "--seeds", 2]
     runs = cli_json(*args, "--plot", tmp_path / "c.svg")["runs"]
     assert [(run["solver"], run["seed"], run["status"]) for run in runs] == [

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import hxopt as hx
-from solvers import subproblem
+from solvers.fronts import subproblem
 from support import model
 
 

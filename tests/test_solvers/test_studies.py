@@ -15,7 +15,8 @@ from scipy import stats
 
 import hxopt as hx
 from hxopt._files.tables import read_table
-from solvers import local, sweep
+from solvers.methods.gradient import descent as local
+from solvers.studies import sweep
 from support import cli, cli_json, interrupted, model, refusal
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="the test forks and kills processes")
@@ -269,7 +270,9 @@ def test_other_labels_or_ranges_are_another_problem(tmp_path, change):
 @posix
 def test_ctrl_c_keeps_the_best_designs_of_the_workers():
     args = ["compare", "bagasse-boiler", "--solvers", "ipopt,de,ga", "--workers", "2"]
-    runs = interrupted(*args, setup="import solvers.progress as p; p._QUIET_SECONDS = 0")[1]["runs"]
+    runs = interrupted(*args, setup="import solvers.display.progress as p; p._QUIET_SECONDS = 0")[
+        1
+    ]["runs"]
     assert runs[0]["status"] == "locally_optimal"
     assert runs[1]["evaluations"] > 0
     assert "interrupted" in runs[1]["warnings"][0]

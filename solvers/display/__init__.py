@@ -1,0 +1,1 @@
+"""Designs as people read them: tables, figures and progress."""

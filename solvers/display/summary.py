@@ -1,0 +1,182 @@
+"""A result as tables for people."""
+
+from __future__ import annotations
+
+import re
+
+from formulations.analysis.starts import default_design
+from formulations.problems.problem import system_of
+from hxmodels.language.units import Unit, figure
+from hxmodels.tables import Table, prose
+from solvers.methods.run_state import Outcome
+from solvers.results.result import Limit, Result, short_name, shown, shown_columns
+from solvers.verdict.judge import judge
+
+_RANKED = 6
+
+
+def summary(result: Result) -> list[Table]:
+    return [
+        prose("", headline(result)),
+        conflict_table(result),
+        design_table(result),
+        limits_table(result, only_tight=result.solver != "rate"),
+        elasticity_table(result, _RANKED),
+        alternatives_table(result),
+        prose("Warnings", result.warnings),
+    ]
+
+
+def design_table(result: Result, beside_default: bool = True) -> Table:
+    reference = _default(result) if beside_default else None
+    columns = [reference, result] if reference else [result]
+    label = _label(result) if result.solver != "rate" and beside_default else "Value"
+    rows = [
+        [
+            short_name(result, name),
+            *(shown(column, name) for column in columns),
+            meaning(result, name),
+        ]
+        for name in key_quantities(result)
+    ]
+    default = "Default design" + ", infeasible" * bool(reference and not reference.feasible)
+    header = ["Quantity", *[default] * bool(reference), label, "Meaning"]
+    width = len(header) - (not any(row[-1] for row in rows))
+    return Table("", header[:width], [row[:width] for row in rows])
+
+
+def _label(result: Result) -> str:
+    if result.status.endswith("optimal"):
+        return "Optimum"
+    return "Best found" if result.feasible else "Least violating"
+
+
+def _default(result: Result) -> Result | None:
+    """The rating of the default design, if there is one to set beside the result."""
+    if result.problem is None or result.solver == "rate":
+        return None
+    system = system_of(result.problem)
+    if not system.variables or any(node.value is None for node in system.variables):
+        return None
+    return judge(result.problem, Outcome(default_design(system)), "rate")
+
+
+def headline(result: Result) -> list[str]:
+    status = result.status.replace("_", " ") + ", relaxed" * bool(result.relaxed)
+    how = "rated" if result.solver == "rate" else f"{result.solver}, {result.seconds:.2g} s"
+    lines = [f"{result.case or 'Problem'}: {status} ({how})"]
+    if result.message:
+        is_name = re.split(r"[ ,]", result.message)[0] in result.values
+        first = result.message[0] if is_name else result.message[0].upper()
+        lines.append(first + result.message[1:].rstrip(".") + ".")
+    if result.bound is not None:
+        name = next(iter(result.objectives))
+        gap = "" if result.gap is None else f", a gap of {100 * result.gap:.3g} %"
+        bound = f"{figure(result.bound)} {result.units[result._name(name)]}".strip()
+        lines.append(f"Proved limit on {name}: {bound}{gap}.")
+    return lines
+
+
+def key_quantities(result: Result) -> list[str]:
+    """The objectives, the variables, and the derived quantities that the top models single out."""
+    names = [*map(result._name, result.objectives), *result.variables]
+    if result.problem is not None:
+        system = system_of(result.problem)
+        names += [name for name, node in system.nodes.items() if node.pinned]
+        depth = 1 if "" not in system.parts or not system.parts[""].tags["summary"] else 0
+        for path, part in system.parts.items():
+            keys = part.tags["summary"].split() if not path or path.count(".") < depth else ()
+            names += [system.names.find(f"{path}.{key}".lstrip(".")) for key in keys]
+        if len(system.nodes) <= 40:
+            names += [name for name, node in system.nodes.items() if node.kind != "parameter"]
+    return list(dict.fromkeys(names))
+
+
+def meaning(result: Result, name: str) -> str:
+    return "" if result.problem is None else system_of(result.problem).nodes[name].meaning
+
+
+def _state(limit: Limit) -> str:
+    return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
+
+
+def _declared_units(result: Result) -> dict[str, Unit]:
+    """The unit in which each constraint's margin is shown, where the problem is at hand."""
+    if result.problem is None:
+        return {}
+    system = system_of(result.problem)
+    return {
+        system.constraint_names.short(k): c.unit.interval for k, c in system.constraints.items()
+    }
+
+
+def limits_table(result: Result, only_tight: bool = False) -> Table:
+    """The constraints and the active bounds, the tightest first."""
+    limits = {**result.constraints, **(result.bounds if result.solver != "rate" else {})}
+    priced = any(limit.shadow_price is not None for limit in limits.values())
+    objective = result.units[result._name(next(iter(result.objectives)))] if priced else ""
+    rows, units = [], _declared_units(result)
+    for name, limit in sorted(
+        limits.items(), key=lambda item: (item[1].satisfied, not item[1].active)
+    ):
+        if only_tight and limit.satisfied and not limit.active:
+            continue
+        margin = "undefined"
+        if limit.margin is not None and limit.relative_margin is not None:
+            unit = units.get(name)
+            slack = f"{figure(limit.margin, 4)} {limit.unit}"
+            slack = unit.show(limit.margin * unit.reported.factor, 4) if unit else slack
+            margin = f"{slack} ({100 * limit.relative_margin:.3g} %)"
+        price = ""
+        if limit.active and limit.shadow_price is not None:
+            per = f" per {limit.unit}" if limit.unit else ""
+            price = f"{figure(limit.shadow_price, 4)} {objective}{per}"
+            price += " (not unique)" * (not limit.price_unique)
+        rows.append(
+            [
+                name,
+                _state(limit),
+                "0" if limit.active else " ".join(margin.split()),
+                *[price] * priced,
+            ]
+        )
+    spare = len(limits) - len(rows)
+    title = "Limits" + (f" (and {spare} that hold with room to spare)" if spare else "")
+    return Table(title, ["Limit", "State", "Margin", *["Shadow price"] * priced], rows)
+
+
+def conflict_table(result: Result) -> Table:
+    limits = {**result.constraints, **result.bounds}
+    rows = []
+    for name in result.conflict:
+        amount = result.relief.get(name)
+        unit = (
+            limits[name].unit
+            if name in limits
+            else result.units[result._name(name.rpartition(".")[0])]
+        )
+        rows.append(
+            [name, "not enough alone" if amount is None else f"{figure(amount, 4)} {unit}".strip()]
+        )
+    return Table("These cannot all hold", ["Limit", "Would have to give by"], rows)
+
+
+def elasticity_table(result: Result, most: int) -> Table:
+    ranked = [(k, v) for k, v in result.elasticities.items() if abs(v) > 1e-9][:most]
+    rows = [
+        [short_name(result, k), shown(result, k), f"{v:+.3g} %", meaning(result, k)]
+        for k, v in ranked
+    ]
+    title = "Change in the optimum for 1 % more of a parameter (of a temperature, in kelvins)"
+    return Table(title, ["Parameter", "Value", "Change", "Meaning"], rows)
+
+
+def alternatives_table(result: Result) -> Table:
+    names = [*result.objectives, *(short_name(result, name) for name in result.variables)]
+    header, rows = shown_columns([result, *result.alternatives], names)
+    notes = [other.message for other in result.alternatives]
+    return Table(
+        "Next best",
+        [*header, "Note"],
+        [[*row, note] for row, note in zip(rows[1:], notes, strict=True)],
+    )

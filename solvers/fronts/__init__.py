@@ -1,0 +1,1 @@
+"""Pareto fronts: the trade-off between objectives."""

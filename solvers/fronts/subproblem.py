@@ -1,0 +1,120 @@
+"""One point of a front: the augmented ε-constraint subproblem.
+
+With each objective scaled to n = (signed value - origin)/span, it minimises the weighted sum of the
+n under upper limits on some of them. Weights, limits and scales are parameters, so a whole front is
+one compiled problem.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from formulations.analysis.starts import best_samples, find_start
+from formulations.flat import formula as f
+from formulations.flat.scales import about_one
+from formulations.flat.system import Constraint, Objective, System, helper
+from formulations.problems.problem import Problem, system_of
+from solvers.methods.dispatch import ONE_AT_A_TIME
+from solvers.methods.gradient.bonmin import make_whole
+from solvers.methods.gradient.descent import descend, retry
+from solvers.methods.gradient.ipopt import ipopt
+from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
+from solvers.methods.run_state import Clock, Outcome, Run
+from solvers.verdict.judge import judge
+from solvers.verdict.ranking import best_of, rank
+
+_ENUMERATE_UP_TO = 100_000
+_RETRIES = 3
+
+# A neighbour's optimum is close, so IPOPT need not first move far into the interior.
+# It refines a linear solve only if the residual asks for that.
+_WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "min_refinement_steps": 0}
+
+
+def _scalarised(system: System) -> System:
+    nodes, limits, terms = [], {}, [f.number(1)]
+    for i, goal in enumerate(system.objectives):
+        weight, origin, per, on, limit = parts = [
+            helper(f"_front.{part}_{i}") for part in ("weight", "origin", "per", "on", "limit")
+        ]
+        value = f.product(f.number(goal.sign), f.name(goal.name))
+        scaled = f.product(f.name(per.name), f.difference(value, f.name(origin.name)))
+        terms.append(f.product(f.name(weight.name), scaled))
+        left = about_one(f.product(f.name(on.name), scaled))
+        limits[limit.name] = Constraint(
+            limit.name, left, "<=", f.total(f.name(limit.name), f.number(1)), limit.unit
+        )
+        nodes += parts
+    nodes.append(replace(helper("_front.sum", "derived"), formula=f.total(*terms)))
+    return replace(
+        system.with_nodes(nodes),
+        constraints={**system.constraints, **limits},
+        objectives=(Objective(nodes[-1].name, 1, size=1.0),),
+    )
+
+
+def solve_point(
+    problem: Problem,
+    clock: Clock,
+    weights: Sequence[float],
+    limits: Sequence[float | None],
+    origin: Sequence[float],
+    span: Sequence[float],
+    starts: Sequence[dict[str, float]],
+    relax: bool,
+    seed: int,
+) -> dict[str, Any]:
+    """The best design from these starts, and from others if none of them ends at an optimum."""
+    system = system_of(problem)
+    values = {}
+    for i, limit in enumerate(limits):
+        given = {"weight": weights[i], "origin": origin[i], "per": 1 / span[i]}
+        given |= {"on": limit is not None, "limit": 1.0 if limit is None else limit}
+        values.update({f"_front.{part}_{i}": value for part, value in given.items()})
+    scalar = system.compiled("scalarised", lambda: _scalarised(system)).with_numbers_of(system)
+    scalar, run = scalar.with_values(values), Run(clock, seed)
+    with ONE_AT_A_TIME:
+        if not relax and combinations(scalar) <= _ENUMERATE_UP_TO:
+            best = relaxed = best_in_catalogue(scalar, run)
+        else:
+            best = relaxed = _relaxed_optimum(scalar, starts, run)
+            if not relax:
+                best = make_whole(scalar, relaxed, run, quick=True)
+        result = judge(problem, replace(best, prices=None, bound=None), "epsilon")
+        if rank(scalar, best)[0] and result.feasible:
+            result.status = "infeasible"  # It does not meet the limits of this subproblem.
+    result.evaluations = run.evaluations
+    result.slopes = _slopes(system, relaxed, weights, span)
+    return {"result": result.to_dict(), "point": best.point, "relaxed": relaxed.point}
+
+
+def _relaxed_optimum(scalar: System, starts: Sequence[dict[str, float]], run: Run) -> Outcome:
+    with run.aside(**_WARM) as warm:
+        best = best_of(
+            scalar, [descend(scalar, find_start(scalar, s), warm, ipopt) for s in starts]
+        )
+    if best.claim == "local":
+        return best
+    others = [find_start(scalar, starts[0]), *best_samples(scalar, _RETRIES, run.seed)]
+    return retry(scalar, best, others, run, ipopt)
+
+
+def _slopes(
+    system: System, outcome: Outcome, weights: Sequence[float], span: Sequence[float]
+) -> dict[str, float | None]:
+    """The weights and the limits' multipliers together are the normal of the front."""
+    keys = [system.names.short(goal.name) for goal in system.objectives]
+    if outcome.prices is None:
+        return dict.fromkeys(keys[1:])
+    prices = [outcome.prices.constraints[f"_front.limit_{i}"] for i in range(len(keys))]
+    factors = [
+        goal.sign * system.nodes[goal.name].unit.reported.factor for goal in system.objectives
+    ]
+    normal = (np.array(weights) - prices) * factors / np.array(span)
+    return {
+        key: float(-normal[i] / normal[0]) if normal[0] else None for i, key in enumerate(keys) if i
+    }

@@ -1,0 +1,1 @@
+"""The search for a feasible design, and for the limits that rule one out."""

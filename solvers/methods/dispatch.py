@@ -1,0 +1,144 @@
+"""One run of one solver: choose it, run it, and find out why if it gives no feasible design."""
+
+from __future__ import annotations
+
+import math
+import threading
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from importlib import import_module
+
+from formulations.analysis.assess import assess
+from formulations.flat.system import System
+from formulations.problems.problem import Problem, system_of
+from hxmodels.errors import InputError, unknown_name
+from solvers.methods.proofs.enumeration import combinations
+from solvers.methods.run_state import Clock, Outcome, Run
+from solvers.results.result import Result
+from solvers.verdict.judge import judge
+
+Solver = Callable[[System, Run], Outcome]
+
+LOCAL = ("ipopt", "cyipopt", "sqp")
+"""Gradient methods. Each is the function of that name in the module of that name, in `gradient`."""
+
+SOLVERS = {
+    "bonmin": ("gradient.bonmin", "bonmin"),
+    "ga": ("evolution.algorithms", "ga"),
+    "de": ("evolution.algorithms", "de"),
+    "enumerate": ("proofs.enumeration", "best_in_catalogue"),
+    "global": ("proofs.maingo", "prove"),
+}
+"""The other solvers, each with its module and function. They are imported on first use."""
+
+ENUMERATE_UP_TO = 1e8
+
+ONE_AT_A_TIME = threading.RLock()
+"""Compiled problems are shared and the native solvers are not thread-safe."""
+
+
+def check_solver(name: str) -> None:
+    if name not in ("auto", *LOCAL, *SOLVERS) and not str(name).startswith("pyomo:"):
+        raise unknown_name("solver", str(name), ["auto", *LOCAL, *SOLVERS, "pyomo:NAME"])
+
+
+def choose(system: System) -> str:
+    """The solver that `auto` stands for."""
+    if not any(node.discrete for node in system.variables):
+        return "ipopt"
+    return "enumerate" if combinations(system) <= ENUMERATE_UP_TO else "bonmin"
+
+
+def find_solver(name: str) -> Solver:
+    check_solver(name)
+    if name in LOCAL:
+        from solvers.methods.gradient.descent import solve_locally
+
+        return partial(
+            solve_locally, method=getattr(import_module(f"solvers.methods.gradient.{name}"), name)
+        )
+    if name.startswith("pyomo:"):
+        from solvers.methods.gradient.pyomo_solver import pyomo_solver
+
+        return partial(pyomo_solver, name=name.removeprefix("pyomo:"))
+    module, function = SOLVERS[name]
+    return getattr(import_module(f"solvers.methods.{module}"), function)
+
+
+def warm_up(system: System, solver: str) -> None:
+    """Import and compile, so that the time of the next run is that of solving."""
+    if solver in (*LOCAL, "ga", "de", "bonmin", "auto") and combinations(system) == math.inf:
+        with ONE_AT_A_TIME:
+            find_solver(choose(system) if solver == "auto" else solver)(system, Run(Clock(1e-3)))
+
+
+def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) -> Result:
+    """`explain` looks for the conflict if no design is feasible."""
+    system = system_of(problem)
+    if not system.objectives:
+        raise InputError(
+            "The problem has no objective. Give it minimize= or maximize=, or rate it."
+        )
+    name = choose(system) if solver == "auto" else solver
+    function = find_solver(name) if system.variables else _only_design
+    with ONE_AT_A_TIME, run.clock.catching_interrupts():
+        outcome = function(system, run)
+        result = judge(problem, outcome, outcome.solver or name)
+        if explain and not result.feasible:
+            result = _second_look(problem, result, outcome, function, run)
+    if run.clock.stopped and result.status != "globally_optimal":
+        ending = (
+            "this is the best design so far"
+            if result.feasible
+            else "no feasible design was found by then"
+        )
+        result.warnings.insert(0, f"The search was {run.clock.stopped}: {ending}.")
+        if not result.feasible and not result.infeasibility_proved:
+            result.status = "failed"
+    if run.keep > 1 and result.solver != "enumerate":
+        result.warnings.append(f"{result.solver} gives one design: only 'enumerate' keeps more.")
+    goal = system.objectives[0]
+    factor = goal.sign / system.nodes[goal.name].unit.reported.factor
+    result.history = [(count, value * factor) for count, value in run.history]
+    result.evaluations, result.seconds = run.evaluations, run.clock.elapsed
+    return result
+
+
+def _only_design(system: System, run: Run) -> Outcome:
+    """With every variable fixed there is one design, unless the equations have several roots."""
+    if system.may_have_other_roots:
+        return Outcome({}, "local", "no variable is free")
+    found = assess(system, {})
+    bound = float(found.objectives[0]) if found.feasible else None
+    return Outcome({}, "global", "no variable is free", bound=bound)
+
+
+def _second_look(
+    problem: Problem, result: Result, outcome: Outcome, solver: Solver, run: Run
+) -> Result:
+    from solvers.methods.conflicts.diagnosis import diagnose
+
+    if run.clock.stopped:
+        return result
+    system, name = system_of(problem), result.solver
+    found = diagnose(system, outcome.point, run)
+    if found.feasible:
+        if outcome.claim == "failed":
+            return result
+        if name in (*LOCAL, "bonmin"):
+            again = solver(system, replace(run, start=found.point))
+            if (second := judge(problem, again, again.solver or name)).feasible:
+                return second
+        rescued = f"{name} found no feasible design; this one is from the search for a conflict"
+        return judge(problem, Outcome(found.point, message=rescued), name)
+    result = judge(problem, Outcome(found.point, notes=found.notes), name)
+    if result.status == "infeasible":
+        result.conflict, result.relief = list(found.relief), found.relief
+        result.infeasibility_proved = found.proved or outcome.claim == "infeasible"
+        result.message = (
+            "it is proved that no design meets every limit"
+            if result.infeasibility_proved
+            else "no design that meets every limit was found, but it is not proved that none exists"
+        )
+    return result

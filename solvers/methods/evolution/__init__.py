@@ -1,0 +1,1 @@
+"""Methods that breed populations, through pymoo."""

@@ -1,0 +1,98 @@
+"""Evolutionary search through pymoo: a genetic algorithm, and differential evolution."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from pymoo.config import Config
+
+from formulations.flat.system import System
+from hxmodels.errors import InputError
+from solvers.methods.evolution.genes import Genes, Settle, operators
+from solvers.methods.run_state import Outcome, Run
+
+Config.warnings["not_compiled"] = False  # It would be printed to standard output.
+
+_PATIENCE = 60
+"""A search ends after this many generations in which the best design has hardly improved."""
+
+
+def ga(system: System, run: Run) -> Outcome:
+    from pymoo.algorithms.soo.nonconvex.ga import GA
+
+    settings = run.settings(population=100, generations=400)
+    problem = Genes(system)
+    return _search(
+        problem, run, GA(settings["population"], **operators(problem)), settings["generations"]
+    )
+
+
+def de(system: System, run: Run) -> Outcome:
+    from pymoo.algorithms.soo.nonconvex.de import DE
+
+    settings = run.settings(population=60, generations=400)
+    algorithm = DE(settings["population"], variant="DE/rand/1/bin", CR=0.9, F=0.6, repair=Settle())
+    return _search(Genes(system), run, algorithm, settings["generations"])
+
+
+def pareto_algorithm(method: str, population: int, problem: Genes) -> Any:
+    objectives = problem.n_obj
+    if method == "nsga2":
+        from pymoo.algorithms.moo.nsga2 import NSGA2
+
+        return NSGA2(population, **operators(problem))
+    from pymoo.algorithms.moo.nsga3 import NSGA3
+    from pymoo.util.ref_dirs.das_dennis import DasDennis
+
+    # The finest even lattice of directions that the population can fill.
+    steps = max(
+        (n for n in range(1, population) if math.comb(n + objectives - 1, n) <= population),
+        default=1,
+    )
+    return NSGA3(DasDennis(steps, objectives).next(), population, **operators(problem))
+
+
+def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterator[Any]:
+    """The population after each generation, until the last or until the clock stops."""
+    if algorithm.pop_size < 5:
+        raise InputError(f"The population is {algorithm.pop_size}, but it must be at least 5.")
+    if hasattr(algorithm, "mating"):
+        algorithm.mating.n_max_iterations = 4  # A converged population breeds only duplicates.
+    algorithm.setup(problem, termination=("n_gen", generations), seed=run.seed)
+    before = run.evaluations
+    while algorithm.has_next():
+        with np.errstate(all="ignore"):  # Pymoo does arithmetic on the infinite violations.
+            algorithm.next()
+        run.evaluations = before + algorithm.evaluator.n_eval
+        yield algorithm.pop
+        if run.clock.stopped:
+            return
+
+
+def outcome_of(problem: Genes, genes: Any, message: str) -> Outcome:
+    point = {name: float(value) for name, value in problem.decode(genes).items()}
+    return Outcome(point, message=message)
+
+
+def _search(problem: Genes, run: Run, algorithm: Any, generations: int) -> Outcome:
+    mark, marked_at, count = (np.inf, np.inf), 0, 0
+    for count, _ in enumerate(breed(problem, algorithm, generations, run), 1):
+        best = algorithm.opt[0]
+        violation, objective = float(best.CV[0]), float(best.F[0])
+        if violation <= 0:
+            run.improve(objective)
+        if violation < mark[0] * (1 - 1e-4) or (
+            not violation and objective < mark[1] - 1e-7 * abs(objective)
+        ):
+            mark, marked_at = (violation, objective), count
+        if count - marked_at >= _PATIENCE:
+            break
+    message = f"{count} generations; an evolutionary search proves no optimum"
+    if problem.undefined:
+        message += (
+            f"; {problem.undefined} designs could not be evaluated, and counted as infeasible"
+        )
+    return outcome_of(problem, algorithm.opt[0].X, message)

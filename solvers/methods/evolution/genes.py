@@ -1,0 +1,142 @@
+"""A problem for pymoo: each variable is a gene from 0 to 1, and a population is one kernel call."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from pymoo.core.crossover import Crossover
+from pymoo.core.mutation import Mutation
+from pymoo.core.problem import Problem
+from pymoo.core.repair import Repair
+from pymoo.operators.crossover.sbx import SBX
+from pymoo.operators.mutation.pm import PM
+
+from formulations.analysis.assess import TOLERANCE, assess
+from formulations.flat.ranges import spread
+from formulations.flat.system import Array, Node, System
+from solvers.methods.proofs.enumeration import option_count
+
+_FEW = 24
+"""Up to this many values, a whole number is bred like a choice and not like a real number."""
+
+
+def _count(node: Node) -> int:
+    """How many values a gene that is bred as a category has, or else zero."""
+    is_few = node.integer and node.upper - node.lower < _FEW
+    return int(option_count(node)) if is_few or node.options else 0
+
+
+class Genes(Problem):
+    """Designs that cannot be evaluated are infinitely infeasible, and are counted."""
+
+    def __init__(self, system: System, goals: int = 1) -> None:
+        self.system = system
+        self.counts = np.array([_count(node) for node in system.variables])
+        self.equal = np.array([c.sense == "==" for c in system.constraints.values()], bool)
+        self.undefined = 0
+        super().__init__(n_var=len(self.counts), n_obj=goals, n_ieq_constr=1, xl=0.0, xu=1.0)
+
+    def decode(self, genes: Array) -> dict[str, Array]:
+        """The designs, from genes along the last axis."""
+        designs = {}
+        for i, (node, count) in enumerate(zip(self.system.variables, self.counts, strict=True)):
+            gene = genes[..., i]
+            if count and node.integer:
+                designs[node.name] = np.ceil(node.lower) + np.minimum(gene * count // 1, count - 1)
+            else:
+                designs[node.name] = spread(node, gene)
+        return designs
+
+    def _evaluate(self, genes: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
+        found = assess(self.system, self.decode(genes))
+        self.undefined += int((~found.evaluable).sum())
+        allowance = np.where(self.equal, TOLERANCE / 10, 1e-12)
+        excess = np.maximum(found.violations.T - allowance, 0).sum(axis=1)
+        objectives = (
+            found.objectives[: self.n_obj].T
+            if self.system.objectives
+            else np.zeros((len(genes), 1))
+        )
+        out["F"] = np.where(found.evaluable[:, None], objectives, np.inf)
+        out["G"] = np.where(found.evaluable, excess, np.inf)[:, None]
+
+
+class Settle(Repair):
+    """Puts categorical genes in the middle of their cells, and moves designs onto the equalities.
+
+    Chance never meets an equality to a millionth, so a few Gauss-Newton steps are taken.
+    """
+
+    def _do(self, problem: Genes, genes: Array, **_: Any) -> Array:
+        genes = np.clip(np.array(genes, float), 0, 1)
+        cells = problem.counts > 0
+        counts = problem.counts[cells]
+        genes[:, cells] = (np.minimum(genes[:, cells] * counts // 1, counts - 1) + 0.5) / counts
+        real = np.array([not node.discrete for node in problem.system.variables])
+        if problem.equal.any() and real.any():
+            for _step in range(10):
+                if not _project(problem, genes, real):
+                    break
+        return genes
+
+
+def _project(problem: Genes, genes: Array, real: Any) -> bool:
+    """One step towards the equalities, in place. False if none was needed."""
+    h = np.where(genes[:, real] > 0.5, -1e-8, 1e-8)
+    shifted = np.repeat(genes[None], real.sum() + 1, axis=0)
+    for k, i in enumerate(np.flatnonzero(real), 1):
+        shifted[k, :, i] += h[:, k - 1]
+    found = assess(problem.system, problem.decode(shifted))
+    with np.errstate(all="ignore"):
+        residuals = found.margins[problem.equal] / found.scales[problem.equal][:, :1]
+    residuals = np.where(np.isfinite(residuals).all(axis=(0, 1)), residuals, 0).transpose(2, 0, 1)
+    if np.abs(residuals[:, :, 0]).max() < 1e-10:
+        return False
+    slopes = (residuals[:, :, 1:] - residuals[:, :, :1]) / h[:, None, :]
+    step = -(np.linalg.pinv(slopes) @ residuals[:, :, :1])[:, :, 0]
+    genes[:, real] = np.clip(genes[:, real] + np.clip(step, -0.2, 0.2), 0, 1)
+    return True
+
+
+class MixedCrossover(Crossover):
+    """Simulated binary crossover for numbers, and uniform crossover for categories."""
+
+    def __init__(self) -> None:
+        super().__init__(2, 2, prob=0.9)
+        self._numbers = SBX(eta=15)
+
+    def _do(self, problem: Genes, parents: Array, *_: Any, random_state: Any, **__: Any) -> Array:
+        children = self._numbers._do(problem, parents, random_state=random_state)
+        if problem.counts.any():
+            swapped = np.where(random_state.random(parents.shape[1:]) < 0.5, parents, parents[::-1])
+            children = np.where(problem.counts > 0, swapped, children)
+        return children
+
+
+class MixedMutation(Mutation):
+    """Polynomial mutation for numbers, and a fresh draw for categories."""
+
+    def __init__(self) -> None:
+        super().__init__(prob=0.9)
+        self._numbers = PM(eta=20)
+
+    def _do(self, problem: Genes, genes: Array, *_: Any, random_state: Any, **__: Any) -> Array:
+        mutated = self._numbers._do(problem, genes, random_state=random_state)
+        if problem.counts.any():
+            redraw = random_state.random(genes.shape) < min(0.5, 1 / problem.n_var)
+            drawn = np.where(redraw, random_state.random(genes.shape), genes)
+            mutated = np.where(problem.counts > 0, drawn, mutated)
+        return mutated
+
+
+def operators(problem: Genes) -> dict[str, Any]:
+    """The keyword arguments that give a pymoo genetic algorithm these operators."""
+    # Without categories or equalities there is nothing to repair, and duplicates are rare.
+    needed = bool(problem.counts.any() or problem.equal.any())
+    return {
+        "crossover": MixedCrossover(),
+        "mutation": MixedMutation(),
+        "repair": Settle() if needed else None,
+        "eliminate_duplicates": needed,
+    }

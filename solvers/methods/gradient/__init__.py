@@ -1,0 +1,1 @@
+"""Methods that follow exact derivatives of the Pyomo model."""

@@ -1,0 +1,1 @@
+"""Methods that cover the whole range, and so can prove an optimum."""

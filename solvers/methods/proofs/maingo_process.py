@@ -1,0 +1,143 @@
+"""The process that runs MAiNGO. It reads a pickled task, and prints MAiNGO's log and a report."""
+
+from __future__ import annotations
+
+import json
+import pickle
+import sys
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import chain, repeat
+from typing import Any
+
+import maingopy as mc
+import numpy as np
+
+from formulations.analysis.assess import TOLERANCE
+from formulations.flat.formula import names_in
+from formulations.flat.scales import Scales
+from formulations.flat.structure import structure
+from formulations.flat.system import Node, System
+from hxmodels.errors import InputError
+from solvers.methods.containment import end_with_parent
+from solvers.methods.proofs.maingo_relaxation import Relaxable, Value
+
+
+class Model(mc.MAiNGOmodel):
+    """Each continuous variable is scaled by its size, and each choice is a set of binaries."""
+
+    def __init__(self, system: System, scales: Scales) -> None:
+        super().__init__()
+        self._system, self._scales = system, scales
+        self._free = system.free
+        self._columns: list[tuple[Any, float]] = []
+        for node in self._free:
+            start = scales.point[node.name]
+            if node.options:
+                binary = mc.OptimizationVariable(mc.Bounds(0, 1), mc.VT_BINARY)
+                self._columns += [(binary, float(option == start)) for option in node.options]
+            else:
+                size, kind = self._size(node), mc.VT_INTEGER if node.integer else mc.VT_CONTINUOUS
+                bounds = mc.Bounds(node.lower / size, node.upper / size)
+                self._columns.append((mc.OptimizationVariable(bounds, kind), start / size))
+        # A trial on constants shows which values need a variable of their own.
+        constants = (mc.FFVar(start) for _, start in self._columns)
+        trial = self._compile(chain(constants, repeat(mc.FFVar(1.0))))[0]
+        self.guarded = bool(trial.guarded)
+        for value, _ in trial.lifted:
+            variable = mc.OptimizationVariable(mc.Bounds(*value.range), mc.VT_CONTINUOUS)
+            self._columns.append(
+                (variable, float(np.clip(np.nan_to_num(value.typical), *value.range)))
+            )
+
+    def _size(self, node: Node) -> float:
+        return 1.0 if node.integer else self._scales.variables[node.name]
+
+    def get_variables(self) -> list[Any]:
+        return [variable for variable, _ in self._columns]
+
+    def get_initial_point(self) -> list[float]:
+        return [start for _, start in self._columns]
+
+    def design(self, x: Sequence[float]) -> dict[str, float]:
+        columns = iter(x)
+        return {
+            node.name: node.options[int(np.argmax([next(columns) for _ in node.options]))]
+            if node.options
+            else node.nearest(next(columns) * self._size(node))
+            for node in self._free
+        }
+
+    def evaluate(self, x: Sequence[Any]) -> Any:
+        _, objective, equalities, inequalities = self._compile(iter(x))
+        found = mc.EvaluationContainer()
+        found.objective = mc.FFVar(objective) if isinstance(objective, float) else objective
+        # MAiNGO is told of a constant constraint only if it is broken.
+        found.eq = [t for t in equalities if not isinstance(t, float) or abs(t) > TOLERANCE]
+        found.ineq = [t for t in inequalities if not isinstance(t, float) or t > TOLERANCE]
+        return found
+
+    def _compile(self, columns: Iterator[Any]) -> tuple[Relaxable, Any, list[Any], list[Any]]:
+        """The objective, the terms that must be zero, and those that must not be positive."""
+        system, scales = self._system, self._scales
+        target, equalities = Relaxable(system, columns), []
+        target.named.update({name: target.number(v) for name, v in system.parameters.items()})
+        for node in self._free:
+            start = scales.point[node.name]
+            if node.options:
+                picks = [Value(next(columns), (0, 1), float(o == start)) for o in node.options]
+                target.picks[node.name] = picks
+                equalities.append(sum(pick.term for pick in picks) - 1)
+                target.named[node.name] = target.mix(node.name, [*map(target.number, node.options)])
+            else:
+                term = next(columns) * self._size(node)
+                target.named[node.name] = Value(term, (node.lower, node.upper), start)
+        rules = [*system.constraints.values(), *system.equations.values()]
+        goals = [("name", objective.name) for objective in system.objectives]
+        order = structure(system)
+        needed = order.needed(
+            n for formula in (*goals, *(r.margin for r in rules)) for n in names_in(formula)
+        )
+        for step in order.steps:
+            if isinstance(step, str) and step in needed:
+                target.named[step] = target.build(system.nodes[step].formula)
+        inequalities = []
+        for rule, size in zip(rules, [*scales.constraints, *scales.equations], strict=True):
+            margin = target.build(rule.margin)
+            if rule.sense == "==":
+                equalities.append(margin.term / size)
+            elif margin.range[0] < 0:
+                inequalities.append(-margin.term / size)
+        objective = target.build(goals[0]).term * system.objectives[0].sign / scales.objectives[0]
+        equalities += [value.term - variable for value, variable in target.lifted]
+        return target, objective, equalities, [*inequalities, *target.domains]
+
+
+def _solve(system: System, scales: Scales, options: Mapping[str, float]) -> dict[str, Any]:
+    model = Model(system, scales)
+    solver = mc.MAiNGO(model)
+    for key, value in options.items():
+        if not solver.set_option(key, value):
+            raise InputError(f"MAiNGO has no option named '{key}'.")
+    status = solver.solve()
+    found: dict[str, Any] = {
+        "status": status.name,
+        "nodes": solver.get_iterations(),
+        "guarded": model.guarded,
+    }
+    if status in (mc.GLOBALLY_OPTIMAL, mc.FEASIBLE_POINT):
+        found["point"] = model.design(solver.get_solution_point())
+        found["objective"] = solver.get_objective_value()
+    if status != mc.INFEASIBLE:
+        found["bound"] = solver.get_final_LBD()
+    return found
+
+
+if __name__ == "__main__":
+    end_with_parent()
+    try:
+        report = _solve(*pickle.load(sys.stdin.buffer))
+    except InputError as error:
+        report = {"status": "REFUSED", "message": str(error)}
+    except (mc.MAiNGOException, RuntimeError) as error:
+        report = {"status": "FAILED", "message": " ".join(str(error).split())[:300]}
+    print("\nREPORT " + json.dumps(report), flush=True)

@@ -1,0 +1,82 @@
+"""`solve` and `rate`: the way in to every solver."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from formulations.analysis.starts import default_design
+from formulations.problems.problem import Problem, full_name, system_of
+from hxmodels.errors import InputError, listing
+from solvers.files import PathLike
+from solvers.methods.dispatch import check_solver, solve_once
+from solvers.methods.run_state import Clock, Outcome, Run, check_count
+from solvers.results.provenance import provenance
+from solvers.results.result import Result
+from solvers.verdict.judge import judge
+
+
+def rate(problem: Problem) -> Result:
+    """Evaluate the default design. Use `problem.modify(set=...)` to rate another."""
+    system = system_of(problem)
+    if loose := [node.name for node in system.variables if node.value is None]:
+        raise InputError(f"To rate a design, set a value for {listing(loose)}.")
+    result = judge(problem, Outcome(default_design(system)), "rate")
+    result.settings = provenance(system)
+    return result
+
+
+def solve(
+    problem: Problem,
+    solver: str = "auto",
+    *,
+    seed: int = 0,
+    time_limit: float | None = None,
+    start: Mapping[Any, Any] | None = None,
+    starts: int = 1,
+    keep: int = 1,
+    options: Mapping[str, Any] | None = None,
+    workers: int = 1,
+    scheduler: str | None = None,
+    folder: PathLike | None = None,
+) -> Result:
+    """Optimise the first objective.
+
+    solver: "auto", "ipopt", "cyipopt", "sqp", "bonmin", "ga", "de", "enumerate", "global", or
+        "pyomo:NAME".
+    time_limit: seconds after which the best design so far is returned, as it is after Ctrl-C.
+    start: values for some or all variables. None are needed.
+    starts: solve from this many starts, and list the distinct optima under `alternatives`.
+        `workers`, `scheduler` and `folder` then apply as in `sweep`.
+    keep: how many of the best designs "enumerate" returns.
+    options: passed to the solver.
+    """
+    system = system_of(problem)
+    check_solver(solver)
+    check_count("seed", seed, 0)
+    for name, mapping in (("start", start), ("options", options)):
+        if not isinstance(mapping or {}, Mapping):
+            raise InputError(f"{name} must be a mapping from names to values, not {mapping!r}.")
+    wish = {}
+    for key, value in (start or {}).items():
+        node = system.nodes[full_name(problem, key)]
+        if node.kind != "variable":
+            raise InputError(f"{node.name} is not a variable of this problem, so it has no start.")
+        wish[node.name] = node.read(value, node.name)
+    run = Run(Clock(time_limit), seed, dict(options or {}), wish, check_count("keep", keep))
+    if check_count("starts", starts) > 1:
+        from solvers.studies.multistart import multistart
+        from solvers.studies.runner import Venue
+
+        result = multistart(problem, solver, starts, run, Venue(workers, scheduler, folder))
+    else:
+        result = solve_once(problem, solver, run)
+    given = {
+        "solver": solver,
+        "seed": seed,
+        "time_limit": time_limit,
+        "starts": starts,
+        "keep": keep,
+    }
+    result.settings = {**given, "start": wish, "options": dict(run.options), **provenance(system)}
+    return result

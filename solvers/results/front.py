@@ -1,0 +1,177 @@
+"""A Pareto front."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from formulations.flat.system import Array
+from hxmodels.errors import InputError, counted
+from hxmodels.language.units import figure
+from hxmodels.tables import Table, Tabulated, prose
+from solvers.files import PathLike
+from solvers.results.result import (
+    FORMAT,
+    Result,
+    flat_row,
+    short_name,
+    shown_columns,
+    signed,
+    signs,
+)
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MARGIN = 0.1
+
+
+def non_dominated(objectives: Array) -> Any:
+    """Which rows no other row beats. Of equal rows, only the first counts."""
+    import moocore
+
+    return moocore.is_nondominated(objectives) if len(objectives) else np.zeros(0, bool)
+
+
+@dataclass(repr=False)
+class Front(Tabulated):
+    """Feasible, mutually non-dominated designs, from the best first objective to the worst."""
+
+    case: str
+    method: str
+    points: list[Result]
+    failed: list[dict[str, Any]] = field(default_factory=list)
+    """The subproblems that gave no design, each with its limits and a message."""
+    warnings: list[str] = field(default_factory=list)
+    evaluations: int = 0
+    seconds: float = 0.0
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __getitem__(self, index: int) -> Result:
+        return self.points[index]
+
+    def _objectives(self) -> Array:
+        if not self.points:
+            raise InputError("The front has no points.")
+        return np.array([signed(point) for point in self.points])
+
+    def reference(self, *others: Front) -> list[float]:
+        """A point a tenth of the range beyond the worst values of this front and the others."""
+        values = np.vstack([front._objectives() for front in (self, *others)])
+        worst, span = values.max(axis=0), np.ptp(values, axis=0)
+        point = worst + _MARGIN * np.where(span > 0, span, np.maximum(np.abs(worst), 1))
+        return (point * signs(self[0])).tolist()
+
+    def hypervolume(self, reference: Sequence[float] | None = None) -> float:
+        """The volume that the front dominates, up to `reference`, in the objectives' own units.
+
+        To compare fronts, give both the same point, such as `a.reference(b)`.
+        """
+        import moocore
+
+        values = self._objectives()
+        point = np.array(self.reference() if reference is None else reference, float)
+        if point.shape != values.shape[1:]:
+            raise InputError(f"The reference point needs {values.shape[1]} values.")
+        return float(moocore.hypervolume(values, ref=point * signs(self[0])))
+
+    @property
+    def knee(self) -> Result:
+        """The point that bulges most towards the ideal, with each objective scaled to its range."""
+        return self.points[knee_of(self)]
+
+    def table(self) -> pd.DataFrame:
+        """A row for each point: objectives, variables and slopes."""
+        import pandas as pd
+
+        return pd.DataFrame([flat_row(point) for point in self.points])
+
+    def plot(self, path: PathLike | None = None, over: Front | None = None) -> Any:
+        """Draw the front, over another if one is given. Returns the Matplotlib figure."""
+        from solvers.display.plots import finish, front_figure
+
+        return finish(front_figure(self, over), path)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The front as plain data, in the layout of `--json`."""
+        data = {
+            "format": FORMAT,
+            **vars(self),
+            "points": [point.to_dict() for point in self.points],
+        }
+        if self.points:
+            data |= {
+                "hypervolume": self.hypervolume(),
+                "reference": self.reference(),
+                "knee": knee_of(self),
+            }
+        return data
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Front:
+        """The inverse of `to_dict`."""
+        plain = {key: value for key, value in data.items() if key in cls.__dataclass_fields__}
+        return cls(**{**plain, "points": [Result.from_dict(point) for point in data["points"]]})
+
+    def _tables(self) -> list[Table]:
+        lines = [
+            f"{self.case or 'Problem'}: {counted(len(self), 'point')} ({self.method}, "
+            f"{self.seconds:.2g} s)"
+        ]
+        tables = []
+        if self.points:
+            first, knee = self.points[0], knee_of(self)
+            reference = ", ".join(map(figure, self.reference()))
+            lines.append(
+                f"Hypervolume {figure(self.hypervolume())} up to ({reference}). "
+                f"The knee is point {knee + 1}. Hypervolume and slopes are in SI, with money as "
+                "declared."
+            )
+            names = list(
+                dict.fromkeys(
+                    [*first.objectives, *(short_name(first, name) for name in first.variables)]
+                )
+            )
+            slopes = [f"slope on\n{key}" for key in first.slopes]
+            header, figures = shown_columns(self.points, names)
+            rows = [
+                [
+                    f"{i + 1}{' *' * (i == knee)}",
+                    *figures[i],
+                    *(
+                        "" if (s := point.slopes.get(key)) is None else figure(s, 3)
+                        for key in first.slopes
+                    ),
+                ]
+                for i, point in enumerate(self.points)
+            ]
+            tables.append(Table("", ["Point", *header, *slopes], rows))
+        failures = [
+            [
+                ", ".join(f"{k} {figure(v)}" for k, v in item["limits"].items()) or "none",
+                item["message"],
+            ]
+            for item in self.failed
+        ]
+        return [
+            prose("", lines),
+            *tables,
+            Table("Failed", ["Limits", "Why"], failures),
+            prose("Warnings", self.warnings),
+        ]
+
+    def __repr__(self) -> str:
+        return f"<Front {self.case!r}: {len(self)} points, {len(self.failed)} failed>"
+
+
+def knee_of(front: Front) -> int:
+    """The position of the knee among the points."""
+    values = front._objectives()
+    span = np.ptp(values, axis=0)
+    return int((values / np.where(span > 0, span, 1)).sum(axis=1).argmin())

@@ -1,0 +1,1 @@
+"""Many runs on one problem: sweeps, comparisons, Monte Carlo, many starts and fits."""

@@ -1,0 +1,270 @@
+"""`fit`: estimate any model's parameters from a table, with confidence intervals."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+from warnings import catch_warnings
+
+import numpy as np
+
+from formulations.flat import ranges
+from formulations.flat.system import Array
+from formulations.problems import tabular
+from formulations.problems.estimation import Residuals
+from formulations.problems.problem import Key, Problem, full_name, system_of, with_system
+from hxmodels.errors import InputError, listing
+from hxmodels.language import Model
+from hxmodels.language.units import figure, read_amount
+from hxmodels.tables import Table, Tabulated, prose
+from solvers.results.result import FORMAT
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Least-squares values in SI. A value that the data do not determine has an infinite error."""
+
+    values: Array
+    errors: Array
+    half_widths: Array
+    chi_square: float
+    freedom: int
+    converged: bool
+    at_bound: Any
+
+
+def least_squares(
+    residuals: Residuals,
+    start: Array,
+    lower: Array,
+    upper: Array,
+    known_sigma: bool,
+    confidence: float,
+    most: int = 300,
+) -> Estimate:
+    """Fit, and take the intervals from the slopes there.
+
+    Without `known_sigma`, the scatter gives it.
+    """
+    from scipy import optimize, special
+
+    size = np.where(
+        start != 0, np.abs(start), np.where(np.isfinite(upper - lower), upper - lower, 1.0)
+    )
+    # The gradient has the units of the data, so only one of exactly zero may end the search.
+    with catch_warnings(action="ignore"):
+        found = optimize.least_squares(
+            lambda z: residuals(z * size),
+            start / size,
+            lambda z: np.nan_to_num(residuals.slopes(z * size), posinf=0, neginf=0) * size,
+            (lower / size, upper / size),
+            x_scale="jac",
+            ftol=1e-10,
+            xtol=1e-10,
+            gtol=1e-300,
+            max_nfev=most,
+        )
+    freedom, chi_square = len(found.fun) - len(start), 2 * float(found.cost)
+    norms = np.maximum(np.linalg.norm(found.jac, axis=0), 1e-300)
+    _, singular, directions = np.linalg.svd(found.jac / norms, full_matrices=False)
+    blind = singular <= 1e-8 * singular[0]
+    errors = np.linalg.norm(directions[~blind] / singular[~blind, None], axis=0) / norms * size
+    errors[(np.abs(directions[blind]) > 1e-4).any(axis=0)] = np.inf
+    share = (1 + confidence) / 2
+    if not known_sigma:
+        errors = np.where(np.isinf(errors), errors, errors * np.sqrt(chi_square / freedom))
+    factor = special.ndtri(share) if known_sigma else special.stdtrit(freedom, share)
+    return Estimate(
+        found.x * size,
+        errors,
+        factor * errors,
+        chi_square,
+        freedom,
+        bool(found.success),
+        found.active_mask != 0,
+    )
+
+
+@dataclass(repr=False)
+class Fit(Tabulated):
+    """Estimates with their intervals, in the units of results. `fit["U"]` gives one value."""
+
+    estimates: dict[str, dict[str, Any]]
+    """For each name: `value`, `standard_error`, `lower`, `upper` and `unit`."""
+    confidence: float
+    chi_square: float
+    freedom: int
+    converged: bool
+    warnings: list[str]
+    problem: Problem | None = field(default=None, compare=False)
+    """The problem with the estimates set."""
+
+    def __getitem__(self, key: Key) -> float:
+        name = full_name(self.problem, key) if self.problem else str(key)
+        if name not in self.estimates:
+            raise InputError(f"{name} was not estimated. These were: {listing(self.estimates)}.")
+        return float(self.estimates[name]["value"])
+
+    def table(self) -> pd.DataFrame:
+        """A row for each estimate."""
+        import pandas as pd
+
+        return pd.DataFrame([{"name": name, **row} for name, row in self.estimates.items()])
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fit as plain data."""
+        return {
+            "format": FORMAT,
+            **{key: value for key, value in vars(self).items() if key != "problem"},
+        }
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> Fit:
+        """The inverse of `to_dict`. JSON has null for the ends of an interval that has none."""
+        ends = {"standard_error": np.inf, "lower": -np.inf, "upper": np.inf}
+        estimates = {
+            name: {key: ends[key] if value is None else value for key, value in row.items()}
+            for name, row in data["estimates"].items()
+        }
+        return cls(
+            estimates,
+            *(
+                data[key]
+                for key in ("confidence", "chi_square", "freedom", "converged", "warnings")
+            ),
+        )
+
+    def _tables(self) -> list[Table]:
+        keys = ("value", "standard_error", "lower", "upper")
+        rows = [
+            [name, *(figure(row[key]) for key in keys), row["unit"]]
+            for name, row in self.estimates.items()
+        ]
+        title = (
+            f"Estimates, {100 * self.confidence:g} % intervals, {self.freedom} degrees of freedom"
+        )
+        return [
+            Table(title, ["Name", "Value", "Standard error", "Lower", "Upper", "Unit"], rows),
+            prose("Warnings", self.warnings),
+        ]
+
+
+def fit(
+    problem: Problem | Model,
+    data: Any,
+    estimate: Any,
+    sigma: Mapping[Any, Any] | None = None,
+    confidence: float = 0.95,
+) -> Fit:
+    """Fit parameters to a table by weighted least squares.
+
+    data: a data frame or a mapping of lists. Each column is named for a quantity, with its unit in
+        the heading (`T [degC]`) or in each cell. Parameters and variables are inputs; derived
+        quantities and unknowns are what was observed.
+    estimate: the parameters to fit, as a list or with bounds, like `vary`.
+    sigma: the standard deviation of each observed column. Without it, the scatter gives one.
+    """
+    original = Problem(problem) if isinstance(problem, Model) else problem
+    problem = original.modify(vary=estimate)
+    system = system_of(problem)
+    keys = estimate if isinstance(estimate, Mapping | list | tuple) else [estimate]
+    nodes = [system.nodes[full_name(problem, key)] for key in keys]
+    columns = tabular.numbers(problem, data)
+    observed = {k: v for k, v in columns.items() if system.nodes[k].kind in ("derived", "unknown")}
+    inputs = {k: v for k, v in columns.items() if k not in observed}
+    if wrong := [
+        n.name
+        for n in nodes
+        if n.name in columns or n.discrete or n.kind != "variable" or n.lower == n.upper
+    ]:
+        raise InputError(
+            f"{listing(wrong)} cannot be estimated: it must be a real parameter with room to move, "
+            "and not a column."
+        )
+    if not nodes or not observed or not 0 < confidence < 1:
+        raise InputError(
+            "A fit needs a parameter, a column that the model works out, and a confidence from 0 "
+            "to 1."
+        )
+    residuals = Residuals(
+        system, [n.name for n in nodes], inputs, observed, _sigmas(problem, observed, sigma)
+    )
+    count = int(residuals.present.sum())
+    if count < len(nodes) + (sigma is None):
+        raise InputError(f"{count} observations are too few for {len(nodes)} parameters.")
+    lower, upper = np.array([(node.lower, node.upper) for node in nodes]).T
+    found = least_squares(
+        residuals, _start(residuals, nodes), lower, upper, sigma is not None, confidence
+    )
+    estimates = {}
+    for node, value, error, half in zip(
+        nodes, found.values, found.errors, found.half_widths, strict=True
+    ):
+        unit = node.unit.reported
+        row = {
+            "value": value,
+            "standard_error": error,
+            "lower": value - half,
+            "upper": value + half,
+        }
+        estimates[node.name] = {
+            **{key: float(v / unit.factor) for key, v in row.items()},
+            "unit": unit.text,
+        }
+    fitted = with_system(
+        original, system_of(original).with_values(dict(zip(estimates, found.values, strict=True)))
+    )
+    warnings = _warnings(found, list(estimates), sigma is not None)
+    return Fit(
+        estimates, confidence, found.chi_square, found.freedom, found.converged, warnings, fitted
+    )
+
+
+def _sigmas(
+    problem: Problem, observed: Mapping[str, Array], sigma: Mapping[Any, Any] | None
+) -> dict[str, float]:
+    nodes = system_of(problem).nodes
+    if sigma is None:
+        if len({nodes[name].unit.dimension for name in observed}) > 1:
+            raise InputError(f"Give sigma, to weigh {listing(observed)} against each other.")
+        return dict.fromkeys(observed, 1.0)
+    named = {full_name(problem, key): value for key, value in sigma.items()}
+    found = {
+        k: read_amount(v, nodes[k].unit.interval, f"The sigma of {k}") for k, v in named.items()
+    }
+    if set(found) != set(observed) or min(found.values()) <= 0:
+        raise InputError(
+            f"sigma must have a positive value for each of {listing(observed)}, and no other."
+        )
+    return found
+
+
+def _start(residuals: Residuals, nodes: list[Any]) -> Array:
+    """The parameters' own values, or a sample's best if those cannot be evaluated."""
+    start = np.array([ranges.default(node) for node in nodes])
+    if np.isfinite(residuals(start)).all():
+        return start
+    costs = {i: np.sum(residuals(x) ** 2) for i, x in enumerate(ranges.sample(nodes, 64).T)}
+    finite = {i: cost for i, cost in costs.items() if np.isfinite(cost)}
+    if not finite:
+        raise InputError(
+            "The model cannot be evaluated on every row, with any values that were tried."
+        )
+    return ranges.sample(nodes, 64)[:, min(finite, key=finite.__getitem__)]
+
+
+def _warnings(found: Estimate, names: list[str], known_sigma: bool) -> list[str]:
+    from scipy import special
+
+    warnings = ["The fit did not converge."] * (not found.converged)
+    if blind := [name for name, error in zip(names, found.errors, strict=True) if np.isinf(error)]:
+        warnings.append(f"The data do not determine {listing(blind)}.")
+    if bounded := [name for name, held in zip(names, found.at_bound, strict=True) if held]:
+        warnings.append(f"{listing(bounded)} ended on a bound, so the intervals do not hold.")
+    if known_sigma and found.freedom and special.chdtrc(found.freedom, found.chi_square) < 1e-3:
+        warnings.append("The scatter is larger than sigma allows, so the intervals are too narrow.")
+    return warnings

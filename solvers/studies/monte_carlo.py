@@ -1,0 +1,221 @@
+"""`monte_carlo`: the chance that a design holds when its parameters are uncertain."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from formulations.analysis.assess import TOLERANCE, assess
+from formulations.analysis.starts import default_design
+from formulations.flat.system import Node
+from formulations.problems.problem import Problem, full_name, system_of
+from hxmodels.errors import InputError, excerpt, listing
+from hxmodels.language.units import figure, parse_unit, read_amount
+from hxmodels.tables import Table, Tabulated, prose
+from solvers.files import PathLike
+from solvers.methods.run_state import Clock, check_count
+from solvers.results.provenance import provenance
+from solvers.results.result import FORMAT
+from solvers.studies.runner import Study, Venue
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_BATCH = 10_000
+_ARGUMENTS = {"normal": 2, "lognormal": 2, "uniform": 2, "triangular": 3}
+_Z = 1.959964
+
+
+@dataclass(repr=False)
+class MonteCarlo(Tabulated):
+    """Chances with their 95 % intervals. A sample that cannot be evaluated holds nothing."""
+
+    case: str
+    samples: int
+    chances: dict[str, dict[str, float]]
+    """For each constraint: `chance`, `lower` and `upper`."""
+    all_hold: dict[str, float]
+    objectives: dict[str, dict[str, Any]]
+    """For each objective: `mean`, `sd`, the percentiles `p5`, `p50` and `p95`, and `unit`."""
+    warnings: list[str] = field(default_factory=list)
+    settings: dict[str, Any] = field(default_factory=dict)
+
+    def table(self) -> pd.DataFrame:
+        """A row for each constraint, and one for all of them together."""
+        import pandas as pd
+
+        return pd.DataFrame([{"constraint": name, **row} for name, row in self._chances()])
+
+    def _chances(self) -> list[tuple[str, dict[str, float]]]:
+        return [
+            ("(all)", self.all_hold),
+            *sorted(self.chances.items(), key=lambda item: item[1]["chance"]),
+        ]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The result as plain data, in the layout of `--json`."""
+        return {"format": FORMAT, **vars(self)}
+
+    @classmethod
+    def from_dict(cls, data: dict[str, Any]) -> MonteCarlo:
+        """The inverse of `to_dict`."""
+        return cls(**{key: data[key] for key in cls.__dataclass_fields__})
+
+    def _tables(self) -> list[Table]:
+        chances = [
+            [name, *(f"{100 * v:.2f} %" for v in row.values())] for name, row in self._chances()
+        ]
+        keys = ("mean", "sd", "p5", "p50", "p95")
+        spread = [
+            [name, *(figure(row[k]) for k in keys), row["unit"]]
+            for name, row in self.objectives.items()
+        ]
+        return [
+            Table(
+                f"{self.case or 'Problem'}: {self.samples:,} samples",
+                ["Constraint", "Holds", "At least", "At most"],
+                chances,
+            ),
+            Table("", ["Objective", "Mean", "Deviation", "5 %", "Median", "95 %", "Unit"], spread),
+            prose("Warnings", self.warnings),
+        ]
+
+
+def _law(node: Node, text: Any) -> list[Any]:
+    """A law's name and its arguments in SI."""
+    match = re.fullmatch(r"\s*(\w+)\s*\((.*)\)\s*", str(text))
+    kind, parts = (match[1].lower(), match[2].split(",")) if match else ("", [])
+    if _ARGUMENTS.get(kind) != len(parts):
+        raise InputError(
+            f"{node.name}: '{excerpt(str(text))}' must be normal(mean, sd), "
+            "lognormal(median, factor), uniform(low, high) or triangular(low, mode, high)."
+        )
+    second = {"normal": node.unit.interval, "lognormal": parse_unit("")}.get(kind, node.unit)
+    values = [
+        read_amount(part, second if i else node.unit, node.name) for i, part in enumerate(parts)
+    ]
+    rising = values == sorted(values) and values[0] < values[-1]
+    sound = {"normal": values[1] > 0, "lognormal": values[0] > 0 and values[1] > 1}
+    if not sound.get(kind, rising):
+        raise InputError(
+            f"{node.name}: in '{text}', the spread must be positive, a factor above 1, and limits "
+            "in rising order."
+        )
+    return [kind, *([math.log(value) for value in values] if kind == "lognormal" else values)]
+
+
+def draw_batch(
+    problem: Problem, clock: Clock, laws: dict[str, list[Any]], seed: int, batch: int, count: int
+) -> dict[str, Any]:
+    system, random = system_of(problem), np.random.default_rng([seed, batch])
+    given = {name: getattr(random, kind)(*values, count) for name, (kind, *values) in laws.items()}
+    found = assess(system, {**default_design(system), **given})
+    possible = np.all(
+        [(v >= system.nodes[k].least) & (v <= system.nodes[k].most) for k, v in given.items()],
+        axis=0,
+    )
+    defined = found.evaluable & possible
+    holds = (found.violations <= TOLERANCE) & defined
+    return {
+        "count": count,
+        "defined": int(defined.sum()),
+        "holds": holds.sum(axis=1).tolist(),
+        "all": int((holds.all(axis=0) & defined).sum()),
+        "objectives": found.objectives[:, defined].tolist(),
+    }
+
+
+def _chance(hits: int, count: int) -> dict[str, float]:
+    """A share with Wilson's interval."""
+    centre = (hits + _Z**2 / 2) / (count + _Z**2)
+    half = _Z * math.sqrt(hits * (count - hits) / count + _Z**2 / 4) / (count + _Z**2)
+    return {
+        "chance": hits / count,
+        "lower": max(centre - half, 0.0),
+        "upper": min(centre + half, 1.0),
+    }
+
+
+def monte_carlo(
+    problem: Problem,
+    uncertain: Mapping[Any, str],
+    *,
+    samples: int = 10_000,
+    seed: int = 0,
+    workers: int = 1,
+    scheduler: str | None = None,
+    folder: PathLike | None = None,
+) -> MonteCarlo:
+    """Rate the default design for random values. For an optimum, first `modify(set=result.design)`.
+
+    uncertain: for each quantity, independently, "normal(mean, sd)", "lognormal(median, factor)",
+        "uniform(low, high)" or "triangular(low, mode, high)", with units.
+    workers, scheduler, folder: as in `sweep`.
+    """
+    system = system_of(problem)
+    nodes = [system.nodes[full_name(problem, key)] for key in uncertain]
+    if not nodes or (
+        wrong := [n.name for n in nodes if n.kind in ("derived", "unknown") or n.rows]
+    ):
+        raise InputError(
+            "Only parameters and variables with real values can be uncertain, so not "
+            f"{listing(wrong) if nodes else 'nothing'}."
+        )
+    laws = {
+        node.name: _law(node, text) for node, text in zip(nodes, uncertain.values(), strict=True)
+    }
+    if loose := [n.name for n in system.variables if n.value is None and n.name not in laws]:
+        raise InputError(f"To test a design, set a value for {listing(loose)}.")
+    check_count("seed", seed, 0)
+    sizes = [
+        min(_BATCH, samples - first) for first in range(0, check_count("samples", samples), _BATCH)
+    ]
+    with Study(
+        problem, "Monte Carlo study", Venue(workers, scheduler, folder), Clock(), len(sizes)
+    ) as study:
+        records = study.map(
+            draw_batch,
+            [{"laws": laws, "seed": seed, "batch": i, "count": n} for i, n in enumerate(sizes)],
+        )
+    batches = [record["value"] for record in records if "value" in record]
+    if not batches:
+        raise InputError(f"No sample was drawn: {records[0].get('error', 'the study was stopped')}")
+    count, defined = (sum(batch[key] for batch in batches) for key in ("count", "defined"))
+    hits = np.sum([batch["holds"] for batch in batches], axis=0, dtype=int).tolist()
+    objectives = {}
+    for i, goal in enumerate(system.objectives if defined else ()):
+        unit = system.nodes[goal.name].unit.reported
+        values = (
+            np.concatenate([batch["objectives"][i] for batch in batches]) * goal.sign / unit.factor
+        )
+        figures = [values.mean(), values.std(), *np.percentile(values, (5, 50, 95))]
+        objectives[system.names.short(goal.name)] = {
+            **dict(zip(("mean", "sd", "p5", "p50", "p95"), map(float, figures), strict=True)),
+            "unit": unit.text,
+        }
+    warnings = []
+    if defined < count:
+        warnings.append(f"{count - defined:,} samples were unphysical or could not be evaluated.")
+    if count < samples:
+        warnings.append(f"Only {count:,} of the {samples:,} samples were drawn.")
+    return MonteCarlo(
+        problem.name,
+        count,
+        {
+            system.constraint_names.short(k): _chance(n, count)
+            for k, n in zip(system.constraints, hits, strict=True)
+        },
+        _chance(sum(batch["all"] for batch in batches), count),
+        objectives,
+        warnings,
+        {
+            "uncertain": dict(zip(laws, uncertain.values(), strict=True)),
+            "seed": seed,
+            **provenance(system),
+        },
+    )

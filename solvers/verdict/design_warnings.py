@@ -1,0 +1,95 @@
+"""What a reader of a result must be told, though every constraint may hold."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+
+from formulations.analysis.assess import assess, value_names
+from formulations.analysis.scaling import variable_size
+from formulations.flat.system import System
+from hxmodels.errors import listing
+from solvers.methods.run_state import Outcome
+from solvers.results.result import Result
+
+_OTHER_ROOT = 1e-3
+
+
+def rated_afresh(system: System, outcome: Outcome) -> dict[str, float]:
+    """The unknowns as they come out without the solver's values for a start."""
+    design = {node.name: outcome.point[node.name] for node in system.variables}
+    if not system.may_have_other_roots or len(design) == len(outcome.point):
+        return {}
+    values = assess(system, design, outcome.weights).values[: len(system.of_kind("unknown"))]
+    return dict(zip(value_names(system), values.tolist(), strict=False))
+
+
+def cautions(
+    system: System, result: Result, si: Mapping[str, float], afresh: Mapping[str, float]
+) -> Iterator[str]:
+    if result.relaxed:
+        names = listing(map(system.names.short, result.relaxed))
+        yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
+    yield from _other_root(system, si, afresh)
+    limits = {**result.constraints, **result.bounds}
+    if len(shared := [name for name, limit in limits.items() if not limit.price_unique]) > 1:
+        yield (
+            f"The active limits {listing(shared)} coincide, so their shadow prices are not unique. "
+            "Each price shown is for loosening that limit alone; elasticities of their parameters "
+            "differ up and down."
+        )
+    yield from out_of_range(system, si, fatal=False)
+    for names_ in system.compiled("alike", lambda: _alike(system)):
+        if len({si[name] for name in names_}) > 1:
+            values = listing(f"{k} is {system.nodes[k].show(si[k])}" for k in names_)
+            yield f"Blocks on one exchanger were given different values: {values}."
+    for name in system.compiled("whole", lambda: [k for k, n in system.nodes.items() if n.integer]):
+        if name not in result.relaxed and si[name] % 1 > 0:
+            yield f"{name} is {si[name]:g}, which is not a whole number."
+    for node in (node for node in system.nodes.values() if node.pinned and not node.options):
+        if not node.lower <= si[node.name] <= node.upper:
+            value = node.show(si[node.name])
+            yield f"{node.name} is set to {value}, outside its range of {node.domain()}."
+
+
+def _other_root(
+    system: System, si: Mapping[str, float], afresh: Mapping[str, float]
+) -> Iterator[str]:
+    shifts = {
+        name: shift
+        for name, value in afresh.items()
+        if (shift := abs(value - si[name]) / variable_size(system.nodes[name], value)) > _OTHER_ROOT
+    }
+    if shifts:
+        name = max(shifts, key=shifts.__getitem__)
+        here, there = (system.nodes[name].show(values[name]) for values in (si, afresh))
+        yield (
+            f"The equations have more than one solution at this design: {name} is {here} here, "
+            f"but {there} when the design is rated. Narrow its range, or add what settles it, "
+            "such as the pump of a recycle."
+        )
+
+
+def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterator[str]:
+    """A sentence for each validity range that is left. Many of one kind are counted."""
+    outside: dict[tuple[str, str], list[str]] = defaultdict(list)
+    for name, lower, upper, model, why, is_fatal in system.ranges:
+        slack = 1e-6 * abs(si[name])
+        if is_fatal == fatal and (si[name] < lower - slack or si[name] > upper + slack):
+            show = system.nodes[name].unit.show
+            side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
+            text = f"{name} is {show(si[name])}, {side}: {why or f'outside the range of {model}'}."
+            outside[name.rpartition(".")[2], model].append(text)
+    for texts in outside.values():
+        yield from (
+            texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]
+        )
+
+
+def _alike(system: System) -> list[list[str]]:
+    """The groups of quantities that their models tag as one thing in the plant."""
+    groups = defaultdict(list)
+    for part in system.parts.values():
+        for key, (_, name) in part.tags.get("alike", {}).items():
+            groups[key].append(name)
+    return list(groups.values())
