@@ -27,6 +27,7 @@ from hxmodels.mechanical.materials import MATERIALS
 from hxopt import models
 from hxopt._cli import command
 from solvers.files import write_text
+from solvers.findings import Findings
 
 NOTICE = "<!-- Written by docs/generate.py. Change the code, and run that again. -->"
 LONGEST_FORMULA = 900
@@ -313,7 +314,8 @@ def members(cls: type) -> Iterator[str]:
     """A class's public attributes, properties and methods."""
     if is_dataclass(cls):
         yield f"Attributes: {', '.join(code(field.name) for field in fields(cls))}."
-    for name, member in vars(cls).items():
+    own = {**(vars(Findings) if cls is hx.Result else {}), **vars(cls)}
+    for name, member in own.items():
         function = getattr(member, "__func__", getattr(member, "func", member))
         if not name.startswith("_") and isinstance(member, property):
             yield from (f"#### {cls.__name__}.{name}", prose(member))

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 from difflib import SequenceMatcher, get_close_matches
+from numbers import Integral
+from typing import Any
 
 
 class InputError(ValueError):
@@ -49,3 +51,9 @@ def listing(names: Iterable[str], most: int = 8) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def check_count(name: str, count: Any, least: int = 1) -> int:
+    if not isinstance(count, Integral) or int(count) < least:
+        raise InputError(f"{name} is {count!r}, but it must be a whole number from {least} up.")
+    return int(count)

@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from typing import Any as _Any
 
 from hxopt import _startup
-
-__version__ = "0.1.0"
+from hxopt._version import __version__ as __version__
 
 _startup.check_packages()
 _startup.register_with_pyomo()

@@ -44,13 +44,18 @@ from hxopt._monitor import Monitoring, monitor
 from hxopt._report import report
 from hxopt._saving import load, save
 from solvers.fronts.pareto import pareto
-from solvers.optimise import rate, solve
+from solvers.optimise import solve
+from solvers.results.comparison import Comparison
+from solvers.results.fit import Fit
 from solvers.results.front import Front
+from solvers.results.monte_carlo import MonteCarlo
 from solvers.results.result import Result
-from solvers.studies.compare import Comparison, compare
-from solvers.studies.fit import Fit, fit
-from solvers.studies.monte_carlo import MonteCarlo, monte_carlo
-from solvers.studies.sweep import Sweep, sweep
+from solvers.results.sweep import Sweep
+from solvers.studies.compare import compare
+from solvers.studies.fit import fit
+from solvers.studies.monte_carlo import monte_carlo
+from solvers.studies.sweep import sweep
+from solvers.verdict.rating import rate
 
 __all__ = [
     "Attachment",

@@ -20,10 +20,10 @@ _KINDS = {
     "status": "solvers.results.result:Result",
     "points": "solvers.results.front:Front",
     "rows": "hxopt._monitor:Monitoring",
-    "inputs": "solvers.studies.sweep:Sweep",
-    "runs": "solvers.studies.compare:Comparison",
-    "chances": "solvers.studies.monte_carlo:MonteCarlo",
-    "estimates": "solvers.studies.fit:Fit",
+    "inputs": "solvers.results.sweep:Sweep",
+    "runs": "solvers.results.comparison:Comparison",
+    "chances": "solvers.results.monte_carlo:MonteCarlo",
+    "estimates": "solvers.results.fit:Fit",
 }
 """The first of these keys that a file has tells what it holds."""
 
@@ -50,7 +50,7 @@ def save(result: Any, path: PathLike) -> None:
 def load(path: PathLike) -> Any:
     """A result, front, comparison, sweep, Monte Carlo study, fit or monitoring from its JSON."""
     from hxopt._files.text import decodings, read_bytes
-    from solvers.results.result import FORMAT
+    from solvers.findings import FORMAT
 
     source = Path(path)
     try:

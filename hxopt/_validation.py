@@ -10,8 +10,10 @@ import cases
 from cases.published import Figure
 from hxmodels.language.units import figure, split_amount
 from hxmodels.tables import Table, Tabulated, prose
-from solvers.optimise import rate, solve
-from solvers.results.result import FORMAT, Result
+from solvers.findings import FORMAT
+from solvers.optimise import solve
+from solvers.results.result import Result
+from solvers.verdict.rating import rate
 
 _AGREES = 0.002
 """Published figures have three or four digits, so a smaller deviation is their rounding."""

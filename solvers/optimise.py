@@ -1,29 +1,18 @@
-"""`solve` and `rate`: the way in to every solver."""
+"""`solve`: the best design for the first objective, by any solver, from one start or many."""
 
 from __future__ import annotations
 
 from collections.abc import Mapping
 from typing import Any
 
-from formulations.analysis.starts import default_design
 from formulations.problems.problem import Problem, full_name, system_of
-from hxmodels.errors import InputError, listing
+from hxmodels.errors import InputError, check_count
+from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.methods.dispatch import check_solver, solve_once
-from solvers.methods.run_state import Clock, Outcome, Run, check_count
+from solvers.methods.run_state import Run
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
-from solvers.verdict.judge import judge
-
-
-def rate(problem: Problem) -> Result:
-    """Evaluate the default design. Use `problem.modify(set=...)` to rate another."""
-    system = system_of(problem)
-    if loose := [node.name for node in system.variables if node.value is None]:
-        raise InputError(f"To rate a design, set a value for {listing(loose)}.")
-    result = judge(problem, Outcome(default_design(system)), "rate")
-    result.settings = provenance(system)
-    return result
 
 
 def solve(

@@ -8,8 +8,8 @@ import sys
 import click
 
 from hxmodels.errors import InputError
-from hxopt import __version__
 from hxopt._cli import inspecting, solving, studies
+from hxopt._version import __version__
 
 
 class _Group(click.Group):

@@ -18,8 +18,8 @@ if TYPE_CHECKING:
 @shared.gives("plot", "report")
 def rate(problem: Problem, output: Output) -> None:
     """Evaluate one design: the default one, as changed by --set."""
-    from solvers.optimise import rate
-    from solvers.results.result import answered
+    from solvers.findings import answered
+    from solvers.verdict.rating import rate
 
     shared.note_unused_design(problem)
     result = rate(problem)

@@ -81,7 +81,7 @@ def sweep(
     With --solver rate, each design is only evaluated.
     """
     from hxopt._files.tables import read_table
-    from solvers.results.result import answered
+    from solvers.findings import answered
     from solvers.studies.sweep import sweep
 
     axes = dict(shared.assignment(text, "--grid", "L=4 m..7 m:7") for text in grid)

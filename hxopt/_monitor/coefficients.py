@@ -16,10 +16,11 @@ from hxmodels.errors import InputError
 from hxmodels.exchangers.jacketed import MOST_UNITS
 from hxmodels.language.units import NONE, parse_unit, split_amount
 from hxopt._files import toml
+from hxopt._monitor.columns import METHODS, column
 from hxopt._monitor.log import Readings
 from hxopt._monitor.plant import Plant
 from hxopt._monitor.properties import changes_phase, property_of
-from hxopt._monitor.result import METHODS, UNBALANCED, column
+from hxopt._monitor.result import UNBALANCED
 from hxopt._monitor.rig import Rig, Side
 
 _ROWS_AT_ONCE = 32_768

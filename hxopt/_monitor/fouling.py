@@ -14,7 +14,8 @@ from formulations.flat.system import Array, System
 from formulations.problems.estimation import Residuals
 from formulations.problems.problem import Problem, system_of
 from hxmodels.exchangers.fouling import AsymptoticFouling, LinearFouling
-from hxopt._monitor.result import FITS, column
+from hxopt._monitor.columns import column
+from hxopt._monitor.result import FITS
 from hxopt._monitor.rig import Rig
 from hxopt._monitor.runs import find_runs, gross_errors
 from solvers.studies.fit import least_squares

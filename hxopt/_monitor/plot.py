@@ -2,37 +2,39 @@
 
 from __future__ import annotations
 
+from itertools import product
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
-from hxopt._monitor.result import METHODS, Monitoring, column
+from hxopt._monitor.columns import METHODS, column
 from solvers.display.plots import COLOURS, new_figure
 
 _MOST_POINTS = 3000
 _LABELS = {"lmtd": "LMTD", "ntu": "ε-NTU", "exact": "exact"}
 
 
-def paint(result: Monitoring) -> Any:
-    every = -(-len(result.rows) // _MOST_POINTS)
-    rows = result.rows.iloc[::every]
+def paint(log: pd.DataFrame, paths: list[str], coolers: int) -> Any:
+    every = -(-len(log) // _MOST_POINTS)
+    rows = log.iloc[::every]
     stamped, timed = rows["time"].dtype.kind == "M", rows["elapsed"].notna().any()
     hours = rows["elapsed"].to_numpy() / 3600 if timed else rows.index.to_numpy() + 1.0
     # Lines break at each cleaning.
     breaks = np.flatnonzero(np.diff(rows["run"])) + 1
     figure, axes = new_figure(
-        len(result.paths),
-        result.coolers,
-        (6.4 if result.coolers == 1 else 5, 2.8),
+        len(paths),
+        coolers,
+        (6.4 if coolers == 1 else 5, 2.8),
         sharex=True,
         sharey="row",
     )
     x = np.insert(hours, breaks, np.nan)
-    for i, path in result.places():
-        panel = axes[result.paths.index(path), i - 1]
+    for i, path in product(range(1, coolers + 1), paths):
+        panel = axes[paths.index(path), i - 1]
         for method, colour in zip(METHODS, COLOURS, strict=False):
             U, sigma = (
-                np.insert(rows[column(result.coolers, i, path, key)].to_numpy(), breaks, np.nan)
+                np.insert(rows[column(coolers, i, path, key)].to_numpy(), breaks, np.nan)
                 for key in (method, f"{method}_sigma")
             )
             panel.fill_between(
@@ -49,10 +51,10 @@ def paint(result: Monitoring) -> Any:
             )
         for first in breaks if len(breaks) <= 30 else ():
             panel.axvline(hours[first], color="#888", linestyle=":", linewidth=1)
-        panel.set_title(path if result.coolers == 1 else f"cooler {i}, {path}", fontsize=10)
+        panel.set_title(path if coolers == 1 else f"cooler {i}, {path}", fontsize=10)
     for panel in axes[:, 0]:
         panel.set_ylabel("U [W/(m²·K)]")
-    since = f" since {result.rows['time'].min():%Y-%m-%d %H:%M}" if stamped else ""
+    since = f" since {log['time'].min():%Y-%m-%d %H:%M}" if stamped else ""
     for panel in axes[-1]:
         panel.set_xlabel(f"hours{since}" if timed else "row")
     note = (

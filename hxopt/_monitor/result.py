@@ -13,22 +13,18 @@ import numpy as np
 from hxmodels.errors import counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
+from hxopt._monitor.columns import METHODS, column
 from solvers.files import PathLike, to_json
-from solvers.results.result import FORMAT
+from solvers.findings import FORMAT
 
 if TYPE_CHECKING:
     import pandas as pd
 
-METHODS = ("lmtd", "ntu", "exact")
 FITS = {"linear": ("R_clean", "rate"), "asymptotic": ("R_clean", "R_final", "tau")}
 UNBALANCED = "the heat balance does not close"
 
 _LISTED_FITS = 24
 _ROWS_AT_ONCE = 5000
-
-
-def column(coolers: int, cooler: int, path: str, key: str) -> str:
-    return f"{path}.{key}" if coolers == 1 else f"cooler_{cooler}.{path}.{key}"
 
 
 @dataclass(repr=False)
@@ -84,7 +80,7 @@ class Monitoring(Tabulated):
         from hxopt._monitor.plot import paint
         from solvers.display.plots import finish
 
-        return finish(paint(self), path)
+        return finish(paint(self.rows, self.paths, self.coolers), path)
 
     def _records(self, rows: pd.DataFrame) -> list[dict[str, Any]]:
         cells = {key: _plain(rows[key]) for key in rows.columns}

@@ -14,8 +14,8 @@ from markupsafe import Markup
 
 from formulations.compilers.latex import by_model, lines_of
 from formulations.problems.problem import system_of
-from hxopt import __version__
 from hxopt._report.sections import content
+from hxopt._version import __version__
 from solvers.display.plots import to_svg
 from solvers.results.result import Result
 

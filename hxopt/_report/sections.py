@@ -13,10 +13,12 @@ from hxmodels.tables import Table, Tabulated, prose, tables_of
 from hxopt._drawings import draw, kinds_for, tagged
 from hxopt._monitor import Monitoring
 from solvers.display import summary
+from solvers.display.values import shown
+from solvers.findings import answered
+from solvers.results.comparison import Comparison
 from solvers.results.front import Front, knee_of
-from solvers.results.result import Result, answered, shown
-from solvers.studies.compare import Comparison
-from solvers.studies.sweep import Sweep
+from solvers.results.result import Result
+from solvers.results.sweep import Sweep
 
 _RANKED = 15
 _TITLES = {"tubes": "Tube layout", "flowsheet": "Flowsheet", "sankey": "Where the exergy goes"}

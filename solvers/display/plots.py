@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
 
@@ -11,9 +12,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from hxmodels.errors import InputError, counted
+from solvers.display.values import shown
 from solvers.files import PLOT_ENDINGS, PathLike, check_target, replacing
-from solvers.results.front import Front, knee_of
-from solvers.results.result import Result, answered, shown, shown_unit
+from solvers.findings import Findings, answered, shown_unit
 
 COLOURS = ("#1b6ca8", "#d1651d", "#2e8b57", "#8e44ad", "#b03a48", "#6b6b6b", "#a68a00", "#008b8b")
 """Far enough apart in lightness and hue for readers with poor colour vision."""
@@ -62,36 +63,38 @@ def to_svg(figure: Any) -> str:
     return text[text.index("<svg") :]
 
 
-def axis_of(results: list[Result], name: str) -> tuple[Any, str]:
+def axis_of(results: Sequence[Findings], name: str) -> tuple[Any, str]:
     """A quantity's values in the unit that it was declared in, and the label for them."""
     unit = shown_unit(results[0], name)
     values = unit.from_si(unit.reported.to_si(np.array([result[name] for result in results])))
     return values, literal(f"{name} [{unit.label}]" if unit.text else name)
 
 
-def front_figure(front: Front, over: Front | None = None) -> Any:
-    """A panel for each pair of objectives. Each marker's id is `point-PANEL-INDEX`."""
-    if not front.points:
-        raise InputError("The front has no points to plot.")
-    names = list(front[0].objectives)
-    if over is not None and over.points and list(over[0].objectives) != names:
+def front_figure(case: str, fronts: Sequence[tuple[str, Sequence[Findings]]], knee: int) -> Any:
+    """A panel for each pair of objectives. Each marker's id is `point-PANEL-INDEX`.
+
+    Each front is a method and its points. The first has the knee, and is drawn over the others.
+    """
+    (method, points), *others = fronts
+    names = list(points[0].objectives)
+    if any(list(theirs[0].objectives) != names for _, theirs in others):
         raise InputError("The two fronts have different objectives.")
     pairs = list(combinations(names, 2))
     figure, axes = new_figure(1, len(pairs), (6.4 if len(pairs) == 1 else 4.2, 4.2))
     for number, (panel, pair) in enumerate(zip(axes.flat, pairs, strict=True)):
-        (x, x_label), (y, y_label) = (axis_of(front.points, name) for name in pair)
-        if over is not None and over.points:
+        (x, x_label), (y, y_label) = (axis_of(points, name) for name in pair)
+        for other, under in others:
             # The other front is read in this one's units.
-            theirs = [axis_of([front[0], *over.points], name)[0][1:] for name in pair]
+            theirs = [axis_of([points[0], *under], name)[0][1:] for name in pair]
             panel.plot(
                 *theirs,
                 "x",
                 color=COLOURS[1],
                 markersize=5,
-                label=f"{over.method}, {len(over)} points",
+                label=f"{other}, {len(under)} points",
             )
         for i, (a, b) in enumerate(zip(x, y, strict=True)):
-            label = None if i else f"{front.method}, {len(front)} points"
+            label = None if i else f"{method}, {len(points)} points"
             panel.plot(
                 a,
                 b,
@@ -102,7 +105,6 @@ def front_figure(front: Front, over: Front | None = None) -> Any:
                 label=label,
                 gid=f"point-{number}-{i}",
             )
-        knee = knee_of(front)
         panel.plot(
             x[knee],
             y[knee],
@@ -113,16 +115,16 @@ def front_figure(front: Front, over: Front | None = None) -> Any:
             label="knee",
             zorder=1,
         )
-        better = ["less" if front[0].senses[name] == "minimize" else "more" for name in pair]
+        better = ["less" if points[0].senses[name] == "minimize" else "more" for name in pair]
         panel.set(
             xlabel=f"{x_label}, {better[0]} is better", ylabel=f"{y_label}, {better[1]} is better"
         )
     axes[0, 0].legend(framealpha=1)
-    figure.suptitle(literal(front.case or "Pareto front"))
+    figure.suptitle(literal(case or "Pareto front"))
     return figure
 
 
-def convergence_figure(runs: list[Result], winner: Result | None) -> Any:
+def convergence_figure(runs: Sequence[Findings], winner: Findings | None) -> Any:
     """Each run's distance from the winner's objective, against its evaluations."""
     figure, ((panel,),) = new_figure()
     traced = [run for run in runs if run.history and run.feasible]
@@ -156,7 +158,7 @@ def convergence_figure(runs: list[Result], winner: Result | None) -> Any:
     return figure
 
 
-def margins_figure(result: Result, most: int = 30) -> Any:
+def margins_figure(result: Findings, most: int = 30) -> Any:
     """The tightest constraints, each with its margin as a share of its scale."""
     margins = {name: limit.relative_margin for name, limit in result.constraints.items()}
     known = sorted((100 * margin, name) for name, margin in margins.items() if margin is not None)
@@ -178,7 +180,7 @@ def margins_figure(result: Result, most: int = 30) -> Any:
     return figure
 
 
-def sweep_figure(runs: list[Result], swept: list[str]) -> Any:
+def sweep_figure(runs: Sequence[Findings], swept: list[str]) -> Any:
     """The first objective against the first swept quantity, a line for each value of the others."""
     good = [run for run in runs if answered(run)]
     if not good or not good[0].objectives:
@@ -186,7 +188,7 @@ def sweep_figure(runs: list[Result], swept: list[str]) -> Any:
     left_out = f" ({counted(len(runs) - len(good), 'unsolved run')} not drawn)" * (
         len(good) < len(runs)
     )
-    lines: dict[str, list[Result]] = {}
+    lines: dict[str, list[Findings]] = {}
     for run in good:
         lines.setdefault(
             ", ".join(f"{name} = {shown(run, name)}" for name in swept[1:]), []

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
 import re
 
+from formulations.analysis.assess import assess, value_names
 from formulations.analysis.starts import default_design
+from formulations.analysis.validity import out_of_range
 from formulations.problems.problem import system_of
 from hxmodels.language.units import Unit, figure
 from hxmodels.tables import Table, prose
-from solvers.methods.run_state import Outcome
-from solvers.results.result import Limit, Result, short_name, shown, shown_columns
-from solvers.verdict.judge import judge
+from solvers.display.values import short_name, shown, shown_columns
+from solvers.findings import Findings, Limit
 
 _RANKED = 6
 
 
-def summary(result: Result) -> list[Table]:
+def summary(result: Findings) -> list[Table]:
     return [
         prose("", headline(result)),
         conflict_table(result),
@@ -27,41 +29,44 @@ def summary(result: Result) -> list[Table]:
     ]
 
 
-def design_table(result: Result, beside_default: bool = True) -> Table:
-    reference = _default(result) if beside_default else None
-    columns = [reference, result] if reference else [result]
+def design_table(result: Findings, beside_default: bool = True) -> Table:
+    names = key_quantities(result)
+    default = _default_column(result, names) if beside_default else None
     label = _label(result) if result.solver != "rate" and beside_default else "Value"
-    rows = [
-        [
-            short_name(result, name),
-            *(shown(column, name) for column in columns),
-            meaning(result, name),
-        ]
-        for name in key_quantities(result)
-    ]
-    default = "Default design" + ", infeasible" * bool(reference and not reference.feasible)
-    header = ["Quantity", *[default] * bool(reference), label, "Meaning"]
+    header, *rows = zip(
+        ["Quantity", *(short_name(result, name) for name in names)],
+        *([default] if default else []),
+        [label, *(shown(result, name) for name in names)],
+        ["Meaning", *(meaning(result, name) for name in names)],
+        strict=True,
+    )
     width = len(header) - (not any(row[-1] for row in rows))
     return Table("", header[:width], [row[:width] for row in rows])
 
 
-def _label(result: Result) -> str:
+def _label(result: Findings) -> str:
     if result.status.endswith("optimal"):
         return "Optimum"
     return "Best found" if result.feasible else "Least violating"
 
 
-def _default(result: Result) -> Result | None:
-    """The rating of the default design, if there is one to set beside the result."""
+def _default_column(result: Findings, names: list[str]) -> list[str] | None:
+    """A heading and the default design's values, if there is one to set beside the result."""
     if result.problem is None or result.solver == "rate":
         return None
     system = system_of(result.problem)
     if not system.variables or any(node.value is None for node in system.variables):
         return None
-    return judge(result.problem, Outcome(default_design(system)), "rate")
+    found = assess(system, default_design(system))
+    si = dict(zip(value_names(system), found.values.tolist(), strict=True))
+    feasible = found.feasible and not any(out_of_range(system, si, fatal=True))
+    return [
+        "Default design" + ", infeasible" * (not feasible),
+        *(system.nodes[k].show(si[k]) if math.isfinite(si[k]) else "undefined" for k in names),
+    ]
 
 
-def headline(result: Result) -> list[str]:
+def headline(result: Findings) -> list[str]:
     status = result.status.replace("_", " ") + ", relaxed" * bool(result.relaxed)
     how = "rated" if result.solver == "rate" else f"{result.solver}, {result.seconds:.2g} s"
     lines = [f"{result.case or 'Problem'}: {status} ({how})"]
@@ -77,7 +82,7 @@ def headline(result: Result) -> list[str]:
     return lines
 
 
-def key_quantities(result: Result) -> list[str]:
+def key_quantities(result: Findings) -> list[str]:
     """The objectives, the variables, and the derived quantities that the top models single out."""
     names = [*map(result._name, result.objectives), *result.variables]
     if result.problem is not None:
@@ -92,7 +97,7 @@ def key_quantities(result: Result) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def meaning(result: Result, name: str) -> str:
+def meaning(result: Findings, name: str) -> str:
     return "" if result.problem is None else system_of(result.problem).nodes[name].meaning
 
 
@@ -100,7 +105,7 @@ def _state(limit: Limit) -> str:
     return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
 
 
-def _declared_units(result: Result) -> dict[str, Unit]:
+def _declared_units(result: Findings) -> dict[str, Unit]:
     """The unit in which each constraint's margin is shown, where the problem is at hand."""
     if result.problem is None:
         return {}
@@ -110,7 +115,7 @@ def _declared_units(result: Result) -> dict[str, Unit]:
     }
 
 
-def limits_table(result: Result, only_tight: bool = False) -> Table:
+def limits_table(result: Findings, only_tight: bool = False) -> Table:
     """The constraints and the active bounds, the tightest first."""
     limits = {**result.constraints, **(result.bounds if result.solver != "rate" else {})}
     priced = any(limit.shadow_price is not None for limit in limits.values())
@@ -145,7 +150,7 @@ def limits_table(result: Result, only_tight: bool = False) -> Table:
     return Table(title, ["Limit", "State", "Margin", *["Shadow price"] * priced], rows)
 
 
-def conflict_table(result: Result) -> Table:
+def conflict_table(result: Findings) -> Table:
     limits = {**result.constraints, **result.bounds}
     rows = []
     for name in result.conflict:
@@ -161,7 +166,7 @@ def conflict_table(result: Result) -> Table:
     return Table("These cannot all hold", ["Limit", "Would have to give by"], rows)
 
 
-def elasticity_table(result: Result, most: int) -> Table:
+def elasticity_table(result: Findings, most: int) -> Table:
     ranked = [(k, v) for k, v in result.elasticities.items() if abs(v) > 1e-9][:most]
     rows = [
         [short_name(result, k), shown(result, k), f"{v:+.3g} %", meaning(result, k)]
@@ -171,7 +176,7 @@ def elasticity_table(result: Result, most: int) -> Table:
     return Table(title, ["Parameter", "Value", "Change", "Meaning"], rows)
 
 
-def alternatives_table(result: Result) -> Table:
+def alternatives_table(result: Findings) -> Table:
     names = [*result.objectives, *(short_name(result, name) for name in result.variables)]
     header, rows = shown_columns([result, *result.alternatives], names)
     notes = [other.message for other in result.alternatives]

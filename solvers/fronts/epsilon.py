@@ -13,10 +13,11 @@ from formulations.analysis.starts import Point, best_samples, find_start
 from formulations.flat import ranges
 from formulations.flat.system import Array, System
 from formulations.problems.problem import Problem, system_of
+from solvers.findings import signed
 from solvers.fronts.placement import RESOLUTION, Gap, next_gaps
 from solvers.fronts.subproblem import solve_point
 from solvers.results.front import Front, non_dominated
-from solvers.results.result import Result, signed
+from solvers.results.result import Result
 from solvers.studies.runner import Study
 
 _AUGMENT = 1e-5

@@ -10,15 +10,16 @@ import numpy as np
 
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
-from hxmodels.errors import InputError, unknown_name
+from hxmodels.errors import InputError, check_count, unknown_name
+from solvers.clock import Clock
 from solvers.display.progress import Progress
 from solvers.files import PathLike
+from solvers.findings import signed
 from solvers.methods.dispatch import ENUMERATE_UP_TO, solve_once
 from solvers.methods.proofs.enumeration import Catalogue, combinations
-from solvers.methods.run_state import Clock, Run, check_count
+from solvers.methods.run_state import Run
 from solvers.results.front import Front, non_dominated
 from solvers.results.provenance import provenance
-from solvers.results.result import signed
 from solvers.studies.runner import Study, Venue
 from solvers.verdict.judge import judge
 

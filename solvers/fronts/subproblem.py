@@ -18,12 +18,14 @@ from formulations.flat import formula as f
 from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
+from solvers.clock import Clock
 from solvers.methods.dispatch import ONE_AT_A_TIME
 from solvers.methods.gradient.bonmin import make_whole
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
-from solvers.methods.run_state import Clock, Outcome, Run
+from solvers.methods.run_state import Run
+from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
 from solvers.verdict.ranking import best_of, rank
 

@@ -15,7 +15,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from multiprocessing.connection import wait
 from typing import TypeVar
 
-from solvers.methods.run_state import Clock
+from solvers.clock import Clock
 
 T = TypeVar("T")
 

@@ -13,9 +13,11 @@ from formulations.analysis.assess import assess
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
+from solvers.clock import Clock
 from solvers.methods.proofs.enumeration import combinations
-from solvers.methods.run_state import Clock, Outcome, Run
+from solvers.methods.run_state import Run
 from solvers.results.result import Result
+from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
 
 Solver = Callable[[System, Run], Outcome]

@@ -12,16 +12,10 @@ from formulations.flat.system import Array
 from hxmodels.errors import InputError, counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
+from solvers.display.values import flat_row, short_name, shown_columns
 from solvers.files import PathLike
-from solvers.results.result import (
-    FORMAT,
-    Result,
-    flat_row,
-    short_name,
-    shown_columns,
-    signed,
-    signs,
-)
+from solvers.findings import FORMAT, signed, signs
+from solvers.results.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -96,7 +90,10 @@ class Front(Tabulated):
         """Draw the front, over another if one is given. Returns the Matplotlib figure."""
         from solvers.display.plots import finish, front_figure
 
-        return finish(front_figure(self, over), path)
+        if not self.points:
+            raise InputError("The front has no points to plot.")
+        fronts = [(front.method, front.points) for front in (self, over) if front]
+        return finish(front_figure(self.case, fronts, knee_of(self)), path)
 
     def to_dict(self) -> dict[str, Any]:
         """The front as plain data, in the layout of `--json`."""

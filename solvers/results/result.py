@@ -2,174 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
-from formulations.flat.names import Names
-from formulations.flat.system import SIGNS, Array
-from formulations.problems.problem import Key, Problem, full_name, system_of
-from hxmodels.errors import InputError
-from hxmodels.language.units import Unit, parse_unit, unit_for
 from hxmodels.tables import Table, Tabulated
+from solvers.display.summary import summary
 from solvers.files import PathLike
+from solvers.findings import Findings
 
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT = 1
-Status = Literal["globally_optimal", "locally_optimal", "feasible", "infeasible", "failed"]
 
-
-@dataclass(frozen=True)
-class Limit:
-    """How a constraint or a bound stands at a design."""
-
-    satisfied: bool
-    active: bool
-    margin: float | None
-    """The slack in `unit`, negative when violated, and None where it cannot be evaluated."""
-    unit: str
-    relative_margin: float | None
-    """The margin as a share of the limit's scale."""
-    shadow_price: float | None = None
-    """The change in the objective for each `unit` by which the limit alone is loosened."""
-    price_unique: bool = True
-    """False where active limits coincide, so that tightening has another price than loosening."""
-
-
-@dataclass(repr=False)
-class Result(Tabulated):
+class Result(Findings, Tabulated):
     """A design, and what is known of it. `result["d_o"]` gives one value.
 
     Numbers are coherent SI, except that money is in the unit that its quantity was declared in.
     """
-
-    case: str
-    solver: str
-    status: Status
-    message: str
-    objectives: dict[str, float | None]
-    senses: dict[str, str]
-    values: dict[str, float | None]
-    units: dict[str, str]
-    variables: list[str]
-    constraints: dict[str, Limit]
-    bounds: dict[str, Limit] = field(default_factory=dict)
-    """The bounds that are active, named like `L.upper`."""
-    choices: dict[str, str] = field(default_factory=dict)
-    """The label of the row that each choice from a table has."""
-    relaxed: list[str] = field(default_factory=list)
-    bound: float | None = None
-    gap: float | None = None
-    conflict: list[str] = field(default_factory=list)
-    relief: dict[str, float | None] = field(default_factory=dict)
-    """How far each member of the conflict would have to give, if it alone gave."""
-    infeasibility_proved: bool = False
-    elasticities: dict[str, float] = field(default_factory=dict)
-    """The per cent change of the optimum for one per cent of each parameter, largest first."""
-    slopes: dict[str, float | None] = field(default_factory=dict)
-    """On a front, the change of the first objective for each unit of each of the others."""
-    warnings: list[str] = field(default_factory=list)
-    alternatives: list[Result] = field(default_factory=list)
-    """The other local optima, or the next best designs of a catalogue."""
-    evaluations: int = 0
-    seconds: float = 0.0
-    history: list[tuple[int, float]] = field(default_factory=list)
-    """The best feasible objective after each count of evaluations."""
-    settings: dict[str, Any] = field(default_factory=dict)
-    """What is needed to repeat the run."""
-    problem: Problem | None = field(default=None, compare=False)
-
-    @property
-    def feasible(self) -> bool:
-        """True if every constraint holds at this design."""
-        return self.status not in ("infeasible", "failed")
-
-    @property
-    def objective(self) -> float | None:
-        """The value of the first objective."""
-        return next(iter(self.objectives.values()), None)
-
-    @property
-    def violation(self) -> float:
-        """The worst violation of a constraint, as a share of its scale."""
-        margins = [limit.relative_margin for limit in self.constraints.values()]
-        return max([0.0, *(float("inf") if margin is None else -margin for margin in margins)])
-
-    @property
-    def design(self) -> dict[str, Any]:
-        """The decision variables with their units, as `set` and `start` take them."""
-        return {
-            name: self.choices.get(name) or f"{self.values[name]!r} {self.units[name]}".strip()
-            for name in self.variables
-        }
-
-    def _name(self, key: Key) -> str:
-        if self.problem is not None:
-            return full_name(self.problem, key)
-        if not isinstance(key, str):
-            raise InputError("This result was loaded from a file, so ask for values by name.")
-        return self._names.find(key)
-
-    @cached_property
-    def _names(self) -> Names:
-        return Names("quantity", self.values)
-
-    def __getitem__(self, key: Key) -> float:
-        value = self.values[self._name(key)]
-        return float("nan") if value is None else value
-
-    def value(self, key: Key, unit: str) -> float:
-        """One value in the given unit."""
-        name = self._name(key)
-        own, wanted = shown_unit(self, name), parse_unit(unit)
-        if own.dimension != wanted.dimension:
-            raise InputError(
-                f"{name} is in '{self.units[name]}', which is not of the kind of '{unit}'."
-            )
-        return float(unit_for(wanted, own, name).from_si(own.reported.to_si(self[name])))
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data, in the layout of `--json`."""
-        data = {
-            "format": FORMAT,
-            **{k: getattr(self, k) for k in self.__dataclass_fields__ if k != "problem"},
-        }
-        del data["units"], data["choices"], data["senses"]
-        data["objectives"] = {
-            key: {"value": value, "unit": self.units[self._name(key)], "sense": self.senses[key]}
-            for key, value in self.objectives.items()
-        }
-        data["values"] = {k: {"value": v, "unit": self.units[k]} for k, v in self.values.items()}
-        for name, label in self.choices.items():
-            data["values"][name]["choice"] = label
-        for key in ("constraints", "bounds"):
-            data[key] = {name: dict(vars(limit)) for name, limit in getattr(self, key).items()}
-        data["alternatives"] = [other.to_dict() for other in self.alternatives]
-        data["history"] = [list(entry) for entry in self.history]
-        return data
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any], problem: Problem | None = None) -> Result:
-        """The inverse of `to_dict`."""
-        plain = {k: v for k, v in data.items() if k in cls.__dataclass_fields__}
-        values, objectives = data["values"], data["objectives"]
-        plain.update(
-            objectives={key: entry["value"] for key, entry in objectives.items()},
-            senses={key: entry["sense"] for key, entry in objectives.items()},
-            values={name: entry["value"] for name, entry in values.items()},
-            units={name: entry["unit"] for name, entry in values.items()},
-            choices={name: entry["choice"] for name, entry in values.items() if "choice" in entry},
-            constraints={name: Limit(**limit) for name, limit in data["constraints"].items()},
-            bounds={name: Limit(**limit) for name, limit in data["bounds"].items()},
-            alternatives=[cls.from_dict(other, problem) for other in data["alternatives"]],
-            history=[tuple(entry) for entry in data["history"]],
-        )
-        return cls(**{**plain, "problem": problem})
 
     def table(self) -> pd.DataFrame:
         """Every quantity with its value and unit."""
@@ -185,78 +33,7 @@ class Result(Tabulated):
         return finish(margins_figure(self), path)
 
     def _tables(self) -> list[Table]:
-        from solvers.display.summary import summary
-
         return summary(self)
 
     def __repr__(self) -> str:
         return f"<Result {self.status}: {self.objectives}>"
-
-
-def answered(result: Result) -> bool:
-    """Whether the job was done: a design was rated, or a feasible one was found."""
-    return result.feasible or (result.solver == "rate" and result.status != "failed")
-
-
-def signs(result: Result) -> Array:
-    """For each objective, the sign that makes less of it better."""
-    return np.array([SIGNS[sense] for sense in result.senses.values()], float)
-
-
-def signed(result: Result) -> Array:
-    """The objectives, signed so that less is better."""
-    return signs(result) * np.array(list(result.objectives.values()), float)
-
-
-def shown_unit(result: Result, key: str) -> Unit:
-    """The unit that a quantity was declared in, or else the one that the result has it in."""
-    name = result._name(key)
-    if result.problem is None:
-        return parse_unit(result.units[name])
-    return system_of(result.problem).nodes[name].unit
-
-
-def shown(result: Result, key: str) -> str:
-    """A value for people, in the unit that it was declared in."""
-    name = result._name(key)
-    value, unit = result.values[name], shown_unit(result, name)
-    if value is None:
-        return "undefined"
-    return result.choices.get(name) or unit.show(unit.reported.to_si(value))
-
-
-def short_name(result: Result, name: str) -> str:
-    """The shortest name that finds this quantity."""
-    if result.problem is None:
-        return result._names.short(name)
-    return system_of(result.problem).names.short(name)
-
-
-def flat_row(result: Result, first: Iterable[str] = ()) -> dict[str, Any]:
-    """Objectives, variables and slopes under headings with units, for one row of a table."""
-    row: dict[str, Any] = {}
-    for key in (
-        *first,
-        *result.objectives,
-        *(short_name(result, name) for name in result.variables),
-    ):
-        name = result._name(key)
-        heading = f"{key} [{result.units[name]}]" if result.units[name] else key
-        row[heading] = result.choices.get(name, result.values[name])
-    return {
-        **row,
-        **{f"slope on {key}": v for key, v in result.slopes.items()},
-        "status": result.status,
-    }
-
-
-def shown_columns(
-    results: Sequence[Result], names: Iterable[str]
-) -> tuple[list[str], list[list[str]]]:
-    """A header that has the units, and a row of bare figures for each result."""
-    units = {name: shown_unit(results[0], name).label for name in names}
-    header = [f"{name}\n[{unit}]" if unit else name for name, unit in units.items()]
-    rows = [
-        [shown(r, name).removesuffix(f" {unit}") for name, unit in units.items()] for r in results
-    ]
-    return header, rows

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 from warnings import catch_warnings
 
@@ -13,15 +13,14 @@ from formulations.flat import ranges
 from formulations.flat.system import Array
 from formulations.problems import tabular
 from formulations.problems.estimation import Residuals
-from formulations.problems.problem import Key, Problem, full_name, system_of, with_system
+from formulations.problems.problem import Problem, full_name, system_of, with_system
 from hxmodels.errors import InputError, listing
 from hxmodels.language import Model
-from hxmodels.language.units import figure, read_amount
-from hxmodels.tables import Table, Tabulated, prose
-from solvers.results.result import FORMAT
+from hxmodels.language.units import read_amount
+from solvers.results.fit import Fit
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 
 @dataclass(frozen=True)
@@ -87,70 +86,6 @@ def least_squares(
         bool(found.success),
         found.active_mask != 0,
     )
-
-
-@dataclass(repr=False)
-class Fit(Tabulated):
-    """Estimates with their intervals, in the units of results. `fit["U"]` gives one value."""
-
-    estimates: dict[str, dict[str, Any]]
-    """For each name: `value`, `standard_error`, `lower`, `upper` and `unit`."""
-    confidence: float
-    chi_square: float
-    freedom: int
-    converged: bool
-    warnings: list[str]
-    problem: Problem | None = field(default=None, compare=False)
-    """The problem with the estimates set."""
-
-    def __getitem__(self, key: Key) -> float:
-        name = full_name(self.problem, key) if self.problem else str(key)
-        if name not in self.estimates:
-            raise InputError(f"{name} was not estimated. These were: {listing(self.estimates)}.")
-        return float(self.estimates[name]["value"])
-
-    def table(self) -> pd.DataFrame:
-        """A row for each estimate."""
-        import pandas as pd
-
-        return pd.DataFrame([{"name": name, **row} for name, row in self.estimates.items()])
-
-    def to_dict(self) -> dict[str, Any]:
-        """The fit as plain data."""
-        return {
-            "format": FORMAT,
-            **{key: value for key, value in vars(self).items() if key != "problem"},
-        }
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> Fit:
-        """The inverse of `to_dict`. JSON has null for the ends of an interval that has none."""
-        ends = {"standard_error": np.inf, "lower": -np.inf, "upper": np.inf}
-        estimates = {
-            name: {key: ends[key] if value is None else value for key, value in row.items()}
-            for name, row in data["estimates"].items()
-        }
-        return cls(
-            estimates,
-            *(
-                data[key]
-                for key in ("confidence", "chi_square", "freedom", "converged", "warnings")
-            ),
-        )
-
-    def _tables(self) -> list[Table]:
-        keys = ("value", "standard_error", "lower", "upper")
-        rows = [
-            [name, *(figure(row[key]) for key in keys), row["unit"]]
-            for name, row in self.estimates.items()
-        ]
-        title = (
-            f"Estimates, {100 * self.confidence:g} % intervals, {self.freedom} degrees of freedom"
-        )
-        return [
-            Table(title, ["Name", "Value", "Standard error", "Lower", "Upper", "Unit"], rows),
-            prose("Warnings", self.warnings),
-        ]
 
 
 def fit(

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,76 +13,20 @@ from formulations.analysis.assess import TOLERANCE, assess
 from formulations.analysis.starts import default_design
 from formulations.flat.system import Node
 from formulations.problems.problem import Problem, full_name, system_of
-from hxmodels.errors import InputError, excerpt, listing
-from hxmodels.language.units import figure, parse_unit, read_amount
-from hxmodels.tables import Table, Tabulated, prose
+from hxmodels.errors import InputError, check_count, excerpt, listing
+from hxmodels.language.units import parse_unit, read_amount
+from solvers.clock import Clock
 from solvers.files import PathLike
-from solvers.methods.run_state import Clock, check_count
+from solvers.results.monte_carlo import MonteCarlo
 from solvers.results.provenance import provenance
-from solvers.results.result import FORMAT
 from solvers.studies.runner import Study, Venue
 
 if TYPE_CHECKING:
-    import pandas as pd
+    pass
 
 _BATCH = 10_000
 _ARGUMENTS = {"normal": 2, "lognormal": 2, "uniform": 2, "triangular": 3}
 _Z = 1.959964
-
-
-@dataclass(repr=False)
-class MonteCarlo(Tabulated):
-    """Chances with their 95 % intervals. A sample that cannot be evaluated holds nothing."""
-
-    case: str
-    samples: int
-    chances: dict[str, dict[str, float]]
-    """For each constraint: `chance`, `lower` and `upper`."""
-    all_hold: dict[str, float]
-    objectives: dict[str, dict[str, Any]]
-    """For each objective: `mean`, `sd`, the percentiles `p5`, `p50` and `p95`, and `unit`."""
-    warnings: list[str] = field(default_factory=list)
-    settings: dict[str, Any] = field(default_factory=dict)
-
-    def table(self) -> pd.DataFrame:
-        """A row for each constraint, and one for all of them together."""
-        import pandas as pd
-
-        return pd.DataFrame([{"constraint": name, **row} for name, row in self._chances()])
-
-    def _chances(self) -> list[tuple[str, dict[str, float]]]:
-        return [
-            ("(all)", self.all_hold),
-            *sorted(self.chances.items(), key=lambda item: item[1]["chance"]),
-        ]
-
-    def to_dict(self) -> dict[str, Any]:
-        """The result as plain data, in the layout of `--json`."""
-        return {"format": FORMAT, **vars(self)}
-
-    @classmethod
-    def from_dict(cls, data: dict[str, Any]) -> MonteCarlo:
-        """The inverse of `to_dict`."""
-        return cls(**{key: data[key] for key in cls.__dataclass_fields__})
-
-    def _tables(self) -> list[Table]:
-        chances = [
-            [name, *(f"{100 * v:.2f} %" for v in row.values())] for name, row in self._chances()
-        ]
-        keys = ("mean", "sd", "p5", "p50", "p95")
-        spread = [
-            [name, *(figure(row[k]) for k in keys), row["unit"]]
-            for name, row in self.objectives.items()
-        ]
-        return [
-            Table(
-                f"{self.case or 'Problem'}: {self.samples:,} samples",
-                ["Constraint", "Holds", "At least", "At most"],
-                chances,
-            ),
-            Table("", ["Objective", "Mean", "Deviation", "5 %", "Median", "95 %", "Unit"], spread),
-            prose("Warnings", self.warnings),
-        ]
 
 
 def _law(node: Node, text: Any) -> list[Any]:

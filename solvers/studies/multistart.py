@@ -9,9 +9,11 @@ from formulations.analysis.scaling import variable_size
 from formulations.analysis.starts import find_start, random_starts
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
+from solvers.clock import Clock
+from solvers.findings import signed
 from solvers.methods.dispatch import LOCAL, choose, find_solver, solve_once
-from solvers.methods.run_state import Clock, Run
-from solvers.results.result import Result, signed
+from solvers.methods.run_state import Run
+from solvers.results.result import Result
 from solvers.studies.runner import Study, Venue
 
 _SAME = 1e-3

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from formulations.problems.problem import Problem, system_of
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, check_count
+from solvers.clock import Clock
 from solvers.display.progress import Progress
 from solvers.files import PathLike
-from solvers.methods.run_state import Clock, check_count
 from solvers.results.result import Result
 from solvers.studies.folder import StudyFolder
 from solvers.studies.workers import Cluster, Job, LocalPool, Record, perform

@@ -19,7 +19,8 @@ from typing import Any
 
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
-from solvers.methods.run_state import Clock, SolverMissingError
+from solvers.clock import Clock
+from solvers.methods.run_state import SolverMissingError
 from solvers.studies.folder import StudyFolder
 
 Record = dict[str, Any]

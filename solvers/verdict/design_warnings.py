@@ -7,10 +7,11 @@ from collections.abc import Iterator, Mapping
 
 from formulations.analysis.assess import assess, value_names
 from formulations.analysis.scaling import variable_size
+from formulations.analysis.validity import out_of_range
 from formulations.flat.system import System
 from hxmodels.errors import listing
-from solvers.methods.run_state import Outcome
 from solvers.results.result import Result
+from solvers.verdict.claims import Outcome
 
 _OTHER_ROOT = 1e-3
 
@@ -24,7 +25,7 @@ def rated_afresh(system: System, outcome: Outcome) -> dict[str, float]:
     return dict(zip(value_names(system), values.tolist(), strict=False))
 
 
-def cautions(
+def design_warnings(
     system: System, result: Result, si: Mapping[str, float], afresh: Mapping[str, float]
 ) -> Iterator[str]:
     if result.relaxed:
@@ -67,22 +68,6 @@ def _other_root(
             f"The equations have more than one solution at this design: {name} is {here} here, "
             f"but {there} when the design is rated. Narrow its range, or add what settles it, "
             "such as the pump of a recycle."
-        )
-
-
-def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterator[str]:
-    """A sentence for each validity range that is left. Many of one kind are counted."""
-    outside: dict[tuple[str, str], list[str]] = defaultdict(list)
-    for name, lower, upper, model, why, is_fatal in system.ranges:
-        slack = 1e-6 * abs(si[name])
-        if is_fatal == fatal and (si[name] < lower - slack or si[name] > upper + slack):
-            show = system.nodes[name].unit.show
-            side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
-            text = f"{name} is {show(si[name])}, {side}: {why or f'outside the range of {model}'}."
-            outside[name.rpartition(".")[2], model].append(text)
-    for texts in outside.values():
-        yield from (
-            texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]
         )
 
 

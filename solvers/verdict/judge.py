@@ -9,13 +9,15 @@ from dataclasses import replace
 from formulations.analysis.assess import TOLERANCE, Assessment, assess, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.undefined import explain_undefined
+from formulations.analysis.validity import out_of_range
 from formulations.flat.ranges import WHOLE
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import listing
-from solvers.methods.run_state import Outcome, Prices
-from solvers.results.result import Limit, Result, Status
-from solvers.verdict.design_warnings import cautions, out_of_range, rated_afresh
+from solvers.findings import Limit, Status
+from solvers.results.result import Result
+from solvers.verdict.claims import Outcome, Prices
+from solvers.verdict.design_warnings import design_warnings, rated_afresh
 
 _ACTIVE = 1e-5
 _STATUS: dict[str, Status] = {"global": "globally_optimal", "local": "locally_optimal"}
@@ -71,7 +73,7 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     elif not found.evaluable:
         undefined = [name for name, limit in result.constraints.items() if limit.margin is None]
         result.message = f"The constraint {listing(undefined)} cannot be evaluated at this design."
-    result.warnings += [*cautions(system, result, si, afresh), *outcome.notes]
+    result.warnings += [*design_warnings(system, result, si, afresh), *outcome.notes]
     if senseless := next(out_of_range(system, si, fatal=True), None):
         result.status, result.message = "failed", senseless
     return result

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from formulations.analysis.assess import assess
 from formulations.flat.system import System
-from solvers.methods.run_state import Outcome
+from solvers.verdict.claims import Outcome
 
 
 def rank(system: System, outcome: Outcome, gain: float = 0.0) -> tuple[float, float]:

@@ -12,7 +12,8 @@ from pymoo.config import Config
 from formulations.flat.system import System
 from hxmodels.errors import InputError
 from solvers.methods.evolution.genes import Genes, Settle, operators
-from solvers.methods.run_state import Outcome, Run
+from solvers.methods.run_state import Run
+from solvers.verdict.claims import Outcome
 
 Config.warnings["not_compiled"] = False  # It would be printed to standard output.
 

@@ -15,10 +15,12 @@ from formulations.compilers.casadi_nlp import Direct, Nlp
 from formulations.flat.ranges import WHOLE, is_at
 from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
+from solvers.clock import Clock
 from solvers.methods.containment import contained
 from solvers.methods.gradient.descent import descend, program, solve_locally
 from solvers.methods.gradient.ipopt import OPTIONS, call, casadi_solver, ipopt
-from solvers.methods.run_state import Clock, Outcome, Run
+from solvers.methods.run_state import Run
+from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import best_of, rank
 
 _QUIET = dict.fromkeys(("bb_log_level", "nlp_log_level", "lp_log_level", "fp_log_level"), 0)

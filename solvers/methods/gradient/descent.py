@@ -15,7 +15,8 @@ from formulations.analysis.starts import best_samples, find_start
 from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
 from formulations.compilers.pyomo_model import PyomoModel
 from formulations.flat.system import Array, System
-from solvers.methods.run_state import Outcome, Prices, Run
+from solvers.methods.run_state import Run
+from solvers.verdict.claims import Outcome, Prices
 from solvers.verdict.optimality import STATIONARY, Optimality, examine
 from solvers.verdict.ranking import best_of, rank
 

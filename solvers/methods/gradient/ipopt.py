@@ -11,8 +11,9 @@ import casadi as ca
 from formulations.compilers.casadi_nlp import Answer, Direct, Instance, Nlp
 from formulations.flat.system import Array
 from hxmodels.errors import InputError
+from solvers.clock import Clock
 from solvers.methods.containment import silenced
-from solvers.methods.run_state import Clock, Run
+from solvers.methods.run_state import Run
 
 OPTIONS: dict[str, Any] = {
     "tol": 1e-9,

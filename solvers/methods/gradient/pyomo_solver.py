@@ -15,7 +15,8 @@ from formulations.flat.system import System
 from formulations.problems.pyomo_export import to_pyomo
 from solvers.methods.containment import silenced
 from solvers.methods.gradient.descent import verify
-from solvers.methods.run_state import Outcome, Run, SolverMissingError
+from solvers.methods.run_state import Run, SolverMissingError
+from solvers.verdict.claims import Outcome
 
 _PACKAGES = {"highs": "highspy", "maingo": "maingopy", "gurobi": "gurobipy", "scip_": "pyscipopt"}
 

@@ -20,7 +20,8 @@ from formulations.flat.structure import structure
 from formulations.flat.system import Array, Node, Objective, System
 from hxmodels.errors import InputError, listing
 from solvers.display.progress import Progress
-from solvers.methods.run_state import Outcome, Run
+from solvers.methods.run_state import Run
+from solvers.verdict.claims import Outcome
 
 _BATCH = 1 << 14
 MOST = 1e11

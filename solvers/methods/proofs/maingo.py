@@ -28,7 +28,8 @@ from solvers.methods.gradient.bonmin import make_whole, polish
 from solvers.methods.gradient.descent import descend
 from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinations
-from solvers.methods.run_state import Outcome, Run, missing
+from solvers.methods.run_state import Run, missing
+from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import best_of, rank
 
 GAP = 1e-3

@@ -1,0 +1,21 @@
+"""`rate`: the verdict on one given design."""
+
+from __future__ import annotations
+
+from formulations.analysis.starts import default_design
+from formulations.problems.problem import Problem, system_of
+from hxmodels.errors import InputError, listing
+from solvers.results.provenance import provenance
+from solvers.results.result import Result
+from solvers.verdict.claims import Outcome
+from solvers.verdict.judge import judge
+
+
+def rate(problem: Problem) -> Result:
+    """Evaluate the default design. Use `problem.modify(set=...)` to rate another."""
+    system = system_of(problem)
+    if loose := [node.name for node in system.variables if node.value is None]:
+        raise InputError(f"To rate a design, set a value for {listing(loose)}.")
+    result = judge(problem, Outcome(default_design(system)), "rate")
+    result.settings = provenance(system)
+    return result
