@@ -1,4 +1,4 @@
-"""What users may rely on. A name can be added here, but a released one is never taken away."""
+"""The public surface is deliberate: it grows only when a name is added here too."""
 
 import inspect
 
