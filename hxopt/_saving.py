@@ -48,11 +48,19 @@ def save(result: Any, path: PathLike) -> None:
 
 
 def load(path: PathLike) -> Any:
-    """A result, front, comparison, sweep, Monte Carlo study, fit or monitoring from its JSON."""
+    """Any kind of result from its JSON, or a study from its folder, finished or not.
+
+    A sweep's folder gives a `Sweep`, and so on. A file in it that cannot be used is named in the
+    result's `warnings`, and the rest still opens.
+    """
     from hxopt._files.text import decodings, read_bytes
     from solvers.findings import FORMAT
 
     source = Path(path)
+    if source.is_dir() or (source.name == "study.json" and (source.parent / "runs").is_dir()):
+        from solvers.reopen import reopen
+
+        return reopen(source if source.is_dir() else source.parent)
     try:
         data = json.loads(next(decodings(read_bytes(source, _MOST_MEGABYTES), source)))
     except (json.JSONDecodeError, RecursionError) as error:

@@ -28,6 +28,7 @@ def solve(
     workers: int = 1,
     scheduler: str | None = None,
     folder: PathLike | None = None,
+    redo: bool = False,
 ) -> Result:
     """Optimise the first objective.
 
@@ -36,7 +37,7 @@ def solve(
     time_limit: seconds after which the best design so far is returned, as it is after Ctrl-C.
     start: values for some or all variables. None are needed.
     starts: solve from this many starts, and list the distinct optima under `alternatives`.
-        `workers`, `scheduler` and `folder` then apply as in `sweep`.
+        `workers`, `scheduler`, `folder` and `redo` then apply as in `sweep`.
     keep: how many of the best designs "enumerate" returns.
     options: passed to the solver.
     """
@@ -53,13 +54,6 @@ def solve(
             raise InputError(f"{node.name} is not a variable of this problem, so it has no start.")
         wish[node.name] = node.read(value, node.name)
     run = Run(Clock(time_limit), seed, dict(options or {}), wish, check_count("keep", keep))
-    if check_count("starts", starts) > 1:
-        from solvers.studies.multistart import multistart
-        from solvers.studies.runner import Venue
-
-        result = multistart(problem, solver, starts, run, Venue(workers, scheduler, folder))
-    else:
-        result = solve_once(problem, solver, run)
     given = {
         "solver": solver,
         "seed": seed,
@@ -67,5 +61,16 @@ def solve(
         "starts": starts,
         "keep": keep,
     }
-    result.settings = {**given, "start": wish, "options": dict(run.options), **provenance(system)}
+    settings = {**given, "start": wish, "options": dict(run.options), **provenance(system)}
+    if check_count("starts", starts) > 1:
+        from solvers.studies.multistart import multistart
+        from solvers.studies.runner import Venue
+
+        venue = Venue(workers, scheduler, folder, redo)
+        result = multistart(problem, solver, starts, run, venue, settings)
+    else:
+        result = solve_once(problem, solver, run)
+        if folder is not None or redo:
+            result.warnings.append("A solve from one start is a single run, so it uses no folder.")
+    result.settings = settings
     return result

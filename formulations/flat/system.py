@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from formulations.flat import formula as f
 from formulations.flat.formula import Formula
-from formulations.flat.names import Names
+from formulations.flat.names import Names, tails
 from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
@@ -103,6 +103,8 @@ class Part:
     about: str = ""
     source: str = ""
     tags: dict[str, Any] = field(default_factory=dict)
+    library: bool = False
+    """Written in the library, whose corrections are not changes to a user's problem."""
 
 
 @dataclass(frozen=True)
@@ -136,8 +138,12 @@ class System:
     def fingerprint(self) -> str:
         """A digest of all that results' numbers depend on.
 
-        Study folders keep it: it cannot change.
+        Study folders keep it: its form cannot change.
         """
+        return digest(self.fingerprinted())
+
+    def fingerprinted(self) -> list[Any]:
+        """The data of which `fingerprint` is the digest."""
         nodes = [
             (
                 n.name,
@@ -157,11 +163,16 @@ class System:
             for rules in (self.equations, self.constraints)
         ]
         goals = [(goal.name, goal.sign) for goal in self.objectives]
-        return _digest([nodes, rules, goals])
+        return [nodes, rules, goals]
 
     def label_fingerprint(self) -> str:
         """A digest of what else results report: the labels of choices, and validity ranges."""
-        return _digest([[n.rows for n in self.nodes.values()], [r[:3] for r in self.ranges]])
+        return digest([[n.rows for n in self.nodes.values()], [r[:3] for r in self.ranges]])
+
+    def in_library(self, name: str) -> bool:
+        """Whether a model of the library declared this quantity or rule, in any period."""
+        owner = next((k for k in [*tails(name.rpartition(".")[0])][::-1] if k in self.parts), "")
+        return bool(owner) and self.parts[owner].library
 
     def relabelled(self, **labels: Any) -> System:
         """A copy with another title, source or list of changes. Nothing is compiled again."""
@@ -261,7 +272,7 @@ def _collector_paused() -> Iterator[None]:
             gc.enable()
 
 
-def _digest(data: Any) -> str:
+def digest(data: Any) -> str:
     return hashlib.sha256(json.dumps(data, default=str).encode()).hexdigest()
 
 

@@ -163,7 +163,11 @@ class Collector:
                 path = path and unused(path, self.parts)
             self.known[model] = path
             about = "" if type(model) is Model else inspect.cleandoc(type(model).__doc__ or "")
-            self.parts[path] = Part(type(model).__name__, about, model.source, {"summary": ""})
+            home = type(model).__module__
+            library = home.startswith("hxmodels.") and not home.startswith("hxmodels.language.")
+            self.parts[path] = Part(
+                type(model).__name__, about, model.source, {"summary": ""}, library
+            )
         return self.known[model]
 
     def _flatten(self, model: Model) -> None:

@@ -220,4 +220,9 @@ study_options = together(
     click.option(
         "--folder", metavar="DIR", help="Keep each run in this folder, and resume from it."
     ),
+    click.option(
+        "--redo",
+        is_flag=True,
+        help="If the folder's runs rate differently today, do them again beside the old ones.",
+    ),
 )

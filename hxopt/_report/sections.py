@@ -166,7 +166,7 @@ def _(comparison: Comparison) -> Content:
     best = comparison.best
     sections = [Section("Solvers", tables_of(comparison), _convergence(comparison.runs, best))]
     sections += _design(best, f"Best design, from {best.settings['solver']}") if best else []
-    return Content(comparison.case or "Comparison", sections, comparison.runs[0])
+    return Content(comparison.case or "Comparison", sections, next(iter(comparison.runs), None))
 
 
 @content.register
@@ -178,7 +178,7 @@ def _(sweep: Sweep) -> Content:
     if good:
         number = [run is good[0] for run in sweep.runs].index(True) + 1
         sections += _design(good[0], f"Design of run {number}")
-    return Content(sweep.case or "Sweep", sections, sweep.runs[0])
+    return Content(sweep.case or "Sweep", sections, next(iter(sweep.runs), None))
 
 
 @content.register

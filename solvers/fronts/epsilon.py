@@ -14,8 +14,7 @@ from formulations.flat import ranges
 from formulations.flat.system import Array, System
 from formulations.problems.problem import Problem, system_of
 from solvers.findings import signed
-from solvers.fronts.placement import RESOLUTION, Gap, next_gaps
-from solvers.fronts.subproblem import solve_point
+from solvers.fronts.placement import RESOLUTION, Gap, distinct, next_gaps
 from solvers.results.front import Front, non_dominated
 from solvers.results.result import Result
 from solvers.studies.runner import Study
@@ -175,11 +174,7 @@ class Epsilon:
     def _sift(self) -> None:
         """Drop dominated points, and new points that are old ones again."""
         scaled = self._scaled([known.values for known in self._known])
-        kept: list[int] = []
-        for i in np.flatnonzero(non_dominated(scaled)).tolist():
-            if not kept or np.abs(scaled[kept] - scaled[i]).max(axis=1).min() > RESOLUTION:
-                kept.append(i)
-        self._known = [self._known[i] for i in kept]
+        self._known = [self._known[i] for i in distinct(scaled)]
 
     def _solve(
         self, requests: list[tuple[Any, Any, list[Point]]], optional: bool = False
@@ -201,7 +196,7 @@ class Epsilon:
             for weights, limits, starts in requests
         ]
         found: list[_Known | None] = []
-        for given, record in zip(arguments, self._study.map(solve_point, arguments), strict=True):
+        for given, record in zip(arguments, self._study.map(arguments), strict=True):
             value = record.get("value")
             result = Result.from_dict(value["result"], self._problem) if value else None
             self.front.evaluations += result.evaluations if result else 0

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import replace
 from typing import Any
 
@@ -18,7 +17,7 @@ from solvers.findings import signed
 from solvers.methods.dispatch import ENUMERATE_UP_TO, solve_once
 from solvers.methods.proofs.enumeration import Catalogue, combinations
 from solvers.methods.run_state import Run
-from solvers.results.front import Front, non_dominated
+from solvers.results.front import Front, non_dominated, put_in_order
 from solvers.results.provenance import provenance
 from solvers.studies.runner import Study, Venue
 from solvers.verdict.judge import judge
@@ -40,13 +39,14 @@ def pareto(
     workers: int = 1,
     scheduler: str | None = None,
     folder: PathLike | None = None,
+    redo: bool = False,
 ) -> Front:
     """The Pareto front of all the problem's objectives.
 
     method: "epsilon" places `points` points with IPOPT. "nsga2" and "nsga3" breed a `population`
         for some `generations`. "enumerate" gives the whole, exact front of a catalogue.
     relax: treat whole numbers as real ones.
-    workers, scheduler, folder: as in `sweep`, for the subproblems of "epsilon".
+    workers, scheduler, folder, redo: as in `sweep`, for the subproblems of "epsilon".
     """
     system = system_of(problem)
     if method not in METHODS:
@@ -56,13 +56,26 @@ def pareto(
             f"A front needs two or more objectives and a free variable. This problem has "
             f"{len(system.objectives)} and {len(system.variables)}."
         )
-    venue = Venue(workers, scheduler, folder)
+    venue = Venue(workers, scheduler, folder, redo)
     if method != "epsilon" and venue != Venue():
         raise InputError(
             f"'{method}' is a single run, so it takes no workers, scheduler or folder."
         )
     run = Run(Clock(time_limit), check_count("seed", seed, 0))
     check_count("points", points, len(system.objectives))
+    given = (
+        {"points": points}
+        if method == "epsilon"
+        else {"population": population, "generations": generations}
+    )
+    settings = {
+        "method": method,
+        **given,
+        "relax": relax,
+        "seed": seed,
+        "time_limit": time_limit,
+        **provenance(system),
+    }
     with run.clock.catching_interrupts():
         if method.startswith("nsga"):
             front = _breed(
@@ -77,26 +90,17 @@ def pareto(
             front = _enumerate(problem, run)
         elif not relax and _is_better_enumerated(system):
             front = _thin(_enumerate(problem, run), points)
+            if folder is not None:
+                front.warnings.append("The catalogue was searched in one run, with no folder.")
         else:
             from solvers.fronts.epsilon import Epsilon
+            from solvers.fronts.subproblem import FRONT
 
-            with Study(problem, "front", venue, run.clock, points) as study:
+            with Study(problem, FRONT, venue, run.clock, points, settings) as study:
                 front = Epsilon(problem, study, relax, seed).run(points)
+            front.warnings += study.warnings
         _annotate(front, problem, run)
-    given = (
-        {"points": points}
-        if method == "epsilon"
-        else {"population": population, "generations": generations}
-    )
-    front.settings = {
-        "method": method,
-        **given,
-        "relax": relax,
-        "seed": seed,
-        "time_limit": time_limit,
-        **provenance(system),
-    }
-    front.seconds = run.clock.elapsed
+    front.settings, front.seconds = settings, run.clock.elapsed
     return front
 
 
@@ -107,7 +111,6 @@ def _is_better_enumerated(system: System) -> bool:
 
 
 def _annotate(front: Front, problem: Problem, run: Run) -> None:
-    front.points.sort(key=lambda point: signed(point).tolist())
     if run.clock.stopped:
         front.warnings.insert(0, f"The search was {run.clock.stopped}: the front is incomplete.")
     elif not front.points:
@@ -116,15 +119,7 @@ def _annotate(front: Front, problem: Problem, run: Run) -> None:
             f" These cannot all hold: {', '.join(single.conflict)}." if single.conflict else ""
         )
         front.warnings.append(f"No feasible design was found.{conflict}")
-    if front.failed:
-        front.warnings.append(
-            f"{len(front.failed)} subproblems failed, so the front may have gaps."
-        )
-    # Points that leave a correlation's range do so by different amounts, and are counted together.
-    kinds = Counter(w.split(" is ")[0] for point in front.points for w in point.warnings)
-    for kind, count in kinds.items():
-        example = next(w for point in front.points for w in point.warnings if w.startswith(kind))
-        front.warnings.append(f"At {count} of the points, for example: {example}")
+    put_in_order(front)
 
 
 def _enumerate(problem: Problem, run: Run) -> Front:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from formulations.flat.system import Array
+from solvers.results.front import non_dominated
 
 RESOLUTION = 1e-4
 """Points nearer than this are one point."""
@@ -23,6 +24,15 @@ class Gap:
     aim: tuple[float, ...]
     """Where the new point is expected."""
     between: tuple[int, int]
+
+
+def distinct(points: Array) -> list[int]:
+    """The points that no other dominates, without those that are an earlier one again."""
+    kept: list[int] = []
+    for i in np.flatnonzero(non_dominated(points)).tolist():
+        if not kept or np.abs(points[kept] - points[i]).max(axis=1).min() > RESOLUTION:
+            kept.append(i)
+    return kept
 
 
 def next_gaps(points: Array, tried: list[Gap], most: int) -> list[Gap]:

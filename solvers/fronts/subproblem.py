@@ -19,12 +19,16 @@ from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
 from solvers.clock import Clock
+from solvers.findings import signed
 from solvers.methods.dispatch import ONE_AT_A_TIME
 from solvers.methods.gradient.bonmin import make_whole
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
 from solvers.methods.run_state import Run
+from solvers.results.result import Result
+from solvers.studies.folders.layout import Kind, Record
+from solvers.studies.stored_runs import checked
 from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
 from solvers.verdict.ranking import best_of, rank
@@ -92,6 +96,19 @@ def solve_point(
     result.evaluations = run.evaluations
     result.slopes = _slopes(system, relaxed, weights, span)
     return {"result": result.to_dict(), "point": best.point, "relaxed": relaxed.point}
+
+
+def _read(record: Record) -> Result | None:
+    if "value" not in record:
+        return None
+    result, given = checked(record["value"]["result"]), record["arguments"]
+    designs = [record["value"]["point"], record["value"]["relaxed"]]
+    np.array([[design[name] for name in result.variables] for design in designs], float)
+    np.array([given["weights"], given["limits"], given["span"], signed(result)], float)
+    return result
+
+
+FRONT = Kind("front", solve_point, _read)
 
 
 def _relaxed_optimum(scalar: System, starts: Sequence[dict[str, float]], run: Run) -> Outcome:

@@ -23,6 +23,7 @@ class Comparison(Tabulated):
     case: str
     runs: list[Result]
     settings: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     @property
     def best(self) -> Result | None:
@@ -83,7 +84,8 @@ class Comparison(Tabulated):
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Comparison:
         """The inverse of `to_dict`."""
-        return cls(data["case"], [Result.from_dict(run) for run in data["runs"]], data["settings"])
+        runs = [Result.from_dict(run) for run in data["runs"]]
+        return cls(data["case"], runs, data["settings"], data.get("warnings", []))
 
     def _tables(self) -> list[Table]:
         rows = []
@@ -116,7 +118,11 @@ class Comparison(Tabulated):
         trouble = dict.fromkeys(
             f"{run.settings['solver']}: {run.message}" for run in self.runs if not run.feasible
         )
-        return [Table(self.case, header, rows), prose("Not solved", list(trouble))]
+        return [
+            Table(self.case, header, rows),
+            prose("Not solved", list(trouble)),
+            prose("Warnings", self.warnings),
+        ]
 
     def __repr__(self) -> str:
         return f"<Comparison {self.case!r}: {len(self.runs)} runs>"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
@@ -172,3 +173,17 @@ def knee_of(front: Front) -> int:
     values = front._objectives()
     span = np.ptp(values, axis=0)
     return int((values / np.where(span > 0, span, 1)).sum(axis=1).argmin())
+
+
+def put_in_order(front: Front) -> None:
+    """Sort the points, and sum up their warnings and the failures."""
+    front.points.sort(key=lambda point: signed(point).tolist())
+    if front.failed:
+        front.warnings.append(
+            f"{len(front.failed)} subproblems failed, so the front may have gaps."
+        )
+    # Points that leave a correlation's range do so by different amounts, and are counted together.
+    kinds = Counter(w.split(" is ")[0] for point in front.points for w in point.warnings)
+    for kind, count in kinds.items():
+        example = next(w for point in front.points for w in point.warnings if w.startswith(kind))
+        front.warnings.append(f"At {count} of the points, for example: {example}")

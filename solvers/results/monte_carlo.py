@@ -35,7 +35,7 @@ class MonteCarlo(Tabulated):
 
     def _chances(self) -> list[tuple[str, dict[str, float]]]:
         return [
-            ("(all)", self.all_hold),
+            *[("(all)", self.all_hold)] * bool(self.samples),
             *sorted(self.chances.items(), key=lambda item: item[1]["chance"]),
         ]
 

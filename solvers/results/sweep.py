@@ -28,22 +28,36 @@ class Sweep(Tabulated):
     """The values of each run, as they were given."""
     runs: list[Result]
     settings: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
 
     def table(self) -> pd.DataFrame:
         """A row for each run: the swept values, the objectives and the variables."""
         import pandas as pd
 
+        mixed = self._mixed
         rows = [
-            flat_row(run, given) | {"message": run.message}
+            flat_row(run, given)
+            | {k: run.settings.get(k) for k in mixed}
+            | {"message": run.message}
             for given, run in zip(self.inputs, self.runs, strict=True)
         ]
         return pd.DataFrame(rows)
+
+    @property
+    def _mixed(self) -> list[str]:
+        """The settings in which the runs differ. A folder may hold those of several commands."""
+        keys = ("solver", "seed", "time_limit", "options")
+        return [k for k in keys if len({str(run.settings.get(k)) for run in self.runs}) > 1]
+
+    @property
+    def _swept(self) -> list[str]:
+        return list(dict.fromkeys(name for given in self.inputs for name in given))
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw the first objective against the first swept quantity. Returns the figure."""
         from solvers.display.plots import finish, sweep_figure
 
-        return finish(sweep_figure(self.runs, list(self.inputs[0])), path)
+        return finish(sweep_figure(self.runs, self._swept), path)
 
     def to_dict(self) -> dict[str, Any]:
         """The sweep as plain data, in the layout of `--json`."""
@@ -52,22 +66,23 @@ class Sweep(Tabulated):
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Sweep:
         """The inverse of `to_dict`."""
-        return cls(
-            data["case"], data["inputs"], [*map(Result.from_dict, data["runs"])], data["settings"]
-        )
+        runs = [*map(Result.from_dict, data["runs"])]
+        return cls(data["case"], data["inputs"], runs, data["settings"], data.get("warnings", []))
 
     def _tables(self) -> list[Table]:
-        first, runs = self.runs[0], self.runs[:_LISTED]
-        names = dict.fromkeys(
-            [*self.inputs[0], *first.objectives, *(short_name(first, k) for k in first.variables)]
-        )
+        runs, mixed = self.runs[:_LISTED], self._mixed
+        names = dict.fromkeys(self._swept)
+        for first in runs[:1]:
+            variables = (short_name(first, name) for name in first.variables)
+            names |= dict.fromkeys([*first.objectives, *variables])
         header, figures = shown_columns(runs, names)
-        rows = [
-            [*row, run.status.replace("_", " ")] for row, run in zip(figures, runs, strict=True)
-        ]
-        for row, given in zip(rows, self.inputs, strict=False):
+        rows = []
+        for row, run, given in zip(figures, runs, self.inputs, strict=False):
             if row[0] == "undefined":  # The run broke, so its values are shown as they were given.
-                row[:-1] = [*map(str, given.values()), *[""] * (len(names) - len(given))]
+                row = [str(given.get(name, "")) for name in names]
+            rows.append(
+                [*row, run.status.replace("_", " "), *(str(run.settings.get(k)) for k in mixed)]
+            )
         feasible = sum(run.feasible for run in self.runs)
         title = f"{self.case or 'Problem'}: {counted(len(self.runs), 'run')}, {feasible} feasible"
         trouble = [
@@ -75,8 +90,9 @@ class Sweep(Tabulated):
         ]
         shown = f"; the first {_LISTED} are shown" * (len(self.runs) > _LISTED)
         return [
-            Table(title + shown, [*header, "Status"], rows),
+            Table(title + shown, [*header, "Status", *mixed], rows),
             prose("Not solved", trouble[:_LISTED]),
+            prose("Warnings", self.warnings),
         ]
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -16,10 +17,12 @@ from solvers.methods.run_state import Run
 from solvers.results.comparison import Comparison
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
+from solvers.studies.folders.layout import Kind
 from solvers.studies.runner import Study, Venue, result_of
+from solvers.studies.stored_runs import read_result, unsolved
 
 if TYPE_CHECKING:
-    pass
+    from solvers.studies.folders.contents import Contents
 
 _RANDOM = ("ga", "de")
 
@@ -40,6 +43,9 @@ def contest(
     return solve_once(problem, solver, Run(Clock(time_limit, within=clock), seed)).to_dict()
 
 
+COMPARISON = Kind("comparison", contest, read_result)
+
+
 def compare(
     problem: Problem,
     solvers: Iterable[str] = ("ipopt", "sqp", "ga", "de"),
@@ -50,11 +56,12 @@ def compare(
     workers: int = 1,
     scheduler: str | None = None,
     folder: PathLike | None = None,
+    redo: bool = False,
 ) -> Comparison:
     """Solve with each solver. Those that use chance run with `seeds` seeds, counted from `seed`.
 
-    `time_limit` is for each run. Times leave out importing and compiling. `workers`, `scheduler`
-    and `folder` are as in `sweep`.
+    `time_limit` is for each run. Times leave out importing and compiling. `workers`, `scheduler`,
+    `folder` and `redo` are as in `sweep`.
     """
     system = system_of(problem)
     names = [name.strip() for name in (solvers.split(",") if isinstance(solvers, str) else solvers)]
@@ -69,12 +76,36 @@ def compare(
         for name in dict.fromkeys(names)
         for number in (numbers if name in _RANDOM else numbers[:1])
     ]
-    with Study(
-        problem, "comparison", Venue(workers, scheduler, folder), Clock(), len(given)
-    ) as study:
-        records = study.map(contest, given)
+    venue, recorded = Venue(workers, scheduler, folder, redo), provenance(system)
+    with Study(problem, COMPARISON, venue, Clock(), len(given), recorded) as study:
+        records = study.map(given)
     runs = []
     for settings, record in zip(given, records, strict=True):
         runs.append(result_of(record, problem, str(settings["solver"])))
         runs[-1].settings = {**settings, "fractional": _off_the_catalogue(runs[-1], system)}
-    return Comparison(problem.name, runs, provenance(system))
+    return Comparison(problem.name, runs, recorded, study.warnings)
+
+
+def stored_comparison(found: Contents) -> Comparison:
+    """A row for each finished run: in the last command's order, or else by solver and seed."""
+    solved = [result for result in found.results.values() if result]
+    asked = set(found.details.runs if found.details else ())
+
+    def place(key: str) -> Any:
+        given = found.runs[key]["arguments"]
+        return () if key in asked else (str(given["solver"]), str(given["seed"]).zfill(20))
+
+    runs = []
+    for key in sorted(found.runs, key=place):
+        given, error = found.runs[key]["arguments"], found.runs[key].get("error")
+        run = found.results[key] or unsolved(found.case, str(given["solver"]), str(error), solved)
+        run.settings = {**given, "fractional": _seems_off_the_catalogue(run)}
+        runs.append(run)
+    return Comparison(found.case, runs, found.settings)
+
+
+def _seems_off_the_catalogue(run: Result) -> bool:
+    """Without the problem, a relaxed value is known to be allowed if it is whole or at a bound."""
+    resting = {run._name(bound.rpartition(".")[0]) for bound in run.bounds}
+    loose = [run[name] for name in run.relaxed if name not in {*run.choices, *resting}]
+    return not all(math.isfinite(value) and is_at(value, round(value)) for value in loose)

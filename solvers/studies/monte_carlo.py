@@ -11,7 +11,7 @@ import numpy as np
 
 from formulations.analysis.assess import TOLERANCE, assess
 from formulations.analysis.starts import default_design
-from formulations.flat.system import Node
+from formulations.flat.system import SIGNS, Node
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, check_count, excerpt, listing
 from hxmodels.language.units import parse_unit, read_amount
@@ -19,10 +19,12 @@ from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.results.monte_carlo import MonteCarlo
 from solvers.results.provenance import provenance
+from solvers.studies.folders.layout import Kind, Record
+from solvers.studies.goals import Goal, goals_of
 from solvers.studies.runner import Study, Venue
 
 if TYPE_CHECKING:
-    pass
+    from solvers.studies.folders.contents import Contents
 
 _BATCH = 10_000
 _ARGUMENTS = {"normal": 2, "lognormal": 2, "uniform": 2, "triangular": 3}
@@ -73,6 +75,24 @@ def draw_batch(
     }
 
 
+def _read(record: Record) -> tuple[int, int] | None:
+    if "value" not in record:
+        return None
+    batch, count = record["value"], record["arguments"]["count"]
+    tallies = [batch["defined"], batch["all"], *batch["holds"], record["arguments"]["batch"]]
+    if count != batch["count"] or count < 1 or any(type(n) is not int or n < 0 for n in tallies):
+        raise ValueError("a count is wrong")
+    if max(tallies[:-1]) > count or any(
+        len(values) != batch["defined"] or not all(map(math.isfinite, values))
+        for values in batch["objectives"]
+    ):
+        raise ValueError("the samples are not those that were counted")
+    return len(batch["objectives"]), len(batch["holds"])
+
+
+MONTE_CARLO = Kind("Monte Carlo study", draw_batch, _read)
+
+
 def _chance(hits: int, count: int) -> dict[str, float]:
     """A share with Wilson's interval."""
     centre = (hits + _Z**2 / 2) / (count + _Z**2)
@@ -93,12 +113,13 @@ def monte_carlo(
     workers: int = 1,
     scheduler: str | None = None,
     folder: PathLike | None = None,
+    redo: bool = False,
 ) -> MonteCarlo:
     """Rate the default design for random values. For an optimum, first `modify(set=result.design)`.
 
     uncertain: for each quantity, independently, "normal(mean, sd)", "lognormal(median, factor)",
         "uniform(low, high)" or "triangular(low, mode, high)", with units.
-    workers, scheduler, folder: as in `sweep`.
+    workers, scheduler, folder, redo: as in `sweep`.
     """
     system = system_of(problem)
     nodes = [system.nodes[full_name(problem, key)] for key in uncertain]
@@ -118,47 +139,80 @@ def monte_carlo(
     sizes = [
         min(_BATCH, samples - first) for first in range(0, check_count("samples", samples), _BATCH)
     ]
-    with Study(
-        problem, "Monte Carlo study", Venue(workers, scheduler, folder), Clock(), len(sizes)
-    ) as study:
+    settings = {
+        "uncertain": dict(zip(laws, uncertain.values(), strict=True)),
+        "seed": seed,
+        **provenance(system),
+    }
+    venue = Venue(workers, scheduler, folder, redo)
+    with Study(problem, MONTE_CARLO, venue, Clock(), len(sizes), settings) as study:
         records = study.map(
-            draw_batch,
-            [{"laws": laws, "seed": seed, "batch": i, "count": n} for i, n in enumerate(sizes)],
+            [{"laws": laws, "seed": seed, "batch": i, "count": n} for i, n in enumerate(sizes)]
         )
     batches = [record["value"] for record in records if "value" in record]
     if not batches:
         raise InputError(f"No sample was drawn: {records[0].get('error', 'the study was stopped')}")
+    limits = [*map(system.constraint_names.short, system.constraints)]
+    found = _summed(problem.name, batches, limits, goals_of(system), settings)
+    if found.samples < samples:
+        found.warnings.append(f"Only {found.samples:,} of the {samples:,} samples were drawn.")
+    found.warnings += study.warnings
+    return found
+
+
+def _summed(
+    case: str,
+    batches: list[dict[str, Any]],
+    limits: list[str],
+    goals: dict[str, Goal],
+    settings: dict[str, Any],
+) -> MonteCarlo:
     count, defined = (sum(batch[key] for batch in batches) for key in ("count", "defined"))
     hits = np.sum([batch["holds"] for batch in batches], axis=0, dtype=int).tolist()
     objectives = {}
-    for i, goal in enumerate(system.objectives if defined else ()):
-        unit = system.nodes[goal.name].unit.reported
-        values = (
-            np.concatenate([batch["objectives"][i] for batch in batches]) * goal.sign / unit.factor
-        )
+    for i, (name, goal) in enumerate(goals.items() if defined else ()):
+        signed = np.concatenate([batch["objectives"][i] for batch in batches])
+        values = signed * SIGNS[goal.sense] / goal.factor
         figures = [values.mean(), values.std(), *np.percentile(values, (5, 50, 95))]
-        objectives[system.names.short(goal.name)] = {
+        objectives[name] = {
             **dict(zip(("mean", "sd", "p5", "p50", "p95"), map(float, figures), strict=True)),
-            "unit": unit.text,
+            "unit": goal.unit,
         }
-    warnings = []
-    if defined < count:
-        warnings.append(f"{count - defined:,} samples were unphysical or could not be evaluated.")
-    if count < samples:
-        warnings.append(f"Only {count:,} of the {samples:,} samples were drawn.")
+    lost = f"{count - defined:,} samples were unphysical or could not be evaluated."
     return MonteCarlo(
-        problem.name,
+        case,
         count,
-        {
-            system.constraint_names.short(k): _chance(n, count)
-            for k, n in zip(system.constraints, hits, strict=True)
-        },
+        {name: _chance(n, count) for name, n in zip(limits, hits, strict=True)},
         _chance(sum(batch["all"] for batch in batches), count),
         objectives,
-        warnings,
-        {
-            "uncertain": dict(zip(laws, uncertain.values(), strict=True)),
-            "seed": seed,
-            **provenance(system),
-        },
+        [lost] * (defined < count),
+        settings,
     )
+
+
+def stored_monte_carlo(found: Contents) -> MonteCarlo:
+    """The chances from every finished batch. Of two with one number, the larger counts."""
+    records = [found.runs[key] for key in found.alike("laws", "seed")]
+    drawn = [record for record in records if "value" in record]
+    drawn.sort(key=lambda record: (record["arguments"]["batch"], record["value"]["count"]))
+    batches = [*{record["arguments"]["batch"]: record["value"] for record in drawn}.values()]
+    broke = [f"A batch of samples broke: {r['error']}" for r in records if "value" not in r]
+    if not batches:
+        return MonteCarlo(found.case, 0, {}, {}, {}, broke, found.settings)
+    given = {key: drawn[0]["arguments"][key] for key in ("laws", "seed")}
+    asked = found.details and found.kind.key(drawn[0]["arguments"]) in found.details.runs
+    settings = found.settings if asked else {**found.settings, "uncertain": {}, **given}
+    if stated := found.statement:
+        limits, goals = list(stated.limits), stated.objectives
+    else:
+        limits = [f"limit {i}" for i, _ in enumerate(batches[0]["holds"], 1)]
+        numbered = enumerate(batches[0]["objectives"], 1)
+        goals = {f"objective {i}": Goal("minimize", "SI", 1.0) for i, _ in numbered}
+        broke.append(
+            "The folder has no names, so limits and objectives are numbered in their order. "
+            "Objectives are in SI, money too, and one that is maximised has its sign changed. "
+            "Resume the study once, and the folder keeps the names."
+        )
+    result = _summed(found.case, batches, limits, goals, settings)
+    result.warnings += broke
+    return result

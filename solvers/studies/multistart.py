@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections import Counter
-from typing import Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
 
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.starts import find_start, random_starts
@@ -14,7 +15,13 @@ from solvers.findings import signed
 from solvers.methods.dispatch import LOCAL, choose, find_solver, solve_once
 from solvers.methods.run_state import Run
 from solvers.results.result import Result
+from solvers.studies.folders.layout import Kind
 from solvers.studies.runner import Study, Venue
+from solvers.studies.stored_runs import read_result, unsolved
+
+if TYPE_CHECKING:
+    from solvers.studies.folders.contents import Contents
+
 
 _SAME = 1e-3
 """Two optima are one if no variable differs by more than this share of its size."""
@@ -28,34 +35,75 @@ def from_start(
     ).to_dict()
 
 
-def multistart(problem: Problem, solver: str, count: int, run: Run, venue: Venue) -> Result:
+MULTISTART = Kind("multistart", from_start, read_result)
+
+
+def multistart(
+    problem: Problem, solver: str, count: int, run: Run, venue: Venue, settings: dict[str, Any]
+) -> Result:
     system = system_of(problem)
     name = choose(system) if solver == "auto" else solver
     if name not in (*LOCAL, "bonmin") and not name.startswith("pyomo:"):
         raise InputError(f"'{name}' searches the whole range, so it takes no more starts than one.")
     find_solver(name)
     starts = [find_start(system, run.start), *random_starts(system, count - 1, run.seed)]
-    with Study(problem, "multistart", venue, run.clock, count) as study:
+    with Study(problem, MULTISTART, venue, run.clock, count, settings) as study:
         given = [{"solver": name, "start": start, "options": run.options} for start in starts]
-        records = study.map(from_start, given)
+        records = study.map(given)
     results = [Result.from_dict(r["value"], problem) for r in records if "value" in r]
-    feasible = [result for result in results if result.feasible]
+
+    def size(name: str, value: float) -> float:
+        factor = system.nodes[name].unit.reported.factor
+        return variable_size(system.nodes[name], value * factor) / factor
+
+    why = f"; the search was {run.clock.stopped}" if run.clock.stopped else ""
+    if best := _best(results, count, size, why):
+        best.seconds = run.clock.elapsed
+    best = best or solve_once(problem, solver, run)
+    best.warnings += study.warnings
+    return best
+
+
+def stored_multistart(found: Contents) -> Result:
+    """The best of the finished runs. Without the ranges, the starts give each variable's size."""
+    keys = found.alike("solver", "options")
+    results = [found.results[key] for key in keys if found.results[key]]
+    starts = [found.runs[key]["arguments"]["start"] for key in keys]
+
+    def size(name: str, value: float) -> float:
+        values = [start[name] for start in starts]
+        return max(abs(value), min(0.1 * (max(values) - min(values)), 1.0)) or 1.0
+
+    seconds = sum(result.seconds for result in results)
+    best = _best(results, len(keys), size) or min(results, key=lambda r: r.violation, default=None)
+    best = best or unsolved(found.case, "multistart", "No run gave a design.")
+    best.seconds, best.settings = seconds, found.settings
+    return best
+
+
+def _best(
+    results: list[Result], count: int, size: Callable[[str, float], float], why: str = ""
+) -> Result | None:
+    """The best feasible result, if there is one, with the other optima as its alternatives."""
+    feasible = sorted((r for r in results if r.feasible), key=lambda result: signed(result)[0])
     if not feasible:
-        return solve_once(problem, solver, run)
-    feasible.sort(key=lambda result: signed(result)[0])
+        return None
+
+    def same(a: Result, b: Result) -> bool:
+        return all(abs(a[k] - b[k]) <= _SAME * size(k, a[k]) for k in a.variables)
+
     optima: list[Result] = []
     hits = Counter[int]()
     for result in (result for result in feasible if result.status != "feasible"):
-        same = next((i for i, known in enumerate(optima) if _same(known, result)), len(optima))
-        optima += [result] * (same == len(optima))
-        hits[same] += 1
+        i = next((i for i, known in enumerate(optima) if same(known, result)), len(optima))
+        optima += [result] * (i == len(optima))
+        hits[i] += 1
     for i, result in enumerate(optima):
         result.message = f"reached from {hits[i]} of {len(results)} starts"
     best = optima[0] if optima and _no_worse(optima[0], feasible[0]) else feasible[0]
     best.alternatives = [result for result in optima if result is not best]
-    best.evaluations, best.seconds = sum(r.evaluations for r in results), run.clock.elapsed
+    best.evaluations = sum(result.evaluations for result in results)
     if unsettled := count - sum(hits.values()):
-        why = f"; the search was {run.clock.stopped}" if run.clock.stopped else ""
         best.warnings.append(f"{unsettled} of {count} starts ended at no optimum{why}.")
     return best
 
@@ -63,12 +111,3 @@ def multistart(problem: Problem, solver: str, count: int, run: Run, venue: Venue
 def _no_worse(optimum: Result, best: Result) -> bool:
     a, b = optimum.objective or 0.0, best.objective or 0.0
     return abs(a - b) <= 1e-6 * abs(b)
-
-
-def _same(a: Result, b: Result) -> bool:
-    assert a.problem is not None
-    return all(
-        abs(a[node.name] - b[node.name]) * node.unit.reported.factor
-        <= _SAME * variable_size(node, a[node.name] * node.unit.reported.factor)
-        for node in system_of(a.problem).variables
-    )

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import hashlib
-import json
 import pickle
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from formulations.problems.problem import Problem, system_of
+from formulations.problems.problem import Problem
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.display.progress import Progress
 from solvers.files import PathLike
 from solvers.results.result import Result
-from solvers.studies.folder import StudyFolder
-from solvers.studies.workers import Cluster, Job, LocalPool, Record, perform
+from solvers.studies.folders.layout import Kind, Record
+from solvers.studies.workers import Cluster, Job, LocalPool, perform
 from solvers.verdict.judge import failure
 
-Task = Callable[..., dict[str, Any]]
-"""A module-level function from the problem, a clock and plain arguments to plain data."""
+if TYPE_CHECKING:
+    from solvers.studies.folders.resume import OpenFolder
 
 
 @dataclass(frozen=True)
@@ -31,12 +30,15 @@ class Venue:
     workers: int = 1
     scheduler: str | None = None
     folder: PathLike | None = None
+    redo: bool = False
 
     def __post_init__(self) -> None:
         if check_count("workers", self.workers) > 1 and self.scheduler:
             raise InputError(
                 "Give workers or a scheduler, not both: a cluster has its own workers."
             )
+        if self.redo and self.folder is None:
+            raise InputError("redo needs the folder whose runs are to be done again.")
 
 
 class Study:
@@ -46,11 +48,24 @@ class Study:
     are the same wherever, and in whatever order, the runs are done.
     """
 
-    def __init__(self, problem: Problem, kind: str, venue: Venue, clock: Clock, total: int) -> None:
-        self._problem, self._venue, self.clock = problem, venue, clock
-        self._folder = None
+    def __init__(
+        self,
+        problem: Problem,
+        kind: Kind,
+        venue: Venue,
+        clock: Clock,
+        total: int,
+        settings: dict[str, Any],
+    ) -> None:
+        """A folder keeps `settings`, for the result that is loaded from it."""
+        self._problem, self._kind, self._venue, self.clock = problem, kind, venue, clock
+        self._open: OpenFolder | None = None
         if venue.folder is not None:
-            self._folder = StudyFolder(venue.folder, kind, system_of(problem))
+            from solvers.studies.folders.resume import OpenFolder
+
+            self._open = OpenFolder(venue.folder, kind, problem, settings, venue.redo)
+        self._folder = self._open.folder if self._open else None
+        self.warnings = self._open.warnings if self._open else []
         self._pool: LocalPool | Cluster | None = None
         self._stack = ExitStack()
         self._progress = Progress("Runs", total)
@@ -61,21 +76,25 @@ class Study:
         self._stack.enter_context(self._progress)
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, error: object, *_: object) -> None:
         self._stack.close()
+        if self._open and error is None and not self.clock.stopped:
+            self._open.finish()
 
-    def map(self, task: Task, arguments: Sequence[Mapping[str, Any]]) -> list[Record]:
+    def map(self, arguments: Sequence[Mapping[str, Any]]) -> list[Record]:
         """A record for each run: `{"value": ...}`, `{"error": ...}`, or `{}` if time ran out."""
-        keys = [_key(task, given) for given in arguments]
-        records = {key: self._folder.read(key) for key in keys} if self._folder else {}
+        keys = [self._kind.key(given) for given in arguments]
+        records = self._open.take(arguments) if self._open else {}
         jobs = {
-            key: Job(key, task, dict(given))
+            key: Job(key, self._kind.task, dict(given))
             for key, given in zip(keys, arguments, strict=True)
-            if not records.get(key)
+            if key not in records
         }
         self._done += len(keys) - len(jobs)
         for key, record in self._perform(list(jobs.values())):
             records[key] = record
+            if self._open and record and not record.get("again"):
+                self._open.remember(record)
             self._done += 1
             self._progress.update(self._done)
         return [records.get(key) or {} for key in keys]
@@ -99,11 +118,6 @@ class Study:
             )
             self._pool = self._stack.enter_context(closing(pool))
         yield from self._pool.run(jobs, self.clock)
-
-
-def _key(task: Task, arguments: Mapping[str, Any]) -> str:
-    text = json.dumps([task.__name__, arguments], sort_keys=True, default=str)
-    return hashlib.sha256(text.encode()).hexdigest()[:24]
 
 
 def result_of(record: Record, problem: Problem, solver: str) -> Result:

@@ -20,12 +20,15 @@ from solvers.files import PathLike
 from solvers.methods.dispatch import check_solver, solve_once
 from solvers.methods.run_state import Run
 from solvers.results.provenance import provenance
+from solvers.results.result import Result
 from solvers.results.sweep import Sweep
+from solvers.studies.folders.layout import Kind, Record
 from solvers.studies.runner import Study, Venue, result_of
+from solvers.studies.stored_runs import read_result, unsolved
 from solvers.verdict.rating import rate
 
 if TYPE_CHECKING:
-    pass
+    from solvers.studies.folders.contents import Contents
 
 MOST_RUNS = 100_000
 
@@ -45,6 +48,17 @@ def at_values(
     return solve_once(
         changed, solver, Run(Clock(time_limit, within=clock), seed, options)
     ).to_dict()
+
+
+def _read(record: Record) -> Result | None:
+    result = read_result(record)
+    for name in record["arguments"]["values"].keys():  # noqa: SIM118 - a list is damage
+        if result and not any(f".{known}".endswith(f".{name}") for known in result.values):
+            raise KeyError(name)
+    return result
+
+
+SWEEP = Kind("sweep", at_values, _read)
 
 
 def _axis(values: Any) -> Any:
@@ -99,6 +113,7 @@ def sweep(
     workers: int = 1,
     scheduler: str | None = None,
     folder: PathLike | None = None,
+    redo: bool = False,
 ) -> Sweep:
     """Solve for every combination of a `grid`, or for every row of a `table`.
 
@@ -108,6 +123,7 @@ def sweep(
     workers: run on this many local processes.
     scheduler: run on the Dask cluster at this address.
     folder: keep each run there as it finishes, and do only those that are not there yet.
+    redo: if the folder's runs rate differently today, do them again beside the old ones.
     """
     if solver != "rate":
         check_solver(solver)
@@ -120,8 +136,10 @@ def sweep(
         "time_limit": time_limit,
         "options": dict(options or {}),
     }
-    with Study(problem, "sweep", Venue(workers, scheduler, folder), Clock(), len(rows)) as study:
-        records = study.map(at_values, [{"values": row, **settings} for row in rows])
+    recorded = {**settings, **provenance(system_of(problem))}
+    venue = Venue(workers, scheduler, folder, redo)
+    with Study(problem, SWEEP, venue, Clock(), len(rows), recorded) as study:
+        records = study.map([{"values": row, **settings} for row in rows])
     runs = [
         result_of(record, problem.modify(set=row) if "value" in record else changed, solver)
         for row, record in zip(rows, records, strict=True)
@@ -130,7 +148,7 @@ def sweep(
         run.settings = settings
         if "value" not in record:
             run.values.update(dict.fromkeys(run.values))
-    return Sweep(problem.name, rows, runs, {**settings, **provenance(system_of(problem))})
+    return Sweep(problem.name, rows, runs, recorded, study.warnings)
 
 
 def _first_that_applies(problem: Problem, rows: list[dict[str, Any]]) -> Problem:
@@ -142,3 +160,27 @@ def _first_that_applies(problem: Problem, rows: list[dict[str, Any]]) -> Problem
         with suppress(InputError):
             return problem.modify(set=row)
     return problem.modify(set=rows[0])
+
+
+def stored_sweep(found: Contents) -> Sweep:
+    """A row for each finished run: in the last command's order, and then by the swept values."""
+    solved = [result for result in found.results.values() if result]
+    asked = {key: i for i, key in enumerate(found.details.runs if found.details else ())}
+
+    def place(key: str) -> Any:
+        run, row = found.results[key], found.runs[key]["arguments"]["values"]
+        values = [run[name] for name in row] if run else []
+        return asked.get(key, len(asked)), list(row), run is None, values
+
+    swept = [name for record in found.runs.values() for name in record["arguments"]["values"]]
+    inputs, runs = [], []
+    for key in sorted(found.runs, key=place):
+        record = found.runs[key]
+        settings = dict(record["arguments"])
+        inputs.append(settings.pop("values"))
+        runs.append(
+            found.results[key]
+            or unsolved(found.case, str(settings["solver"]), str(record["error"]), solved, swept)
+        )
+        runs[-1].settings = settings
+    return Sweep(found.case, inputs, runs, found.settings or (runs[0].settings if runs else {}))

@@ -21,9 +21,8 @@ from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from solvers.clock import Clock
 from solvers.methods.run_state import SolverMissingError
-from solvers.studies.folder import StudyFolder
+from solvers.studies.folders.layout import Record, StudyFolder
 
-Record = dict[str, Any]
 Parcel = tuple[str, bytes]
 """A problem's pickle, after a digest of it."""
 

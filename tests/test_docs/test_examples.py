@@ -77,7 +77,7 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             printed = capsys.readouterr().out
         elif language == "sh":
             printed = shell(code, tmp_path)
-        else:
+        elif language != "tree":  # The test of the layout reads that.
             assert language == "text"
             assert " ".join(code.split()) in " ".join(printed.split())
 

@@ -23,7 +23,7 @@ MODELS = """
     TubeWall TubularAirHeater Turbine Vapour Water fit_fluid
 """
 CHANGES = "set bounds subject-to drop"
-VENUE = "workers scheduler folder"
+VENUE = "workers scheduler folder redo"
 OUTPUTS = "json out plot report"
 COMMANDS = {
     "cases": "json",

@@ -1,0 +1,78 @@
+"""The files of a study folder, and the names of its runs. docs/files.md gives the format."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import json
+import re
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from solvers.files import to_json, write_text
+
+FORMAT = 1
+LABEL, DETAILS, RUNS = "study.json", "details.json", "runs"
+
+Record = dict[str, Any]
+"""One run: its `arguments`, and its `value` or else its `error`."""
+
+
+@dataclass(frozen=True)
+class Kind:
+    """A kind of study. Folders keep its name, and the name and the arguments of its task."""
+
+    name: str
+    task: Callable[..., dict[str, Any]]
+    """A module-level function from the problem, a clock and plain arguments to plain data."""
+    read: Callable[[Record], Any]
+    """What a run shows: its `Result`, or for a batch of samples the numbers of objectives and of
+    limits, or None for a run that broke. It raises if the record is damaged."""
+
+    @cached_property
+    def arguments(self) -> set[str]:
+        return set(list(inspect.signature(self.task).parameters)[2:])
+
+    def key(self, arguments: Mapping[str, Any]) -> str:
+        text = json.dumps([self.task.__name__, arguments], sort_keys=True, default=str)
+        return hashlib.sha256(text.encode()).hexdigest()[:24]
+
+
+@dataclass(frozen=True)
+class StudyFolder:
+    """Where runs are kept. It is small, since it goes to a worker with each run."""
+
+    path: Path
+
+    def file(self, key: str) -> Path:
+        return self.path / RUNS / f"{key}.json"
+
+    def write(self, key: str, record: Record) -> None:
+        write_text(self.file(key), to_json(record))
+
+    def read(self, key: str) -> Record:
+        """A finished run, or nothing."""
+        try:
+            record = json.loads(self.file(key).read_bytes())
+        except (OSError, ValueError):
+            return {}
+        return record if isinstance(record, dict) and {"value", "error"} & set(record) else {}
+
+
+def edition_number(path: Path) -> int:
+    """N for a folder `redone-N`, in which a study was done again, and else zero."""
+    match = re.fullmatch(r"redone-([0-9]+)", path.name)
+    return int(match[1]) if match and path.is_dir() else 0
+
+
+def editions(path: Path) -> list[Path]:
+    """A study folder, and then each folder inside it in which it was redone."""
+    found = (item for item in path.glob("redone-*") if edition_number(item))
+    return [path, *sorted((item for item in found if (item / LABEL).exists()), key=edition_number)]
+
+
+def next_edition(path: Path) -> Path:
+    return path / f"redone-{max(map(edition_number, path.glob('redone-*')), default=0) + 1}"

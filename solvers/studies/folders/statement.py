@@ -1,0 +1,137 @@
+"""A problem as its user posed it: everything but the formulas, which the library may correct."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from formulations.flat.names import Names
+from formulations.flat.system import Node, System, digest
+from hxmodels.errors import InputError
+from solvers.studies.goals import Goal, goals_of
+
+Ends = tuple[float | None, float | None]
+
+
+class Range(NamedTuple):
+    """The values that a variable may take, in SI. An open side is None."""
+
+    lower: float | None
+    upper: float | None
+    integer: bool
+    options: tuple[float, ...]
+    default: float | None
+
+
+class Statement(BaseModel):
+    """Objectives and limits go by their short names, and parameters by results' units."""
+
+    values: dict[str, float]
+    variables: dict[str, Range]
+    objectives: dict[str, Goal]
+    limits: dict[str, str | None]
+    """A digest of each limit that the user wrote, and None for each of the library's."""
+    labels: dict[str, list[tuple[float, str]]]
+    ranges: dict[str, list[Ends]]
+    """The ranges of the user's own unknowns, and the validity ranges of their quantities."""
+
+
+def _ends(lower: float, upper: float) -> Ends:
+    return (lower if math.isfinite(lower) else None, upper if math.isfinite(upper) else None)
+
+
+def range_of(node: Node) -> Range:
+    return Range(*_ends(node.lower, node.upper), node.integer, node.options, node.value)
+
+
+def statement_of(system: System) -> Statement:
+    library = {part.title for part in system.parts.values() if part.library}
+    own = [(n.name, n.lower, n.upper) for n in system.of_kind("unknown")]
+    own = [row for row in own if not system.in_library(row[0])]
+    own += [row[:3] for row in system.ranges if row.model not in library]
+    ranges: dict[str, list[Ends]] = {}
+    for name, lower, upper in own:
+        ranges.setdefault(name, []).append(_ends(lower, upper))
+    return Statement(
+        values={k: v / system.nodes[k].unit.reported.factor for k, v in system.parameters.items()},
+        variables={node.name: range_of(node) for node in system.variables},
+        objectives=goals_of(system),
+        limits={
+            system.constraint_names.short(name): None
+            if system.in_library(name)
+            else digest([rule.left, rule.sense, rule.right])
+            for name, rule in system.constraints.items()
+        },
+        labels={name: list(node.rows) for name, node in system.nodes.items() if node.rows},
+        ranges=ranges,
+    )
+
+
+def respelt(names: Names, stored: Mapping[str, Any]) -> dict[str, Any]:
+    """Stored entries under the short names that they have today."""
+    found = {}
+    for key, entry in stored.items():
+        with suppress(InputError):
+            key = names.short(names.find(key))
+        found[key] = entry
+    return found
+
+
+def unmatched(what: str, then: Iterable[str], now: Iterable[str]) -> Iterator[str]:
+    then, now = list(then), list(now)
+    yield from (f"{name} was {what}, and is not now" for name in then if name not in now)
+    yield from (f"{name} is {what} now, and was not" for name in now if name not in then)
+
+
+def other_objectives(then: Mapping[str, str], system: System) -> Iterator[str]:
+    """`then` has the sense of each objective."""
+    senses = [(name, goal.sense) for name, goal in goals_of(system).items()]
+    if list(respelt(system.names, then).items()) != senses:
+        said = [
+            ", ".join(f"{s} {k}" for k, s in goals) or "none" for goals in (then.items(), senses)
+        ]
+        yield f"the objectives were to {said[0]}, and are now to {said[1]}"
+
+
+def shown(node: Node, value: float | None) -> str:
+    """A stored value, which is in the units of results, with enough figures to show a change."""
+    if value is None:
+        return "undefined"
+    si = node.unit.reported.to_si(value)
+    return node.label(si) or node.unit.show(si, 10)
+
+
+def other_values(then: Mapping[str, float | None], system: System) -> Iterator[str]:
+    """A parameter that the library has gained or lost is a change of formulas, and not one here."""
+    for name, si in system.parameters.items():
+        node, old = system.nodes[name], then.get(name)
+        new = si / node.unit.reported.factor
+        if old is not None and not math.isclose(old, new, rel_tol=1e-12):
+            yield f"{name} was {shown(node, old)}, and is now {shown(node, new)}"
+
+
+def differences(then: Statement, system: System) -> Iterator[str]:
+    """A clause for each way in which the problem is no longer the one that was stated."""
+    now = statement_of(system)
+    yield from unmatched("a variable", then.variables, now.variables)
+    yield from other_values(then.values, system)
+    for name, old in then.variables.items():
+        if old != (new := now.variables.get(name, old)):
+            what = "default" if old[:4] == new[:4] else "bounds"
+            yield f"{name} had other {what}".replace("other default", "another default")
+    yield from other_objectives({k: goal.sense for k, goal in then.objectives.items()}, system)
+    limits = respelt(system.constraint_names, then.limits)
+    yield from unmatched("a limit", limits, now.limits)
+    for name, text in limits.items():
+        if text != now.limits.get(name, text):
+            yield f"the limit {name} was another"
+    for name, rows in then.labels.items():
+        if not set(rows) <= set(now.labels.get(name, rows)):
+            yield f"the rows of {name} had other labels"
+    for name in {**then.ranges, **now.ranges}:
+        if then.ranges.get(name) != now.ranges.get(name):
+            yield f"{name} had another range"
