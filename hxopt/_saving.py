@@ -57,7 +57,9 @@ def load(path: PathLike) -> Any:
     from solvers.findings import FORMAT
 
     source = Path(path)
-    if source.is_dir() or (source.name == "study.json" and (source.parent / "runs").is_dir()):
+    if source.is_dir() or (
+        source.name in ("study.json", "details.json") and (source.parent / "runs").is_dir()
+    ):
         from solvers.reopen import reopen
 
         return reopen(source if source.is_dir() else source.parent)

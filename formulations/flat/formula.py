@@ -22,7 +22,7 @@ from hxmodels.errors import InputError, excerpt
 from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES, Pick, Primitive
 
 Formula = tuple[Any, ...]
-_LEAVES = ("number", "amount", "name")
+LEAVES = ("number", "amount", "name")
 
 
 def number(value: float) -> Formula:
@@ -69,14 +69,14 @@ def names_in(formula: Formula) -> Iterator[str]:
     """The names that a formula uses, with repeats."""
     if formula[0] == "name":
         yield formula[1]
-    elif formula[0] not in _LEAVES:
+    elif formula[0] not in LEAVES:
         for part in formula[1:]:
             yield from names_in(part)
 
 
 def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula:
     """The formula with some of its names replaced."""
-    if formula[0] in _LEAVES:
+    if formula[0] in LEAVES:
         return replacements.get(formula[1], formula) if formula[0] == "name" else formula
     return (formula[0], *(substitute(part, replacements) for part in formula[1:]))
 

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+from typing import Any
 
 import numpy as np
 
-from solvers.findings import signed
+from solvers.findings import shown_unit, signed, signs
 from solvers.fronts.placement import distinct
 from solvers.results.front import Front, non_dominated, put_in_order
+from solvers.results.result import Result
 from solvers.studies.folders.contents import Contents
 
 
@@ -22,12 +24,11 @@ def stored_front(found: Contents) -> Front:
     # it was before that may be only weakly efficient.
     ends = [key for key in feasible if 0 in given[key]["weights"]]
     answers = {key: found.runs[key]["value"]["point"] for key in ends}
-    held = {key: sum(limit is not None for limit in given[key]["limits"]) for key in ends}
     improved = {
         key
         for key in ends
         for later in ends
-        if held[later] == held[key] + 1 and given[later]["starts"] == [answers[key]]
+        if _held(given[later]) == _held(given[key]) + 1 and given[later]["starts"] == [answers[key]]
     }
     kept = [key for key in (*ends, *(k for k in feasible if k not in ends)) if key not in improved]
     points = [found.results[key] for key in kept]
@@ -46,11 +47,34 @@ def stored_front(found: Contents) -> Front:
     def subproblem(key: str) -> str:
         return json.dumps([given[key][name] for name in ("weights", "limits", "origin", "span")])
 
-    if empty := {*map(subproblem, keys)} - {*map(subproblem, feasible)}:
-        front.warnings.append(f"{len(empty)} subproblems gave no design: the front may have gaps.")
+    solved = {*map(subproblem, feasible)}
+    # Failing to improve an end leaves the end as it was.
+    needed = (k for k in keys if 0 not in given[k]["weights"] or not _held(given[k]))
+    for key in {subproblem(k): k for k in needed if subproblem(k) not in solved}.values():
+        message = found.runs[key].get("error", "no feasible design was found")
+        limits = _limits(given[key], results[0]) if results else {}
+        front.failed.append({"limits": limits, "message": str(message)})
+    if keys and not points:
+        front.warnings.append("No feasible design was found.")
     if not found.details:
         front.warnings.append("The folder does not say whether its front was finished.")
     elif not found.details.finished:
         front.warnings.append("The search was cut short: the front is incomplete.")
     put_in_order(front)
     return front
+
+
+def _held(arguments: dict[str, Any]) -> int:
+    return sum(limit is not None for limit in arguments["limits"])
+
+
+def _limits(arguments: dict[str, Any], like: Result) -> dict[str, float]:
+    """A subproblem's limits, in the units of results."""
+    scaled = (arguments[key] for key in ("limits", "origin", "span"))
+    return {
+        name: float(sign * (origin + limit * span) / shown_unit(like, name).factor)
+        for name, sign, limit, origin, span in zip(
+            like.objectives, signs(like), *scaled, strict=True
+        )
+        if limit is not None
+    }

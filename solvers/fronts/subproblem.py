@@ -19,7 +19,6 @@ from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
 from solvers.clock import Clock
-from solvers.findings import signed
 from solvers.methods.dispatch import ONE_AT_A_TIME
 from solvers.methods.gradient.bonmin import make_whole
 from solvers.methods.gradient.descent import descend, retry
@@ -101,10 +100,11 @@ def solve_point(
 def _read(record: Record) -> Result | None:
     if "value" not in record:
         return None
-    result, given = checked(record["value"]["result"]), record["arguments"]
-    designs = [record["value"]["point"], record["value"]["relaxed"]]
-    np.array([[design[name] for name in result.variables] for design in designs], float)
-    np.array([given["weights"], given["limits"], given["span"], signed(result)], float)
+    value = record["value"]
+    result = checked(value["result"])
+    designs = [value[key][name] for key in ("point", "relaxed") for name in result.variables]
+    if not all(isinstance(number, int | float) or not result.feasible for number in designs):
+        raise ValueError("a design has no value")
     return result
 
 

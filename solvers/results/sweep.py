@@ -34,12 +34,12 @@ class Sweep(Tabulated):
         """A row for each run: the swept values, the objectives and the variables."""
         import pandas as pd
 
-        mixed = self._mixed
+        swept, mixed = self._swept, self._mixed
         rows = [
-            flat_row(run, given)
+            flat_row(run, swept)
             | {k: run.settings.get(k) for k in mixed}
             | {"message": run.message}
-            for given, run in zip(self.inputs, self.runs, strict=True)
+            for run in self.runs
         ]
         return pd.DataFrame(rows)
 

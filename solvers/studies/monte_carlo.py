@@ -79,14 +79,12 @@ def _read(record: Record) -> tuple[int, int] | None:
     if "value" not in record:
         return None
     batch, count = record["value"], record["arguments"]["count"]
-    tallies = [batch["defined"], batch["all"], *batch["holds"], record["arguments"]["batch"]]
-    if count != batch["count"] or count < 1 or any(type(n) is not int or n < 0 for n in tallies):
+    tallies = [batch["defined"], batch["all"]] + batch["holds"]  # This raises unless it is a list.
+    if count != batch["count"] or any(type(n) is not int or not 0 <= n <= count for n in tallies):
         raise ValueError("a count is wrong")
-    if max(tallies[:-1]) > count or any(
-        len(values) != batch["defined"] or not all(map(math.isfinite, values))
-        for values in batch["objectives"]
-    ):
-        raise ValueError("the samples are not those that were counted")
+    for values in batch["objectives"]:
+        if len(values) != batch["defined"] or not all(map(math.isfinite, values)):
+            raise ValueError("the samples are not those that were counted")
     return len(batch["objectives"]), len(batch["holds"])
 
 

@@ -75,8 +75,11 @@ def stored_multistart(found: Contents) -> Result:
         return max(abs(value), min(0.1 * (max(values) - min(values)), 1.0)) or 1.0
 
     seconds = sum(result.seconds for result in results)
-    best = _best(results, len(keys), size) or min(results, key=lambda r: r.violation, default=None)
-    best = best or unsolved(found.case, "multistart", "No run gave a design.")
+    best = _best(results, len(keys), size)
+    if best is None:
+        nothing = unsolved(found.case, "multistart", "")
+        best = min(results, key=lambda result: result.violation, default=nothing)
+        best.message = "no start led to a feasible design, but it is not proved that none exists"
     best.seconds, best.settings = seconds, found.settings
     return best
 

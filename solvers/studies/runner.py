@@ -94,7 +94,7 @@ class Study:
         for key, record in self._perform(list(jobs.values())):
             records[key] = record
             if self._open and record and not record.get("again"):
-                self._open.remember(record)
+                self._open.remember(key, record)
             self._done += 1
             self._progress.update(self._done)
         return [records.get(key) or {} for key in keys]

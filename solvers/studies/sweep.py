@@ -20,9 +20,8 @@ from solvers.files import PathLike
 from solvers.methods.dispatch import check_solver, solve_once
 from solvers.methods.run_state import Run
 from solvers.results.provenance import provenance
-from solvers.results.result import Result
 from solvers.results.sweep import Sweep
-from solvers.studies.folders.layout import Kind, Record
+from solvers.studies.folders.layout import Kind
 from solvers.studies.runner import Study, Venue, result_of
 from solvers.studies.stored_runs import read_result, unsolved
 from solvers.verdict.rating import rate
@@ -50,15 +49,7 @@ def at_values(
     ).to_dict()
 
 
-def _read(record: Record) -> Result | None:
-    result = read_result(record)
-    for name in record["arguments"]["values"].keys():  # noqa: SIM118 - a list is damage
-        if result and not any(f".{known}".endswith(f".{name}") for known in result.values):
-            raise KeyError(name)
-    return result
-
-
-SWEEP = Kind("sweep", at_values, _read)
+SWEEP = Kind("sweep", at_values, read_result)
 
 
 def _axis(values: Any) -> Any:

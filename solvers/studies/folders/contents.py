@@ -44,7 +44,10 @@ class Details(BaseModel):
     """What `details.json` holds: the problem, and the last command. A folder may lack it."""
 
     format: int = FORMAT
-    problem: Statement
+    study: str
+    """What marks a run as this folder's: the fingerprint that it began with."""
+    problem: Statement | None
+    """None as long as it is not known for certain."""
     warnings: list[str] = []
     settings: dict[str, Any] = {}
     runs: list[str] = []
@@ -60,6 +63,7 @@ class Contents:
     kind: Kind
     label: Label | None
     details: Details | None
+    study: str
     statement: Statement | None
     runs: dict[str, Record] = field(default_factory=dict)
     """The sound runs by their keys, with those of the last command first and in its order."""
@@ -88,11 +92,16 @@ class Contents:
         asked = set(self.details.runs if self.details else ())
         keys = max(groups.values(), key=lambda g: (not asked.isdisjoint(g), len(g)), default=[])
         if others := len(self.runs) - len(keys):
+            kept = (f"{name} = {self.runs[keys[0]]['arguments'][name]}" for name in arguments)
             self.warnings.append(
-                f"Left out: {counted(others, 'run')} with another {' or '.join(arguments)}. "
-                "The command that made them gives them again."
+                f"This is from the runs with {' and '.join(kept)}. It leaves out "
+                f"{counted(others, 'run')} with other settings: resume their command to get them."
             )
         return keys
+
+    def made_with(self, key: str) -> str:
+        """The fingerprint of the problem that a run was made for."""
+        return self.runs[key].get("fingerprint", self.label.fingerprint if self.label else "")
 
     def leave_out(self, key: str, fault: str, whole: bool = True) -> None:
         self.faults[StudyFolder(self.path).file(key)] = fault
@@ -155,8 +164,15 @@ def read_folder(path: Path, kinds: Sequence[Kind]) -> Contents:
         raise InputError(f"{path} holds a {label.kind}, which this hxopt cannot read.")
     if kind is None:
         raise InputError(f"{path} is no study: it has no runs, and {LABEL} {faults[path / LABEL]}.")
-    statement = details.problem if details else _released_statement(label)
-    found = Contents(path, kind, label, details, statement, faults=faults)
+    # A run without a mark is taken to be the label's. The label is doubted if no run bears it out.
+    first = label.fingerprint if label else ""
+    marks = Counter(str(record.get("study", first)) for record in records.values())
+    own = details and (not label or first not in marks) and details.study in marks
+    study = details.study if details and own else first or max(marks, key=marks.__getitem__)
+    if details and details.study != study:
+        details, faults[path / DETAILS] = None, "describes another study"
+    statement = (details and details.problem) or _released_statement(label)
+    found = Contents(path, kind, label, details, study, statement, faults=faults)
     found.warnings += details.warnings if details else ()
     found.runs = {key: records[key] for key in (details.runs if details else ()) if key in records}
     found.runs |= records
@@ -204,19 +220,17 @@ def _records(path: Path, faults: dict[Path, str]) -> Iterator[tuple[str, Record]
 
 
 def _read_runs(found: Contents) -> None:
-    """Leave out the runs of another kind, the damaged ones, and copies."""
-    seen: dict[str, str] = {}
-    own = {key: found.kind.key(record["arguments"]) for key, record in found.runs.items()}
-    for key in sorted(found.runs, key=lambda key: key != own[key]):
-        record = found.runs[key]
+    """Leave out the runs of another study, the damaged ones, and copies."""
+    for key, record in list(found.runs.items()):
         if set(record["arguments"]) != found.kind.arguments:
             found.leave_out(key, f"is not a run of a {found.kind.name}")
-        elif own[key] in seen:
-            found.leave_out(key, f"repeats the run in {seen[own[key]]}.json")
+        elif record.get("study", found.study) != found.study:
+            found.leave_out(key, "is a run of another problem")
+        elif not found.kind.could_be(key, record["arguments"]):
+            found.leave_out(key, "is a copy, or holds another run than its name says")
         else:
             try:
                 found.results[key] = found.kind.read(record)
-                seen[own[key]] = key
             except _DAMAGE:
                 found.leave_out(key, "is damaged", whole=False)
 

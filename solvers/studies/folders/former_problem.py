@@ -1,7 +1,8 @@
-"""The bounds of a folder that has no details, and so keeps them only inside its fingerprint.
+"""The problem of a folder that has no details, and so keeps it only as a fingerprint.
 
-A run shows no bound that its design does not touch. But people write bounds as round numbers: if
-today's problem gives the folder's fingerprint with one other range, that is the range that it had.
+Runs show neither the bounds that they do not touch, nor which way an active limit points. But there
+are few ways, and people write round numbers. If today's problem gives the folder's fingerprint
+after one such change, then that is what it was.
 """
 
 from __future__ import annotations
@@ -14,14 +15,24 @@ from dataclasses import replace
 from itertools import product
 
 from formulations.flat.system import Node, System
+from solvers.studies.folders.statement import other_bounds
 
 _MARKS = (-1.23456789e300, 1.23456789e300)
 _PLAIN = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 7.5, 8, 9)
 
 
-def former_bounds(system: System, fingerprint: str) -> Node | None:
-    """A variable or an unknown with the bounds that give this fingerprint, if any are found."""
-    wanted = bytes.fromhex(fingerprint) if len(fingerprint) == 64 else b""
+def former_difference(system: System, fingerprint: str) -> str:
+    """A clause that says how the problem with this fingerprint differed, if that can be found."""
+    for name, rule in system.constraints.items():
+        for sense in ("<=", ">=", "==") if not system.in_library(name) else ():
+            limits = {**system.constraints, name: replace(rule, sense=sense)}
+            if replace(system, constraints=limits).fingerprint() == fingerprint:
+                return f"the limit {system.constraint_names.short(name)} had the sign {sense}"
+    node = _former_bounds(system, fingerprint)
+    return other_bounds(node, system.nodes[node.name]) if node else ""
+
+
+def _former_bounds(system: System, fingerprint: str) -> Node | None:
     for node in system.free:
         if node.options or (node.kind == "unknown" and system.in_library(node.name)):
             continue
@@ -33,7 +44,7 @@ def former_bounds(system: System, fingerprint: str) -> Node | None:
             trial = start.copy()
             trial.update(_spelt(lower, upper, integer))
             trial.update(after)
-            if trial.digest() == wanted:
+            if trial.hexdigest() == fingerprint:
                 return replace(node, lower=lower, upper=upper, integer=integer)
     return None
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import inspect
 import json
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -40,18 +41,32 @@ class Kind:
         text = json.dumps([self.task.__name__, arguments], sort_keys=True, default=str)
         return hashlib.sha256(text.encode()).hexdigest()[:24]
 
+    def could_be(self, key: str, stored: Mapping[str, Any]) -> bool:
+        """Whether stored arguments have this key. JSON has null for a number that is not finite."""
+        if key in (self.key(stored), self.key({**stored, "time_limit": math.inf})):
+            return True
+        given = (stored.get(name) for name in ("values", "options"))
+        return len(key) == 24 and any(isinstance(d, dict) and None in d.values() for d in given)
+
 
 @dataclass(frozen=True)
 class StudyFolder:
     """Where runs are kept. It is small, since it goes to a worker with each run."""
 
     path: Path
+    study: str = ""
+    """What marks a run as this folder's."""
+    fingerprint: str = ""
+    """That of the problem whose runs are written."""
 
     def file(self, key: str) -> Path:
         return self.path / RUNS / f"{key}.json"
 
     def write(self, key: str, record: Record) -> None:
-        write_text(self.file(key), to_json(record))
+        write_text(
+            self.file(key),
+            to_json({**record, "study": self.study, "fingerprint": self.fingerprint}),
+        )
 
     def read(self, key: str) -> Record:
         """A finished run, or nothing."""

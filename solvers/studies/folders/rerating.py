@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -17,6 +18,9 @@ from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
 from solvers.clock import Clock
+from solvers.display import values
+from solvers.findings import signed
+from solvers.methods.run_state import SolverMissingError
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind, Record
 from solvers.studies.folders.statement import (
@@ -35,6 +39,9 @@ SAME = 1e-8
 
 _SOLVED_AGAIN = 1e-5
 """The same for a run that had to be solved again, and so agrees only as far as solvers converge."""
+
+
+_RANGE_LEFT = re.compile(r"\S+ is [^,]+, (below|above) [^:]+: ")
 
 
 @dataclass
@@ -82,7 +89,7 @@ def rerate_design(
         # A relaxed choice is a blend of its rows, and their shares are not stored.
         if same_formulas:
             return Rerating()
-        now = kind.read({**record, "value": kind.task(problem, Clock(), **record["arguments"])})
+        now = _run_again(problem, kind, record)
         return Rerating(figures=[*_other_figures(then, now, system, _SOLVED_AGAIN, False)])
     # The stored unknowns are the guess, so that the same root is found.
     point = {n.name: si[n.name] for n in system.free if math.isfinite(si.get(n.name, math.nan))}
@@ -95,6 +102,34 @@ def rerate_design(
     if not found.problem and not found.figures:
         _bring_up_to_date(record["value"].get("result", record["value"]), now, system)
     return found
+
+
+def _run_again(problem: Problem, kind: Kind, record: Record) -> Result:
+    value = kind.task(problem, Clock(), **record["arguments"])
+    return Result.from_dict(value.get("result", value))
+
+
+def solves_differently(problem: Problem, kind: Kind, record: Record, then: Result) -> str:
+    """What a run claims of other designs, no rating can check. Solving it again may refute that."""
+    try:
+        now = _run_again(problem, kind, record)
+    except SolverMissingError:
+        return ""
+    except InputError as error:
+        return f"the run now breaks: {error}".rstrip(".")
+    if then.solver == "rate":
+        moved = [k for k in then.variables if _differs(then.values[k], now.values[k], SAME)]
+        return f"{moved[0]} had another default" if moved else ""
+    if not now.feasible:
+        return ""
+    if not then.feasible:
+        return "no design was feasible, and one is now"
+    i = int(np.argmax(record["arguments"].get("weights", [1])))
+    old, new = float(signed(then)[i]), float(signed(now)[i])
+    if new > old or not _differs(old, new, _SOLVED_AGAIN, 1e-3):
+        return ""
+    name = list(then.objectives)[i]
+    return f"the best {name} was {values.shown(then, name)}, and is now {values.shown(now, name)}"
 
 
 def _in_si(result: Result, system: System) -> dict[str, float]:
@@ -167,7 +202,7 @@ def _other_limits(then: Result, now: Result, system: System) -> Iterator[str]:
         given = _in_si(now, system) | _in_si(then, system)
         margin = float(Kernel(alone, [rule.margin])(alone, given)[0]) / rule.unit.reported.factor
         if _differs(old, -abs(margin) if rule.sense == "==" else margin, SAME, size):
-            yield f"the limit {system.constraint_names.short(name)} was another"
+            yield f"the limit {system.constraint_names.short(name)} has changed"
 
 
 def _other_figures(
@@ -212,6 +247,6 @@ def _bring_up_to_date(stored: dict[str, Any], now: Result, system: System) -> No
         stored["elasticities"] = {
             k: v for k, v in stored["elasticities"].items() if k in now.values
         }
-    told = {warning.partition(" ")[0] for warning in stored["warnings"]}
-    left = out_of_range(system, _in_si(now, system), fatal=False)
-    stored["warnings"] += [warning for warning in left if warning.partition(" ")[0] not in told]
+    left = [*out_of_range(system, _in_si(now, system), fatal=False)]
+    if left != [warning for warning in stored["warnings"] if _RANGE_LEFT.match(warning)]:
+        stored["warnings"] = [w for w in stored["warnings"] if not _RANGE_LEFT.match(w)] + left

@@ -5,10 +5,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 from pydantic import BaseModel
 
+from formulations.flat.formula import LEAVES, Formula
 from formulations.flat.names import Names
 from formulations.flat.system import Node, System, digest
 from hxmodels.errors import InputError
@@ -36,6 +38,8 @@ class Statement(BaseModel):
     limits: dict[str, str | None]
     """A digest of each limit that the user wrote, and None for each of the library's."""
     labels: dict[str, list[tuple[float, str]]]
+    tables: dict[str, str]
+    """A digest of the cells that are used of each of the user's own tables."""
     ranges: dict[str, list[Ends]]
     """The ranges of the user's own unknowns, and the validity ranges of their quantities."""
 
@@ -46,6 +50,27 @@ def _ends(lower: float, upper: float) -> Ends:
 
 def range_of(node: Node) -> Range:
     return Range(*_ends(node.lower, node.upper), node.integer, node.options, node.value)
+
+
+def _picks(formula: Formula) -> Iterator[Formula]:
+    if formula and formula[0] == "pick":
+        yield formula
+    elif formula and formula[0] not in LEAVES:
+        for part in formula[1:]:
+            yield from _picks(part)
+
+
+def _tables(system: System) -> dict[str, str]:
+    columns: dict[str, set[str]] = {
+        name: set()
+        for name, node in system.nodes.items()
+        if node.rows and not system.in_library(name)
+    }
+    rules = (*system.constraints.values(), *system.equations.values())
+    formulas = (*(node.formula for node in system.nodes.values()), *(r.margin for r in rules))
+    for _, (_, name), *cells in (pick for formula in formulas for pick in _picks(formula)):
+        columns.get(name, set()).add(digest(cells))
+    return {name: digest(sorted(used)) for name, used in columns.items()}
 
 
 def statement_of(system: System) -> Statement:
@@ -67,6 +92,7 @@ def statement_of(system: System) -> Statement:
             for name, rule in system.constraints.items()
         },
         labels={name: list(node.rows) for name, node in system.nodes.items() if node.rows},
+        tables=_tables(system),
         ranges=ranges,
     )
 
@@ -114,24 +140,42 @@ def other_values(then: Mapping[str, float | None], system: System) -> Iterator[s
             yield f"{name} was {shown(node, old)}, and is now {shown(node, new)}"
 
 
+def other_bounds(then: Node, now: Node) -> str:
+    if now.rows:
+        return f"{now.name} could take other rows"
+    return f"the bounds of {now.name} were {then.domain()}, and are now {now.domain()}"
+
+
+def _other_range(then: Range, node: Node) -> Iterator[str]:
+    if then[:4] != range_of(node)[:4]:
+        lower = -math.inf if then.lower is None else then.lower
+        upper = math.inf if then.upper is None else then.upper
+        old = replace(node, lower=lower, upper=upper, integer=then.integer, options=then.options)
+        yield other_bounds(old, node)
+    elif then.default != node.value:
+        yield f"{node.name} had another default"
+
+
 def differences(then: Statement, system: System) -> Iterator[str]:
     """A clause for each way in which the problem is no longer the one that was stated."""
     now = statement_of(system)
     yield from unmatched("a variable", then.variables, now.variables)
     yield from other_values(then.values, system)
     for name, old in then.variables.items():
-        if old != (new := now.variables.get(name, old)):
-            what = "default" if old[:4] == new[:4] else "bounds"
-            yield f"{name} had other {what}".replace("other default", "another default")
+        if name in now.variables:
+            yield from _other_range(old, system.nodes[name])
     yield from other_objectives({k: goal.sense for k, goal in then.objectives.items()}, system)
     limits = respelt(system.constraint_names, then.limits)
     yield from unmatched("a limit", limits, now.limits)
     for name, text in limits.items():
         if text != now.limits.get(name, text):
-            yield f"the limit {name} was another"
+            yield f"the limit {name} has changed"
     for name, rows in then.labels.items():
         if not set(rows) <= set(now.labels.get(name, rows)):
             yield f"the rows of {name} had other labels"
+    for name, cells in then.tables.items():
+        if cells != now.tables.get(name, cells):
+            yield f"the table of {name} has changed"
     for name in {**then.ranges, **now.ranges}:
         if then.ranges.get(name) != now.ranges.get(name):
             yield f"{name} had another range"

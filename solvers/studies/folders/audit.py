@@ -1,0 +1,116 @@
+"""Whether the runs of a folder hold for today's problem."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from formulations.flat.system import System
+from formulations.problems.problem import Problem, system_of
+from hxmodels.errors import InputError, counted
+from solvers.results.result import Result
+from solvers.studies.folders.contents import Contents, Label
+from solvers.studies.folders.former_problem import former_difference
+from solvers.studies.folders.layout import RUNS
+from solvers.studies.folders.rerating import rerate_design, rerate_samples, solves_differently
+from solvers.studies.folders.statement import differences
+
+_SOLVED_AGAIN = 3
+_CHANGED = (
+    "Some runs were made with other formulas. Their designs rate the same today, but what they "
+    "claim of other designs was checked on only a few. --redo (redo=True) solves them all again."
+)
+_UNCERTAIN = (
+    "The folder does not list its problem, so a change to it that no run shows, such as to a bound "
+    "that none touches, would have been taken for a change of formulas."
+)
+
+
+@dataclass
+class Audit:
+    moved: str = ""
+    """What rates differently today, if anything does."""
+    other_formulas: bool = False
+    """Whether some runs were made with other formulas."""
+    certain: bool = True
+    """Whether the values, bounds and limits are known to be the folder's."""
+    warnings: list[str] = field(default_factory=list)
+
+
+def audit(found: Contents, problem: Problem, today: Label) -> Audit:
+    """Refuse the folder of another problem, and rate the runs of this one again."""
+    assert found.label is not None
+    system, label = system_of(problem), found.label
+    same = label.fingerprint == today.fingerprint
+    if found.statement and (cause := next(differences(found.statement, system), "")):
+        raise _refusal(found, cause)
+    runs = {key: result for key, result in found.results.items() if result is not None}
+    old = {key for key in runs if found.made_with(key) != today.fingerprint}
+    moved = _rerate(found, problem, old, same)
+    certain = same or found.statement is not None
+    if not certain:
+        _seek_a_difference(found, system, label.fingerprint, bool(runs))
+    designs = {key: result for key, result in runs.items() if isinstance(result, Result)}
+    if moved:
+        key, figure = next(iter(moved.items()))
+        what = "formulas" if certain or designs else "formulas, values or limits"
+        return Audit(
+            f"The {what} have changed since {found.path} was written. Of its "
+            f"{counted(len(runs), 'run')}, {len(moved):,} would rate differently today: in "
+            f"{RUNS}/{key}.json, {figure}."
+        )
+    claims = [k for k, r in designs.items() if k in old and r.status not in ("feasible", "failed")]
+    claims += [k for k, r in designs.items() if k in old and r.solver == "rate"][:1]
+    for key in sorted(claims, key=lambda key: designs[key].seconds)[:_SOLVED_AGAIN]:
+        if change := solves_differently(problem, found.kind, found.runs[key], designs[key]):
+            what = "formulas" if certain else "formulas, bounds or limits"
+            return Audit(
+                f"The {what} have changed since {found.path} was written. Its designs rate the "
+                f"same, but its runs end differently today: in {RUNS}/{key}.json, {change}."
+            )
+    warnings = [_CHANGED] * bool(old & set(designs)) + [_UNCERTAIN] * (not certain)
+    return Audit("", bool(old), certain, warnings)
+
+
+def _refusal(found: Contents, cause: str) -> InputError:
+    return InputError(
+        f"{found.path} holds a study of a different problem ({found.case or 'unnamed'}): {cause}. "
+        "Choose a new folder."
+    )
+
+
+def _rerate(found: Contents, problem: Problem, old: set[str], same: bool) -> dict[str, str]:
+    """A figure that moved, for each run that has one.
+
+    Runs with today's formulas are rated too, since a function that these call may have been
+    corrected. Of such batches of samples one is enough: drawing them all would be the whole work.
+    """
+    moved, drawn = {}, False
+    for key, result in found.results.items():
+        if isinstance(result, Result):
+            now = rerate_design(problem, found.kind, found.runs[key], result, key not in old)
+        elif result is not None and (key in old or not drawn):
+            now, drawn = rerate_samples(problem, found.kind, found.runs[key]), key not in old
+        else:
+            continue
+        if now.problem and same and not _labels_differ(found, problem):
+            raise InputError(
+                f"{found.path / RUNS / key}.json is a run of a different problem: "
+                f"{now.problem[0]}. Move it out of the folder."
+            )
+        if now.problem:
+            raise _refusal(found, f"in {RUNS}/{key}.json, {now.problem[0]}")
+        if now.figures:
+            moved[key] = now.figures[0]
+    return moved
+
+
+def _labels_differ(found: Contents, problem: Problem) -> bool:
+    labels = found.label and found.label.labels
+    return labels not in (None, system_of(problem).label_fingerprint())
+
+
+def _seek_a_difference(found: Contents, system: System, fingerprint: str, has_runs: bool) -> None:
+    if not has_runs:
+        raise _refusal(found, "its formulas, values, bounds or limits differ")
+    if cause := former_difference(system, fingerprint):
+        raise _refusal(found, cause)
