@@ -58,15 +58,28 @@ def one_design():
     def ours():
         return [problem.evaluate(outputs, at) for at in designs]
 
+    def again():
+        return [problem.evaluate(outputs, designs[0]) for _ in designs]
+
     def theirs():
         return [baselines.methanol_cooler(*row) for row in rows]
 
     found = [list(values.values()) for values in ours()]
     np.testing.assert_allclose(found, np.array(theirs())[:, :3], rtol=1e-8)
-    a, b = (1e6 * time / len(rows) for time in side_by_side(ours, theirs, rounds=15))
-    measured = f"{a / b:.1f} times their time ({a:.0f} against {b:.1f} µs)"
-    work = "Rate one Bell-Delaware design a call, against ht and fluids"
-    return [Row(work, measured, "at most 2", a / b <= 2)]
+    times = side_by_side(ours, again, theirs, rounds=15)
+    a, repeated, b = (1e6 * time / len(rows) for time in times)
+    return [
+        Row(
+            "Rate one Bell-Delaware design a call, against ht and fluids",
+            f"{a / b:.1f} times their time ({a:.0f} against {b:.1f} µs)",
+            "at most 2",
+            a / b <= 2,
+        ),
+        Row(
+            "The same if the design never changes, so that the kernel has its answer kept",
+            f"{repeated / b:.1f} times their time ({repeated:.0f} µs)",
+        ),
+    ]
 
 
 BENCHMARKS = [air_heaters, bell_delaware, one_design]

@@ -1,8 +1,10 @@
 """Fronts of the methanol cooler."""
 
 import bisect
+import statistics
 import time
 from dataclasses import replace
+from functools import partial
 
 import moocore
 import numpy as np
@@ -12,112 +14,82 @@ from pymoo.optimize import minimize
 
 import hxopt as hx
 from benchmarks import baselines
-from benchmarks.timing import Row, side_by_side, time_shares
+from benchmarks.timing import Row, seconds, side_by_side, time_shares
 from formulations.problems.problem import system_of
 from solvers.findings import signed
 from solvers.methods.evolution.algorithms import breed, pareto_algorithm
 from solvers.methods.evolution.genes import Genes
 from solvers.methods.run_state import Run
 
-_SHARES = (0.99, 0.999)
-_POPULATIONS = (100, 200, 400)
+_POPULATIONS = {0.99: (100, 200, 400), 0.999: (500,)}
+"""For each share of the hypervolume. Larger populations converge further, and more slowly."""
+
 _SEEDS = range(3)
-_MOST_EVALUATIONS = 200_000
+_MOST_EVALUATIONS = 2_000_000
 _DENSE = 1500
-_ROUNDS = 5
 
 
 def _placed(problem, points, relax):
     return np.array([signed(point) for point in hx.pareto(problem, points=points, relax=relax)])
 
 
-def _bred(problem, population, generations, seed, relax):
-    """The feasible objectives of each generation of NSGA-II on our kernel."""
+def _bred(problem, population, seed, relax, is_enough):
+    """The seconds and generations of NSGA-II on our kernel until it is enough, and whether it was.
+
+    It is credited with the best of all its generations. Keeping and measuring those is not timed.
+    """
+    archive, spent, start = np.empty((0, 2)), 0.0, time.perf_counter()
     system = system_of(problem)
     system = system.with_nodes(replace(n, integer=False) for n in system.variables if relax)
     genes = Genes(system, 2)
-    algorithm = pareto_algorithm("nsga2", population, genes)
-    for members in breed(genes, algorithm, generations, Run(seed=seed)):
-        objectives, violations = members.get("F", "CV")
-        yield objectives[violations[:, 0] <= 0]
-
-
-def _archive(generations):
-    """NSGA-II is credited with the best of all its generations, and not only with the last."""
-    return moocore.filter_dominated(np.vstack(list(generations)))
-
-
-def _trace(problem, population, seed, relax, reference, enough):
-    """The hypervolume and the seconds of breeding after each generation, and the final archive."""
-    trace, archive, spent, start = [], np.empty((0, 2)), 0.0, time.perf_counter()
-    for objectives in _bred(problem, population, _MOST_EVALUATIONS // population, seed, relax):
+    algorithm, most = pareto_algorithm("nsga2", population, genes), _MOST_EVALUATIONS // population
+    for count, members in enumerate(breed(genes, algorithm, most, Run(seed=seed)), 1):
         spent += time.perf_counter() - start
-        archive = _archive([archive, objectives]) if len(objectives) else archive
-        trace.append((moocore.hypervolume(archive, ref=reference) if len(archive) else 0, spent))
-        if trace[-1][0] >= enough:
-            break
+        objectives, violations = members.get("F", "CV")
+        if len(feasible := objectives[violations[:, 0] <= 0]):
+            archive = moocore.filter_dominated(np.vstack([archive, feasible]))
+            if is_enough(archive):
+                return spent, count, True
         start = time.perf_counter()
-    return trace, archive
+    return spent, most, False
 
 
-def _quickest(traces, target):
-    """The population whose median seed gets there first or, if none does, gives up first.
+def _race(dense, share, relax):
+    """The two methods take turns, each on a problem that is not yet compiled."""
+    fresh = partial(hx.case, "methanol-cooler")
+    volume = partial(moocore.hypervolume, ref=dense.max(axis=0) + 0.1 * np.ptp(dense, axis=0))
+    target, problem = share * volume(dense), fresh()
 
-    Returns it with its generations and that seed, and the hypervolume that it reaches.
-    """
-    medians = []
-    for population in _POPULATIONS:
+    def is_enough(points):
+        return volume(points) >= target
+
+    points = bisect.bisect_left(
+        range(512), True, 2, key=lambda n: is_enough(_placed(problem, n, relax))
+    )
+    assert is_enough(_placed(problem, points, relax))
+    placing, medians = [], []
+    for population in _POPULATIONS[share]:
         runs = []
         for seed in _SEEDS:
-            trace = traces[population, seed]
-            count = next((i for i, (v, _) in enumerate(trace, 1) if v >= target), len(trace))
-            volume, spent = trace[count - 1]
-            runs.append((volume < target, spent, (population, count, seed), volume))
-        medians.append(sorted(runs)[len(runs) // 2])
-    return min(medians)[2:]
-
-
-def _race(relax):
-    """Each method is stopped where it reaches the target. Finding that place is not timed."""
-    problem = hx.case("methanol-cooler")
-    dense = _placed(problem, _DENSE, relax)
-    reference = dense.max(axis=0) + 0.1 * np.ptp(dense, axis=0)
-
-    def volume(points):
-        return moocore.hypervolume(points, ref=reference)
-
-    traces, archives = {}, [dense]
-    for key in ((population, seed) for population in _POPULATIONS for seed in _SEEDS):
-        enough = (1 + _SHARES[-1]) / 2 * volume(dense)
-        traces[key], archive = _trace(problem, *key, relax, reference, enough)
-        archives.append(archive)
-    best = volume(_archive(archives))
-    for share in _SHARES:
-        target = share * best
-        points = bisect.bisect_left(
-            range(512), True, 2, key=lambda n, t=target: volume(_placed(problem, n, relax)) >= t
-        )
-        assert volume(_placed(problem, points, relax)) >= target
-        bred, reached = _quickest(traces, target)
-        fresh = iter([hx.case("methanol-cooler") for _ in range(2 * _ROUNDS)])  # Not yet compiled.
-        ours, theirs = side_by_side(
-            lambda fresh=fresh, n=points: _placed(next(fresh), n, relax),
-            lambda fresh=fresh, bred=bred: _archive(_bred(next(fresh), *bred, relax)),
-            rounds=_ROUNDS,
-        )
-        short = f", by when it has only {100 * reached / best:.2f} %" * (reached < target)
-        yield Row(
-            f"The front {'relaxed' if relax else 'with whole tubes'}, to {100 * share:g} % of the "
-            "best known hypervolume, against NSGA-II",
-            f"{'over ' * bool(short)}{theirs / ours:.1f} times as fast ({points} points in "
-            f"{ours:.2f} s, against {bred[0]} x {bred[1]} in {theirs:.2f} s{short})",
-            "" if relax else "at least 5",
-            theirs / ours >= 5,
-        )
+            placing.append(seconds(partial(_placed, fresh(), points, relax)))
+            runs.append(_bred(fresh(), population, seed, relax, is_enough))
+        medians.append((*sorted(runs)[len(runs) // 2], population))
+    ours, (theirs, generations, reached, population) = statistics.median(placing), min(medians)
+    return Row(
+        f"The front {'relaxed' if relax else 'with whole tubes'}, to {100 * share:g} % of the best "
+        "known hypervolume, against NSGA-II",
+        f"{'over ' * (not reached)}{theirs / ours:.1f} times as fast ({points} points in "
+        f"{ours:.2f} s, against {population} x {generations} in {theirs:.2f} s"
+        f"{', which falls short' * (not reached)})",
+        "" if relax else "at least 5",
+        theirs / ours >= 5,
+    )
 
 
 def hypervolume():
-    return [*_race(relax=True), *_race(relax=False)]
+    for relax in (True, False):
+        dense = _placed(hx.case("methanol-cooler"), _DENSE, relax)
+        yield from (_race(dense, share, relax) for share in _POPULATIONS)
 
 
 class _ByHand(ElementwiseProblem):
