@@ -11,8 +11,9 @@ from hxmodels.errors import InputError, counted
 from solvers.fronts.stored import stored_front
 from solvers.fronts.subproblem import FRONT
 from solvers.studies.compare import COMPARISON, stored_comparison
-from solvers.studies.folders.contents import Contents, read_folder
+from solvers.studies.folders.contents import Contents
 from solvers.studies.folders.layout import LABEL, RUNS, Kind, editions
+from solvers.studies.folders.reader import read_folder
 from solvers.studies.monte_carlo import MONTE_CARLO, stored_monte_carlo
 from solvers.studies.multistart import MULTISTART, stored_multistart
 from solvers.studies.sweep import SWEEP, stored_sweep

@@ -12,7 +12,7 @@ from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
 from solvers.files import PathLike, to_json, write_text
 from solvers.studies.folders.audit import Audit, audit
-from solvers.studies.folders.contents import Contents, Details, Label, read_folder, read_label
+from solvers.studies.folders.contents import Contents, Details, Label
 from solvers.studies.folders.layout import (
     DETAILS,
     LABEL,
@@ -23,6 +23,7 @@ from solvers.studies.folders.layout import (
     editions,
     next_edition,
 )
+from solvers.studies.folders.reader import read_folder, read_label
 from solvers.studies.folders.statement import statement_of
 
 

@@ -170,6 +170,16 @@ def test_a_folder_opens_without_its_label(name, damage, age):
     assert ("study.json" if damage else "is not a study") in refusal(*command(name))
 
 
+def test_the_label_and_details_of_another_study_are_named(age, written_today):
+    whole = figures(hx.load("sweep"))
+    for file in ("study.json", "details.json"):
+        shutil.copy(written_today / "air-heater-chances" / file, "sweep")
+        loaded = hx.load("sweep")
+        assert any(f"{file} describes another study" in text for text in loaded.warnings)
+        assert figures(loaded) == whole
+        shutil.copy(RELEASE / "sweep" / "study.json", "sweep")
+
+
 def places(data):
     items = (
         data.items()
