@@ -223,6 +223,6 @@ study_options = together(
     click.option(
         "--redo",
         is_flag=True,
-        help="If the folder's runs rate differently today, do them again beside the old ones.",
+        help="If the formulas have changed, do the folder's runs again beside the old ones.",
     ),
 )

@@ -3,13 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from formulations.problems.problem import system_of
 from solvers.findings import Findings, shown_unit
-
-if TYPE_CHECKING:
-    pass
 
 
 def shown(result: Findings, key: str) -> str:

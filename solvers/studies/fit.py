@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from warnings import catch_warnings
 
 import numpy as np
@@ -18,9 +18,6 @@ from hxmodels.errors import InputError, listing
 from hxmodels.language import Model
 from hxmodels.language.units import read_amount
 from solvers.results.fit import Fit
-
-if TYPE_CHECKING:
-    pass
 
 
 @dataclass(frozen=True)

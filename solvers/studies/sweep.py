@@ -114,7 +114,7 @@ def sweep(
     workers: run on this many local processes.
     scheduler: run on the Dask cluster at this address.
     folder: keep each run there as it finishes, and do only those that are not there yet.
-    redo: if the folder's runs rate differently today, do them again beside the old ones.
+    redo: if the formulas have changed, do the folder's runs again beside the old ones.
     """
     if solver != "rate":
         check_solver(solver)

@@ -40,7 +40,6 @@ SAME = 1e-8
 _SOLVED_AGAIN = 1e-5
 """The same for a run that had to be solved again, and so agrees only as far as solvers converge."""
 
-
 _RANGE_LEFT = re.compile(r"\S+ is [^,]+, (below|above) [^:]+: ")
 
 
@@ -222,9 +221,7 @@ def _other_figures(
     for name in _moved_limits(then, now, system, share):
         yield f"the limit {system.constraint_names.short(name)} has another margin"
     if then.feasible and not now.feasible:
-        yield f"the design is no longer feasible{f': {now.message}' * bool(now.message)}".rstrip(
-            "."
-        )
+        yield "the design is no longer feasible"
 
 
 def _sizes(names: list[str], now: Result, system: System) -> list[float]:
