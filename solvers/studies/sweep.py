@@ -156,6 +156,10 @@ def _first_that_applies(problem: Problem, rows: list[dict[str, Any]]) -> Problem
 def stored_sweep(found: Contents) -> Sweep:
     """A row for each finished run: in the last command's order, and then by the swept values."""
     solved = [result for result in found.results.values() if result]
+    units = {name: unit for result in solved for name, unit in result.units.items()}
+    for result in solved:  # One made with earlier formulas lacks the quantities that came later.
+        result.values |= dict.fromkeys(units.keys() - result.values.keys())
+        result.units = units | result.units
     asked = {key: i for i, key in enumerate(found.details.runs if found.details else ())}
 
     def place(key: str) -> Any:

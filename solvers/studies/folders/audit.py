@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
-from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, counted
 from solvers.results.result import Result
@@ -34,6 +33,8 @@ class Audit:
     certain: bool = True
     """Whether the values, bounds and limits are known to be the folder's."""
     warnings: list[str] = field(default_factory=list)
+    strays: list[str] = field(default_factory=list)
+    """A sentence for each run that proved to be of another problem, and was left out."""
 
 
 def audit(found: Contents, problem: Problem, today: Label) -> Audit:
@@ -43,18 +44,24 @@ def audit(found: Contents, problem: Problem, today: Label) -> Audit:
     same = label.fingerprint == today.fingerprint
     if found.statement and (cause := next(differences(found.statement, system), "")):
         raise _refusal(found, cause)
+    certain = same or found.statement is not None
+    moved, strays = _rerate(found, problem, today, certain)
     runs = {key: result for key, result in found.results.items() if result is not None}
     old = {key for key in runs if found.made_with(key) != today.fingerprint}
-    moved = _rerate(found, problem, old, same)
-    certain = same or found.statement is not None
-    if not certain:
-        _seek_a_difference(found, system, label.fingerprint, bool(runs))
+    if not certain and (cause := former_difference(system, label.fingerprint)):
+        raise _refusal(found, cause)
+    if not certain and not runs:
+        return Audit(
+            f"{found.path} holds a study of a different problem, or one made with other formulas, "
+            "and has no design by which to tell."
+        )
     designs = {key: result for key, result in runs.items() if isinstance(result, Result)}
     if moved:
         key, figure = next(iter(moved.items()))
         what = "formulas" if certain or designs else "formulas, values or limits"
+        stray = ", or a file is from another study" * (not old and len(moved) < len(runs))
         return Audit(
-            f"The {what} have changed since {found.path} was written. Of its "
+            f"The {what} have changed since {found.path} was written{stray}. Of its "
             f"{counted(len(runs), 'run')}, {len(moved):,} would rate differently today: in "
             f"{RUNS}/{key}.json, {figure}."
         )
@@ -68,7 +75,7 @@ def audit(found: Contents, problem: Problem, today: Label) -> Audit:
                 f"same, but its runs end differently today: in {RUNS}/{key}.json, {change}."
             )
     warnings = [_CHANGED] * bool(old & set(designs)) + [_UNCERTAIN] * (not certain)
-    return Audit("", bool(old), certain, warnings)
+    return Audit("", bool(old), certain, warnings, strays)
 
 
 def _refusal(found: Contents, cause: str) -> InputError:
@@ -78,39 +85,32 @@ def _refusal(found: Contents, cause: str) -> InputError:
     )
 
 
-def _rerate(found: Contents, problem: Problem, old: set[str], same: bool) -> dict[str, str]:
-    """A figure that moved, for each run that has one.
+def _rerate(
+    found: Contents, problem: Problem, today: Label, certain: bool
+) -> tuple[dict[str, str], list[str]]:
+    """A figure that moved for each run that has one, and a sentence for each that is left out.
 
     Runs with today's formulas are rated too, since a function that these call may have been
     corrected. Of such batches of samples one is enough: drawing them all would be the whole work.
     """
-    moved, drawn = {}, False
-    for key, result in found.results.items():
+    assert found.label is not None
+    if not found.statement and found.label.labels not in (None, today.labels):
+        certain = False
+    moved, strays, drawn = {}, [], False
+    for key, result in list(found.results.items()):
+        current = found.made_with(key) == today.fingerprint
         if isinstance(result, Result):
-            now = rerate_design(problem, found.kind, found.runs[key], result, key not in old)
-        elif result is not None and (key in old or not drawn):
-            now, drawn = rerate_samples(problem, found.kind, found.runs[key]), key not in old
+            now = rerate_design(problem, found.kind, found.runs[key], result, current)
+        elif result is not None and not (current and drawn):
+            now, drawn = rerate_samples(problem, found.kind, found.runs[key]), drawn or current
         else:
             continue
-        if now.problem and same and not _labels_differ(found, problem):
-            raise InputError(
-                f"{found.path / RUNS / key}.json is a run of a different problem: "
-                f"{now.problem[0]}. Move it out of the folder."
-            )
-        if now.problem:
+        if now.problem and not certain and found.is_original(key):
             raise _refusal(found, f"in {RUNS}/{key}.json, {now.problem[0]}")
-        if now.figures:
+        if now.problem:
+            fault = f"is a run of a different problem ({now.problem[0]})"
+            found.leave_out(key, fault)
+            strays.append(f"{found.path / RUNS / key}.json {fault}, and was left out.")
+        elif now.figures:
             moved[key] = now.figures[0]
-    return moved
-
-
-def _labels_differ(found: Contents, problem: Problem) -> bool:
-    labels = found.label and found.label.labels
-    return labels not in (None, system_of(problem).label_fingerprint())
-
-
-def _seek_a_difference(found: Contents, system: System, fingerprint: str, has_runs: bool) -> None:
-    if not has_runs:
-        raise _refusal(found, "its formulas, values, bounds or limits differ")
-    if cause := former_difference(system, fingerprint):
-        raise _refusal(found, cause)
+    return moved, strays

@@ -94,6 +94,10 @@ class Contents:
         """The fingerprint of the problem that a run was made for."""
         return self.runs[key].get("fingerprint", self.label.fingerprint if self.label else "")
 
+    def is_original(self, key: str) -> bool:
+        """Whether a run was made with the formulas that the folder began with."""
+        return self.runs[key].get("fingerprint", self.study) == self.study
+
     def leave_out(self, key: str, fault: str, whole: bool = True) -> None:
         self.faults[StudyFolder(self.path).file(key)] = fault
         self.strangers.update([key] * whole)

@@ -23,7 +23,7 @@ from solvers.studies.folders.layout import (
 from solvers.studies.folders.screening import screen
 from solvers.studies.folders.statement import Statement
 
-_CUT_OFF = "is cut off, or is not JSON"
+CUT_OFF = "is cut off, or is not JSON"
 
 
 def _parsed(file: Path) -> Any:
@@ -33,7 +33,7 @@ def _parsed(file: Path) -> Any:
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror or error}") from error
     except (ValueError, RecursionError) as error:
-        raise InputError(_CUT_OFF) from error
+        raise InputError(CUT_OFF) from error
 
 
 def _header(file: Path, schema: Any, faults: dict[Path, str]) -> Any:

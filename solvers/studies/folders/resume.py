@@ -23,7 +23,7 @@ from solvers.studies.folders.layout import (
     editions,
     next_edition,
 )
-from solvers.studies.folders.reader import read_folder, read_label
+from solvers.studies.folders.reader import CUT_OFF, read_folder, read_label
 from solvers.studies.folders.statement import statement_of
 
 
@@ -58,7 +58,7 @@ class OpenFolder:
             (home / RUNS).mkdir(exist_ok=True)
         except OSError as error:
             raise InputError(f"Cannot use {path} as a study folder: {error}") from error
-        self.warnings = list(verdict.warnings)
+        self.warnings = [*verdict.strays, *verdict.warnings]
         if (last := editions(top)[-1]) != home:
             self.warnings.append(
                 f"These are the runs in {home / RUNS}, which were made with today's formulas. "
@@ -100,6 +100,8 @@ class OpenFolder:
         self._write()
 
     def _write(self) -> None:
+        if self._found and self._found.faults.get(self._found.path / DETAILS, CUT_OFF) != CUT_OFF:
+            return  # The file is someone else's.
         with suppress(InputError):  # A finished study in a folder that is read-only still resumes.
             write_text(self.folder.path / DETAILS, to_json(self._details.model_dump()) + "\n")
 

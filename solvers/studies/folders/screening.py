@@ -39,8 +39,9 @@ def _find_other_problems(found: Contents) -> None:
     designs = [result for result in found.results.values() if isinstance(result, Result)]
     stated = found.statement
     parameters = stated.values if stated else {k for r in designs for k in r.elasticities}
+    variables = stated.variables if stated else {k for r in designs for k in r.variables}
     shown = {
-        key: _facts(result, parameters, found.runs[key]["arguments"].get("values", ()))
+        key: _facts(found, key, parameters, variables)
         for key, result in found.results.items()
         if result is not None
     }
@@ -50,7 +51,8 @@ def _find_other_problems(found: Contents) -> None:
             votes[name][value] += 1
     if stated:
         truth = _outline(stated.objectives, stated.limits) | stated.values
-        votes = {name: Counter([value]) for name, value in truth.items()}
+        truth |= {f"whether {name} varies": True for name in variables}
+        votes |= {name: Counter([value]) for name, value in truth.items()}
     for key, facts in shown.items():
         for name, value in facts.items():
             if votes[name][value] < max(votes[name].values()):
@@ -70,11 +72,21 @@ def _outline(objectives: Collection[str], limits: Collection[str]) -> dict[str, 
     return {"the objectives": tuple(goals), "the limits": tuple(sorted(rules)), **counts}
 
 
-def _facts(result: Any, parameters: Iterable[str], swept: Iterable[str]) -> dict[str, Any]:
+def _facts(
+    found: Contents, key: str, parameters: Iterable[str], variables: Iterable[str]
+) -> dict[str, Any]:
     """What a run shows of its problem. A batch of samples shows only counts."""
+    result = found.results[key]
     if not isinstance(result, Result):
         objectives, limits = result
         return {"the number of objectives": objectives, "the number of limits": limits}
-    moved = tuple(f".{tail}" for tail in (*swept, *result.variables))
-    held = (k for k in parameters if k in result.values and not f".{k}".endswith(moved))
-    return _outline(result.objectives, result.constraints) | {k: result.values[k] for k in held}
+    swept = tuple(f".{tail}" for tail in found.runs[key]["arguments"].get("values", ()))
+    facts = _outline(result.objectives, result.constraints)
+    for name in (name for name in variables if not f".{name}".endswith(swept)):
+        facts[f"whether {name} varies"] = name in result.variables
+    for name in (name for name in parameters if not f".{name}".endswith(swept)):
+        if name in result.values and name not in result.variables:
+            facts[name] = result.values[name]
+    if found.is_original(key):  # Other formulas may have other quantities.
+        facts["its quantities"] = frozenset(result.values)
+    return facts

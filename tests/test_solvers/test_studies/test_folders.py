@@ -208,10 +208,17 @@ def test_no_damage_to_a_run_gives_a_traceback(name, where, junk):
         hx.save(loaded, Path(scratch, "table.csv"))
 
 
-@pytest.mark.parametrize("change", [("--set", "C_water=9 kW/K"), ("--drop", "enough_heat")])
+@pytest.mark.parametrize(
+    "change",
+    [("--set", "C_water=9 kW/K"), ("--drop", "enough_heat"), ("--set", "velocity=2 m/s"), ()],
+)
 def test_a_run_of_another_problem_is_named_and_never_taken(change, age):
     arguments = ["sweep", "case.toml", "--grid", "duty=150 kW"]
+    text = Path("case.toml").read_text()
+    if not change:
+        edit("[equations]", '[equations]\nspare = "2 * Q"')
     cli(*arguments, *change, "--folder", "other")
+    Path("case.toml").write_text(text)
     stranger = Path(shutil.copy(runs("other")[0], "sweep/runs"))
     record = json.loads(stranger.read_text())
     if age == "released":
@@ -220,6 +227,7 @@ def test_a_run_of_another_problem_is_named_and_never_taken(change, age):
     assert len(loaded.runs) == 4
     assert f"{stranger} is a run of another problem" in loaded.warnings[0]
     assert str(stranger) in refusal(*arguments, "--folder", "sweep")
+    assert len(cli_json(*command("sweep"))["runs"]) == 4
 
 
 def test_what_is_no_study_or_of_a_later_format_is_refused(tmp_path):
@@ -408,3 +416,39 @@ def test_numbers_that_json_cannot_hold_still_resume(heater, tmp_path):
     first, before = run(), files(tmp_path)
     assert figures(run()) == figures(first) == figures(hx.load(tmp_path))
     assert files(tmp_path) == before
+
+
+def test_a_run_from_an_uncertain_resume_is_left_out_by_the_true_problem(tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "copy"))
+    for file in runs("sweep"):
+        if "900 kW" in file.read_text():  # It rests on the bound, and would show the change.
+            file.unlink()
+    wider = ("--bounds", "area=0.4 m**2..25 m**2", "--bounds", "velocity=0.2 m/s..3 m/s")
+    cli("sweep", "case.toml", "--grid", "duty=140 kW, 950 kW", *wider, "--folder", "sweep")
+    (warning,) = cli_json(*command("sweep"))["warnings"]
+    assert "area had other bounds), and was left out" in warning
+
+
+def test_a_released_folder_with_no_design_can_be_redone(tmp_path, monkeypatch, correct):
+    monkeypatch.chdir(shutil.copytree(RELEASE, tmp_path / "copy"))
+    shutil.rmtree("comparison/runs")
+    correct(1.001)
+    assert "--redo" in refusal(*command("comparison"))
+    cli(*command("comparison", "--redo"))
+    assert len(hx.load("comparison").runs) == 3
+
+
+def test_a_users_own_file_of_details_is_kept(age):
+    Path("sweep/details.json").write_text('{"my": "notes"}')
+    cli(*command("sweep"))
+    assert Path("sweep/details.json").read_text() == '{"my": "notes"}'
+
+
+def test_a_sweep_of_a_quantity_that_earlier_runs_lack(tmp_path):
+    def problem(later):
+        m = model(x=hx.param(1), **({"k": hx.param(1)} if later else {}))
+        return hx.Problem(minimize={"y": 2 * m.x * (m.k if later else 1)})
+
+    hx.sweep(problem(False), {"x": [2]}, solver="rate", folder=tmp_path)
+    hx.sweep(problem(True), {"k": [3]}, solver="rate", folder=tmp_path)
+    assert hx.load(tmp_path).table()["y"].tolist() == [6, 4]
