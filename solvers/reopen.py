@@ -43,7 +43,7 @@ def reopen(path: Path) -> Any:
     result = _RESULTS[found.kind](found)
     faults = [f"{file} {fault}, and was left out." for file, fault in sorted(found.faults.items())]
     notes = [*faults, *found.warnings]
-    asked = set(found.details.runs if found.details else ())
+    asked = set(found.asked)
     if missing := len(asked - set(found.runs)):
         notes.append(f"The folder lacks {missing:,} of the {counted(len(asked), 'run')} asked for.")
     elif not found.runs:

@@ -89,7 +89,7 @@ def compare(
 def stored_comparison(found: Contents) -> Comparison:
     """A row for each finished run: in the last command's order, or else by solver and seed."""
     solved = [result for result in found.results.values() if result]
-    asked = set(found.details.runs if found.details else ())
+    asked = set(found.asked)
 
     def place(key: str) -> Any:
         given = found.runs[key]["arguments"]

@@ -198,7 +198,7 @@ def stored_monte_carlo(found: Contents) -> MonteCarlo:
     if not batches:
         return MonteCarlo(found.case, 0, {}, {}, {}, broke, found.settings)
     given = {key: drawn[0]["arguments"][key] for key in ("laws", "seed")}
-    asked = found.details and found.kind.key(drawn[0]["arguments"]) in found.details.runs
+    asked = found.kind.key(drawn[0]["arguments"]) in found.asked
     settings = found.settings if asked else {**found.settings, "uncertain": {}, **given}
     if stated := found.statement:
         limits, goals = list(stated.limits), stated.objectives

@@ -160,14 +160,16 @@ def stored_sweep(found: Contents) -> Sweep:
     for result in solved:  # One made with earlier formulas lacks the quantities that came later.
         result.values |= dict.fromkeys(units.keys() - result.values.keys())
         result.units = units | result.units
-    asked = {key: i for i, key in enumerate(found.details.runs if found.details else ())}
+    asked = {key: i for i, key in enumerate(found.asked)}
 
     def place(key: str) -> Any:
         run, row = found.results[key], found.runs[key]["arguments"]["values"]
         values = [run[name] for name in row] if run else []
         return asked.get(key, len(asked)), list(row), run is None, values
 
-    swept = [name for record in found.runs.values() for name in record["arguments"]["values"]]
+    swept = dict.fromkeys(
+        k for record in found.runs.values() for k in record["arguments"]["values"]
+    )
     inputs, runs = [], []
     for key in sorted(found.runs, key=place):
         record = found.runs[key]

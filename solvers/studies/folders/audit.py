@@ -9,7 +9,7 @@ from hxmodels.errors import InputError, counted
 from solvers.results.result import Result
 from solvers.studies.folders.contents import Contents, Label
 from solvers.studies.folders.former_problem import former_difference
-from solvers.studies.folders.layout import RUNS
+from solvers.studies.folders.layout import RUNS, run_file
 from solvers.studies.folders.rerating import rerate_design, rerate_samples, solves_differently
 from solvers.studies.folders.statement import differences
 
@@ -110,7 +110,7 @@ def _rerate(
         if now.problem:
             fault = f"is a run of a different problem ({now.problem[0]})"
             found.leave_out(key, fault)
-            strays.append(f"{found.path / RUNS / key}.json {fault}, and was left out.")
+            strays.append(f"{run_file(found.path, key)} {fault}, and was left out.")
         elif now.figures:
             moved[key] = now.figures[0]
     return moved, strays

@@ -16,7 +16,7 @@ from solvers.studies.folders.layout import (
     FORMAT,
     Kind,
     Record,
-    StudyFolder,
+    run_file,
 )
 from solvers.studies.folders.statement import Statement
 
@@ -75,12 +75,17 @@ class Contents:
     def settings(self) -> dict[str, Any]:
         return self.details.settings if self.details else {}
 
+    @property
+    def asked(self) -> list[str]:
+        """The keys of the runs that the last command asked for, where the folder has them."""
+        return self.details.runs if self.details else []
+
     def alike(self, *arguments: str) -> list[str]:
         """The runs that agree in these arguments: with the last command, or else with the most."""
         groups = defaultdict(list)
         for key, record in self.runs.items():
             groups[json.dumps([record["arguments"][name] for name in arguments])].append(key)
-        asked = set(self.details.runs if self.details else ())
+        asked = set(self.asked)
         keys = max(groups.values(), key=lambda g: (not asked.isdisjoint(g), len(g)), default=[])
         if others := len(self.runs) - len(keys):
             kept = (f"{name} = {self.runs[keys[0]]['arguments'][name]}" for name in arguments)
@@ -99,7 +104,7 @@ class Contents:
         return self.runs[key].get("fingerprint", self.study) == self.study
 
     def leave_out(self, key: str, fault: str, whole: bool = True) -> None:
-        self.faults[StudyFolder(self.path).file(key)] = fault
+        self.faults[run_file(self.path, key)] = fault
         self.strangers.update([key] * whole)
         del self.runs[key]
         self.results.pop(key, None)

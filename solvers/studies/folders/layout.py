@@ -22,6 +22,14 @@ Record = dict[str, Any]
 """One run: its `arguments`, and its `value` or else its `error`."""
 
 
+def is_run(data: Any) -> bool:
+    return isinstance(data, dict) and ("value" in data or "error" in data)
+
+
+def run_file(folder: Path, key: str) -> Path:
+    return folder / RUNS / f"{key}.json"
+
+
 @dataclass(frozen=True)
 class Kind:
     """A kind of study. Folders keep its name, and the name and the arguments of its task."""
@@ -54,27 +62,24 @@ class StudyFolder:
     """Where runs are kept. It is small, since it goes to a worker with each run."""
 
     path: Path
-    study: str = ""
+    study: str
     """What marks a run as this folder's."""
-    fingerprint: str = ""
+    fingerprint: str
     """That of the problem whose runs are written."""
-
-    def file(self, key: str) -> Path:
-        return self.path / RUNS / f"{key}.json"
 
     def write(self, key: str, record: Record) -> None:
         write_text(
-            self.file(key),
+            run_file(self.path, key),
             to_json({**record, "study": self.study, "fingerprint": self.fingerprint}),
         )
 
     def read(self, key: str) -> Record:
         """A finished run, or nothing."""
         try:
-            record = json.loads(self.file(key).read_bytes())
+            record = json.loads(run_file(self.path, key).read_bytes())
         except (OSError, ValueError):
             return {}
-        return record if isinstance(record, dict) and {"value", "error"} & set(record) else {}
+        return record if is_run(record) else {}
 
 
 def edition_number(path: Path) -> int:

@@ -19,6 +19,7 @@ from solvers.studies.folders.layout import (
     Kind,
     Record,
     edition_number,
+    is_run,
 )
 from solvers.studies.folders.screening import screen
 from solvers.studies.folders.statement import Statement
@@ -88,7 +89,7 @@ def read_folder(path: Path, kinds: Sequence[Kind]) -> Contents:
     statement = (details and details.problem) or _released_statement(label)
     found = Contents(path, kind, label, details, study, statement, faults=faults)
     found.warnings += details.warnings if details else ()
-    found.runs = {key: records[key] for key in (details.runs if details else ()) if key in records}
+    found.runs = {key: records[key] for key in found.asked if key in records}
     found.runs |= records
     screen(found)
     return found
@@ -134,8 +135,7 @@ def _records(path: Path, faults: dict[Path, str]) -> Iterator[tuple[str, Record]
         except InputError as error:
             faults[file] = str(error)
             continue
-        has_run = isinstance(record, dict) and {"value", "error"} & set(record)
-        if has_run and isinstance(record.get("arguments"), dict):
+        if is_run(record) and isinstance(record.get("arguments"), dict):
             yield file.stem, record
         else:
             faults[file] = "is not a run"

@@ -22,6 +22,7 @@ from solvers.studies.folders.layout import (
     StudyFolder,
     editions,
     next_edition,
+    run_file,
 )
 from solvers.studies.folders.reader import CUT_OFF, read_folder, read_label
 from solvers.studies.folders.statement import statement_of
@@ -80,12 +81,13 @@ class OpenFolder:
         """Note that these runs are asked for, and give those that are finished, by their keys."""
         taken = {}
         for arguments in asked:
-            key = self._kind.key(arguments)
-            stored = key if key in self._runs else self._keys.get(_rounded(arguments), key)
+            stored = key = self._kind.key(arguments)
+            if self._keys and key not in self._runs:
+                stored = self._keys.get(_rounded(arguments), key)
             if stored in self._runs:
                 taken[key] = self._runs[stored]
             elif self._found and key in self._found.strangers:
-                file = StudyFolder(self._found.path).file(key)
+                file = run_file(self._found.path, key)
                 raise InputError(f"{file} {self._found.faults[file]}. Move it out of the folder.")
             self._details.runs.append(stored)
         self._write()
