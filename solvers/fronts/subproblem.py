@@ -19,7 +19,7 @@ from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
 from solvers.clock import Clock
-from solvers.methods.dispatch import ONE_AT_A_TIME
+from solvers.methods.containment import ONE_AT_A_TIME
 from solvers.methods.gradient.bonmin import make_whole
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import ipopt

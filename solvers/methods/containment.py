@@ -21,6 +21,9 @@ T = TypeVar("T")
 
 _GRACE_SECONDS = 2.0
 
+ONE_AT_A_TIME = threading.RLock()
+"""Compiled problems are shared and the native solvers are not thread-safe."""
+
 
 @contextmanager
 def silenced() -> Iterator[None]:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import threading
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -14,6 +13,7 @@ from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
 from solvers.clock import Clock
+from solvers.methods.containment import ONE_AT_A_TIME
 from solvers.methods.proofs.enumeration import combinations
 from solvers.methods.run_state import Run
 from solvers.results.result import Result
@@ -35,9 +35,6 @@ SOLVERS = {
 """The other solvers, each with its module and function. They are imported on first use."""
 
 ENUMERATE_UP_TO = 1e8
-
-ONE_AT_A_TIME = threading.RLock()
-"""Compiled problems are shared and the native solvers are not thread-safe."""
 
 
 def check_solver(name: str) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, TextIO
 
 from hxmodels.errors import InputError, unknown_name
 from solvers.clock import Clock
@@ -35,6 +35,13 @@ class Run:
     evaluations: int = 0
     history: list[tuple[int, float]] = field(default_factory=list)
     """The evaluations after which a better feasible design was known, and its signed objective."""
+    log: TextIO | None = None
+    """Where the solvers' own accounts of their work go, if the user asked for them."""
+
+    def say(self, text: str) -> None:
+        """Add a line to the log."""
+        if self.log:
+            print(text, file=self.log, flush=True)
 
     def improve(self, objective: float, evaluations: int | None = None) -> None:
         if not self.history or objective < self.history[-1][1]:
