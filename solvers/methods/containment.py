@@ -210,7 +210,7 @@ def contained(work: Callable[[], T], clock: Clock, log: TextIO | None = None) ->
 
 def _pipe() -> tuple[int, int]:
     """A pipe that does not take the number of a standard stream that the host has closed."""
-    spare = []
+    spare: list[int] = []
     while min(ends := os.pipe()) <= 2:
         spare += ends
     for end in spare:
