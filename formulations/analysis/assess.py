@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from formulations.compilers.kernel import Kernel
+from formulations.compilers.newton import hurried
 from formulations.compilers.tape import Weights
 from formulations.flat import formula as f
 from formulations.flat import ranges
@@ -18,6 +19,9 @@ from formulations.flat.system import Array, System
 
 TOLERANCE = 1e-6
 """A constraint holds if it is violated by no more than this share of its scale."""
+
+EXACT = 1e-11
+"""Up to this share, a violation is no more than rounding."""
 
 _VANISHED = 1e-3
 
@@ -55,7 +59,8 @@ def assess(system: System, given: Mapping[str, Any], weights: Weights | None = N
     # A solve asks several things of the same design, so the last answer is kept.
     last, key = system.scratch, (dict(given), dict(weights or {}))
     if last.get("design") != key:
-        last.update(assessment=_assess(system, given, weights, True), design=key)
+        found = _assess(system, given, weights, True)
+        last.update(assessment=found, design=key if found.evaluable or not hurried() else None)
     return last["assessment"]
 
 

@@ -37,6 +37,8 @@ def scales_at(
         # The equations have no solution here, but a solver that moves everything may find one.
         guessed = system.compiled("unsolved", lambda: _without_equations(system))
         sizes = guessed(system, point, weights)
+    else:
+        sizes = np.concatenate([found.scales, sizes[len(found.scales) :]])
     safe = [size if 0 < size < math.inf else 1.0 for size in sizes.tolist()]
     limits, rules = len(system.constraints), len(system.constraints) + len(system.equations)
     variables = {n.name: variable_size(n, point[n.name]) for n in system.free}

@@ -3,16 +3,26 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
 from formulations.analysis.assess import assess
 from formulations.flat import ranges
+from formulations.flat.structure import structure
 from formulations.flat.system import System
 
 Point = dict[str, float]
 
 _SAMPLES = (256, 4096)
+_GLANCE = 256
+
+
+def affordable(system: System, count: int) -> int:
+    """How many designs of this many to rate. Each needs a dense solve of every implicit block."""
+    blocks = [len(step.unknowns) for step in structure(system).steps if not isinstance(step, str)]
+    work = len(system.nodes) / 100 + sum(4 * size**2 for size in blocks)
+    return int(max(2, min(count, count * 100 / work)))
 
 
 def default_design(system: System) -> Point:
@@ -44,7 +54,7 @@ def find_start(system: System, wish: Mapping[str, float] | None = None) -> Point
     if not anchors:
         return point
     point.update({name: anchors[0][name] for name in loose})
-    shares = np.linspace(0, 1, 21)
+    shares = np.linspace(0, 1, min(21, affordable(system, _SAMPLES[0])))
     path = {
         node.name: np.where(shares < 0.5, point[node.name], anchors[0][node.name])
         if node.options
@@ -62,13 +72,31 @@ def best_samples(system: System, count: int, seed: int = 0) -> list[Point]:
     """The best designs of a sample that can be evaluated: the least violation, then objective."""
     names = [node.name for node in system.variables]
     for size in _SAMPLES:
-        sample = ranges.sample(system.variables, max(size, 4 * count), seed)
+        sample = ranges.sample(system.variables, max(affordable(system, size), count), seed)
         found = assess(system, dict(zip(names, sample, strict=True)))
         if found.evaluable.sum() >= count:
             break
     order = np.lexsort([*found.objectives[:1], found.violations.sum(axis=0), ~found.evaluable])
     best = [i for i in order[:count] if found.evaluable[i]]
     return [dict(zip(names, sample[:, i].tolist(), strict=True)) for i in best]
+
+
+def better_sample(system: System, objective: float) -> Point | None:
+    """A feasible design that beats this signed objective, if a glance at the ranges finds one."""
+    if system.may_have_other_roots:  # Their solution would cost more than a local solve does.
+        return None
+    ends = [(node.lower, node.upper) for node in system.variables]
+    last = system.compiled("glance", dict[str, Any])
+    if last.get("ends") != ends:
+        sample = ranges.sample(system.variables, affordable(system, _GLANCE))
+        last.update(
+            ends=ends, designs=dict(zip((n.name for n in system.variables), sample, strict=True))
+        )
+    found = assess(system, last["designs"])
+    values = np.where(found.worst <= 0, found.objectives[0], np.inf)
+    if not values.min() < objective - 1e-6 * abs(objective):
+        return None
+    return {name: float(row[values.argmin()]) for name, row in last["designs"].items()}
 
 
 def random_starts(system: System, count: int, seed: int) -> list[Point]:

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,28 +20,68 @@ _ACCEPTED = 1e-10
 _ITERATIONS = 60
 _RESTARTS = 4
 _SAMPLES = 16
+_MOST_ENTRIES = 1 << 18
+"""Of all the matrices of one step. A larger population is solved in parts."""
 _STEP_LENGTHS = np.array([0.5, 0.2, 0.05, 1e-2, 1e-3])
+
+
+_SLOW_FROM = 8
+_stopped: ContextVar[Callable[[], object]] = ContextVar("stopped", default=lambda: False)
+
+
+@contextmanager
+def giving_up_when(stopped: Callable[[], object]) -> Iterator[None]:
+    """Once this is true, a large block gets only the few steps that a good guess needs."""
+    token = _stopped.set(stopped)
+    try:
+        yield
+    finally:
+        _stopped.reset(token)
+
+
+def hurried() -> bool:
+    """Whether a design may now go without a root that it has."""
+    return bool(_stopped.get()())
 
 
 def find_roots(
     residuals: Residuals, start: Array, lower: Array, upper: Array, samples: Callable[[int], Array]
 ) -> Array:
     """Solve within the bounds. `samples(n)` spreads n points over them, for starting again."""
-    members = np.arange(start.shape[1])
+    x, most = np.empty_like(start), max(1, _MOST_ENTRIES // len(start) ** 2)
+    for first in range(0, start.shape[1], most):
+        members = np.arange(first, min(first + most, start.shape[1]))
+        if first and len(x) >= _SLOW_FROM and hurried():
+            x[:, first:] = np.nan
+            break
+        x[:, members] = _roots(residuals, start[:, members], members, lower, upper, samples)
+    return x
+
+
+def _roots(
+    residuals: Residuals,
+    start: Array,
+    members: Members,
+    lower: Array,
+    upper: Array,
+    samples: Callable[[int], Array],
+) -> Array:
     x, solved = _iterate(residuals, start.copy(), members, lower[:, None], upper[:, None])
     if solved.all():
         return x
-    members = members[~solved]
+    left = np.flatnonzero(~solved)
     points = samples(_RESTARTS * _SAMPLES).reshape(len(x), _RESTARTS, _SAMPLES)
     for attempt in range(_RESTARTS):
-        trials = np.repeat(points[:, attempt, :, None], len(members), axis=2)
-        r, size = residuals(trials, members)
-        best = points[:, attempt, _merit(r, size).argmin(axis=0)]
-        x[:, members], solved = _iterate(residuals, best, members, lower[:, None], upper[:, None])
-        members = members[~solved]
-        if not len(members):
+        if not len(left) or (len(x) >= _SLOW_FROM and hurried()):
             break
-    x[:, members] = np.nan
+        trials = np.repeat(points[:, attempt, :, None], len(left), axis=2)
+        r, size = residuals(trials, members[left])
+        best = points[:, attempt, _merit(r, size).argmin(axis=0)]
+        x[:, left], solved = _iterate(
+            residuals, best, members[left], lower[:, None], upper[:, None]
+        )
+        left = left[~solved]
+    x[:, left] = np.nan
     return x
 
 
@@ -55,8 +97,8 @@ def _iterate(
     floor = 1e-6 * np.where(np.isfinite(size), size, 0)  # Terms may vanish at the root.
     error = _merit(r, np.maximum(size, floor))
     live = np.flatnonzero(np.isfinite(error) & (error > _TARGET))
-    for _ in range(_ITERATIONS):
-        if not len(live):
+    for done in range(_ITERATIONS):
+        if not len(live) or (done > 2 and len(x) >= _SLOW_FROM and hurried()):
             break
         here, scale = x[:, live], np.maximum(size[:, live], floor[:, live])
         step = _step(residuals, here, r[:, live], scale, members[live], lower, upper)
@@ -96,7 +138,12 @@ def _step(
     try:
         solution = np.linalg.solve(matrix, right)
     except np.linalg.LinAlgError:
-        solution = np.linalg.pinv(matrix) @ right
+        # Slightly damped least squares: a pseudo-inverse would cost twenty times as much.
+        normal = matrix.transpose(0, 2, 1) @ matrix
+        damping = 1e-13 * np.abs(normal).max(axis=(1, 2), keepdims=True) + 1e-300
+        solution = np.linalg.solve(
+            normal + damping * np.eye(len(x)), matrix.transpose(0, 2, 1) @ right
+        )
     return h * solution[:, :, 0].T
 
 

@@ -72,7 +72,7 @@ def _size(
             return f.product(
                 *(_size(list(_terms(part)), system, within, True) for part in term[1:])
             )
-        return ("abs", term)
+        return _lone_size(term, system, within)
     moves = [not moving(system).isdisjoint(f.names_in(term)) for term in bare]
     sizes = [
         ("abs", term) for term, moved in zip(bare, moves, strict=True) if moved or not any(moves)
@@ -83,7 +83,41 @@ def _size(
             sizes.append(("abs", f.total(*fixed)))
         if len(fixed) > 1 or not constants:
             sizes += [f.product(_ROUNDING, ("abs", term)) for term in fixed]
+    if constants:  # All the terms may vanish together, and leave only their rounding errors.
+        inner = (
+            _size([term], system, within, True) for term in bare if _crosses_zero(term, system)
+        )
+        sizes += [f.product(_ROUNDING, size) for size in inner]
     return f.fold("max", *sizes) if sizes else f.ZERO
+
+
+def _crosses_zero(term: Formula, system: System) -> bool:
+    """Whether a term can be zero where what it is made of is not."""
+    if term[0] == "name":
+        return system.nodes[term[1]].formula[:1] in (("add",), ("log",), ("sin",), ("cos",))
+    if term[0] in ("mul", "neg"):
+        return any(part[0] != "name" and _crosses_zero(part, system) for part in term[1:])
+    if term[0] in ("abs", "pow", "sqrt", "tanh", "max", "min"):
+        return any(_crosses_zero(part, system) for part in term[1 : 2 if term[0] == "pow" else 3])
+    return term[0] in ("add", "log", "sin", "cos", "tan", "acos")
+
+
+def _lone_size(term: Formula, system: System, within: Container[str] | None) -> Formula:
+    """A function near its zero has the size that it would have if nothing in it cancelled."""
+    kind, own = term[0], ("abs", term)
+    if kind == "name" or not _crosses_zero(term, system):
+        return own
+    if kind in ("log", "cos", "acos"):
+        return ("max", own, f.number(1))
+    first, *rest = (_size(list(_terms(part)), system, within, True) for part in term[1:])
+    if kind in ("max", "min"):
+        larger, smaller = (first, rest[0]) if kind == "max" else (rest[0], first)
+        return ("where", ("lt", term[1], term[2]), smaller, larger)
+    if kind in ("sin", "tan", "tanh"):
+        return ("max", own, ("min", first, f.number(1)))
+    if kind == "pow":
+        return ("max", own, ("pow", first, term[2])) if term[2][0] == "number" else own
+    return (kind, first)
 
 
 def _terms(formula: Formula, negated: bool = False) -> Iterator[Formula]:

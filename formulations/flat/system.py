@@ -21,6 +21,8 @@ from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
 Array = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Indices = NDArray[np.intp]
 T = TypeVar("T")
 SIGNS = {"minimize": 1, "maximize": -1}
 _KEPT_VARIANTS = 16
@@ -208,7 +210,7 @@ class System:
                 upper=node.upper,
             )
             for name, node in other.nodes.items()
-            if (mine := self.nodes[name]) is not node
+            if (mine := self.nodes[name]) is not node and not mine.formula
         )
 
     def with_values(self, values: Mapping[str, float]) -> System:

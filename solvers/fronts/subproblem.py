@@ -20,11 +20,11 @@ from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
 from solvers.clock import Clock
 from solvers.methods.containment import ONE_AT_A_TIME
-from solvers.methods.gradient.bonmin import make_whole
 from solvers.methods.gradient.descent import descend, retry
-from solvers.methods.gradient.ipopt import ipopt
+from solvers.methods.gradient.ipopt import WARM, ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
 from solvers.methods.run_state import Run
+from solvers.methods.search.mixed import make_whole
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind, Record
 from solvers.studies.stored_runs import checked
@@ -34,10 +34,6 @@ from solvers.verdict.ranking import best_of, rank
 
 _ENUMERATE_UP_TO = 100_000
 _RETRIES = 3
-
-# A neighbour's optimum is close, so IPOPT need not first move far into the interior.
-# It refines a linear solve only if the residual asks for that.
-_WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "min_refinement_steps": 0}
 
 
 def _scalarised(system: System) -> System:
@@ -112,7 +108,7 @@ FRONT = Kind("front", solve_point, _read)
 
 
 def _relaxed_optimum(scalar: System, starts: Sequence[dict[str, float]], run: Run) -> Outcome:
-    with run.aside(**_WARM) as warm:
+    with run.aside(**WARM) as warm:
         best = best_of(
             scalar, [descend(scalar, find_start(scalar, s), warm, ipopt) for s in starts]
         )

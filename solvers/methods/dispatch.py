@@ -9,6 +9,7 @@ from functools import partial
 from importlib import import_module
 
 from formulations.analysis.assess import assess
+from formulations.compilers.newton import giving_up_when
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
@@ -19,6 +20,7 @@ from solvers.methods.run_state import Run
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
+from solvers.verdict.ranking import beats
 
 Solver = Callable[[System, Run], Outcome]
 
@@ -26,7 +28,7 @@ LOCAL = ("ipopt", "cyipopt", "sqp")
 """Gradient methods. Each is the function of that name in the module of that name, in `gradient`."""
 
 SOLVERS = {
-    "bonmin": ("gradient.bonmin", "bonmin"),
+    "bonmin": ("search.mixed", "search_mixed"),
     "ga": ("evolution.algorithms", "ga"),
     "de": ("evolution.algorithms", "de"),
     "enumerate": ("proofs.enumeration", "best_in_catalogue"),
@@ -35,6 +37,7 @@ SOLVERS = {
 """The other solvers, each with its module and function. They are imported on first use."""
 
 ENUMERATE_UP_TO = 1e8
+_SURE_TO_FINISH = 1e5
 
 
 def check_solver(name: str) -> None:
@@ -49,8 +52,26 @@ def choose(system: System) -> str:
     return "enumerate" if combinations(system) <= ENUMERATE_UP_TO else "bonmin"
 
 
+def _auto(system: System, run: Run) -> Outcome:
+    if choose(system) != "enumerate":
+        return find_solver("bonmin")(system, run)
+    if combinations(system) <= _SURE_TO_FINISH or run.clock.limit == math.inf:
+        return find_solver("enumerate")(system, run)
+    from solvers.methods.search.mixed import screened_design
+
+    # A catalogue that is cut short has been searched in one corner only.
+    with run.aside() as helper:
+        sampled = screened_design(system, helper)
+    found = find_solver("enumerate")(system, run)
+    if sampled and found.claim != "global" and beats(system, sampled, found):
+        return replace(sampled, message=f"from a sample of the catalogue; {found.message}")
+    return found
+
+
 def find_solver(name: str) -> Solver:
     check_solver(name)
+    if name == "auto":
+        return _auto
     if name in LOCAL:
         from solvers.methods.gradient.descent import solve_locally
 
@@ -69,7 +90,7 @@ def warm_up(system: System, solver: str) -> None:
     """Import and compile, so that the time of the next run is that of solving."""
     if solver in (*LOCAL, "ga", "de", "bonmin", "auto") and combinations(system) == math.inf:
         with ONE_AT_A_TIME:
-            find_solver(choose(system) if solver == "auto" else solver)(system, Run(Clock(1e-3)))
+            find_solver(solver)(system, Run(Clock(1e-3)))
 
 
 def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) -> Result:
@@ -80,8 +101,8 @@ def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) ->
             "The problem has no objective. Give it minimize= or maximize=, or rate it."
         )
     name = choose(system) if solver == "auto" else solver
-    function = find_solver(name) if system.variables else _only_design
-    with ONE_AT_A_TIME, run.clock.catching_interrupts():
+    function = find_solver(solver) if system.variables else _only_design
+    with ONE_AT_A_TIME, run.clock.catching_interrupts(), giving_up_when(lambda: run.clock.stopped):
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
         if explain and not result.feasible:

@@ -33,6 +33,11 @@ class Run:
     keep: int = 1
     """How many of the best designs to return, where the solver can tell."""
     evaluations: int = 0
+    effort: float = 0.0
+    """The work of the local solves, in iterations of a small problem.
+
+    Searches are budgeted by this and not by the clock, so that one seed gives one answer.
+    """
     history: list[tuple[int, float]] = field(default_factory=list)
     """The evaluations after which a better feasible design was known, and its signed objective."""
     log: TextIO | None = None
@@ -50,10 +55,10 @@ class Run:
 
     @contextmanager
     def aside(self, **options: Any) -> Iterator[Run]:
-        """A run for a helping solver, with options of its own. Only its evaluations count here."""
+        """A run for a helping solver, with options of its own. Only its work counts here."""
         helper = replace(self, options=options, history=[])
         yield helper
-        self.evaluations = helper.evaluations
+        self.evaluations, self.effort = helper.evaluations, helper.effort
 
     def settings(self, **defaults: float) -> dict[str, Any]:
         """The options of a solver that takes only these, all of them positive numbers."""

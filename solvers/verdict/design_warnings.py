@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
-from formulations.analysis.assess import assess, value_names
+from formulations.analysis.assess import EXACT, assess, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.validity import out_of_range
 from formulations.flat.system import System
@@ -32,6 +32,16 @@ def design_warnings(
         names = listing(map(system.names.short, result.relaxed))
         yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
     yield from _other_root(system, si, afresh)
+    if result.feasible and result.violation > EXACT:
+        missed = [
+            f"{name} by {f'{-limit.margin:.3g} {limit.unit}'.strip()}"
+            for name, limit in result.constraints.items()
+            if limit.margin and (limit.relative_margin or 0) < -EXACT
+        ]
+        yield (
+            f"The design is feasible only through the tolerance, a millionth of a constraint's "
+            f"largest term: it misses {listing(missed)}."
+        )
     limits = {**result.constraints, **result.bounds}
     if len(shared := [name for name, limit in limits.items() if not limit.price_unique]) > 1:
         yield (

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from formulations.analysis.assess import TOLERANCE, Assessment, assess, value_names
+from formulations.analysis.assess import EXACT, TOLERANCE, Assessment, assess, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.undefined import explain_undefined
 from formulations.analysis.validity import out_of_range
@@ -31,6 +31,8 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     factors, units = system.compiled("reported", lambda: _reported(system))
     values = {k: si[k] / factor if math.isfinite(si[k]) else None for k, factor in factors.items()}
     status: Status = _STATUS.get(outcome.claim, "feasible") if system.objectives else "feasible"
+    if status == "globally_optimal" and found.worst > EXACT:
+        status = "feasible"
     if not found.feasible:
         status = "infeasible" if found.evaluable else "failed"
     if outcome.claim == "failed":

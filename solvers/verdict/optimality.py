@@ -1,163 +1,163 @@
-"""The check of a claimed optimum, whichever method found it, and its multipliers.
+"""The check of a claimed optimum, whichever method found it.
 
-A solver's own "success" is relative to the scaling that it started with, and it holds at saddle
-points too. Here the optimality conditions are tested again, scaled by the point itself.
+A solver's own "success" is relative to the scaling that it started with, and holds at saddle points
+too. Here the one measure is the objective that could still be gained, which no rescaling of the
+variables or constraints changes. A point passes if its quadratic model promises no gain, and if
+walks along the active limits, each until the objective rises, find none. Where there is a gain, the
+check takes it and begins again.
 """
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from formulations.compilers.casadi_nlp import Instance, Nlp, direct
+from formulations.compilers.casadi_nlp import Instance, Nlp
 from formulations.flat.system import Array
+from solvers.clock import Clock
+from solvers.verdict.local_model import LocalModel
+from solvers.verdict.multipliers import loosening
+from solvers.verdict.surroundings import Site
 
-STATIONARY = 1e-5
 ACTIVE = 1e-5
 """A limit is active if its slack is under this share of its scale."""
 
-_NEAR = 1e-2
-_FLAT = 1e-6
-_CLEAR = 1e-3
-_MOST_DOUBTS = 20
-_DENSE_UP_TO = 200
-_MOST_COINCIDING = 20
-"""Where more limits than this coincide, their prices are left unknown."""
+STEPS = 40
+_TOUCHING = 1e-9
+_STALLED = 100
+"""If no step realises the gain, it may be this many times the negligible one."""
+_MOST_WALKS = 40
+_MIXTURES = 6
+_STRIDE = 8.0
 
 
 @dataclass
 class Optimality:
-    """Multipliers are for the scaled instance, and positive where an upper limit holds back."""
+    """Where the check ended. Multipliers are positive where an upper limit holds back."""
 
-    error: float
-    objective_size: float
-    """A size for the objective that does not vanish with it, relative to the instance's."""
-    duals: Array
+    x: Array
+    passed: bool = False
+    duals: Array = field(default_factory=lambda: np.zeros(0))
     """Of the rows, then of the variables' bounds."""
-    doubts: list[Array] = field(default_factory=list)
-    """The directions along which the objective does not clearly curve upwards, the worst first."""
-    saddle: bool = False
-    """True if it curves downwards along the first."""
     loosening: dict[int, float] = field(default_factory=dict)
     """For each multiplier that is not unique, the value that applies when its limit alone gives."""
 
 
-def examine(nlp: Nlp, instance: Instance, duals: Array | None = None) -> Optimality:
-    """Test the point `instance.x`.
-
-    A large problem is tested with the solver's `duals`, and to first order only.
-    """
-    x, p = instance.x, instance.p
-    jacobian, hessian = direct(nlp, "jacobian"), direct(nlp, "hessian")
-    gradient = direct(nlp, "gradient")(x, p)[1]
-    g, slopes = jacobian(x, p)
-    values = np.concatenate([g, x])
-    below = values - np.concatenate([instance.row_lower, instance.lower])
-    above = np.concatenate([instance.row_upper, instance.upper]) - values
-    slack = np.maximum(np.minimum(below, above), 0)
-    free = slack[len(g) :] > ACTIVE
-    gradient = np.minimum(np.maximum(gradient, -1e100), 1e100)
-    if not (np.isfinite(gradient).all() and np.isfinite(slopes).all() and np.isfinite(g).all()):
-        return Optimality(np.inf, 1.0, np.zeros(len(values)))
-    rows, columns = hessian.entries
-    curvature = np.abs(hessian(x, p, 1.0, 0.0)[0][free[rows] & free[columns]])
-    size = max(
-        1.0, np.abs(gradient[free]).max(initial=0), curvature[np.isfinite(curvature)].max(initial=0)
-    )
-
-    if len(x) > _DENSE_UP_TO and duals is not None:
-        pull = np.bincount(jacobian.entries[1], slopes * duals[jacobian.entries[0]], len(x))
-        residual = np.concatenate([gradient + pull + duals[len(g) :], duals * np.minimum(slack, 1)])
-        return Optimality(np.abs(residual).max() / size, size, duals)
-
-    closest = np.argsort(slack, kind="stable")[: max(_DENSE_UP_TO, (slack <= ACTIVE).sum())]
-    near = np.sort(closest[slack[closest] <= _NEAR])
-    normals = np.vstack([jacobian.dense(slopes), np.eye(len(x))])[near]
-    side = np.where(below + above == 0, 0, np.where(above < below, 1, -1))[near]
-    fitted, error = _fit(gradient, normals, side, slack[near], free, size)
-    duals = np.zeros(len(values))
-    duals[near] = fitted
-    found = Optimality(error, size, duals)
-    if error <= STATIONARY:
-        active = slack[near] <= ACTIVE
-        strong = active & ((side == 0) | (np.abs(fitted) > _FLAT * size))
-        bends = hessian(x, p, 1.0, duals[: len(g)])[0]
-        upper = hessian.dense(np.where(np.isfinite(bends), bends, 0))
-        basis = _null_space(_unit_rows(normals[strong])[0])
-        hessian_along = basis.T @ (upper + upper.T - np.diag(upper.diagonal())) @ basis / size
-        curvatures, directions = np.linalg.eigh(hessian_along)
-        # An objective that vanishes, as x**3 does, has no scale by which to judge its curvature.
-        found.doubts = list(
-            (basis @ directions).T[(curvatures < _CLEAR) | (size > 10)][:_MOST_DOUBTS]
-        )
-        found.saddle = bool(curvatures.min(initial=0) < -_CLEAR / 10)
-        if active.sum() + basis.shape[1] > len(x):  # Otherwise the active limits are independent.
-            loosening = _loosening(normals[active], fitted[active], side[active])
-            found.loosening = {int(near[active][i]): value for i, value in loosening.items()}
-    return found
+def examine(nlp: Nlp, instance: Instance, clock: Clock, steps: int = STEPS) -> Optimality:
+    """Test the point `instance.x`, moving on from it at most `steps` times."""
+    site, near = Site(nlp, instance, np.clip(instance.x, instance.lower, instance.upper)), ACTIVE
+    with np.errstate(all="ignore"):
+        for left in range(steps, -1, -1):
+            if not site.defined:
+                break
+            try:
+                model = LocalModel(site, near)
+                x, passed = _improve(model, clock)
+            except (np.linalg.LinAlgError, ValueError):  # Its numbers are beyond any float.
+                break
+            if passed:
+                return Optimality(x, True, model.duals, _shared_prices(model))
+            if not left or clock.stopped or (x is site.x and near == _TOUCHING):
+                return Optimality(x)
+            site, near = site if x is site.x else site.at(x), _TOUCHING
+    return Optimality(site.x)
 
 
-def _fit(
-    gradient: Array, normals: Array, side: Array, slack: Array, free: Array, size: float
-) -> tuple[Array, float]:
-    """The multipliers of the right signs that best cancel the gradient, and what they leave."""
-    # A huge slope against a bound, as of A**0.6 at zero, must not drown the other variables.
-    weight = 1 / np.where(free, size, np.maximum(size, np.abs(gradient)))
-    matrix = np.vstack([normals.T * weight[:, None], np.diag(slack / size)[slack > ACTIVE]])
-    target = np.concatenate([-gradient * weight, np.zeros(len(matrix) - len(gradient))])
-    if not len(slack):
-        return slack, np.abs(target).max(initial=0)
-    norms = np.maximum(np.linalg.norm(matrix, axis=0), 1e-300)
-    matrix /= norms
-    duals = np.linalg.lstsq(matrix, target)[0]
-    if (duals * side < 0).any():
-        from scipy.optimize import nnls  # Slow to import, and seldom needed.
-
-        signs, either = np.where(side == 0, 1, side), side == 0
-        parts = nnls(np.hstack([matrix * signs, -matrix[:, either]]), target, maxiter=10_000)[0]
-        duals = parts[: len(side)] * signs
-        duals[either] -= parts[len(side) :]
-    return duals / norms, np.abs(matrix @ duals - target).max()
-
-
-def _null_space(matrix: Array) -> Array:
-    if not matrix.size:
-        return np.eye(matrix.shape[1])
-    _, singular, vectors = np.linalg.svd(matrix)
-    return vectors[(singular > 1e-7 * singular[0]).sum() :].T
-
-
-def _unit_rows(normals: Array) -> tuple[Array, Array]:
-    lengths = np.maximum(np.linalg.norm(normals, axis=1), 1e-300)
-    return normals / lengths[:, None], lengths
+def _improve(model: LocalModel, clock: Clock) -> tuple[Array, bool]:
+    """A better point if one is found, or else the same; and whether it is an optimum."""
+    site, least = model.site, model.negligible
+    x, here = site.restore(site.x, np.full(len(model.held), np.nan), model.duals)
+    on_limits, value = site.restore(site.x + model.step * site.sizes, model.held, model.duals)
+    if min(here, value) == np.inf:
+        return site.x, False
+    if value == -np.inf:
+        return on_limits, False
+    promise = model.gain + model.gap
+    if promise > least:
+        ahead, there = min([(on_limits, value), *_line_search(model, here)], key=lambda t: t[1])
+        if there < here - min(least, promise / 10):
+            return ahead, False
+        if promise > _STALLED * least:
+            # The slopes are more exact than the objective, so they guide the last short steps.
+            return on_limits if np.abs(
+                model.step
+            ).max() < 1e-6 and value < np.inf else site.x, False
+    if value <= here + least:
+        x, here = on_limits, value
+    for direction in _directions(model):
+        if (better := _walk(model, x, here, direction)) is not None:
+            return better, False
+        if clock.stopped and len(x) > _MOST_WALKS:
+            return x, False
+    return x, True
 
 
-def _loosening(normals: Array, duals: Array, side: Array) -> dict[int, float]:
-    """Where the active limits are dependent, the least that each multiplier can be."""
-    unit, lengths = _unit_rows(normals)
-    freedom = _null_space(unit.T) if len(unit) > 1 else np.zeros((len(unit), 0))
-    if not freedom.size:
+def _line_search(model: LocalModel, here: float) -> Iterator[tuple[Array, float]]:
+    """Longer steps while they pay, as at a flat minimum they do, or shorter ones until one does."""
+    site, step = model.site, model.step * model.site.sizes
+    vanishing = (step * site.x < 0) & (np.abs(step) > 0.05 * np.abs(site.x))
+    if vanishing.any():  # No step of finite accuracy ends at zero, where nothing has a size.
+        yield site.restore(np.where(vanishing, 0.0, site.x + step), model.held, model.duals)
+    for lengths in ((2, 3, 5, 10, 100, 1e4, 1e6), (0.3, 0.1, 1e-2, 1e-3, 1e-5)):
+        last = here
+        for length in lengths:
+            x, value = site.restore(site.x + length * step, model.held, model.duals)
+            yield x, value
+            if (value < last) != (length > 1):
+                break
+            last = min(last, value)
+        if last < here:
+            return
+
+
+def _directions(model: LocalModel) -> Iterator[Array]:
+    """The model's step, its principal directions from the softest on, and mixtures of the flat."""
+    if length := np.linalg.norm(model.step):
+        yield model.step / length
+    for direction in model.directions.T[:_MOST_WALKS]:
+        yield from (direction, -direction)
+    soft = model.curvatures <= max(1e4 * model.negligible, 1e3 * model.noise)
+    if soft.sum() > 1:
+        random, flat = np.random.default_rng(0), model.directions[:, soft]
+        weak = (model.distance <= _TOUCHING) & ~model.strong
+        inward = -(model.side[weak] @ model.unit[weak]) @ flat
+        for i in range(_MIXTURES):
+            mixture = random.normal(size=len(inward)) + (i % 2) * 3 * inward
+            direction = flat @ mixture / np.linalg.norm(mixture)
+            yield from (direction, -direction)
+
+
+def _walk(model: LocalModel, x: Array, here: float, direction: Array) -> Array | None:
+    """Go ever further until the objective rises. Returns the best point, if it is a gain."""
+    site, least = model.site, model.negligible
+    bend = abs((direction @ model.directions) ** 2 @ model.curvatures)
+    length = min(np.sqrt(60 * least / max(bend, 1e-300)), 1e-2)
+    best, record, last = None, here - least, x
+    length = max(length, 1e-12 if here else 1e-6)
+    for _ in range(24):
+        point, value = site.restore(x + length * direction * site.sizes, model.held, model.duals)
+        for _correction in range(3):
+            if not record <= value < np.inf or (floor := model.settle(point, direction)) is point:
+                break
+            lower = site.restore(floor, model.held, model.duals)
+            if not lower[1] < value:
+                break
+            point, value = lower
+        if value < record:
+            best, record = point, value
+        elif best is not None or value > here + 3 * least:
+            break
+        if np.abs((point - last) / site.sizes).max() < 1e-3 * length:  # The limits allow no more.
+            break
+        last, length = point, length * _STRIDE
+    return best
+
+
+def _shared_prices(model: LocalModel) -> dict[int, float]:
+    active = np.flatnonzero((model.distance <= _TOUCHING) | model.strong)
+    if len(active) + model.directions.shape[1] <= len(model.site.x):  # They are independent.
         return {}
-    freedom[np.abs(freedom) < 1e-6] = 0
-    freedom /= lengths[:, None]
-    found = {}
-    for i in np.flatnonzero(freedom.any(axis=1)):
-        if freedom.shape[1] > _MOST_COINCIDING or not side[i]:  # An equality has no looser side.
-            found[int(i)] = np.nan
-            continue
-        shift = _least(side[i] * freedom[i], -side[:, None] * freedom, side * duals)
-        found[int(i)] = float(duals[i] + freedom[i] @ shift)
-    return found
-
-
-def _least(cost: Array, matrix: Array, limits: Array) -> Array:
-    """The y that minimises cost.y with matrix.y <= limits. Zero is always feasible."""
-    if len(cost) == 1:
-        blocking = matrix[:, 0] * np.sign(cost[0]) < 0
-        steps = limits[blocking] / matrix[blocking, 0]
-        return steps[[np.abs(steps).argmin()]] if len(steps) else np.zeros(1)
-    from scipy.optimize import linprog
-
-    found = linprog(cost, matrix, limits, bounds=(None, None))
-    return found.x if found.success else np.zeros(len(cost))
+    found = loosening(model.site.normals[active], model.duals[active], model.side[active])
+    return {int(active[i]): value for i, value in found.items()}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from formulations.analysis.assess import assess
+from formulations.analysis.assess import EXACT, assess
 from formulations.flat.system import System
 from solvers.verdict.claims import Outcome
 
@@ -14,13 +14,33 @@ def rank(system: System, outcome: Outcome, gain: float = 0.0) -> tuple[float, fl
     found = assess(system, outcome.point, outcome.weights)
     if not found.feasible:
         return float(found.worst), 0.0
-    objective = float(found.objectives[0]) if system.objectives else 0.0
-    return 0.0, objective - gain * abs(objective)
+    if not system.objectives:
+        return 0.0, 0.0
+    objective = float(found.objectives[0])
+    size = min(abs(objective), found.sizes[-len(system.objectives)] or abs(objective))
+    return 0.0, objective - gain * (size + 1e-7 * abs(objective))
+
+
+def beats(system: System, one: Outcome, other: Outcome, by: float = 1e-7) -> bool:
+    """Whether the one is better by more than this share."""
+    return rank(system, one, -by) < rank(system, other)
 
 
 def best_of(system: System, outcomes: Iterable[Outcome]) -> Outcome:
-    """The best design. One that is known to be an optimum wins against its equals."""
+    """The best design. A known optimum wins against its equals, and none by leaning on a tolerance.
+
+    That would pay where the terms of a constraint are large beside their difference.
+    """
     outcomes = list(outcomes)
     if len(outcomes) == 1:
         return outcomes[0]
-    return min(outcomes, key=lambda o: rank(system, o, gain=1e-6 * (o.claim != "none")))
+
+    def merit(outcome: Outcome) -> tuple[float, bool, float]:
+        violation, objective = rank(system, outcome, gain=1e-6 * (outcome.claim != "none"))
+        leans = (
+            outcome.claim == "none" and assess(system, outcome.point, outcome.weights).worst > EXACT
+        )
+        return violation, bool(leans), objective
+
+    ranked = sorted(((merit(outcome), i) for i, outcome in enumerate(outcomes)))
+    return outcomes[ranked[0][1]]

@@ -15,11 +15,11 @@ from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.scales import about_one
 from formulations.flat.system import Array, Constraint, Node, Objective, System, helper
-from solvers.methods.gradient.bonmin import make_whole
-from solvers.methods.gradient.descent import converge
 from solvers.methods.gradient.ipopt import ipopt
+from solvers.methods.gradient.smooth import converge
 from solvers.methods.proofs.enumeration import combinations, option_count, option_values
 from solvers.methods.run_state import Run
+from solvers.methods.search.mixed import make_whole
 
 _SAMPLES = 2048
 _GRID_UP_TO = 200_000
@@ -243,7 +243,7 @@ class Search:
             {f"_elastic.{k}": v for k, v in values.items()}
         )
         brief = replace(self._run, options={"max_iter": _ITERATIONS})
-        relaxed = converge(elastic, point, brief, ipopt, tries=2)[0]
+        relaxed = converge(elastic, point, brief, ipopt, tries=2)
         near = np.array([node.nearest(relaxed.point[node.name]) for node in nodes])
         slack = sum(
             value for name, value in relaxed.point.items() if name.startswith("_elastic.slack")

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Mapping
+from contextlib import nullcontext
+from dataclasses import replace
 from typing import Any
 
 import casadi as ca
@@ -23,6 +25,13 @@ OPTIONS: dict[str, Any] = {
     "print_level": 0,
     "sb": "yes",
 }
+
+TALKATIVE = {"print_level": 5}
+
+WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "min_refinement_steps": 0}
+"""For a start whose basin is wanted: IPOPT would first move far into the interior."""
+
+_ROOM = 1e-9
 
 # Smaller problems end within moments, so they are spared the cost of a call at each iteration.
 _WATCHED_FROM = 400
@@ -76,21 +85,33 @@ def call(solver: Direct, instance: Instance) -> tuple[Array, Array, Array]:
     return x, bound_duals, row_duals
 
 
+def with_room(instance: Instance) -> Instance:
+    """The rows a hair wider, since an interior-point method needs an interior.
+
+    IPOPT would widen the variables' bounds too. It also refuses more equations than variables,
+    though they may agree. The check of the optimum goes back onto the true limits.
+    """
+    equal = instance.row_lower == instance.row_upper
+    crowded = equal.sum() > (instance.lower < instance.upper).sum()
+    room = _ROOM * (~equal | crowded)
+    return replace(
+        instance, row_lower=instance.row_lower - room, row_upper=instance.row_upper + room
+    )
+
+
 def ipopt(nlp: Nlp, instance: Instance, run: Run) -> Answer:
-    key = ("ipopt", repr(run.options))
+    key = ("ipopt", repr(run.options), bool(run.log))
     if key not in nlp.solvers:
-        watch = (
-            _Watch()
-            if len(nlp.variables) + len(nlp.rows) + len(nlp.held) >= _WATCHED_FROM
-            else None
-        )
+        is_large = len(nlp.variables) + len(nlp.rows) + len(nlp.held) >= _WATCHED_FROM
+        watch = _Watch() if is_large else None
         settings = {"iteration_callback": watch} if watch else {}
-        options = {**OPTIONS, **run.options}
+        options = {**OPTIONS, **(TALKATIVE if run.log else {}), **run.options}
         nlp.solvers[key] = casadi_solver(nlp, "ipopt", options, **settings), watch
     solver, watch = nlp.solvers[key]
     if watch:
         watch.clock = run.clock
-    x, bound_duals, row_duals = call(solver, instance)
+    with silenced(run.log) if run.log else nullcontext():
+        x, bound_duals, row_duals = call(solver, with_room(instance))
     stats = solver.stats()
     steps = stats.get("iterations", {})
     return Answer(

@@ -38,7 +38,7 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
             return Outcome(start, "failed", cause[0][:200])
     point, weights = model.read(system)
     outcome = Outcome(point, message=str(report.solver.termination_condition), weights=weights)
-    return _settle(system, outcome, pyo.check_optimal_termination(report))
+    return _settle(system, outcome, pyo.check_optimal_termination(report), run)
 
 
 def _find(name: str) -> Any:
@@ -54,14 +54,14 @@ def _find(name: str) -> Any:
     return solver
 
 
-def _settle(system: System, outcome: Outcome, optimal: bool) -> Outcome:
+def _settle(system: System, outcome: Outcome, optimal: bool, run: Run) -> Outcome:
     """Find out whether the solver kept the discrete variables whole, and check its optimum."""
     discrete = [node for node in system.variables if node.discrete]
     shares = [w for weights in outcome.weights.values() for w in weights]
     values = [*shares, *(outcome.point[node.name] for node in discrete if node.integer)]
     if any(abs(value - round(value)) > 1e-5 for value in values):
         outcome.relaxed = tuple(node.name for node in discrete)
-        return verify(system, outcome) if optimal else outcome
+        return verify(system, outcome, run) if optimal else outcome
     whole = {node.name: node.nearest(outcome.point[node.name]) for node in discrete}
     outcome.point, outcome.weights = {**outcome.point, **whole}, {}
-    return verify(system.fixed(whole), outcome) if optimal else outcome
+    return verify(system.fixed(whole), outcome, run) if optimal else outcome

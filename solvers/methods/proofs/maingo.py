@@ -20,15 +20,13 @@ from importlib.util import find_spec
 from typing import Any
 
 from formulations.analysis.scaling import scales_at
-from formulations.analysis.starts import best_samples, find_start, random_starts
 from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
 from solvers.display.progress import Progress
-from solvers.methods.gradient.bonmin import make_whole, polish
-from solvers.methods.gradient.descent import descend
-from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinations
 from solvers.methods.run_state import Run, missing
+from solvers.methods.search.mixed import search_mixed
+from solvers.methods.search.tree import polish
 from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import best_of, rank
 
@@ -37,7 +35,6 @@ GAP = 1e-3
 
 _DEFAULT_SECONDS = 60.0
 _START_UP_SECONDS = 2.0
-_STARTS = 12
 _LOG_LINE = re.compile(r"[\s*]*(\d+)\s+(-?\d\.\d+e[-+]\d+)\s")
 _OPTIONS = {
     "epsilonA": 1e-9,
@@ -64,7 +61,7 @@ def prove(system: System, run: Run) -> Outcome:
     if not math.isfinite(run.clock.limit):
         run.clock.limit = _DEFAULT_SECONDS
     with run.aside() as helper:
-        best = _incumbent(system, helper)
+        best = search_mixed(system, helper)  # A good design lets MAiNGO discard boxes early.
     scales = scales_at(searched, best.point)
     # A little is kept in hand, because the final polish may move the objective.
     options = {**_OPTIONS, "epsilonR": 0.98 * gap, **options}
@@ -118,16 +115,6 @@ def _with_explicit_worst_cases(system: System) -> System:
     ]
     equations = {k: rule for k, rule in system.equations.items() if k not in worst}
     return replace(system.with_nodes(nodes), equations=equations)
-
-
-def _incumbent(system: System, run: Run) -> Outcome:
-    """The best of a few local solves. A good design lets the search discard boxes early."""
-    starts = [find_start(system, run.start), *best_samples(system, _STARTS // 3, run.seed)]
-    found = [descend(system, starts[0], run, ipopt)]
-    for start in [*starts[1:], *random_starts(system, _STARTS, run.seed)]:
-        if not run.clock.stopped:
-            found.append(descend(system, start, run, ipopt))
-    return make_whole(system, best_of(system, found), run)
 
 
 def _run_maingo(task: Any, run: Run) -> dict[str, Any]:

@@ -1,0 +1,139 @@
+"""Local solves across kinks, on the smooth system in which each kink is two parts.
+
+With both parts of a kink free that system is a relaxation, which is exact wherever the optimiser
+has no use for the freedom, as in the least of a maximum. Any other kink is held to one side, and
+is crossed when the design comes to rest on it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice, product
+
+import numpy as np
+
+from formulations.compilers.kernel import Kernel
+from formulations.flat.kinks import without_kinks
+from formulations.flat.system import Array, Indices, Mask, System
+from solvers.methods.gradient.smooth import Method, converge
+from solvers.methods.run_state import Run
+from solvers.verdict.claims import Outcome
+from solvers.verdict.ranking import beats, best_of
+
+_TIED = 1e-7
+_MOST_PIECES = 32
+_MOST_MOVES = 200
+
+
+def _gaps(system: System, outcome: Outcome) -> tuple[Array, Array]:
+    """How far the design is from each kink, with a sign, and the size of that distance."""
+    kinks = without_kinks(system)[1]
+    formulas = [*(kink.gap for kink in kinks), *(kink.size for kink in kinks)]
+    kernel = system.compiled("kinks", lambda: Kernel(system, formulas))
+    gaps, sizes = np.nan_to_num(kernel(system, outcome.point, outcome.weights)).reshape(2, -1)
+    return gaps, sizes
+
+
+def _ties(system: System, outcome: Outcome) -> Mask:
+    gaps, sizes = _gaps(system, outcome)
+    return np.abs(gaps) <= _TIED * sizes + 1e-14
+
+
+def has_kinks(system: System) -> bool:
+    return bool(without_kinks(system)[1])
+
+
+def on_a_kink(system: System, outcome: Outcome) -> bool:
+    return has_kinks(system) and bool(_ties(system, outcome).any())
+
+
+class Pieces:
+    """`sides` says for each kink whether it is held above (1), held below (-1), or free (0)."""
+
+    def __init__(self, system: System, run: Run, method: Method) -> None:
+        self._system, self._run, self._method = system, run, method
+        lifted, self._kinks = without_kinks(system)
+        self._lifted = lifted.with_numbers_of(system)
+
+    def _solve(self, start: Outcome, sides: Array, tries: int = 3) -> tuple[Outcome, Mask]:
+        """The optimum on these sides, and the kinks whose two parts are both in use there."""
+        gaps, point, nodes = _gaps(self._system, start)[0], dict(start.point), []
+        for kink, gap, side in zip(self._kinks, gaps.tolist(), sides, strict=True):
+            for name, sign in zip(kink.parts, (1, -1), strict=True):
+                node = replace(self._lifted.nodes[name], upper=0.0 if side == -sign else np.inf)
+                point[name] = min(max(sign * gap, 0.0), node.upper)
+                nodes.append(node)
+        found = converge(self._lifted.with_nodes(nodes), point, self._run, self._method, tries)
+        both = np.array([min(found.point[name] for name in kink.parts) for kink in self._kinks])
+        found.point = {node.name: found.point[node.name] for node in self._system.free}
+        if found.prices:
+            own = frozenset(key for key in found.prices.shared if "_kink." not in str(key))
+            found.prices = replace(found.prices, shared=own)
+        return found, both > 1e-11 * _gaps(self._system, found)[1] + 1e-14
+
+    def _sides(self, outcome: Outcome) -> Array:
+        return np.where(_gaps(self._system, outcome)[0] < 0, -1.0, 1.0)
+
+    def _exact(self, start: Outcome, sides: Array) -> tuple[Outcome, Array]:
+        """The optimum with as many kinks free as leaves it exact, and the sides that it took."""
+        for left in (2, 1, 0):
+            found, misused = self._solve(start, sides, 3 if sides.all() else 1)
+            if sides.all() or (found.claim == "local" and not misused.any()):
+                break
+            held = misused if left > 1 and misused.any() else sides == 0
+            sides = np.where(held, self._sides(start), sides)
+        return found, sides
+
+    def descend(self, start: Outcome) -> Outcome:
+        """Go from piece to piece, until none of those that meet at the design has a better one."""
+        best, sides = self._exact(start, np.zeros(len(self._kinks)))
+        for _ in range(_MOST_MOVES):
+            ties = np.flatnonzero(_ties(self._system, best) & (sides != 0))
+            if not len(ties):
+                return best
+            settled = best.claim == "local" and 2 ** len(ties) <= _MOST_PIECES
+            if len(ties) > 1 and (freed := self._holds_when_freed(best, sides, ties)):
+                return freed
+            for other in self._across(sides, ties):
+                if self._run.clock.stopped:
+                    return _unsettled(best)
+                found, taken = self._exact(best, other)
+                if beats(self._system, found, best):
+                    best, sides = found, taken
+                    break
+                settled &= found.claim == "local"
+            else:
+                if not settled:
+                    return _unsettled(best)
+                # On one side alone, the kink would take a part of the other limits' prices.
+                return (len(ties) == 1 and self._holds_when_freed(best, sides, ties)) or best
+        return _unsettled(best)
+
+    def _holds_when_freed(self, best: Outcome, sides: Array, ties: Indices) -> Outcome | None:
+        """An optimum of the relaxation is one of all the pieces that it covers."""
+        freed = np.where(np.isin(np.arange(len(sides)), ties), 0, sides)
+        found, misused = self._solve(best, freed, 1)
+        if found.claim != "local" or misused.any() or beats(self._system, found, best):
+            return None
+        same = (_ties(self._system, found) & (freed != 0)).sum() == 0
+        return best_of(self._system, [found, best]) if same else None
+
+    @staticmethod
+    def _across(sides: Array, ties: Indices) -> Iterator[Array]:
+        """The other pieces that meet at these kinks, beginning with the one across them all."""
+        every = 2 ** len(ties) <= _MOST_PIECES
+        flips = (
+            islice(product((-1, 1), repeat=len(ties)), 2 ** len(ties) - 1)
+            if every
+            else [-np.ones(len(ties)), *(1 - 2 * np.eye(len(ties)))]
+        )
+        for flip in flips:
+            other = sides.copy()
+            other[ties] *= flip
+            yield other
+
+
+def _unsettled(outcome: Outcome) -> Outcome:
+    message = "it stopped at a kink, where not every side could be shown to be worse"
+    return replace(outcome, claim="none", prices=None, message=message)

@@ -1,0 +1,181 @@
+"""The best of a problem's basins, with any discrete variables relaxed.
+
+Local solves start from the promising regions of the screen, from random designs, and from the best
+design with some of its variables drawn anew. They go on until another basin is unlikely.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import count
+
+import numpy as np
+
+from formulations.analysis.assess import assess
+from formulations.analysis.scaling import variable_size
+from formulations.analysis.starts import Point, find_start
+from formulations.flat.system import System
+from solvers.methods.gradient.descent import confirm, descend
+from solvers.methods.gradient.ipopt import WARM, ipopt
+from solvers.methods.gradient.program import discrete_names
+from solvers.methods.gradient.smooth import glide
+from solvers.methods.run_state import Run
+from solvers.methods.search.screen import Screen, screen
+from solvers.verdict.claims import Outcome
+from solvers.verdict.ranking import beats, best_of, rank
+
+EFFORT = 8000.0
+"""The most that the local solves of one search may cost, in the unit of `Run.effort`."""
+
+_FEWEST = 3
+_PATIENCE = 60
+_ALTERNATIVES = 8
+_BRIEF = {"max_iter": 150, "tol": 1e-8}
+
+
+@dataclass
+class _Basin:
+    outcome: Outcome
+    value: float
+    checked: bool = False
+
+
+def same_place(system: System, one: Outcome, other: Outcome) -> bool:
+    a, b = one.point, other.point
+    return all(
+        abs(a[n.name] - b[n.name]) <= 1e-3 * variable_size(n, a[n.name]) for n in system.variables
+    )
+
+
+class _Search:
+    def __init__(self, system: System, run: Run) -> None:
+        self._system, self._run = system, run
+        self.basins: list[_Basin] = []
+        self.solves = self._improved_at = 0
+        self._largest = 0.0
+        start = find_start(system, run.start)
+        self.best = Outcome(start, relaxed=discrete_names(system))
+        self._take(descend(system, start, run, ipopt))
+
+    def _take(self, found: Outcome) -> None:
+        """Count a local solve that has its verdict."""
+        self.solves += 1
+        if beats(self._system, found, self.best, 1e-5) and not rank(self._system, found)[0]:
+            self._improved_at = self.solves
+            self._run.improve(rank(self._system, found)[1])
+        self.best = best_of(self._system, [found, self.best])
+        if found.claim == "local":
+            self._note(found, True)
+
+    def _note(self, found: Outcome, checked: bool) -> None:
+        violation, value = rank(self._system, found)
+        if violation:
+            return
+        self._largest = max(self._largest, abs(value))
+        same = next((basin for basin in self.basins if self._same(basin, found, value)), None)
+        if same is None:
+            self.basins.append(_Basin(found, value, checked))
+        elif checked and (value < same.value or not same.checked):
+            same.outcome, same.value, same.checked = found, value, True
+
+    def _same(self, basin: _Basin, found: Outcome, value: float) -> bool:
+        """Optima are one if they are in one place, or equal with no ridge between them."""
+        system, a, b = self._system, basin.outcome.point, found.point
+        if same_place(system, basin.outcome, found):
+            return True
+        margin = 1e-5 * abs(value) + 1e-7 * min(self._largest + 1e-3, 1.0)
+        if abs(value - basin.value) > margin:
+            return False
+        if found.weights:
+            return True
+        between = assess(system, {name: 0.55 * a[name] + 0.45 * b[name] for name in a})
+        return not (between.feasible and between.objectives[0] > value + 100 * margin)
+
+    def try_start(self, start: Point, gently: bool) -> None:
+        """Solve from here. Only a design that may be the best so far is checked at once."""
+        system, run = self._system, self._run
+        with run.aside(**{**_BRIEF, **(WARM if gently else {}), **run.options}) as helper:
+            found, converged = glide(system, Outcome(start), helper, ipopt)
+            is_feasible = not rank(system, found)[0]
+            leads = beats(system, found, self.best, 1e-6 if self.best.claim == "local" else -1e-6)
+            if is_feasible and leads:
+                found = confirm(system, found, helper)
+                return self._take(found)
+        if leads:
+            self.best = replace(found, message=self.best.message)
+        self.solves += 1
+        if converged:
+            self._note(found, False)
+        return None
+
+    @property
+    def enough(self) -> bool:
+        """Boender and Rinnooy Kan's rule: less than half a basin is expected to remain."""
+        size, known = len(self._system.variables), len(self.basins)
+        wanted = 2 * known**2 + 3 * known + 2 + min(size, 20) if known else 30
+        return self.solves > min(wanted, 2 * self._improved_at + _PATIENCE + 3 * size)
+
+    def starts(self, seen: Screen) -> Iterator[tuple[Point, bool]]:
+        """Each start, and whether the solve should keep to its basin."""
+        random = np.random.default_rng([self._run.seed, 1])
+        leaders, size = list(seen.leaders.T), len(seen.names)
+        for turn in count() if seen.sample.size else ():
+            drawn = seen.sample[:, random.integers(seen.sample.shape[1])]
+            if leaders and turn % 4 < 2:
+                yield seen.point(leaders.pop(0)), True
+            elif turn % 2 == 0 or size == 1:
+                yield seen.point(drawn), turn % 8 != 2
+            else:
+                best = np.array([self.best.point[name] for name in seen.names])
+                moved = random.permutation(size) < random.integers(1, max(size // 2, 2) + 1)
+                yield seen.point(np.where(moved, drawn, best)), True
+
+    def alternatives(self) -> list[Outcome]:
+        """The other basins whose optima pass the check, the best first."""
+        system, run = self._system, self._run
+        found, self.basins = sorted(self.basins, key=lambda basin: basin.value), []
+        with run.aside(**{**_BRIEF, **WARM, **run.options}) as helper:
+            for basin in found[: 2 * _ALTERNATIVES]:
+                if basin.checked:
+                    self._note(basin.outcome, True)
+                elif not run.clock.stopped and len(self.basins) <= _ALTERNATIVES:
+                    self._take(confirm(system, basin.outcome, helper))
+                    self.solves -= 1
+        value = rank(system, self.best)[1]
+        others = [b for b in self.basins if not self._same(b, self.best, value)]
+        return [b.outcome for b in sorted(others, key=lambda b: b.value)][:_ALTERNATIVES]
+
+
+def explore(
+    system: System,
+    run: Run,
+    known: Iterable[Point] = (),
+    effort: float = EFFORT,
+    seen: Screen | None = None,
+) -> Outcome:
+    """The best optimum found, with the others. `known` designs are tried as starts too."""
+    allowed, search = run.effort + effort, _Search(system, run)
+    for start in known:
+        if not run.clock.stopped:
+            search.try_start(find_start(system, start), True)
+    if run.clock.stopped:
+        return search.best
+    seen = seen or screen(system, run)
+    for start, gently in search.starts(seen):
+        if (
+            run.clock.stopped
+            or search.enough
+            or (run.effort > allowed and search.solves >= _FEWEST)
+        ):
+            break
+        search.try_start(start, gently)
+    others = search.alternatives()
+    found = len(others) + 1 if len(others) < _ALTERNATIVES else f"over {_ALTERNATIVES}"
+    account = f"{seen.rated:,} designs were screened, and {search.solves} local solves "
+    if search.best.claim == "local":
+        account += f"found {found} {'optima' if others else 'optimum'}"
+    else:
+        account = f"{search.best.message}; {account} found nothing better".removeprefix("; ")
+    run.say(account)
+    return replace(search.best, others=others, message=account.replace("  ", " "))
