@@ -19,7 +19,7 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as ex
 
 from formulations.flat.system import Array
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, listing
 
 # CasADi's operators search their overloads at every call, and take seven times as long as these.
 _ADD, _MUL, _DIV, _POW = (
@@ -129,22 +129,22 @@ def _active(model: Any) -> tuple[list[Any], list[Any]]:
     return objectives, list(model.component_data_objects(pyo.Constraint, active=True))
 
 
+def _infinite(limit: Any) -> bool:
+    return pyo.value(limit, exception=False) in (np.inf, -np.inf)
+
+
 class Nlp:
     """Minimise f(x, p) with bounds on x and on the rows g(x, p)."""
 
     def __init__(self, model: Any) -> None:
         objectives, constraints = _active(model)
         if len(objectives) > 1:
-            raise InputError(f"The model has {len(objectives)} active objectives. Keep one active.")
-        for kind in model.collect_ctypes(active=True):
-            if kind.__name__ in (
-                "SOSConstraint",
-                "LogicalConstraint",
-                "Disjunction",
-                "Complementarity",
-            ):
-                raise InputError(f"hxopt.ipopt cannot solve a model with a {kind.__name__}.")
+            names = listing(objective.name for objective in objectives)
+            raise InputError(
+                f"The model has {len(objectives)} active objectives: {names}. Keep one active."
+            )
         self._sources = [(c, c.expr) for c in (*objectives, *constraints)]
+        self._moved: list[Any] = []
         walker = _Translator()
         self.objective = objectives[0] if objectives else None
         self.sign = -1 if objectives and objectives[0].sense == pyo.maximize else 1
@@ -177,8 +177,7 @@ class Nlp:
         self.solvers: dict[Any, Any] = {}
         """Solver objects built on this problem, by their options."""
 
-    @staticmethod
-    def _row(constraint: Any, walker: _Translator) -> tuple[Any, Any, Any]:
+    def _row(self, constraint: Any, walker: _Translator) -> tuple[Any, Any, Any]:
         """A row and its limits. A single limit moves into the row, so that it stays symbolic."""
         lower, body, upper = constraint.to_bounded_expression()
         lower, upper = (
@@ -188,11 +187,19 @@ class Nlp:
         row = walker.walk_expression(body)
         if constraint.equality:
             return row - walker.walk_expression(upper), 0.0, 0.0
-        if lower is None and upper is not None:
+        if lower is None and self._moves(upper):
             return row - walker.walk_expression(upper), -np.inf, 0.0
-        if upper is None and lower is not None:
+        if upper is None and self._moves(lower):
             return row - walker.walk_expression(lower), 0.0, np.inf
         return row, -np.inf if lower is None else lower, np.inf if upper is None else upper
+
+    def _moves(self, limit: Any) -> bool:
+        """Whether a limit can go into its row, which an infinite one would leave undefined."""
+        if limit is None or _infinite(limit):
+            return False
+        if type(limit) not in native_types:
+            self._moved.append(limit)
+        return True
 
     def matches(self, model: Any) -> bool:
         """Whether the model still has the structure that this was built from."""
@@ -205,6 +212,7 @@ class Nlp:
             and all(
                 o.sense == (pyo.minimize if self.sign > 0 else pyo.maximize) for o in objectives
             )
+            and not any(map(_infinite, self._moved))
             and not any(v.fixed for v in self.variables)
             and all(v.fixed for v in self.held if v.is_variable_type())
         )

@@ -4,17 +4,22 @@ from __future__ import annotations
 
 import logging
 import math
-from typing import Any
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any, TextIO
 
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
+from pyomo.opt.solver import SystemCallSolver
 
-import solvers.methods.gradient.pyomo_plugin  # noqa: F401 - registers hxopt.ipopt
 from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from formulations.problems.pyomo_export import to_pyomo
 from solvers.methods.containment import silenced
 from solvers.methods.gradient.descent import verify
+from solvers.methods.gradient.pyomo_plugin import BundledIpopt
 from solvers.methods.run_state import Run, SolverMissingError
 from solvers.verdict.claims import Outcome
 
@@ -22,7 +27,7 @@ _PACKAGES = {"highs": "highspy", "maingo": "maingopy", "gurobi": "gurobipy", "sc
 
 
 def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
-    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+    with _unlogged():
         solver = _find(name)
         start = find_start(system, run.start)
         model = to_pyomo(system.with_values(start), units=False)
@@ -31,14 +36,54 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
             options = {"nlp_scaling_method": "user-scaling", "bound_relax_factor": 0, **options}
         limit = {"timelimit": max(run.clock.remaining, 1)} if math.isfinite(run.clock.limit) else {}
         try:
-            with silenced():
-                report = solver.solve(model.block, options=options, **limit)
+            with silenced(run.log), _account(solver, run.log) as keywords:
+                report = solver.solve(model.block, options=options, **limit, **keywords)
         except Exception as error:  # Each solver's interface raises its own kinds.
             cause = str(error).strip().splitlines() or [type(error).__name__]
             return Outcome(start, "failed", cause[0][:200])
     point, weights = model.read(system)
     outcome = Outcome(point, message=str(report.solver.termination_condition), weights=weights)
     return _settle(system, outcome, pyo.check_optimal_termination(report))
+
+
+@contextmanager
+def _unlogged() -> Iterator[None]:
+    """Drop what Pyomo logs in this thread. The result says how the solve ended."""
+    thread = threading.get_ident()
+
+    def is_the_hosts(record: logging.LogRecord) -> bool:
+        return threading.get_ident() != thread or not record.name.startswith("pyomo")
+
+    handlers = [*logging.getLogger("pyomo").handlers, *logging.getLogger().handlers]
+    for handler in handlers:
+        handler.addFilter(is_the_hosts)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_the_hosts)
+
+
+@contextmanager
+def _account(solver: Any, log: TextIO | None) -> Iterator[dict[str, Any]]:
+    """The keywords that get a solver's text into the log.
+
+    Pyomo relays that text on threads of its own, which `silenced` takes for the host's.
+    """
+    if log is None:
+        yield {}
+    elif isinstance(solver, BundledIpopt):
+        yield {"tee": True}
+    elif isinstance(solver, SystemCallSolver):
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "solver.log")
+            try:
+                yield {"logfile": str(file)}
+            finally:
+                log.write(file.read_text(errors="replace") if file.exists() else "")
+    else:
+        with redirect_stdout(log):
+            yield {"tee": True}
 
 
 def _find(name: str) -> Any:
