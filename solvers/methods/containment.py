@@ -5,6 +5,7 @@ from __future__ import annotations
 import codecs
 import ctypes
 import io
+import logging
 import math
 import os
 import pickle
@@ -18,6 +19,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from multiprocessing.connection import wait
+from types import FrameType
 from typing import Any, BinaryIO, NoReturn, TextIO, TypeVar
 
 from solvers.clock import Clock
@@ -25,6 +27,7 @@ from solvers.clock import Clock
 T = TypeVar("T")
 
 _GRACE_SECONDS = 0.5
+_IMPORT_SECONDS = 30.0
 _LIBC: Any = ctypes.CDLL(None) if os.name == "posix" else None
 
 ONE_AT_A_TIME = threading.RLock()
@@ -39,8 +42,38 @@ def _free_after_fork() -> None:
         ONE_AT_A_TIME._at_fork_reinit()  # type: ignore[attr-defined]
 
 
+def _patience(frame: FrameType | None) -> float:
+    """How many seconds a fork should wait for the thread that is here to give up a library's lock.
+
+    CasADi and MUMPS have locks of their own. Python has one for each module that is being imported,
+    and before 3.12 one for each cached property.
+    """
+    seconds, locked = 0.0, False
+    while frame:
+        module = str(frame.f_globals.get("__name__"))
+        if module in ("casadi.casadi", "formulations.compilers.casadi_nlp"):
+            return math.inf
+        locked |= module == "importlib._bootstrap" or frame.f_code.co_qualname.startswith(
+            "cached_property."
+        )
+        if locked and module.startswith(("hxopt", "solvers.", "formulations.", "hxmodels.")):
+            seconds = _IMPORT_SECONDS  # Not for ever: it may be waiting for an import of ours.
+        frame = frame.f_back
+    return seconds
+
+
+def _wait_to_fork() -> None:
+    """Wait until no other thread of ours holds a lock that the child could not get back."""
+    began, me = time.monotonic(), threading.get_ident()
+    while any(
+        thread != me and _patience(frame) > time.monotonic() - began
+        for thread, frame in sys._current_frames().items()
+    ):
+        time.sleep(0.002)
+
+
 if sys.platform != "win32":
-    os.register_at_fork(after_in_child=_free_after_fork)
+    os.register_at_fork(before=_wait_to_fork, after_in_child=_free_after_fork)
 
 _this_thread = threading.local()
 
@@ -152,6 +185,24 @@ def silenced(log: TextIO | None = None) -> Iterator[None]:
         stack.callback(setattr, _this_thread, "sink", getattr(_this_thread, "sink", None))
         _this_thread.sink = log or io.StringIO()
         yield
+
+
+@contextmanager
+def unlogged(library: str, thread: int | None) -> Iterator[None]:
+    """Drop what a library logs on one thread. What it logs for the host's threads is kept."""
+
+    def is_the_hosts(_: logging.LogRecord) -> bool:
+        return threading.get_ident() != thread
+
+    handlers = {*logging.getLogger(library).handlers, *logging.getLogger().handlers}
+    handlers.update(filter(None, [logging.lastResort]))
+    for handler in handlers:
+        handler.addFilter(is_the_hosts)
+    try:
+        yield
+    finally:
+        for handler in handlers:
+            handler.removeFilter(is_the_hosts)
 
 
 def end_with_parent() -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 import tempfile
 import threading
@@ -17,7 +16,7 @@ from pyomo.opt.solver import SystemCallSolver
 from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from formulations.problems.pyomo_export import to_pyomo
-from solvers.methods.containment import silenced
+from solvers.methods.containment import silenced, unlogged
 from solvers.methods.gradient.descent import verify
 from solvers.methods.gradient.pyomo_plugin import BundledIpopt
 from solvers.methods.run_state import Run, SolverMissingError
@@ -27,7 +26,7 @@ _PACKAGES = {"highs": "highspy", "maingo": "maingopy", "gurobi": "gurobipy", "sc
 
 
 def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
-    with _unlogged():
+    with unlogged("pyomo", threading.get_ident()):
         solver = _find(name)
         start = find_start(system, run.start)
         model = to_pyomo(system.with_values(start), units=False)
@@ -44,24 +43,6 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
     point, weights = model.read(system)
     outcome = Outcome(point, message=str(report.solver.termination_condition), weights=weights)
     return _settle(system, outcome, pyo.check_optimal_termination(report))
-
-
-@contextmanager
-def _unlogged() -> Iterator[None]:
-    """Drop what Pyomo logs in this thread. The result says how the solve ended."""
-    thread = threading.get_ident()
-
-    def is_the_hosts(record: logging.LogRecord) -> bool:
-        return threading.get_ident() != thread or not record.name.startswith("pyomo")
-
-    handlers = [*logging.getLogger("pyomo").handlers, *logging.getLogger().handlers]
-    for handler in handlers:
-        handler.addFilter(is_the_hosts)
-    try:
-        yield
-    finally:
-        for handler in handlers:
-            handler.removeFilter(is_the_hosts)
 
 
 @contextmanager

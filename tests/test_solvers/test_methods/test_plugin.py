@@ -1,4 +1,4 @@
-"""`hxopt.ipopt` against what Pyomo's own interface to IPOPT does. Multipliers are worked by hand."""
+"""`hxopt.ipopt` against what Pyomo's own interface to IPOPT does."""
 
 import io
 import math
