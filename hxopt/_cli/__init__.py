@@ -19,6 +19,9 @@ class _Group(click.Group):
         except InputError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2)
+        except ConnectionAbortedError as error:  # A study's scheduler is gone.
+            click.echo(f"Error: {error}", err=True)
+            ctx.exit(1)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(self.commands)

@@ -128,8 +128,19 @@ class Output:
             _plot(result, self.plot)
         if self.report:
             report(result, self.report)
+        _check_scheduler(result)
         if not done:
             raise SystemExit(1)
+
+
+def _check_scheduler(result: Any) -> None:
+    """A study that lost its scheduler has failed, whatever runs it has to show."""
+    if click.get_current_context().params.get("scheduler"):
+        from solvers.studies.workers import SCHEDULER_LOST
+
+        for warning in result.warnings:
+            if warning.startswith(SCHEDULER_LOST):
+                raise ConnectionAbortedError(warning)
 
 
 def _plot(result: Any, path: str) -> None:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from formulations.problems.problem import Problem
-from hxmodels.errors import InputError, check_count
+from hxmodels.errors import InputError, check_count, counted
 from solvers.clock import Clock
 from solvers.display.progress import Progress
 from solvers.files import PathLike
@@ -91,17 +91,30 @@ class Study:
             if key not in records
         }
         self._done += len(keys) - len(jobs)
-        for key, record in self._perform(list(jobs.values())):
-            records[key] = record
-            if self._open and record and not record.get("again"):
-                self._open.remember(key, record)
-            self._done += 1
-            self._progress.update(self._done)
+        try:
+            for key, record in self._perform(list(jobs.values())):
+                records[key] = record
+                if self._open and record and not record.get("again"):
+                    self._open.remember(key, record)
+                self._done += 1
+                self._progress.update(self._done)
+        except ConnectionAbortedError as error:
+            if not self._done:
+                raise ConnectionAbortedError(f"{error} No run had finished.") from None
+            self._cut_short(error)
         return [records.get(key) or {} for key in keys]
+
+    def _cut_short(self, error: ConnectionAbortedError) -> None:
+        """End as after Ctrl-C, so that the result has the runs that did finish."""
+        self.clock.interrupt()
+        resume = ", and the same command resumes from the folder" if self._open else ""
+        self.warnings.append(
+            f"{error} The result has the {counted(self._done, 'run')} that finished{resume}."
+        )
 
     def _perform(self, jobs: list[Job]) -> Iterator[tuple[str, Record]]:
         venue = self._venue
-        if not jobs:
+        if not jobs or self.clock.interrupted:
             return
         if venue.workers == 1 and not venue.scheduler:
             for job in jobs:

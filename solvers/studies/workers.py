@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import asyncio
 import multiprocessing
 import os
 import pickle
@@ -13,6 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -20,6 +22,8 @@ from typing import Any
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from solvers.clock import Clock
+from solvers.display.progress import tell
+from solvers.methods.containment import unlogged
 from solvers.methods.run_state import SolverMissingError
 from solvers.studies.folders.layout import Record, StudyFolder
 
@@ -29,8 +33,12 @@ Parcel = tuple[str, bytes]
 _POLL_SECONDS = 0.1
 _GRACE_SECONDS = 5.0
 _KILLED = "The process that ran this died each time that it was tried."
-_CUT_OFF = "The connection to the scheduler was lost before this run finished."
 _KEPT_PROBLEMS = 4
+_ASK_SECONDS = 2.0
+_ANSWER_SECONDS = 60.0
+
+SCHEDULER_LOST = "The connection to the scheduler was lost"
+"""How the message starts when a study is cut short by that."""
 
 _problems: dict[str, Problem] = {}
 """The problems that this worker has unpacked, so that each is compiled once."""
@@ -191,36 +199,85 @@ class Cluster:
             self._client = distributed.Client(address, timeout=10, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(f"Cannot reach a Dask scheduler at {address}: {error}") from error
-        if not self._client.nthreads():
-            print(f"Waiting for a worker to join the scheduler at {address}.", file=sys.stderr)
-        # As a task, the parcel is sent once, and the scheduler can make it again if a worker dies.
-        self._parcel = self._client.submit(pickle.loads, pickle.dumps(parcel))
+        self._address, self._parcel, self._asked = address, parcel, time.monotonic()
+        self._sent: Any = None
+        self._answer: futures.Future[Any] | None = None
+        # A lost scheduler makes each waiting task complain. The client has a thread to itself.
+        self._loop = self._client.loop.asyncio_loop
+        self._loop.set_exception_handler(lambda *_: None)
+        self._quiet = ExitStack()
+        self._quiet.enter_context(unlogged("distributed", self._client.sync(_this_thread)))
 
     def run(self, jobs: list[Job], clock: Clock) -> Iterator[tuple[str, Record]]:
-        submitted = self._client.map(
-            _run_remote, [self._parcel] * len(jobs), jobs, seconds=clock.remaining, pure=False
-        )
-        job_of = dict(zip(submitted, jobs, strict=True))
+        """Raises `ConnectionAbortedError` if the scheduler is lost, after the runs that came."""
+        try:
+            job_of = dict(zip(self._submit(jobs, clock), jobs, strict=True))
+        except Exception as error:  # Dask has several kinds for a client that is cut off.
+            if isinstance(error, OSError) or self._is_cut_off():
+                raise self._lost() from error
+            raise
         finished = self._dask.as_completed(
-            submitted, with_results=True, raise_errors=False, loop=self._client.loop
+            list(job_of), with_results=True, raise_errors=False, loop=self._client.loop
         )
-        del submitted
+        cancelled = False
         while job_of and not clock.stopped:
             if not finished.has_ready():
+                if cancelled or self._is_cut_off():
+                    break
                 time.sleep(_POLL_SECONDS / 20)
                 continue
             for future, record in finished.next_batch():
+                if isinstance(record, futures.CancelledError | None):
+                    cancelled = True
+                    continue
                 job = job_of.pop(future)
-                if future.status != "finished":
-                    cause = self._cause(record[1] if isinstance(record, tuple) else record)
+                if isinstance(record, tuple):
+                    killed = isinstance(record[1], self._dask.KilledWorker)
+                    cause = _KILLED if killed else repr(record[1])
                     record = {"arguments": job.arguments, "error": cause, "again": True}
                 _keep(job.key, record, self._folder)
                 yield job.key, record
+        if job_of and not clock.stopped:
+            raise self._lost()
 
-    def _cause(self, error: BaseException) -> str:
-        if isinstance(error, self._dask.KilledWorker):
-            return _KILLED
-        return _CUT_OFF if isinstance(error, futures.CancelledError) else repr(error)
+    def _submit(self, jobs: list[Job], clock: Clock) -> list[Any]:
+        if self._is_cut_off():
+            raise ConnectionAbortedError
+        if self._sent is None:
+            if not self._client.nthreads():
+                tell(f"Waiting for a worker to join the scheduler at {self._address}.")
+            # As a task, the parcel is sent once, and can be made again if a worker dies.
+            self._sent = self._client.submit(pickle.loads, pickle.dumps(self._parcel))
+        return self._client.map(
+            _run_remote, [self._sent] * len(jobs), jobs, seconds=clock.remaining, pure=False
+        )
+
+    def _is_cut_off(self) -> bool:
+        """A scheduler that hangs closes no connection, so it is also asked now and then."""
+        stream = self._client.scheduler_comm
+        if self._client.status != "running" or stream is None or stream.closed():
+            return True
+        if self._sent is not None and self._sent.cancelled():  # The client has joined a new one.
+            return True
+        waited = time.monotonic() - self._asked
+        if self._answer is not None:
+            if not self._answer.done():
+                return waited > _ANSWER_SECONDS
+            if self._answer.cancelled() or self._answer.exception():
+                return True
+        if waited > _ASK_SECONDS:
+            question = self._client.scheduler.ncores()
+            self._answer = asyncio.run_coroutine_threadsafe(question, self._loop)
+            self._asked = time.monotonic()
+        return False
+
+    def _lost(self) -> ConnectionAbortedError:
+        return ConnectionAbortedError(f"{SCHEDULER_LOST} ({self._address}).")
 
     def close(self) -> None:
-        self._client.close()
+        with self._quiet, suppress(OSError, futures.CancelledError):
+            self._client.close(timeout=_GRACE_SECONDS)
+
+
+async def _this_thread() -> int:
+    return threading.get_ident()

@@ -8,6 +8,7 @@ import sys
 import threading
 import time
 import tracemalloc
+from contextlib import contextmanager
 from unittest import mock
 
 import pytest
@@ -16,7 +17,7 @@ from scipy import stats
 import hxopt as hx
 from hxopt._files.tables import read_table
 from solvers.methods.gradient import descent
-from solvers.studies import sweep
+from solvers.studies import sweep, workers
 from support import cli, cli_json, interrupted, model, refusal
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="the test forks and kills processes")
@@ -116,6 +117,63 @@ def test_a_killed_worker_loses_nothing(heater, tmp_path, venue, request):
     killer.join()
     assert killed[0] < 150
     assert [run.objective for run in runs] == [run.objective for run in hx.sweep(heater, GRID).runs]
+
+
+SCHEDULER = """
+import asyncio, distributed
+
+async def serve():
+    where = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "dashboard": False}
+    async with distributed.Scheduler(port=0, **where) as scheduler:
+        async with distributed.Worker(scheduler.address, nthreads=1, **where):
+            print(scheduler.address, flush=True)
+            await scheduler.finished()
+
+asyncio.run(serve())
+"""
+
+
+@contextmanager
+def doomed_scheduler(ready, blow):
+    """The address of a scheduler, which gets this signal once the study is `ready`."""
+    with subprocess.Popen(
+        [sys.executable, "-c", SCHEDULER], stdout=subprocess.PIPE, stderr=subprocess.DEVNULL
+    ) as process:
+        killer = threading.Thread(target=lambda: (wait_for(ready), process.send_signal(blow)))
+        killer.start()
+        try:
+            yield process.stdout.readline().decode().strip()
+        finally:
+            process.kill()
+            killer.join()
+
+
+@posix
+def test_a_lost_scheduler_gives_one_error_and_the_finished_runs(tmp_path):
+    args = ["pareto", "methanol-cooler", "--relax", "--points", "500", "--folder", str(tmp_path)]
+    with doomed_scheduler(lambda: len(finished(tmp_path)) >= 6, signal.SIGKILL) as address:
+        command = [sys.executable, "-m", "hxopt", *args, "--json", "--scheduler", address]
+        done = subprocess.run(command, capture_output=True, text=True, timeout=120)
+    (message,) = (line for line in done.stderr.splitlines() if not line.startswith("Runs:"))
+    assert done.returncode == 1
+    assert message.startswith(f"Error: The connection to the scheduler was lost ({address})")
+    assert len(json.loads(done.stdout)["points"]) == len(hx.load(tmp_path).points) >= 2
+
+
+@posix
+def test_a_sweep_outlives_a_scheduler_that_hangs(heater, tmp_path, monkeypatch):
+    def ready():
+        if len(finished(tmp_path)) >= 2:
+            monkeypatch.setattr(workers, "_ASK_SECONDS", 0)
+            monkeypatch.setattr(workers, "_ANSWER_SECONDS", 0.2)
+            return True
+        return False
+
+    with doomed_scheduler(ready, signal.SIGSTOP) as address:
+        found = hx.sweep(heater, GRID, scheduler=address, folder=tmp_path)
+    kept = sum(run.feasible for run in found.runs)
+    assert 2 <= kept == len(finished(tmp_path)) < 150
+    assert f"has the {kept} runs that finished" in found.warnings[0]
 
 
 @posix
