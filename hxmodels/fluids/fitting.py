@@ -118,12 +118,43 @@ def _errors(name: str, found: Gibbs, side: int) -> dict[str, float]:
     }
 
 
+def _or_nan(name: str, key: str, *state: Any) -> float:
+    try:
+        return float(_coolprop().PropsSI(key, *state, name))
+    except ValueError:
+        return np.nan
+
+
+def _check_one_phase(name: str, T_range: Any, P_range: Any) -> None:
+    """Refuse ranges that the saturation line, or a mixture's band of two phases, runs through.
+
+    The corners cannot show it, since the line may end within the range, at the critical point.
+    """
+    mixture = "&" in name or name.lower().endswith(".mix")
+    low, high = T_range
+    if not mixture:  # Beyond these ends CoolProp extrapolates the line, or has none.
+        low = np.fmax(low, _or_nan(name, "Ttriple"))
+        high = np.fmin(high, _or_nan(name, "Tcrit") * (1 - 1e-6))
+    line = [
+        (T, P)
+        for T in (np.linspace(low, high, 25) if low <= high else ())
+        for quality in (0, 1)
+        if 0 < (P := _or_nan(name, "P", "T", T, "Q", quality)) < np.inf
+    ]
+    pressures = [P for _, P in line]
+    if line and min(pressures) < P_range[1] and max(pressures) > P_range[0]:
+        T, P = min(line, key=lambda state: abs(np.log(state[1] ** 2 / np.prod(P_range))))
+        raise InputError(
+            f"{name} boils within that range: at {T:.1f} K it is saturated at {P / 1e5:.4g} bar. "
+            "Fit the liquid and the gas apart."
+        )
+
+
 def fit_fluid(name: str, T: tuple[Operand, Operand], P: tuple[Operand, Operand]) -> FittedFluid:
     """Any CoolProp fluid as equations, over ranges of temperature and pressure in one phase.
 
     The result's `errors` has the worst relative error of each property.
     """
-    library = _coolprop()
     T_range, P_range = (
         (read_amount(low, unit, key), read_amount(high, unit, key))
         for key, (low, high), unit in (
@@ -133,9 +164,7 @@ def fit_fluid(name: str, T: tuple[Operand, Operand], P: tuple[Operand, Operand])
     )
     if not (0 < T_range[0] < T_range[1] and 0 < P_range[0] < P_range[1]):
         raise InputError("Each range must be (lower, upper), with the lower positive and smaller.")
-    phases = {library.PhaseSI("T", t, "P", p, name) for t in T_range for p in P_range}
-    if "liquid" in phases and phases & {"gas", "supercritical_gas"}:
-        raise InputError(f"{name} boils within that range. Fit the liquid and the gas apart.")
+    _check_one_phase(name, T_range, P_range)
     return FittedFluid(*fit(name, T_range, P_range))
 
 

@@ -87,6 +87,38 @@ def test_a_fitted_fluid_reports_an_error_that_is_true():
         fit_fluid("Methanl", T=("20 degC", "40 degC"), P=("1 bar", "2 bar"))
 
 
+@pytest.mark.parametrize(
+    ("name", "T", "P"),
+    [
+        ("CO2", (280, 320), (20, 100)),
+        ("CO2", (303, 320), (73, 100)),  # Only the last kelvin of the line is inside.
+        ("CO2", (200, 320), (5.5, 80)),
+        ("Water", (600, 700), (100, 300)),
+        ("Nitrogen", (100, 300), (10, 50)),
+        ("Air", (80, 80.5), (0.9, 1.0)),  # All of it lies between the dew and the bubble line.
+        ("R407C", (280, 281), (6.1, 6.5)),
+        ("Methane[0.5]&Ethane[0.5]", (200, 220), (15, 20)),
+    ],
+)
+def test_a_range_across_saturation_is_refused(name, T, P):
+    with pytest.raises(hx.InputError, match=r"boils within that range: at [\d.]+ K"):
+        fit_fluid(name, T=[f"{t} K" for t in T], P=[f"{p} bar" for p in P])
+
+
+@pytest.mark.parametrize(
+    ("name", "T", "P"),
+    [
+        ("CO2", (280, 320), (150, 200)),
+        ("CO2", (280, 320), (10, 30)),
+        ("CO2", (400, 500), (20, 100)),
+        ("INCOMP::MEG-30%", (280, 320), (1, 5)),
+    ],
+)
+def test_a_range_beside_saturation_is_fitted(name, T, P):
+    fluid = fit_fluid(name, T=[f"{t} K" for t in T], P=[f"{p} bar" for p in P])
+    assert fluid.errors["cp"] < 0.01
+
+
 def test_the_stored_coefficients_are_those_of_the_fitting_script():
     for name, polynomials in fitting.built_in()["gases"].items():
         assert polynomials["cp"] == pytest.approx(
