@@ -24,6 +24,7 @@ EXACT = 1e-11
 """Up to this share, a violation is no more than rounding."""
 
 _VANISHED = 1e-3
+_KEPT = 6
 
 
 @dataclass(frozen=True)
@@ -56,12 +57,15 @@ def assess(system: System, given: Mapping[str, Any], weights: Weights | None = N
     """Evaluate one design or an array of designs."""
     if any(isinstance(value, np.ndarray) for value in given.values()):
         return _assess(system, given, weights, False)
-    # A solve asks several things of the same design, so the last answer is kept.
-    last, key = system.scratch, (dict(given), dict(weights or {}))
-    if last.get("design") != key:
-        found = _assess(system, given, weights, True)
-        last.update(assessment=found, design=key if found.evaluable or not hurried() else None)
-    return last["assessment"]
+    # A solve asks several things of the same few designs, so the last answers are kept.
+    kept = system.scratch.setdefault("assessed", {})
+    key = (*given.items(), *((name, *shares) for name, shares in (weights or {}).items()))
+    found = kept.pop(key, None) or _assess(system, given, weights, True)
+    if found.evaluable or not hurried():
+        kept[key] = found
+    if len(kept) > _KEPT:
+        kept.pop(next(iter(kept)), None)
+    return found
 
 
 def _assess(

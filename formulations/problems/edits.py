@@ -293,7 +293,8 @@ class _Editor:
     def name_objective(self, name: str | None, item: Any) -> None:
         """Find the quantity that an objective is, or make one for it."""
         value = parse_expression(item, self._lookup(), FUNCTIONS) if isinstance(item, str) else item
-        if not is_formula(value):
+        # A number is a constant objective, which asks for any feasible design.
+        if not is_formula(value) and type(item) not in (int, float):
             raise InputError(f"The objective {excerpt(repr(item))} is not an expression.")
         root = tree(value)
         quantity = root.quantity if isinstance(root, Leaf) else None

@@ -59,7 +59,7 @@ class Site:
     def row_sums(self, sizes: Array) -> Array:
         """How far each row can move when the variables do by these sizes."""
         rows, columns = direct(self.nlp, "jacobian").entries
-        return 1.0 * np.bincount(rows, np.abs(self.slopes) * sizes[columns], len(self.g))
+        return np.bincount(rows, np.abs(self.slopes) * sizes[columns], len(self.g)).astype(float)
 
     @cached_property
     def sizes(self) -> Array:

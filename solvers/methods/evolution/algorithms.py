@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 from pymoo.config import Config
 
-from formulations.flat.system import System
+from formulations.flat.system import Array, System
 from hxmodels.errors import InputError
 from solvers.methods.evolution.genes import Genes, Settle, operators
 from solvers.methods.run_state import Run
+from solvers.methods.search.screen import screen
 from solvers.verdict.claims import Outcome
 
 Config.warnings["not_compiled"] = False  # It would be printed to standard output.
@@ -24,19 +25,31 @@ _PATIENCE = 60
 def ga(system: System, run: Run) -> Outcome:
     from pymoo.algorithms.soo.nonconvex.ga import GA
 
-    settings = run.settings(population=100, generations=400)
-    problem = Genes(system)
-    return _search(
-        problem, run, GA(settings["population"], **operators(problem)), settings["generations"]
-    )
+    settings, problem = run.settings(population=100, generations=400), Genes(system)
+    size = settings["population"]
+    algorithm = GA(size, sampling=_founders(problem, size, run), **operators(problem))
+    return _search(problem, run, algorithm, settings["generations"])
 
 
 def de(system: System, run: Run) -> Outcome:
     from pymoo.algorithms.soo.nonconvex.de import DE
 
-    settings = run.settings(population=60, generations=400)
-    algorithm = DE(settings["population"], variant="DE/rand/1/bin", CR=0.9, F=0.6, repair=Settle())
-    return _search(Genes(system), run, algorithm, settings["generations"])
+    settings, problem = run.settings(population=60, generations=400), Genes(system)
+    size = settings["population"]
+    founders = _founders(problem, size, run)
+    algorithm = DE(size, sampling=founders, variant="DE/rand/1/bin", CR=0.9, F=0.6, repair=Settle())
+    return _search(problem, run, algorithm, settings["generations"])
+
+
+def _founders(problem: Genes, size: int, run: Run) -> Array:
+    """A first population: the best of each promising region of the box, and random designs.
+
+    Left to itself, a population settles in the widest basin, which need not be the deepest.
+    """
+    genes = np.random.default_rng(run.seed).random((size, problem.n_var))
+    leaders = problem.encode(screen(problem.system, run).leaders[:, : size // 2])
+    genes[: len(leaders)] = leaders
+    return genes
 
 
 def pareto_algorithm(method: str, population: int, problem: Genes) -> Any:
@@ -46,6 +59,7 @@ def pareto_algorithm(method: str, population: int, problem: Genes) -> Any:
 
         return NSGA2(population, **operators(problem))
     from pymoo.algorithms.moo.nsga3 import NSGA3
+    from pymoo.operators.selection.tournament import TournamentSelection
     from pymoo.util.ref_dirs.das_dennis import DasDennis
 
     # The finest even lattice of directions that the population can fill.
@@ -53,7 +67,17 @@ def pareto_algorithm(method: str, population: int, problem: Genes) -> Any:
         (n for n in range(1, population) if math.comb(n + objectives - 1, n) <= population),
         default=1,
     )
-    return NSGA3(DasDennis(steps, objectives).next(), population, **operators(problem))
+    directions, selection = (
+        DasDennis(steps, objectives).next(),
+        TournamentSelection(_less_violating),
+    )
+    return NSGA3(directions, population, selection=selection, **operators(problem))
+
+
+def _less_violating(population: Any, pairs: Any, *_: Any, **__: Any) -> Any:
+    """NSGA-III's tournament. Pymoo's own breaks ties without the seed; the pairs are random."""
+    violations = population.get("CV")[pairs, 0]
+    return np.where(violations[:, 1] < violations[:, 0], pairs[:, 1], pairs[:, 0])[:, None]
 
 
 def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterator[Any]:

@@ -12,8 +12,8 @@ from pymoo.core.repair import Repair
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from formulations.analysis.assess import TOLERANCE, assess
-from formulations.flat.ranges import spread
+from formulations.analysis.assess import EXACT, assess
+from formulations.flat.ranges import stretch
 from formulations.flat.system import Array, Node, System
 from solvers.methods.proofs.enumeration import option_count
 
@@ -45,13 +45,24 @@ class Genes(Problem):
             if count and node.integer:
                 designs[node.name] = np.ceil(node.lower) + np.minimum(gene * count // 1, count - 1)
             else:
-                designs[node.name] = spread(node, gene)
+                designs[node.name] = stretch(node, gene)
         return designs
+
+    def encode(self, designs: Array) -> Array:
+        """The genes of designs that are columns. Decoding rises, so bisection finds them."""
+        ends = []
+        for reaches in (np.less, np.less_equal):  # The two ends of the genes that give a value.
+            genes = np.full(designs.T.shape, 0.5)
+            for halving in range(2, 48):
+                values = np.array([*self.decode(genes).values()])
+                genes += np.where(reaches(values, designs).T, 1, -1) * 0.5**halving
+            ends.append(genes)
+        return (ends[0] + ends[1]) / 2
 
     def _evaluate(self, genes: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
         found = assess(self.system, self.decode(genes))
         self.undefined += int((~found.evaluable).sum())
-        allowance = np.where(self.equal, TOLERANCE / 10, 1e-12)
+        allowance = np.where(self.equal, EXACT / 2, 1e-12)
         excess = np.maximum(found.violations.T - allowance, 0).sum(axis=1)
         objectives = (
             found.objectives[: self.n_obj].T
@@ -91,7 +102,7 @@ def _project(problem: Genes, genes: Array, real: Any) -> bool:
     with np.errstate(all="ignore"):
         residuals = found.margins[problem.equal] / found.scales[problem.equal][:, :1]
     residuals = np.where(np.isfinite(residuals).all(axis=(0, 1)), residuals, 0).transpose(2, 0, 1)
-    if np.abs(residuals[:, :, 0]).max() < 1e-10:
+    if np.abs(residuals[:, :, 0]).max() < 1e-12:
         return False
     slopes = (residuals[:, :, 1:] - residuals[:, :, :1]) / h[:, None, :]
     step = -(np.linalg.pinv(slopes) @ residuals[:, :, :1])[:, :, 0]

@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from formulations.analysis.assess import TOLERANCE, Assessment, assess
+from formulations.analysis.assess import EXACT, TOLERANCE, assess
 from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.structure import structure
@@ -25,8 +25,6 @@ from solvers.verdict.claims import Outcome
 
 _BATCH = 1 << 14
 MOST = 1e11
-_ROUNDING = 1e-9
-"""No solver's tolerance is needed here, so an inequality may be off by rounding alone."""
 
 
 def option_count(node: Node) -> float:
@@ -73,11 +71,6 @@ def _plan(system: System) -> list[tuple[str, System | None]]:
     return plan
 
 
-def _holds(system: System, found: Assessment) -> Any:
-    allowed = [TOLERANCE if c.sense == "==" else _ROUNDING for c in system.constraints.values()]
-    return (found.violations <= np.reshape(allowed, (-1, 1))).all(axis=0)
-
-
 class Catalogue:
     """Yields the feasible designs in batches, and keeps count."""
 
@@ -100,6 +93,7 @@ class Catalogue:
         self._defaults = {node.name: ranges.default(node) for node in system.variables}
         self.names = [node.name for node, _ in self._plan]
         self.settled = self.rated = self.undefined = 0
+        self._allowed, self._near_misses = EXACT, False
 
     @property
     def proved(self) -> bool:
@@ -115,11 +109,20 @@ class Catalogue:
         return text + (f"; {self.undefined:,} could not be evaluated" if self.undefined else "")
 
     def __iter__(self) -> Iterator[tuple[Array, Array]]:
-        """Designs with a row for each of `names`, and their signed objectives."""
+        """Designs with a row for each of `names`, and their signed objectives.
+
+        Those that are feasible only through the tolerance count only if there are no others.
+        """
         with Progress("Combinations", self.size) as progress:
-            for batch in self._extend(np.empty((0, 1)), 0):
-                progress.update(self.settled)
-                yield batch
+            for allowed in (EXACT, TOLERANCE):
+                self._allowed = allowed
+                self.settled = self.rated = self.undefined = feasible = 0
+                for designs, objectives in self._extend(np.empty((0, 1)), 0):
+                    progress.update(self.settled)
+                    feasible += designs.shape[1]
+                    yield designs, objectives
+                if feasible or not self._near_misses or self._run.clock.stopped:
+                    return
 
     def _extend(self, partial: Array, depth: int) -> Iterator[tuple[Array, Array]]:
         node, tests = self._plan[depth]
@@ -139,7 +142,9 @@ class Catalogue:
                 # Earlier, an unknown may fail only because a later variable is at its default.
                 defined = found.evaluable if is_last else np.isfinite(found.violations).all(axis=0)
                 self.undefined += int((~defined).sum()) * behind
-                kept = defined & _holds(tests, found)
+                worst = found.violations.max(axis=0, initial=0)
+                kept = defined & (worst <= self._allowed)
+                self._near_misses |= bool((~kept & (worst <= TOLERANCE)).any())
                 designs = designs[:, kept]
             if not is_last:
                 self.settled += (len(index) - designs.shape[1]) * behind

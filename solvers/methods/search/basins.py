@@ -52,7 +52,7 @@ class _Search:
     def __init__(self, system: System, run: Run) -> None:
         self._system, self._run = system, run
         self.basins: list[_Basin] = []
-        self.solves = self._improved_at = 0
+        self.solves = self._arrivals = self._improved_at = 0
         self._largest = 0.0
         start = find_start(system, run.start)
         self.best = Outcome(start, relaxed=discrete_names(system))
@@ -72,6 +72,7 @@ class _Search:
         violation, value = rank(self._system, found)
         if violation:
             return
+        self._arrivals += 1
         self._largest = max(self._largest, abs(value))
         same = next((basin for basin in self.basins if self._same(basin, found, value)), None)
         if same is None:
@@ -113,8 +114,9 @@ class _Search:
     def enough(self) -> bool:
         """Boender and Rinnooy Kan's rule: less than half a basin is expected to remain."""
         size, known = len(self._system.variables), len(self.basins)
-        wanted = 2 * known**2 + 3 * known + 2 + min(size, 20) if known else 30
-        return self.solves > min(wanted, 2 * self._improved_at + _PATIENCE + 3 * size)
+        patience = 2 * self._improved_at + _PATIENCE + 3 * size if known else _PATIENCE / 2
+        wanted = 2 * known**2 + 3 * known + 2 + min(size, 20)
+        return self._arrivals > wanted or self.solves > patience
 
     def starts(self, seen: Screen) -> Iterator[tuple[Point, bool]]:
         """Each start, and whether the solve should keep to its basin."""

@@ -38,7 +38,7 @@ def search_mixed(system: System, run: Run) -> Outcome:
     others = _other_basins(system, relaxed, best, run)
     if others and beats(system, others[0], best):
         best, others[0] = replace(others[0], message=best.message), replace(best, message="")
-    account = f"{best.message}; relaxed, {relaxed.message}".removeprefix("; ")
+    account = f"{best.message}; for the relaxation, {relaxed.message}".removeprefix("; ")
     return replace(best, others=[o for o in others if o.claim == "local"], message=account)
 
 

@@ -29,7 +29,7 @@ def draw(nodes: list[Node], count: int, random: np.random.Generator) -> Array:
     """Allowed values of the variables, with a row for each."""
     style = np.resize(_STYLES, count)
     shared = random.random(count)  # Variables of one problem are often of one magnitude.
-    return np.array([_allowed(node, _values(node, style, shared, random)) for node in nodes])
+    return np.array([ranges.allowed(node, _values(node, style, shared, random)) for node in nodes])
 
 
 def _values(node: Node, style: Array, shared: Array, random: np.random.Generator) -> Array:
@@ -55,15 +55,6 @@ def _values(node: Node, style: Array, shared: Array, random: np.random.Generator
     return np.select(
         [style == "even", style == "corner", style == "spread"], [even, corner, spread], small
     )
-
-
-def _allowed(node: Node, values: Array) -> Array:
-    if node.options:
-        options = np.sort(node.options)
-        return options[np.searchsorted((options[1:] + options[:-1]) / 2, values)]
-    if node.integer:
-        return np.clip(np.round(values), np.ceil(node.lower), np.floor(node.upper))
-    return np.clip(values, node.lower, node.upper)
 
 
 def scores(system: System, designs: Array, run: Run) -> Array:
@@ -146,7 +137,9 @@ def _quantiles(ordered: Array, designs: Array) -> Array:
 def _at_quantiles(nodes: list[Node], ordered: Array, places: Array) -> Array:
     grid = np.linspace(0, 1, ordered.shape[1])
     rows = zip(nodes, places, ordered, strict=True)
-    return np.array([_allowed(node, np.interp(at, grid, column)) for node, at, column in rows])
+    return np.array(
+        [ranges.allowed(node, np.interp(at, grid, column)) for node, at, column in rows]
+    )
 
 
 def _isolation(places: Array) -> Array:

@@ -124,7 +124,7 @@ def test_a_crash_of_bonmin_is_a_message(monkeypatch):
     monkeypatch.setattr(bonmin, "call", lambda *_: os.kill(os.getpid(), signal.SIGKILL))
     m = model(n=hx.integer(0, 9), x=hx.var(0, 9))
     result = hx.solve(hx.Problem(minimize=(m.n - 2.4) ** 2 + (m.x - m.n) ** 2))
-    assert (result.status, result["n"]) == ("feasible", 2)
+    assert (result.status, result["n"]) == ("locally_optimal", 2)
     assert "Bonmin gave no answer" in result.message
 
 

@@ -16,7 +16,7 @@ from scipy import stats
 
 import hxopt as hx
 from hxopt._files.tables import read_table
-from solvers.methods.gradient import descent
+from solvers.methods.gradient import program
 from solvers.studies import sweep, workers
 from support import cli, cli_json, interrupted, model, refusal
 
@@ -220,8 +220,8 @@ def test_a_run_that_fails_or_kills_its_worker_stops_no_other(heater, monkeypatch
 
 
 def test_a_sweep_compiles_once_even_if_it_fixes_a_variable(monkeypatch):
-    built, real = [], descent.Nlp
-    monkeypatch.setattr(descent, "Nlp", lambda block: built.append(block) or real(block))
+    built, real = [], program.Nlp
+    monkeypatch.setattr(program, "Nlp", lambda block: built.append(block) or real(block))
     hx.sweep(hx.case("air-heater"), {"L": "4 m..8 m:5", "B": "6 m, 7 m"}, solver="ipopt")
     assert len(built) == 1
 
