@@ -7,9 +7,9 @@ import math
 import os
 import uuid
 from collections.abc import Collection, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 from hxmodels.errors import InputError
 
@@ -48,6 +48,23 @@ def replacing(target: Path) -> Iterator[Path]:
 def write_text(target: Path, text: str) -> None:
     with replacing(target) as scratch:
         scratch.write_text(text, encoding="utf-8")
+
+
+@contextmanager
+def log_stream(log: TextIO | PathLike | None) -> Iterator[TextIO | None]:
+    """A stream for a log. A file is added to as the work goes on, so that it can be watched."""
+    if not isinstance(log, str | os.PathLike):
+        if log is not None and not (hasattr(log, "write") and hasattr(log, "flush")):
+            raise InputError(f"The log is {log!r}, but it must be a file's name or a text stream.")
+        yield log
+        return
+    with ExitStack() as stack:
+        target = check_target(log, (".log", ".txt"))
+        try:
+            stream = stack.enter_context(target.open("a", encoding="utf-8"))
+        except OSError as error:
+            raise InputError(f"Cannot write {target}: {error.strerror or error}.") from error
+        yield stream
 
 
 def to_json(data: Any) -> str:

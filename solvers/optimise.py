@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, TextIO
 
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
-from solvers.files import PathLike
+from solvers.files import PathLike, log_stream
 from solvers.methods.dispatch import check_solver, solve_once
 from solvers.methods.run_state import Run
 from solvers.results.provenance import provenance
@@ -25,6 +25,7 @@ def solve(
     starts: int = 1,
     keep: int = 1,
     options: Mapping[str, Any] | None = None,
+    log: TextIO | PathLike | None = None,
     workers: int = 1,
     scheduler: str | None = None,
     folder: PathLike | None = None,
@@ -40,6 +41,7 @@ def solve(
         `workers`, `scheduler`, `folder` and `redo` then apply as in `sweep`.
     keep: how many of the best designs "enumerate" returns.
     options: passed to the solver.
+    log: a file's name, or a stream such as `sys.stdout`, for the solvers' own accounts.
     """
     system = system_of(problem)
     check_solver(solver)
@@ -63,13 +65,16 @@ def solve(
     }
     settings = {**given, "start": wish, "options": dict(run.options), **provenance(system)}
     if check_count("starts", starts) > 1:
+        if log is not None:
+            raise InputError("A log is kept of one solve. Give its start, in place of starts.")
         from solvers.studies.multistart import multistart
         from solvers.studies.runner import Venue
 
         venue = Venue(workers, scheduler, folder, redo)
         result = multistart(problem, solver, starts, run, venue, settings)
     else:
-        result = solve_once(problem, solver, run)
+        with log_stream(log) as run.log:
+            result = solve_once(problem, solver, run)
         if folder is not None or redo:
             result.warnings.append("A solve from one start is a single run, so it uses no folder.")
     result.settings = settings

@@ -60,9 +60,10 @@ def assess(system: System, given: Mapping[str, Any], weights: Weights | None = N
     # A solve asks several things of the same few designs, so the last answers are kept.
     kept = system.scratch.setdefault("assessed", {})
     key = (*given.items(), *((name, *shares) for name, shares in (weights or {}).items()))
-    found = kept.pop(key, None) or _assess(system, given, weights, True)
-    if found.evaluable or not hurried():
-        kept[key] = found
+    found, in_haste = kept.pop(key, (None, False))
+    if found is None or (in_haste and not hurried()):
+        found = _assess(system, given, weights, True)
+    kept[key] = found, not found.evaluable and hurried()
     if len(kept) > _KEPT:
         kept.pop(next(iter(kept)), None)
     return found

@@ -9,6 +9,7 @@ import numpy as np
 
 from formulations.analysis.assess import assess
 from formulations.flat import ranges
+from formulations.flat.sampling import draw
 from formulations.flat.structure import structure
 from formulations.flat.system import System
 
@@ -81,20 +82,17 @@ def best_samples(system: System, count: int, seed: int = 0) -> list[Point]:
     return [dict(zip(names, sample[:, i].tolist(), strict=True)) for i in best]
 
 
-def better_sample(system: System, objective: float) -> Point | None:
-    """A feasible design that beats this signed objective, if a glance at the ranges finds one."""
-    if system.may_have_other_roots:  # Their solution would cost more than a local solve does.
+def better_sample(system: System, optimum: Point) -> Point | None:
+    """A feasible design that beats an optimum, if a glance at the ranges finds one."""
+    if system.may_have_other_roots:  # Solving their equations would cost more than a local solve.
         return None
-    ends = [(node.lower, node.upper) for node in system.variables]
-    last = system.compiled("glance", dict[str, Any])
-    if last.get("ends") != ends:
-        sample = ranges.sample(system.variables, affordable(system, _GLANCE))
-        last.update(
-            ends=ends, designs=dict(zip((n.name for n in system.variables), sample, strict=True))
-        )
-    found = assess(system, last["designs"])
+    nodes, last = system.variables, system.compiled("glance", dict[str, Any])
+    if last.get("ends") != (ends := [(node.lower, node.upper) for node in nodes]):
+        rows = draw(nodes, affordable(system, _GLANCE), np.random.default_rng(0))
+        last.update(ends=ends, designs={n.name: row for n, row in zip(nodes, rows, strict=True)})
+    found, reached = assess(system, last["designs"]), assess(system, optimum).objectives[0]
     values = np.where(found.worst <= 0, found.objectives[0], np.inf)
-    if not values.min() < objective - 1e-6 * abs(objective):
+    if not values.min() < reached - 1e-6 * abs(reached):
         return None
     return {name: float(row[values.argmin()]) for name, row in last["designs"].items()}
 

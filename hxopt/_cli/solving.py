@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -46,11 +47,16 @@ def rate(problem: Problem, output: Output) -> None:
     metavar="K",
     help="Give the best K designs of a catalogue.",
 )
+@click.option(
+    "--log",
+    metavar="FILE",
+    help="Add the solvers' own logs to this .log or .txt file, or with - to standard error.",
+)
 @shared.study_options
 @shared.gives("plot", "report")
-def solve(problem: Problem, output: Output, **settings: Any) -> None:
+def solve(problem: Problem, output: Output, log: str | None, **settings: Any) -> None:
     """Optimise the first objective."""
     from solvers.optimise import solve
 
-    result = solve(problem, **settings)
+    result = solve(problem, log=sys.stderr if log == "-" else log, **settings)
     output.deliver(result, done=result.feasible)

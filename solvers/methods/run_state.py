@@ -40,6 +40,8 @@ class Run:
     """
     history: list[tuple[int, float]] = field(default_factory=list)
     """The evaluations after which a better feasible design was known, and its signed objective."""
+    most_iterations: int = 500
+    """Of one call of IPOPT, unless the options say otherwise."""
     log: TextIO | None = None
     """Where the solvers' own accounts of their work go, if the user asked for them."""
 
@@ -59,6 +61,14 @@ class Run:
         helper = replace(self, options=options, history=[])
         yield helper
         self.evaluations, self.effort = helper.evaluations, helper.effort
+
+    @contextmanager
+    def briefly(self, iterations: int) -> Iterator[None]:
+        before, self.most_iterations = self.most_iterations, min(iterations, self.most_iterations)
+        try:
+            yield
+        finally:
+            self.most_iterations = before
 
     def settings(self, **defaults: float) -> dict[str, Any]:
         """The options of a solver that takes only these, all of them positive numbers."""

@@ -28,7 +28,8 @@ def examine_large(nlp: Nlp, instance: Instance, duals: Array) -> Optimality:
     count, size = len(site.g), len(site.x)
     jacobian, hessian = direct(nlp, "jacobian"), direct(nlp, "hessian")
     bends, scale = site.hessian(duals[:count]), sparse.diags_array(site.sizes)
-    allowed = _ALLOWED * negligible_gain(site, duals, bends)
+    moving = min(1.0, float(np.abs(site.gradient) @ np.abs(site.x)))
+    allowed = _ALLOWED * negligible_gain(site, duals, bends) + 1e-7 * moving
     rows = sparse.csr_array((site.slopes, jacobian.entries), jacobian.shape)
     normals = sparse.vstack([rows, sparse.eye_array(size)], format="csr") @ scale
     lengths = np.maximum(np.sqrt(normals.multiply(normals).sum(axis=1)), 1e-150)

@@ -46,6 +46,7 @@ class LocalModel:
         self.negligible = negligible_gain(site, self.duals, bends)
         upper = direct(site.nlp, "hessian").dense(bends) * np.outer(site.sizes, site.sizes)
         self._hessian = upper + upper.T - np.diag(upper.diagonal())
+        self.is_curved = bool(len(bends))
         pull = self.duals * lengths * self.side
         self.strong = close & ((self.side == 0) | (pull > 10 * self.negligible))
         for _ in range(4):
@@ -63,6 +64,11 @@ class LocalModel:
         self.held = np.where(self.strong, np.where(self.side > 0, site.high, site.low), np.nan)
         self.gap = float(np.abs(self.duals * (site.values - self.held))[self.strong].sum())
         """What going onto the active limits is worth."""
+
+    @property
+    def flat(self) -> Array:
+        """The principal directions that have next to no curvature, as columns."""
+        return self.directions[:, self.curvatures <= max(1e4 * self.negligible, 1e3 * self.noise)]
 
     def _reduce(self) -> None:
         """Find the principal directions along the active limits, and the best step."""

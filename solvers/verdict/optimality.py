@@ -11,6 +11,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -29,8 +31,13 @@ _TOUCHING = 1e-9
 _STALLED = 100
 """If no step realises the gain, it may be this many times the negligible one."""
 _MOST_WALKS = 40
+_MOST_PUSHES = 8
 _MIXTURES = 6
-_STRIDE = 8.0
+_FIRST_STEP = 1e-8
+"""Where nothing bends, a size is a guess, and may be far too large."""
+_STRIDE = 6.0
+_STRIDES = 30
+_STUMBLES = 4
 
 
 @dataclass
@@ -91,6 +98,9 @@ def _improve(model: LocalModel, clock: Clock) -> tuple[Array, bool]:
             return better, False
         if clock.stopped and len(x) > _MOST_WALKS:
             return x, False
+    for i, sign in product(_loose_variables(model), (1, -1)):
+        if (better := _push(model, x, here, i, sign)) is not None:
+            return better, False
     return x, True
 
 
@@ -118,9 +128,8 @@ def _directions(model: LocalModel) -> Iterator[Array]:
         yield model.step / length
     for direction in model.directions.T[:_MOST_WALKS]:
         yield from (direction, -direction)
-    soft = model.curvatures <= max(1e4 * model.negligible, 1e3 * model.noise)
-    if soft.sum() > 1:
-        random, flat = np.random.default_rng(0), model.directions[:, soft]
+    if (flat := model.flat).shape[1] > 1:
+        random = np.random.default_rng(0)
         weak = (model.distance <= _TOUCHING) & ~model.strong
         inward = -(model.side[weak] @ model.unit[weak]) @ flat
         for i in range(_MIXTURES):
@@ -133,25 +142,69 @@ def _walk(model: LocalModel, x: Array, here: float, direction: Array) -> Array |
     """Go ever further until the objective rises. Returns the best point, if it is a gain."""
     site, least = model.site, model.negligible
     bend = abs((direction @ model.directions) ** 2 @ model.curvatures)
-    length = min(np.sqrt(60 * least / max(bend, 1e-300)), 1e-2)
-    best, record, last = None, here - least, x
-    length = max(length, 1e-12 if here else 1e-6)
-    for _ in range(24):
-        point, value = site.restore(x + length * direction * site.sizes, model.held, model.duals)
-        for _correction in range(3):
-            if not record <= value < np.inf or (floor := model.settle(point, direction)) is point:
-                break
-            lower = site.restore(floor, model.held, model.duals)
-            if not lower[1] < value:
-                break
-            point, value = lower
+    length = np.sqrt(60 * least / max(bend, 1e-300))  # The curvature shows from here on.
+    step = (max(length, 1e-12) if length < 1e-2 else _FIRST_STEP) * direction * site.sizes
+    best, record, last, stumbles = None, here - least, x, 0
+    for _ in range(_STRIDES):
+        point, value = _stride(model, last, step, direction, record)
+        if value == np.inf and last is not x and stumbles < _STUMBLES:
+            step, stumbles = step / _STRIDE, stumbles + 1
+            continue
         if value < record:
             best, record = point, value
         elif best is not None or value > here + 3 * least:
             break
-        if np.abs((point - last) / site.sizes).max() < 1e-3 * length:  # The limits allow no more.
+        if np.abs((point - last) / site.sizes).max() < 1e-3 * np.abs(step / site.sizes).max():
+            break  # The limits allow no more.
+        step, last = _longer(point - last, site.sizes), point  # So it bends as the limits do.
+    return best
+
+
+def _longer(step: Any, sizes: Any) -> Any:
+    return step * (_STRIDE if np.abs(step / sizes).max() > 1e-4 else 5 * _STRIDE)
+
+
+def _stride(
+    model: LocalModel, x: Array, step: Array, direction: Array, record: float
+) -> tuple[Array, float]:
+    """One step, brought back to the limits, and to the floor of a valley if it sets no record."""
+    site = model.site
+    point, value = site.restore(x + step, model.held, model.duals)
+    for _ in range(3):
+        if not record <= value < np.inf or (floor := model.settle(point, direction)) is point:
             break
-        last, length = point, length * _STRIDE
+        lower = site.restore(floor, model.held, model.duals)
+        if not lower[1] < value:
+            break
+        point, value = lower
+    return point, value
+
+
+def _loose_variables(model: LocalModel) -> list[int]:
+    """The variables that can move along curved limits at no cost that the model can see."""
+    if not (model.strong[: len(model.site.g)].any() and model.is_curved):
+        return []
+    freedom = np.abs(model.flat).max(axis=1, initial=0)
+    return [i for i in np.argsort(-freedom)[:_MOST_PUSHES].tolist() if freedom[i] > 1e-12]
+
+
+def _push(model: LocalModel, x: Array, here: float, i: int, sign: int) -> Array | None:
+    """Move one variable ever further, and let the others follow the limits.
+
+    That passes a turning point of a limit, where a walk along its tangent ends.
+    """
+    site, held = model.site, model.held.copy()
+    best, record, step = None, here - model.negligible, _FIRST_STEP * sign * site.sizes[i]
+    for _ in range(_STRIDES):
+        aim = np.clip(x[i] + step, site.instance.lower[i], site.instance.upper[i])
+        if aim == x[i]:
+            break
+        held[len(site.g) + i], step = aim, _longer(step, site.sizes[i])
+        x, value = site.restore(x, held, model.duals)
+        if value < record:
+            best, record = x, value
+        elif best is not None or value > here + 3 * model.negligible:
+            break
     return best
 
 

@@ -17,6 +17,7 @@ ON_LIMIT = 1e-11
 """A row is met exactly if it is out by no more than this share of its terms."""
 
 _HAIR = 1e-13
+_TINY = 1e-8
 _CORRECTIONS = 10
 
 
@@ -73,7 +74,7 @@ class Site:
         if (vanishing | self.singular).any() or (own < 1e-6 * width).any():
             least, most = self._reaches()
             wide = np.maximum(least, np.minimum(most, np.maximum(1.0, 1e-3 * width * ~vanishing)))
-            own = np.where(self.singular, least, np.maximum(own, wide))
+            own = np.where(self.singular, least, np.maximum(own, np.maximum(wide, _TINY)))
         return np.minimum(np.where(own > 0, own, 1.0), width)
 
     def _reaches(self) -> tuple[Array, Array]:
@@ -132,13 +133,13 @@ class Site:
                 break
             if (least := min(least, worst)) <= 1e-15:
                 break
-            kept |= excess != 0
+            kept, sizes = kept | (excess != 0), np.maximum(self.sizes, np.abs(x))
             matrix = jacobian.dense(np.where(np.isfinite(slopes), slopes, self.slopes))[kept]
             for _attempt in range(4):  # A variable that meets its bound stays there.
-                scaled = matrix * (self.sizes * movable)
+                scaled = matrix * (sizes * movable)
                 lengths = np.maximum(np.abs(scaled).max(axis=1), 1e-300)
                 step = np.linalg.lstsq(scaled / lengths[:, None], excess[kept] / lengths, 1e-11)[0]
-                aim = x - step * self.sizes * movable
+                aim = x - step * sizes * movable
                 inside = np.clip(aim, instance.lower, instance.upper)
                 stuck = (inside != aim) & (inside == x)
                 movable = movable & (inside == aim)

@@ -107,6 +107,7 @@ def _search(problem: Genes, run: Run, algorithm: Any, generations: int) -> Outco
     for count, _ in enumerate(breed(problem, algorithm, generations, run), 1):
         best = algorithm.opt[0]
         violation, objective = float(best.CV[0]), float(best.F[0])
+        run.say(f"generation {count}: objective {objective:.9g}, violation {violation:.3g}")
         if violation <= 0:
             run.improve(objective)
         if violation < mark[0] * (1 - 1e-4) or (

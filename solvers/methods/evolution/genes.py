@@ -119,6 +119,11 @@ class MixedCrossover(Crossover):
 
     def _do(self, problem: Genes, parents: Array, *_: Any, random_state: Any, **__: Any) -> Array:
         children = self._numbers._do(problem, parents, random_state=random_state)
+        if problem.n_obj == 1:
+            # An optimum lies on its limits, and only a move of all genes at once follows one.
+            ways = random_state.uniform(-1, 0.5, (2, parents.shape[1], 1))
+            along = np.clip(parents + ways * (parents[::-1] - parents), 0, 1)
+            children = np.where(random_state.random(ways.shape) < 0.5, along, children)
         if problem.counts.any():
             swapped = np.where(random_state.random(parents.shape[1:]) < 0.5, parents, parents[::-1])
             children = np.where(problem.counts > 0, swapped, children)
@@ -134,6 +139,9 @@ class MixedMutation(Mutation):
 
     def _do(self, problem: Genes, genes: Array, *_: Any, random_state: Any, **__: Any) -> Array:
         mutated = self._numbers._do(problem, genes, random_state=random_state)
+        if problem.n_obj == 1:  # Steps of every size, for the last digits of an optimum.
+            shrunk = 10.0 ** np.minimum(random_state.uniform(-4, 2, (len(genes), 1)), 0)
+            mutated = genes + shrunk * (mutated - genes)
         if problem.counts.any():
             redraw = random_state.random(genes.shape) < min(0.5, 1 / problem.n_var)
             drawn = np.where(redraw, random_state.random(genes.shape), genes)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,7 +11,7 @@ from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
 from formulations.flat.system import Array
 from hxmodels.errors import InputError
 from solvers.methods.containment import silenced
-from solvers.methods.gradient.ipopt import OPTIONS
+from solvers.methods.gradient.ipopt import options_of, with_room
 from solvers.methods.run_state import Run, missing
 
 try:
@@ -62,16 +63,17 @@ def _defined(values: Array) -> Array:
 
 
 def cyipopt(nlp: Nlp, instance: Instance, run: Run) -> Answer:
-    callbacks = _Callbacks(nlp, instance, run)
+    callbacks, instance = _Callbacks(nlp, instance, run), with_room(instance)
     limits = (instance.lower, instance.upper, instance.row_lower, instance.row_upper)
     problem = library.Problem(len(instance.x), len(nlp.rows), callbacks, *limits)
-    for key, value in {**OPTIONS, **run.options}.items():
+    for key, value in options_of(run).items():
         try:
             with silenced():
                 problem.add_option(key, value)
         except TypeError:
             raise InputError(f"IPOPT refused the option {key} = {value!r}.") from None
-    x, info = problem.solve(instance.x)
+    with silenced(run.log) if run.log else nullcontext():
+        x, info = problem.solve(instance.x)
     return Answer(
         x,
         info["status"] in (0, 1),

@@ -13,7 +13,10 @@ from solvers.methods.gradient.program import discrete_names
 from solvers.methods.gradient.smooth import Method, check, converge
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
-from solvers.verdict.ranking import beats, best_of, rank
+from solvers.verdict.ranking import beats, best_of
+
+BEFORE_A_KINK = 50
+"""A method that has met a kink never converges, so it is given only this many iterations."""
 
 _OTHER_STARTS = 4
 
@@ -29,7 +32,7 @@ def solve_locally(system: System, run: Run, method: Method) -> Outcome:
         return best
     if best.claim != "local":
         return retry(system, best, best_samples(system, _OTHER_STARTS, run.seed), run, method)
-    if sampled := better_sample(system, rank(system, best)[1]):
+    if sampled := better_sample(system, best.point):
         best = best_of(system, [best, descend(system, sampled, run, method)])
     return best
 
@@ -49,7 +52,9 @@ def descend(system: System, start: Mapping[str, float], run: Run, method: Method
     """One local solve, with its verdict."""
     if not has_kinks(system):
         return converge(system, start, run, method)
-    found = _across_kinks(system, converge(system, start, run, method, tries=1), run, method)
+    with run.briefly(BEFORE_A_KINK):
+        found = converge(system, start, run, method, tries=1)
+    found = across_kinks(system, found, run, method)
     if found.claim == "local" or run.clock.stopped:
         return found
     again = converge(system, found.point, run, method, tries=3)
@@ -74,7 +79,8 @@ def verify(system: System, outcome: Outcome, run: Run) -> Outcome:
     return replace(found, point=point, message=found.message or message or outcome.message)
 
 
-def _across_kinks(system: System, found: Outcome, run: Run, method: Method) -> Outcome:
+def across_kinks(system: System, found: Outcome, run: Run, method: Method) -> Outcome:
+    """Go on from where a method ended, if a kink may be why it did."""
     if found.claim == "local" and not on_a_kink(system, found):
         return found
     if run.clock.stopped:

@@ -26,8 +26,6 @@ OPTIONS: dict[str, Any] = {
     "sb": "yes",
 }
 
-TALKATIVE = {"print_level": 5}
-
 WARM = {"mu_init": 1e-5, "bound_push": 1e-5, "bound_frac": 1e-5, "min_refinement_steps": 0}
 """For a start whose basin is wanted: IPOPT would first move far into the interior."""
 
@@ -99,13 +97,18 @@ def with_room(instance: Instance) -> Instance:
     )
 
 
+def options_of(run: Run) -> dict[str, Any]:
+    own = {"max_iter": run.most_iterations, "print_level": 5 if run.log else 0}
+    return {**OPTIONS, **own, **run.options}
+
+
 def ipopt(nlp: Nlp, instance: Instance, run: Run) -> Answer:
-    key = ("ipopt", repr(run.options), bool(run.log))
+    options = options_of(run)
+    key = ("ipopt", repr(options))
     if key not in nlp.solvers:
         is_large = len(nlp.variables) + len(nlp.rows) + len(nlp.held) >= _WATCHED_FROM
         watch = _Watch() if is_large else None
         settings = {"iteration_callback": watch} if watch else {}
-        options = {**OPTIONS, **(TALKATIVE if run.log else {}), **run.options}
         nlp.solvers[key] = casadi_solver(nlp, "ipopt", options, **settings), watch
     solver, watch = nlp.solvers[key]
     if watch:

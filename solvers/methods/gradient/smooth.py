@@ -58,6 +58,8 @@ def converge(
     system: System, start: Mapping[str, float], run: Run, method: Method, tries: int = _RESCALINGS
 ) -> Outcome:
     """Solve and check. While that fails and the design improves, rescale and go on from it."""
+    if run.clock.stopped and len(system.free) > _DENSE_UP_TO:  # Even compiling would be too late.
+        return Outcome(dict(start), relaxed=discrete_names(system))
     compiled = program(system)
     nlp, instance = compiled.nlp, compiled.instance(system, start)
     if not nlp.variables:

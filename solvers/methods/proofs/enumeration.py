@@ -170,6 +170,7 @@ def best_in_catalogue(system: System, run: Run) -> Outcome:
         best, scores = np.hstack([best, designs])[:, order], scores[order]
         if len(scores):
             run.improve(scores[0])
+    run.say(catalogue.account)
     if not len(scores):
         point = {node.name: ranges.default(node) for node in system.variables}
         return Outcome(point, "infeasible" if catalogue.proved else "none", catalogue.account)

@@ -16,8 +16,9 @@ from formulations.analysis.assess import assess
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.starts import Point, find_start
 from formulations.flat.system import System
-from solvers.methods.gradient.descent import confirm, descend
+from solvers.methods.gradient.descent import BEFORE_A_KINK, across_kinks, confirm, descend
 from solvers.methods.gradient.ipopt import WARM, ipopt
+from solvers.methods.gradient.pieces import has_kinks, on_a_kink
 from solvers.methods.gradient.program import discrete_names
 from solvers.methods.gradient.smooth import glide
 from solvers.methods.run_state import Run
@@ -31,7 +32,7 @@ EFFORT = 8000.0
 _FEWEST = 3
 _PATIENCE = 60
 _ALTERNATIVES = 8
-_BRIEF = {"max_iter": 150, "tol": 1e-8}
+_BRIEF = 150
 
 
 @dataclass
@@ -53,7 +54,7 @@ class _Search:
         self._system, self._run = system, run
         self.basins: list[_Basin] = []
         self.solves = self._arrivals = self._improved_at = 0
-        self._largest = 0.0
+        self._largest, self._ends_at_kinks = 0.0, False
         start = find_start(system, run.start)
         self.best = Outcome(start, relaxed=discrete_names(system))
         self._take(descend(system, start, run, ipopt))
@@ -67,6 +68,7 @@ class _Search:
         self.best = best_of(self._system, [found, self.best])
         if found.claim == "local":
             self._note(found, True)
+            self._ends_at_kinks |= found is self.best and on_a_kink(self._system, found)
 
     def _note(self, found: Outcome, checked: bool) -> None:
         violation, value = rank(self._system, found)
@@ -96,19 +98,23 @@ class _Search:
     def try_start(self, start: Point, gently: bool) -> None:
         """Solve from here. Only a design that may be the best so far is checked at once."""
         system, run = self._system, self._run
-        with run.aside(**{**_BRIEF, **(WARM if gently else {}), **run.options}) as helper:
-            found, converged = glide(system, Outcome(start), helper, ipopt)
+        with run.aside(**{**(WARM if gently else {}), **run.options}) as helper:
+            found, converged = Outcome(start), False
+            if not self._ends_at_kinks:
+                with helper.briefly(BEFORE_A_KINK if has_kinks(system) else _BRIEF):
+                    found, converged = glide(system, found, helper, ipopt)
             is_feasible = not rank(system, found)[0]
             leads = beats(system, found, self.best, 1e-6 if self.best.claim == "local" else -1e-6)
-            if is_feasible and leads:
-                found = confirm(system, found, helper)
-                return self._take(found)
-        if leads:
-            self.best = replace(found, message=self.best.message)
-        self.solves += 1
-        if converged:
-            self._note(found, False)
-        return None
+            if not converged and has_kinks(system) and (is_feasible or self._ends_at_kinks):
+                with helper.briefly(_BRIEF):
+                    self._take(across_kinks(system, found, helper, ipopt))
+            elif is_feasible and leads:
+                self._take(confirm(system, found, helper))
+            else:
+                self.solves += 1
+                self.best = replace(found, message=self.best.message) if leads else self.best
+                if converged:
+                    self._note(found, False)
 
     @property
     def enough(self) -> bool:
@@ -137,7 +143,7 @@ class _Search:
         """The other basins whose optima pass the check, the best first."""
         system, run = self._system, self._run
         found, self.basins = sorted(self.basins, key=lambda basin: basin.value), []
-        with run.aside(**{**_BRIEF, **WARM, **run.options}) as helper:
+        with run.aside(**{**WARM, **run.options}) as helper:
             for basin in found[: 2 * _ALTERNATIVES]:
                 if basin.checked:
                     self._note(basin.outcome, True)

@@ -67,13 +67,18 @@ def make_whole(
     if quick and (best := _beside(system, relaxed, nearest, off, run)).claim == "local":
         return best
     best = polish(system, relaxed.point, nearest, run)
-    if sampled and not run.clock.stopped:
+    if sampled and not run.clock.stopped and _leaves_room(system, relaxed, best):
         polished = polish(system, sampled.point, nearest_whole(system, sampled), run)
         best = best_of(system, [best, polished])
     best = best_of(system, [best, sampled or best])
     if run.clock.stopped:
         return replace(best, claim="none", message="the relaxed optimum was rounded")
     return _branch(system, relaxed, best, run, quick, wide=seen is not None)
+
+
+def _leaves_room(system: System, relaxed: Outcome, best: Outcome) -> bool:
+    """Whether the design is so far behind the best relaxation that a wider search may pay."""
+    return relaxed.claim != "local" or beats(system, relaxed, best, 2e-3)
 
 
 def _already_whole(system: System, relaxed: Outcome, nearest: dict[str, float]) -> Outcome | None:
@@ -112,13 +117,14 @@ def _branch(
     run.say(f"branch and bound: {tree.nodes} nodes, {'none' if finished else 'some'} left open")
     ending, settled = "", finished
     if not (quick and finished):
-        if not rank(system, tree.best)[0]:
+        room = not finished or _leaves_room(system, relaxed, tree.best)
+        if room and not rank(system, tree.best)[0]:
             settled |= step_aside(tree, run, EFFORT / 3)
             if not finished:
                 before = tree.best
                 search_around(tree, run, EFFORT / 2)
                 settled &= tree.best is before
-        if wide and not run.clock.stopped:
+        if wide and room and not run.clock.stopped:
             tree.offer(_widely(system, tree.best, run))
         before = tree.best
         design, ending = bonmin(system, base, run) if not run.clock.stopped else (None, "")

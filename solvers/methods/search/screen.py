@@ -1,8 +1,6 @@
 """A look at the whole box with the kernel, for the places where a good design may be.
 
-Nothing is assumed about how a variable's range relates to its best value: part of the sample is
-even, part goes by decades, part lies near zero, and part in the corners. Distances and steps are
-measured in the sample's quantiles, so they follow all of those at once.
+Distances and steps are measured in the sample's quantiles, so they suit a range of any kind.
 """
 
 from __future__ import annotations
@@ -15,6 +13,7 @@ import numpy as np
 from formulations.analysis.assess import EXACT, assess
 from formulations.analysis.starts import Point, affordable
 from formulations.flat import ranges
+from formulations.flat.sampling import draw
 from formulations.flat.system import Array, Node, System
 from solvers.methods.run_state import Run
 
@@ -22,39 +21,6 @@ _SAMPLES = 2048
 _LEADERS = 32
 _CHILDREN = 16
 _ROUNDS = 10
-_STYLES = ("even", "spread", "even", "small", "corner", "spread", "small", "decades")
-
-
-def draw(nodes: list[Node], count: int, random: np.random.Generator) -> Array:
-    """Allowed values of the variables, with a row for each."""
-    style = np.resize(_STYLES, count)
-    shared = random.random(count)  # Variables of one problem are often of one magnitude.
-    return np.array([ranges.allowed(node, _values(node, style, shared, random)) for node in nodes])
-
-
-def _values(node: Node, style: Array, shared: Array, random: np.random.Generator) -> Array:
-    count, lower, upper = len(style), node.lower, node.upper
-    share = (random.permutation(count) + random.random(count)) / count
-    if node.options:
-        return ranges.spread(node, share)
-    anchor = min(max(0.0, lower), upper)
-    down = random.random(count) < (0.5 if lower < anchor < upper else anchor == upper)
-    room = np.where(down, anchor - lower, upper - anchor)
-    is_open, unit = not math.isfinite(upper - lower), max(abs(anchor), node.unit.factor)
-    most = np.where(np.isfinite(room), room, unit * np.where(style == "decades", 1e7, 1e4))
-    least = np.minimum(0.3 * unit, 0.03 * most) * np.where(style == "decades", 1e-3, 1.0)
-    decade = np.where(style == "decades", random.random(count), shared ** (1 + is_open))
-    small = anchor + np.where(down, -share, share) * least ** (1 - decade) * most**decade
-    if is_open:
-        end = lower if math.isfinite(lower) else upper if math.isfinite(upper) else 0.0
-        return np.where((style == "corner") & (random.random(count) < 0.5), end, small)
-    half = 0.5 * node.integer
-    even = lower - half + share * (upper - lower + 2 * half)
-    corner = np.where(random.random(count) < 0.8, np.where(share < 0.5, lower, upper), even)
-    spread = even if node.integer and upper - lower < 100 else ranges.spread(node, share)
-    return np.select(
-        [style == "even", style == "corner", style == "spread"], [even, corner, spread], small
-    )
 
 
 def scores(system: System, designs: Array, run: Run) -> Array:
