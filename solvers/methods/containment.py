@@ -122,6 +122,18 @@ def _flush_c() -> None:
 
 
 @contextmanager
+def _plugged() -> Iterator[None]:
+    """Fill the standard descriptors that the host has closed, so that no file takes their place."""
+    with ExitStack() as stack:
+        while True:
+            descriptor = os.open(os.devnull, os.O_RDWR)
+            stack.callback(os.close, descriptor)
+            if descriptor > 2:
+                break
+        yield
+
+
+@contextmanager
 def _diverted(log: TextIO | None) -> Iterator[None]:
     """Take what compiled code prints.
 
@@ -129,8 +141,7 @@ def _diverted(log: TextIO | None) -> Iterator[None]:
     `stdout`, which Python does not use, is given another descriptor, where the C library allows it.
     """
     with ExitStack() as stack:
-        with suppress(OSError):  # There is no standard output, or nowhere to keep the text.
-            os.fstat(1)
+        with suppress(OSError):  # There is nowhere to keep the text.
             sink = stack.enter_context(_sink(keep=bool(log)))
             if log:
                 stack.callback(_copy, sink, log)
@@ -173,7 +184,7 @@ def silenced(log: TextIO | None = None) -> Iterator[None]:
     """
     if isinstance(log, _Switch):
         log = getattr(_this_thread, "sink", None) or log.stream
-    with ONE_AT_A_TIME, ExitStack() as stack:
+    with ONE_AT_A_TIME, _plugged(), ExitStack() as stack:
         with suppress(AttributeError, OSError, ValueError):  # It is None, broken or closed.
             sys.stdout.flush()
         if _is_standard_output(log):
@@ -220,7 +231,8 @@ def contained(work: Callable[[], T], clock: Clock, log: TextIO | None = None) ->
     if sys.platform != "linux":
         return _in_this_process(work, log)
     with ONE_AT_A_TIME:
-        (answer, answering), (printed, printing) = _pipe(), _pipe()
+        with _plugged():
+            (answer, answering), (printed, printing) = os.pipe(), os.pipe()
         _flush_c()
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
             child = os.fork()
@@ -257,16 +269,6 @@ def contained(work: Callable[[], T], clock: Clock, log: TextIO | None = None) ->
                 os.waitpid(child, 0)
             while wait([printed], 0) and relay():
                 pass
-
-
-def _pipe() -> tuple[int, int]:
-    """A pipe that does not take the number of a standard stream that the host has closed."""
-    spare: list[int] = []
-    while min(ends := os.pipe()) <= 2:
-        spare += ends
-    for end in spare:
-        os.close(end)
-    return ends
 
 
 def _serve(work: Callable[[], object], answering: int, printing: int) -> NoReturn:

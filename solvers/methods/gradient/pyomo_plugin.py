@@ -212,7 +212,7 @@ class _Tee(io.TextIOBase):
 @contextmanager
 def _log(tee: bool, logfile: Any, keepfiles: bool) -> Iterator[Any]:
     """The stream for IPOPT's log, or None if nobody asked for it."""
-    screen = sys.stdout if tee else None
+    screen = sys.stdout if tee and not getattr(sys.stdout, "closed", False) else None
     if keepfiles:
         if logfile is None:
             descriptor, logfile = tempfile.mkstemp(suffix="_ipopt.log")

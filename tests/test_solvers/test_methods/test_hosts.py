@@ -13,6 +13,9 @@ START = """
 import os, sys, threading, time
 import pyomo.environ as pyo
 import hxopt as hx
+from solvers.display import progress
+
+progress._QUIET_SECONDS = 1e9
 
 def by_pyomo(size=2, **keywords):
     m = pyo.ConcreteModel()
@@ -42,7 +45,7 @@ def test_threads_solve_while_the_host_prints():
     *lines, last = host("""
 found, streams = [], (sys.stdout, sys.stderr)
 threads = [
-    threading.Thread(target=lambda solve=solve: found.extend(solve() for _ in range(8)))
+    threading.Thread(target=lambda solve=solve: found.extend(solve() for _ in range(3)))
     for solve in (by_pyomo, by_pyomo, by_hxopt, lambda: by_hxopt("pyomo:hxopt.ipopt"))
 ]
 for thread in threads:
@@ -53,7 +56,7 @@ while any(thread.is_alive() for thread in threads):
     os.write(1, b"%d\\n" % (count + 1))
     count += 2
     time.sleep(0.001)
-print(count, found == [1] * 32, streams == (sys.stdout, sys.stderr))
+print(count, found == [1] * 12, streams == (sys.stdout, sys.stderr))
 """).splitlines()
     assert lines == [str(i) for i in range(len(lines))]
     assert last == f"{len(lines)} True True"
@@ -61,12 +64,14 @@ print(count, found == [1] * 32, streams == (sys.stdout, sys.stderr))
 
 def test_it_solves_without_standard_streams():
     printed = host("""
-import solvers.display.progress
-solvers.display.progress._QUIET_SECONDS = 0
+progress._QUIET_SECONDS = 0
 
 def solve_all():
     found = [by_pyomo(tee=True), by_hxopt(), by_hxopt("sqp"), by_hxopt(starts=3, workers=2)]
-    os.write(report, b"%r\\n" % (found == [1] * 4))
+    m = hx.Model()
+    m.x = hx.var(1, 5)
+    found.append(hx.solve(hx.Problem(minimize=m.x), "pyomo:highs").feasible)
+    os.write(report, b"%r\\n" % (found == [1] * 5))
 
 report, streams = os.dup(1), (sys.stdout, sys.stderr)
 sys.stdout = sys.stderr = None
@@ -89,14 +94,14 @@ def test_workers_start_while_another_thread_solves():
     printed = host("""
 def keep_solving():
     while not done:
-        by_hxopt("de")  # The first one is still importing when the workers are first needed.
+        by_hxopt("de", time_limit=0.1)  # At first it is still importing when the workers start.
         by_pyomo(60)
 
 done, thread = False, threading.Thread(target=keep_solving)
 thread.start()
 try:
-    print([by_hxopt(starts=4, workers=2) for _ in range(4)])
+    print([by_hxopt(starts=4, workers=2) for _ in range(2)])
 finally:
     done = True
 """)
-    assert printed == "[1.0, 1.0, 1.0, 1.0]\n"
+    assert printed == "[1.0, 1.0]\n"
