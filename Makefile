@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test check bench
+.PHONY: demo test test-lowest check bench
 
 demo: .venv/.run
 	$(BIN)/hxopt solve air-heater
@@ -11,6 +11,9 @@ demo: .venv/.run
 
 test: .venv/.test
 	$(BIN)/pytest -n 2
+
+test-lowest: .venv-lowest/.test
+	.venv-lowest/bin/pytest -n 2
 
 check: .venv/.test .venv/.lint
 	$(BIN)/ruff check .
@@ -30,4 +33,11 @@ $(BIN)/python:
 
 .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@
+
+# Made afresh, so that nothing stays from other bounds.
+.venv-lowest/.test: pyproject.toml tests/lowest.py
+	$(PYTHON) -m venv --clear .venv-lowest
+	.venv-lowest/bin/python tests/lowest.py > .venv-lowest/pins.txt
+	.venv-lowest/bin/python -m pip install --constraint .venv-lowest/pins.txt --editable ".[test]"
 	touch $@
