@@ -63,7 +63,9 @@ def surface():
         yield f"{name} requires {' '.join(p.name for p in sub.params if p.required) or 'nothing'}"
         for p in sub.params:
             how = "flag" if getattr(p, "is_flag", False) else "repeated" if p.multiple else "value"
-            default = f" = {p.default}" * isinstance(p.default, str | int | float)
+            default = f" = {p.default}" * (
+                how != "flag" and isinstance(p.default, str | int | float)
+            )
             yield from (f"{name} takes {option}, {how}{default}" for option in p.opts)
 
 

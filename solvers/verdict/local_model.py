@@ -12,6 +12,9 @@ from solvers.verdict.surroundings import Site
 NEGLIGIBLE = 1e-8
 """A gain of no more than this share of the objective is no gain."""
 
+TOUCHING = 1e-9
+"""A limit this near, in the site's sizes, is met."""
+
 
 def negligible_gain(site: Site, duals: Array, bends: Array) -> float:
     """The least change of the objective that counts: a share of it, and more than its rounding.
@@ -61,6 +64,9 @@ class LocalModel:
             self.strong[np.flatnonzero(self.strong)[leaves]] = False
         else:
             self._reduce()
+        rows = close[:count] & (lengths[:count] < 1e-6 * site.terms)
+        self.is_singular = self.is_curved and bool(rows.any())
+        """An active limit has no slope, as x y = 0 at the origin, so multipliers tell nothing."""
         self.held = np.where(self.strong, np.where(self.side > 0, site.high, site.low), np.nan)
         self.gap = float(np.abs(self.duals * (site.values - self.held))[self.strong].sum())
         """What going onto the active limits is worth."""

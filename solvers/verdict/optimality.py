@@ -11,33 +11,23 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import product
-from typing import Any
 
 import numpy as np
 
 from formulations.compilers.casadi_nlp import Instance, Nlp
 from formulations.flat.system import Array
 from solvers.clock import Clock
-from solvers.verdict.local_model import LocalModel
+from solvers.verdict.local_model import TOUCHING, LocalModel
 from solvers.verdict.multipliers import loosening
 from solvers.verdict.surroundings import Site
+from solvers.verdict.walks import Walks
 
 ACTIVE = 1e-5
 """A limit is active if its slack is under this share of its scale."""
 
 STEPS = 40
-_TOUCHING = 1e-9
 _STALLED = 100
 """If no step realises the gain, it may be this many times the negligible one."""
-_MOST_WALKS = 40
-_MOST_PUSHES = 8
-_MIXTURES = 6
-_FIRST_STEP = 1e-8
-"""Where nothing bends, a size is a guess, and may be far too large."""
-_STRIDE = 6.0
-_STRIDES = 30
-_STUMBLES = 4
 
 
 @dataclass
@@ -66,9 +56,9 @@ def examine(nlp: Nlp, instance: Instance, clock: Clock, steps: int = STEPS) -> O
                 break
             if passed:
                 return Optimality(x, True, model.duals, _shared_prices(model))
-            if not left or clock.stopped or (x is site.x and near == _TOUCHING):
+            if not left or clock.stopped or (x is site.x and near == TOUCHING):
                 return Optimality(x)
-            site, near = site if x is site.x else site.at(x), _TOUCHING
+            site, near = site if x is site.x else site.at(x), TOUCHING
     return Optimality(site.x)
 
 
@@ -93,15 +83,8 @@ def _improve(model: LocalModel, clock: Clock) -> tuple[Array, bool]:
             ).max() < 1e-6 and value < np.inf else site.x, False
     if value <= here + least:
         x, here = on_limits, value
-    for direction in _directions(model):
-        if (better := _walk(model, x, here, direction)) is not None:
-            return better, False
-        if clock.stopped and len(x) > _MOST_WALKS:
-            return x, False
-    for i, sign in product(_loose_variables(model), (1, -1)):
-        if (better := _push(model, x, here, i, sign)) is not None:
-            return better, False
-    return x, True
+    better, complete = Walks(model, x, here).lower_point(clock)
+    return (x, complete) if better is None else (better, False)
 
 
 def _line_search(model: LocalModel, here: float) -> Iterator[tuple[Array, float]]:
@@ -122,94 +105,8 @@ def _line_search(model: LocalModel, here: float) -> Iterator[tuple[Array, float]
             return
 
 
-def _directions(model: LocalModel) -> Iterator[Array]:
-    """The model's step, its principal directions from the softest on, and mixtures of the flat."""
-    if length := np.linalg.norm(model.step):
-        yield model.step / length
-    for direction in model.directions.T[:_MOST_WALKS]:
-        yield from (direction, -direction)
-    if (flat := model.flat).shape[1] > 1:
-        random = np.random.default_rng(0)
-        weak = (model.distance <= _TOUCHING) & ~model.strong
-        inward = -(model.side[weak] @ model.unit[weak]) @ flat
-        for i in range(_MIXTURES):
-            mixture = random.normal(size=len(inward)) + (i % 2) * 3 * inward
-            direction = flat @ mixture / np.linalg.norm(mixture)
-            yield from (direction, -direction)
-
-
-def _walk(model: LocalModel, x: Array, here: float, direction: Array) -> Array | None:
-    """Go ever further until the objective rises. Returns the best point, if it is a gain."""
-    site, least = model.site, model.negligible
-    bend = abs((direction @ model.directions) ** 2 @ model.curvatures)
-    length = np.sqrt(60 * least / max(bend, 1e-300))  # The curvature shows from here on.
-    step = (max(length, 1e-12) if length < 1e-2 else _FIRST_STEP) * direction * site.sizes
-    best, record, last, stumbles = None, here - least, x, 0
-    for _ in range(_STRIDES):
-        point, value = _stride(model, last, step, direction, record)
-        if value == np.inf and last is not x and stumbles < _STUMBLES:
-            step, stumbles = step / _STRIDE, stumbles + 1
-            continue
-        if value < record:
-            best, record = point, value
-        elif best is not None or value > here + 3 * least:
-            break
-        if np.abs((point - last) / site.sizes).max() < 1e-3 * np.abs(step / site.sizes).max():
-            break  # The limits allow no more.
-        step, last = _longer(point - last, site.sizes), point  # So it bends as the limits do.
-    return best
-
-
-def _longer(step: Any, sizes: Any) -> Any:
-    return step * (_STRIDE if np.abs(step / sizes).max() > 1e-4 else 5 * _STRIDE)
-
-
-def _stride(
-    model: LocalModel, x: Array, step: Array, direction: Array, record: float
-) -> tuple[Array, float]:
-    """One step, brought back to the limits, and to the floor of a valley if it sets no record."""
-    site = model.site
-    point, value = site.restore(x + step, model.held, model.duals)
-    for _ in range(3):
-        if not record <= value < np.inf or (floor := model.settle(point, direction)) is point:
-            break
-        lower = site.restore(floor, model.held, model.duals)
-        if not lower[1] < value:
-            break
-        point, value = lower
-    return point, value
-
-
-def _loose_variables(model: LocalModel) -> list[int]:
-    """The variables that can move along curved limits at no cost that the model can see."""
-    if not (model.strong[: len(model.site.g)].any() and model.is_curved):
-        return []
-    freedom = np.abs(model.flat).max(axis=1, initial=0)
-    return [i for i in np.argsort(-freedom)[:_MOST_PUSHES].tolist() if freedom[i] > 1e-12]
-
-
-def _push(model: LocalModel, x: Array, here: float, i: int, sign: int) -> Array | None:
-    """Move one variable ever further, and let the others follow the limits.
-
-    That passes a turning point of a limit, where a walk along its tangent ends.
-    """
-    site, held = model.site, model.held.copy()
-    best, record, step = None, here - model.negligible, _FIRST_STEP * sign * site.sizes[i]
-    for _ in range(_STRIDES):
-        aim = np.clip(x[i] + step, site.instance.lower[i], site.instance.upper[i])
-        if aim == x[i]:
-            break
-        held[len(site.g) + i], step = aim, _longer(step, site.sizes[i])
-        x, value = site.restore(x, held, model.duals)
-        if value < record:
-            best, record = x, value
-        elif best is not None or value > here + 3 * model.negligible:
-            break
-    return best
-
-
 def _shared_prices(model: LocalModel) -> dict[int, float]:
-    active = np.flatnonzero((model.distance <= _TOUCHING) | model.strong)
+    active = np.flatnonzero((model.distance <= TOUCHING) | model.strong)
     if len(active) + model.directions.shape[1] <= len(model.site.x):  # They are independent.
         return {}
     found = loosening(model.site.normals[active], model.duals[active], model.side[active])
