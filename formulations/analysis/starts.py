@@ -19,11 +19,14 @@ _SAMPLES = (256, 4096)
 _GLANCE = 256
 
 
-def affordable(system: System, count: int) -> int:
-    """How many designs of this many to rate. Each needs a dense solve of every implicit block."""
+def affordable(system: System, count: int, needed: bool = False) -> int:
+    """How many designs of this many to rate. Each needs a dense solve of every implicit block.
+
+    More is spent on a sample that is `needed` to start at all.
+    """
     blocks = [len(step.unknowns) for step in structure(system).steps if not isinstance(step, str)]
     work = len(system.nodes) / 100 + sum(4 * size**2 for size in blocks)
-    return int(max(2, min(count, count * 100 / work)))
+    return int(max(2, min(count, count * (5000 if needed else 100) / work)))
 
 
 def default_design(system: System) -> Point:
@@ -55,7 +58,7 @@ def find_start(system: System, wish: Mapping[str, float] | None = None) -> Point
     if not anchors:
         return point
     point.update({name: anchors[0][name] for name in loose})
-    shares = np.linspace(0, 1, min(21, affordable(system, _SAMPLES[0])))
+    shares = np.linspace(0, 1, affordable(system, 21, True))
     path = {
         node.name: np.where(shares < 0.5, point[node.name], anchors[0][node.name])
         if node.options
@@ -73,7 +76,7 @@ def best_samples(system: System, count: int, seed: int = 0) -> list[Point]:
     """The best designs of a sample that can be evaluated: the least violation, then objective."""
     names = [node.name for node in system.variables]
     for size in _SAMPLES:
-        sample = ranges.sample(system.variables, max(affordable(system, size), count), seed)
+        sample = ranges.sample(system.variables, max(affordable(system, size, True), count), seed)
         found = assess(system, dict(zip(names, sample, strict=True)))
         if found.evaluable.sum() >= count:
             break

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from formulations.analysis.assess import assess
-from formulations.analysis.starts import Point, best_samples, find_start
+from formulations.analysis.starts import Point, affordable, best_samples, find_start
 from formulations.flat import ranges
 from formulations.flat.system import Array, System
 from formulations.problems.problem import Problem, system_of
@@ -24,6 +24,9 @@ _AUGMENT = 1e-5
 
 _HOLD = 1e-7
 """How much of itself an objective may lose while the later ones of its payoff row are improved."""
+
+_WIDE = 5
+"""Until the front has this many points, each is sought in the whole box."""
 
 _SAMPLES = 1024
 _ROUNDS = 4
@@ -45,7 +48,8 @@ def _rough_front(system: System, seed: int) -> tuple[list[Point], Array]:
     They show the local solves those pieces of the front that a neighbour does not lead to.
     """
     nodes, random = system.variables, np.random.default_rng(seed)
-    shares, kept = random.random((_SAMPLES, len(nodes))), np.empty((0, len(nodes)))
+    count = affordable(system, _SAMPLES, True)
+    shares, kept = random.random((count, len(nodes))), np.empty((0, len(nodes)))
     for _ in range(_ROUNDS):
         shares = np.vstack([kept, shares])
         designs = {node.name: ranges.spread(node, shares[:, i]) for i, node in enumerate(nodes)}
@@ -53,7 +57,7 @@ def _rough_front(system: System, seed: int) -> tuple[list[Point], Array]:
         best = np.flatnonzero(found.feasible)
         best = best[non_dominated(found.objectives[:, best].T)]
         kept = shares[best if len(best) else np.argsort(found.worst)[:20]]
-        parents = kept[random.integers(len(kept), size=_SAMPLES // 2)]
+        parents = kept[random.integers(len(kept), size=count // 2)]
         moved = random.random(parents.shape) < 0.5
         shares = np.clip(parents + moved * random.normal(0, 0.2, parents.shape), 0, 1)
     points = [{name: float(values[i]) for name, values in designs.items()} for i in best]
@@ -119,7 +123,8 @@ class Epsilon:
                     [start, *(self._best_samples(unit[i], [None] * self._count) or others)],
                 )
                 for i in range(self._count)
-            ]
+            ],
+            wide=True,
         )
         limits: list[list[float | None]] = [[None] * self._count for _ in rows]
         for step in range(1, self._count):
@@ -146,7 +151,8 @@ class Epsilon:
         ends = [[self._known[i].relaxed for i in gap.between] for gap in gaps]
         middles = [[{name: (a[name] + b[name]) / 2 for name in a}] for a, b in ends]
         limits = [gap.limits for gap in gaps]
-        found = self._solve(list(zip(weights, limits, middles, strict=True)), optional=True)
+        firsts, wide = list(zip(weights, limits, middles, strict=True)), len(scaled) < _WIDE
+        found = self._solve(firsts, optional=True, wide=wide)
         # A second try, if a sampled design is better, or if the point is missing, old, or behind
         # its neighbours' chord: on a broken front it may then be on the wrong piece.
         requests = {}
@@ -177,7 +183,7 @@ class Epsilon:
         self._known = [self._known[i] for i in distinct(scaled)]
 
     def _solve(
-        self, requests: list[tuple[Any, Any, list[Point]]], optional: bool = False
+        self, requests: list[tuple[Any, Any, list[Point]]], optional: bool = False, wide: bool = False
     ) -> list[_Known | None]:
         """Solve subproblems. One that fails is listed, unless another will stand in for it."""
         fixed = {
@@ -185,6 +191,7 @@ class Epsilon:
             "span": self._span.tolist(),
             "relax": self._relax,
             "seed": self._seed,
+            **({"wide": True} if wide else {}),
         }
         arguments = [
             {

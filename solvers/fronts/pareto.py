@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from formulations.compilers.newton import giving_up_when
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count, unknown_name
@@ -76,7 +77,7 @@ def pareto(
         "time_limit": time_limit,
         **provenance(system),
     }
-    with run.clock.catching_interrupts():
+    with run.clock.catching_interrupts(), giving_up_when(lambda: run.clock.stopped):
         if method.startswith("nsga"):
             front = _breed(
                 problem,

@@ -14,6 +14,8 @@ from typing import Any
 import numpy as np
 
 from formulations.analysis.starts import best_samples, find_start
+from formulations.compilers.newton import giving_up_when
+from solvers.methods.search.basins import explore
 from formulations.flat import formula as f
 from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
@@ -34,6 +36,7 @@ from solvers.verdict.ranking import best_of, rank
 
 _ENUMERATE_UP_TO = 100_000
 _RETRIES = 3
+_WIDE_EFFORT = 200.0
 
 
 def _scalarised(system: System) -> System:
@@ -68,8 +71,9 @@ def solve_point(
     starts: Sequence[dict[str, float]],
     relax: bool,
     seed: int,
+    wide: bool = False,
 ) -> dict[str, Any]:
-    """The best design from these starts, and from others if none of them ends at an optimum."""
+    """The best design from these starts. Others are tried if `wide`, or if these all fail."""
     system = system_of(problem)
     values = {}
     for i, limit in enumerate(limits):
@@ -78,14 +82,16 @@ def solve_point(
         values.update({f"_front.{part}_{i}": value for part, value in given.items()})
     scalar = system.compiled("scalarised", lambda: _scalarised(system)).with_numbers_of(system)
     scalar, run = scalar.with_values(values), Run(clock, seed)
-    with ONE_AT_A_TIME:
+    with ONE_AT_A_TIME, giving_up_when(lambda: clock.stopped):
         if not relax and combinations(scalar) <= _ENUMERATE_UP_TO:
             best = relaxed = best_in_catalogue(scalar, run)
         else:
             best = relaxed = _relaxed_optimum(scalar, starts, run)
+            if wide and not clock.stopped:
+                best = relaxed = explore(scalar, run, _WIDE_EFFORT, known=relaxed)
             if not relax:
                 best = make_whole(scalar, relaxed, run, quick=True)
-        result = judge(problem, replace(best, prices=None, bound=None), "epsilon")
+        result = judge(problem, replace(best, prices=None, bound=None, others=[]), "epsilon")
         if rank(scalar, best)[0] and result.feasible:
             result.status = "infeasible"  # It does not meet the limits of this subproblem.
     result.evaluations = run.evaluations
@@ -104,7 +110,7 @@ def _read(record: Record) -> Result | None:
     return result
 
 
-FRONT = Kind("front", solve_point, _read)
+FRONT = Kind("front", solve_point, _read, optional=("wide",))
 
 
 def _relaxed_optimum(scalar: System, starts: Sequence[dict[str, float]], run: Run) -> Outcome:

@@ -32,6 +32,8 @@ class Run:
     start: Mapping[str, float] = field(default_factory=dict)
     keep: int = 1
     """How many of the best designs to return, where the solver can tell."""
+    widely: bool = True
+    """False for one start of many, which keeps to its own basin."""
     evaluations: int = 0
     effort: float = 0.0
     """The work of the local solves, in iterations of a small problem.

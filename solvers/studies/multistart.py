@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.starts import find_start, random_starts
+from formulations.compilers.newton import giving_up_when
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
 from solvers.clock import Clock
@@ -30,9 +31,8 @@ _SAME = 1e-3
 def from_start(
     problem: Problem, clock: Clock, solver: str, start: dict[str, float], options: Any
 ) -> dict[str, Any]:
-    return solve_once(
-        problem, solver, Run(clock, options=options, start=start), explain=False
-    ).to_dict()
+    run = Run(clock, options=options, start=start, widely=False)
+    return solve_once(problem, solver, run, explain=False).to_dict()
 
 
 MULTISTART = Kind("multistart", from_start, read_result)
@@ -46,7 +46,8 @@ def multistart(
     if name not in (*LOCAL, "bonmin") and not name.startswith("pyomo:"):
         raise InputError(f"'{name}' searches the whole range, so it takes no more starts than one.")
     find_solver(name)
-    starts = [find_start(system, run.start), *random_starts(system, count - 1, run.seed)]
+    with giving_up_when(lambda: run.clock.stopped):
+        starts = [find_start(system, run.start), *random_starts(system, count - 1, run.seed)]
     with Study(problem, MULTISTART, venue, run.clock, count, settings) as study:
         given = [{"solver": name, "start": start, "options": run.options} for start in starts]
         records = study.map(given)

@@ -29,6 +29,7 @@ class Walks:
         self._model, self._site, self._x = model, model.site, x
         self._gain, self._rise = here - model.negligible, here + 3 * model.negligible
         self._lost = False
+        """A walk was thrown off its direction, so it may have missed a way down."""
 
     def lower_point(self, clock: Clock) -> tuple[Array | None, bool]:
         """A lower point if one is found, and whether there was time for every walk."""
@@ -75,14 +76,16 @@ class Walks:
         best, record, last, stumbles = None, self._gain, self._x, 0
         for _ in range(_STRIDES):
             point, value = self._stride(last + step, direction, record)
+            aside, ahead = (np.abs(way / sizes).max() for way in (point - last - step, step))
+            self._lost |= value == np.inf or aside > ahead / 4
             if value == np.inf and stumbles < _STUMBLES:
-                step, stumbles, self._lost = step / _STRIDE, stumbles + 1, True
+                step, stumbles = step / _STRIDE, stumbles + 1
                 continue
             if value < record:
                 best, record = point, value
             elif best is not None or value > self._rise:
                 break
-            if np.abs((point - last) / sizes).max() < 1e-3 * np.abs(step / sizes).max():
+            if np.abs((point - last) / sizes).max() < 1e-3 * ahead:
                 break
             step, last = _longer(point - last, sizes), point  # So it bends as the limits do.
         return best

@@ -50,14 +50,13 @@ def same_place(system: System, one: Outcome, other: Outcome) -> bool:
 
 
 class _Search:
-    def __init__(self, system: System, run: Run) -> None:
+    def __init__(self, system: System, run: Run, known: Outcome | None) -> None:
         self._system, self._run = system, run
         self.basins: list[_Basin] = []
         self.solves = self._arrivals = self._improved_at = 0
         self._largest, self._ends_at_kinks = 0.0, False
-        start = find_start(system, run.start)
-        self.best = Outcome(start, relaxed=discrete_names(system))
-        self._take(descend(system, start, run, ipopt))
+        self.best = known or Outcome(find_start(system, run.start), relaxed=discrete_names(system))
+        self._take(known or descend(system, self.best.point, run, ipopt))
 
     def _take(self, found: Outcome) -> None:
         """Count a local solve that has its verdict."""
@@ -158,15 +157,12 @@ class _Search:
 def explore(
     system: System,
     run: Run,
-    known: Iterable[Point] = (),
     effort: float = EFFORT,
     seen: Screen | None = None,
+    known: Outcome | None = None,
 ) -> Outcome:
-    """The best optimum found, with the others. `known` designs are tried as starts too."""
-    allowed, search = run.effort + effort, _Search(system, run)
-    for start in known:
-        if not run.clock.stopped:
-            search.try_start(find_start(system, start), True)
+    """The best optimum found, with the others. A screen or a first solve may be at hand already."""
+    allowed, search = run.effort + effort, _Search(system, run, known)
     if run.clock.stopped:
         return search.best
     seen = seen or screen(system, run)

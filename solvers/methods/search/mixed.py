@@ -10,6 +10,8 @@ from formulations.flat.ranges import WHOLE, is_at
 from formulations.flat.system import System
 from hxmodels.errors import listing
 from solvers.methods.gradient.bonmin import bonmin, check_options
+from solvers.methods.gradient.descent import solve_locally
+from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.run_state import Run
 from solvers.methods.search.basins import EFFORT, explore, same_place
 from solvers.methods.search.neighbours import search_around, shifted, step_aside
@@ -27,8 +29,13 @@ _SHIFTED = 8
 def search_mixed(system: System, run: Run) -> Outcome:
     """Search the relaxation widely, and branch only if its optimum is not a real design already."""
     if not any(node.discrete for node in system.variables):
-        return replace(explore(system, run), solver="ipopt")
+        found = explore(system, run) if run.widely else solve_locally(system, run, ipopt)
+        return replace(found, solver="ipopt")
     check_options(run)
+    if not run.widely:
+        with run.aside() as helper:
+            relaxed = solve_locally(system, helper, ipopt)
+        return make_whole(system, relaxed, run)
     with run.aside() as helper:
         seen = screen(system, helper)
         relaxed = explore(system, helper, effort=EFFORT / 6, seen=seen)
@@ -148,8 +155,7 @@ def _widely(system: System, best: Outcome, run: Run) -> Outcome:
     if not held.variables:
         return best
     with run.aside() as helper:
-        helper.start = best.point
-        found = explore(held, helper, effort=EFFORT / 8)
+        found = explore(held, helper, EFFORT / 8, known=best)
     return replace(found, point={**found.point, **whole}, others=[])
 
 

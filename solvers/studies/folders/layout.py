@@ -40,10 +40,12 @@ class Kind:
     read: Callable[[Record], Any]
     """What a run shows: its `Result`, or for a batch of samples the numbers of objectives and of
     limits, or None for a run that broke. It raises if the record is damaged."""
+    optional: tuple[str, ...] = ()
+    """Arguments that a stored run may lack. It then stands in for the run that has them."""
 
     @cached_property
     def arguments(self) -> set[str]:
-        return set(list(inspect.signature(self.task).parameters)[2:])
+        return set(list(inspect.signature(self.task).parameters)[2:]) - set(self.optional)
 
     def key(self, arguments: Mapping[str, Any]) -> str:
         text = json.dumps([self.task.__name__, arguments], sort_keys=True, default=str)

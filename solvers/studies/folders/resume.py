@@ -81,9 +81,11 @@ class OpenFolder:
         """Note that these runs are asked for, and give those that are finished, by their keys."""
         taken = {}
         for arguments in asked:
-            stored = key = self._kind.key(arguments)
-            if self._keys and key not in self._runs:
-                stored = self._keys.get(_rounded(arguments), key)
+            key = self._kind.key(arguments)
+            bare = {k: value for k, value in arguments.items() if k not in self._kind.optional}
+            keys = [key, self._kind.key(bare)] if len(bare) < len(arguments) else [key]
+            keys += [self._keys.get(_rounded(a), key) for a in (arguments, bare) if self._keys]
+            stored = next((known for known in keys if known in self._runs), key)
             if stored in self._runs:
                 taken[key] = self._runs[stored]
             elif self._found and key in self._found.strangers:
