@@ -4,8 +4,10 @@
 take it and differentiate it twice. The branch that is not taken is fed a harmless argument, because
 automatic differentiation multiplies by it. `numpy` is the quick, fully accurate form for arrays,
 and `plain` the same for one float.
-`relaxation` is for a global solver, whose functions are those of `lib`. It has no branches, and
-uses each argument once if it can, because every repeat loosens the solver's bounds.
+`relaxation` is for a global solver, whose functions are those of `lib`. It must equal `numpy`
+wherever that is defined, for arguments of any sign and size. It has no branches on values, though
+it may choose its form by `lib.range` and `lib.sign`, and it uses each argument once if it can, because every
+repeat loosens the solver's bounds.
 """
 
 from __future__ import annotations
@@ -62,7 +64,21 @@ class LogMean(Primitive):
 
     @staticmethod
     def relaxation(lib: Any, a: Any, b: Any) -> Any:
-        return lib.lmtd(a, b)
+        # The solver's own function takes only positive ends.
+        (a_low, a_high), (b_low, b_high) = lib.range(a), lib.range(b)
+        if max(a_low, b_low) >= 0:
+            return lib.lmtd(lib.positive(a), lib.positive(b))
+        if min(a_high, b_high) <= 0:
+            return -lib.lmtd(lib.positive(-a), lib.positive(-b))
+        if lib.sign(a) > 0 and lib.sign(b) > 0:
+            return lib.lmtd(lib.taken_as_positive(a), lib.taken_as_positive(b))
+        # The mean of the side that does not apply is that of two edges, which the clip takes away.
+        edge = min(lib.edge(a), lib.edge(b))
+        a, b = lib.away_from_zero(a, edge), lib.away_from_zero(b, edge)
+        above = lib.lmtd(lib.max(a, edge), lib.max(b, edge))
+        below = lib.lmtd(lib.max(-a, edge), lib.max(-b, edge))
+        same_sign = lib.max(lib.min(a, b), -lib.max(a, b))
+        return lib.provided(above - below + lib.clip(a, -edge, edge), same_sign)
 
 
 class XCoth(Primitive):
@@ -115,10 +131,17 @@ class Saturation(Primitive):
 
     @staticmethod
     def relaxation(lib: Any, x: Any, a: Any, k: Any) -> Any:
-        size = lib.max(lib.abs(k), 1e-9)
+        size = lib.abs(k)
+        # Below this size, k coth(k x) is 1/x to twelve digits.
+        least = 1e-6 / max(lib.range(x)[1], 1.0)
+        if lib.sign(x) > 0 and max(lib.range(size)[0], least) >= 1e-12:
+            size = lib.max(size, least)
+            value = 1 / (a + size / lib.tanh(size * lib.taken_as_positive(x)))
+        else:
+            value = x / (a * x + XCoth.relaxation(lib, k * x))
         # What follows from an effectiveness, such as entropy, is a small difference of large terms
         # that both depend on it. Only a variable of its own keeps their relaxations in step.
-        return lib.variable_for(1 / (a + size / lib.tanh(size * lib.positive(x))))
+        return lib.variable_for(value)
 
 
 def _quintic(t: Any) -> Any:

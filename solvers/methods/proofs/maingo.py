@@ -1,33 +1,33 @@
 """Global optimisation with a proof, through MAiNGO.
 
-MAiNGO runs in a process of its own, because it heeds neither Ctrl-C nor a limit under ten seconds.
-Its log is read as it comes, so the bound proved so far survives when the process is stopped.
+MAiNGO's bound holds for the relaxation, which leaves out slivers, and only while its numbers are of
+a size that it can handle. So the bound that is reported is the lower of MAiNGO's and that of the
+slivers, or else the one that interval arithmetic gives for the whole box.
 """
 
 from __future__ import annotations
 
-import json
 import math
-import os
-import pickle
-import re
-import subprocess
-import sys
-import tempfile
-import threading
+from collections.abc import Mapping
 from dataclasses import replace
 from importlib.util import find_spec
-from typing import Any
 
+import numpy as np
+
+from formulations.analysis.assess import assess
 from formulations.analysis.scaling import scales_at
 from formulations.analysis.starts import best_samples, find_start, random_starts
+from formulations.flat import ranges
+from formulations.flat.scales import Scales
 from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
-from solvers.display.progress import Progress
 from solvers.methods.gradient.bonmin import make_whole, polish
 from solvers.methods.gradient.descent import descend
 from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinations
+from solvers.methods.proofs.maingo_boxes import BoxSearch, Region
+from solvers.methods.proofs.maingo_options import DEFAULTS, as_numbers, weakening
+from solvers.methods.proofs.maingo_run import Maingo, running
 from solvers.methods.run_state import Run, missing
 from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import best_of, rank
@@ -38,15 +38,12 @@ GAP = 1e-3
 _DEFAULT_SECONDS = 60.0
 _START_UP_SECONDS = 2.0
 _STARTS = 12
-_LOG_LINE = re.compile(r"[\s*]*(\d+)\s+(-?\d\.\d+e[-+]\d+)\s")
-_OPTIONS = {
-    "epsilonA": 1e-9,
-    "loggingDestination": 1,
-    "writeResultFile": 0,
-    "BAB_printFreq": 50,
-    "confirmTermination": 0,
-    "maxTime": 1e9,
-}
+_RESOLUTION = 1e-9
+"""The share of the objective's scale below which MAiNGO's linear programs see no difference."""
+_LARGEST = 1e100
+"""With terms that may be larger, MAiNGO's products overflow, and it discards boxes at random."""
+_WORK_ON_SLIVERS = 120_000
+_WORK_ON_THE_BOX = 8_000
 
 
 def prove(system: System, run: Run) -> Outcome:
@@ -61,51 +58,115 @@ def prove(system: System, run: Run) -> Outcome:
         )
     options = dict(run.options)
     gap = replace(run, options={"gap": options.pop("gap", GAP)}).settings(gap=GAP)["gap"]
+    numbers = as_numbers(options)
     if not math.isfinite(run.clock.limit):
         run.clock.limit = _DEFAULT_SECONDS
     with run.aside() as helper:
         best = _incumbent(system, helper)
-    scales = scales_at(searched, best.point)
-    # A little is kept in hand, because the final polish may move the objective.
-    options = {**_OPTIONS, "epsilonR": 0.98 * gap, **options}
-    # Where there is time, MAiNGO stops itself first, and so hands over its own best design.
-    options["maxwTime"] = max(10, int(run.clock.remaining - _START_UP_SECONDS))
-    report = _run_maingo((searched, scales, options), run)
-    if report["status"] == "REFUSED":
-        raise InputError(report["message"])
-    if "point" in report:
-        whole = {
-            node.name: report["point"][node.name] for node in system.variables if node.discrete
-        }
-        polished = polish(system, report["point"], whole, run)
-        best = best_of(system, [best, polished, Outcome(report["point"])])
-    violation, objective = rank(system, best)
-    best = replace(
-        best,
-        solver="",
-        message=report.get("message", f"{report.get('nodes', 0):,.0f} nodes searched"),
-    )
-    if report["status"] == "INFEASIBLE" and violation:
-        return replace(best, claim="infeasible")
+    while True:
+        scales = _scales(searched, best)
+        best, bound, doubt = _search(system, searched, scales, best, numbers, gap, run)
+        violation, objective = rank(system, best)
+        size = _scales(searched, best).objectives[0]
+        closed = not violation and objective - bound <= _allowed(objective, gap, size)
+        # Scaled by a far worse design, the search cannot resolve the gap at the better one.
+        if closed or run.clock.stopped or size > 1e-3 * scales.objectives[0]:
+            break
+    best = replace(best, solver="", notes=[*best.notes, *([doubt] if doubt and not closed else [])])
     if not violation:
         run.improve(objective)
-    if (
-        math.isfinite(bound := report.get("bound", math.nan) * scales.objectives[0])
-        and bound > -1e50
-    ):
-        if not violation and bound > objective + 1e-5 * abs(objective):
-            best.notes.append("MAiNGO's bound is beyond a feasible design, so it proves nothing.")
-            return best
-        if not violation and best.claim != "local" and report.get("guarded", True):
-            best.notes.append(
-                "The best design may lie at a pole, where the objective has no bound."
-            )
-            return best
+    if violation and bound == math.inf:
+        return replace(best, claim="infeasible")
+    if math.isfinite(bound):
         best.bound = bound if violation else min(bound, objective)
-        allowed = max(gap * abs(objective), 2e-9 * scales.objectives[0])
-        if not violation and objective - bound <= allowed:
-            best.claim = "global"
-    return best
+    return replace(best, claim="global") if closed else best
+
+
+def _allowed(objective: float, gap: float, size: float) -> float:
+    """How far below an optimum its bound may be."""
+    return max(gap * abs(objective), 3 * _RESOLUTION * size)
+
+
+def _scales(system: System, best: Outcome) -> Scales:
+    """The sizes at a design. One that vanishes there would make its term vast everywhere else."""
+    scales = scales_at(system, best.point)
+    names = [node.name for node in system.variables]
+    found = assess(system, dict(zip(names, ranges.sample(system.variables, 32), strict=True)))
+
+    def floored(size: float, elsewhere: np.ndarray) -> float:
+        known = np.abs(elsewhere[np.isfinite(elsewhere)])
+        return max(size, 1e-3 * min(float(np.median(known)), 1.0)) if known.size else size
+
+    return replace(
+        scales,
+        constraints=[*map(floored, scales.constraints, found.scales)],
+        objectives=[*map(floored, scales.objectives, found.objectives)],
+    )
+
+
+def _search(
+    system: System,
+    searched: System,
+    scales: Scales,
+    best: Outcome,
+    options: Mapping[str, float],
+    gap: float,
+    run: Run,
+) -> tuple[Outcome, float, str]:
+    """The best design, a bound, and what kept the bound from being better."""
+    # A little is kept in hand, because the final polish may move the objective.
+    settings = {**DEFAULTS, "epsilonR": 0.98 * gap, **options}
+    # Where there is time, MAiNGO stops itself first, and so hands over its own best design.
+    seconds = max(10, int(run.clock.remaining - _START_UP_SECONDS))
+    settings["maxwTime"] = min(seconds, options.get("maxwTime", math.inf))
+    size, (violation, known) = scales.objectives[0], rank(system, best)
+    known = math.inf if violation else known
+    searches = []
+    with running((searched, scales, settings), run) as maingo:
+        if graph := maingo.graph():
+            everywhere = [Region(graph.objective, -math.inf, math.inf, "")]
+            for regions, work in (graph.slivers, _WORK_ON_SLIVERS), (everywhere, _WORK_ON_THE_BOX):
+                searches.append(boxes := BoxSearch(searched, graph, regions))
+                while boxes.work < work and maingo.may_go_on():
+                    known = min(known, boxes.best[0])
+                    slack = 0.5 * _allowed(known, gap, size) if known < math.inf else 0.0
+                    if not boxes.refine(known - slack):
+                        break
+        maingo.wait()
+    points = [maingo.point] if maingo.point is not None else []
+    met = min((boxes.best for boxes in searches), key=lambda pair: pair[0], default=(math.inf, {}))
+    for point in [*points, *([met[1]] if met[0] < math.inf else [])]:
+        if point is maingo.point or (0.0, met[0]) < rank(system, best, gain=1e-6):
+            whole = {node.name: point[node.name] for node in system.variables if node.discrete}
+            best = best_of(system, [best, polish(system, point, whole, run), Outcome(point)])
+    best = replace(best, message=maingo.message)
+    if weak := weakening(options):
+        return best, -math.inf, f"No bound is given: with {listing(weak)}, MAiNGO proves none."
+    if not searches:
+        return best, -math.inf, "" if run.clock.stopped else "No bound is given: MAiNGO failed."
+    violation, objective = rank(system, best)
+    # A design may break a limit by the tolerance, and so beat a true bound by a little.
+    ceiling = math.inf if violation else objective + 1e-5 * abs(objective) + _RESOLUTION * size
+    return best, *_bound(maingo, size, searches[0], searches[1], ceiling)
+
+
+def _bound(
+    maingo: Maingo, size: float, slivers: BoxSearch, box: BoxSearch, ceiling: float
+) -> tuple[float, str]:
+    """The best bound that is proved, and what kept it from being better."""
+    bound, doubt = (maingo.bound - _RESOLUTION) * size, ""
+    if not maingo.largest < _LARGEST:
+        bound = -math.inf
+        doubt = f"MAiNGO's bound is not used, because a term may be beyond {_LARGEST:g}."
+    elif maingo.failed:
+        bound, doubt = -math.inf, "MAiNGO failed, so it gives no bound."
+    elif slivers.bound < bound:
+        bound = slivers.bound
+        doubt = f"A better design is not ruled out where {slivers.weakest.what}, or nearly so."
+    if bound > ceiling:
+        bound, doubt = -math.inf, "MAiNGO's bound is beyond a feasible design, so it is not used."
+    bound = max(bound, box.bound if box.bound <= ceiling else -math.inf)
+    return bound if bound > -1e50 else -math.inf, doubt
 
 
 def _with_explicit_worst_cases(system: System) -> System:
@@ -128,42 +189,3 @@ def _incumbent(system: System, run: Run) -> Outcome:
         if not run.clock.stopped:
             found.append(descend(system, start, run, ipopt))
     return make_whole(system, best_of(system, found), run)
-
-
-def _run_maingo(task: Any, run: Run) -> dict[str, Any]:
-    report: dict[str, Any] = {"status": "STOPPED"}
-
-    def read(lines: Any) -> None:
-        for line in (raw.decode(errors="replace") for raw in lines):
-            if line.startswith("REPORT "):
-                report.update(json.loads(line.removeprefix("REPORT ")))
-            elif match := _LOG_LINE.match(line):
-                # The log has seven digits, so the bound is rounded down.
-                report["nodes"], bound = int(match[1]), float(match[2])
-                report["bound"] = bound - 1e-6 * abs(bound)
-
-    command = [sys.executable, "-m", "solvers.methods.proofs.maingo_process"]
-    paths = {**os.environ, "PYTHONPATH": os.pathsep.join(os.path.abspath(p) for p in sys.path)}
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-    with (
-        tempfile.TemporaryDirectory() as folder,  # MAiNGO may write files where it runs.
-        subprocess.Popen(
-            command, cwd=folder, env=paths, start_new_session=True, **pipes
-        ) as process,  # type: ignore[call-overload]
-        Progress("Seconds of global search", int(run.clock.limit)) as progress,
-    ):
-        reader = threading.Thread(target=read, args=(process.stdout,), daemon=True)
-        reader.start()
-        try:
-            pickle.dump(task, process.stdin)
-            process.stdin.flush()
-            while reader.is_alive() and not run.clock.stopped:
-                reader.join(0.05)
-                progress.update(int(run.clock.elapsed))
-        finally:
-            process.kill()
-            reader.join()
-    if report["status"] == "STOPPED" and not run.clock.stopped:
-        report["message"] = "MAiNGO ended without a report"
-    run.evaluations += int(report.get("nodes", 0))
-    return report

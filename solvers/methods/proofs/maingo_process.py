@@ -1,8 +1,9 @@
-"""The process that runs MAiNGO. It reads a pickled task, and prints MAiNGO's log and a report."""
+"""The process that runs MAiNGO. It reads a pickled task, and prints MAiNGO's log and reports."""
 
 from __future__ import annotations
 
 import json
+import math
 import pickle
 import sys
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,13 +14,17 @@ import maingopy as mc
 import numpy as np
 
 from formulations.analysis.assess import TOLERANCE
+from formulations.flat import ranges
 from formulations.flat.formula import names_in
 from formulations.flat.scales import Scales
 from formulations.flat.structure import structure
-from formulations.flat.system import Node, System
+from formulations.flat.system import Array, Node, System
 from hxmodels.errors import InputError
 from solvers.methods.containment import end_with_parent
-from solvers.methods.proofs.maingo_relaxation import Relaxable, Value
+from solvers.methods.proofs.maingo_boxes import Region
+from solvers.methods.proofs.maingo_relaxation import Relaxable
+
+_SAMPLES = 1024
 
 
 class Model(mc.MAiNGOmodel):
@@ -29,6 +34,7 @@ class Model(mc.MAiNGOmodel):
         super().__init__()
         self._system, self._scales = system, scales
         self._free = system.free
+        self._samples = [_samples(node, scales, seed) for seed, node in enumerate(self._free)]
         self._columns: list[tuple[Any, float]] = []
         for node in self._free:
             start = scales.point[node.name]
@@ -42,7 +48,7 @@ class Model(mc.MAiNGOmodel):
         # A trial on constants shows which values need a variable of their own.
         constants = (mc.FFVar(start) for _, start in self._columns)
         trial = self._compile(chain(constants, repeat(mc.FFVar(1.0))))[0]
-        self.guarded = bool(trial.guarded)
+        self.graph, self.largest = trial.graph, trial.largest
         for value, _ in trial.lifted:
             variable = mc.OptimizationVariable(mc.Bounds(*value.range), mc.VT_CONTINUOUS)
             self._columns.append(
@@ -50,7 +56,8 @@ class Model(mc.MAiNGOmodel):
             )
 
     def _size(self, node: Node) -> float:
-        return 1.0 if node.integer else self._scales.variables[node.name]
+        reach = max(-node.lower, node.upper)
+        return 1.0 if node.integer else max(self._scales.variables[node.name], 1e-6 * reach)
 
     def get_variables(self) -> list[Any]:
         return [variable for variable, _ in self._columns]
@@ -70,10 +77,14 @@ class Model(mc.MAiNGOmodel):
     def evaluate(self, x: Sequence[Any]) -> Any:
         _, objective, equalities, inequalities = self._compile(iter(x))
         found = mc.EvaluationContainer()
-        found.objective = mc.FFVar(objective) if isinstance(objective, float) else objective
+        found.objective = _expression(objective)
         # MAiNGO is told of a constant constraint only if it is broken.
-        found.eq = [t for t in equalities if not isinstance(t, float) or abs(t) > TOLERANCE]
-        found.ineq = [t for t in inequalities if not isinstance(t, float) or t > TOLERANCE]
+        found.eq = [
+            _expression(t) for t in equalities if not isinstance(t, float) or abs(t) > TOLERANCE
+        ]
+        found.ineq = [
+            _expression(t) for t in inequalities if not isinstance(t, float) or t > TOLERANCE
+        ]
         return found
 
     def _compile(self, columns: Iterator[Any]) -> tuple[Relaxable, Any, list[Any], list[Any]]:
@@ -81,16 +92,14 @@ class Model(mc.MAiNGOmodel):
         system, scales = self._system, self._scales
         target, equalities = Relaxable(system, columns), []
         target.named.update({name: target.number(v) for name, v in system.parameters.items()})
-        for node in self._free:
-            start = scales.point[node.name]
+        for index, (node, samples) in enumerate(zip(self._free, self._samples, strict=True)):
             if node.options:
-                picks = [Value(next(columns), (0, 1), float(o == start)) for o in node.options]
-                target.picks[node.name] = picks
-                equalities.append(sum(pick.term for pick in picks) - 1)
-                target.named[node.name] = target.mix(node.name, [*map(target.number, node.options)])
+                binaries = [next(columns) for _ in node.options]
+                equalities.append(sum(binaries) - 1)
+                target.named[node.name] = target.choice(index, node, binaries, samples)
             else:
                 term = next(columns) * self._size(node)
-                target.named[node.name] = Value(term, (node.lower, node.upper), start)
+                target.named[node.name] = target.variable(index, node, term, samples)
         rules = [*system.constraints.values(), *system.equations.values()]
         goals = [("name", objective.name) for objective in system.objectives]
         order = structure(system)
@@ -100,44 +109,60 @@ class Model(mc.MAiNGOmodel):
         for step in order.steps:
             if isinstance(step, str) and step in needed:
                 target.named[step] = target.build(system.nodes[step].formula)
-        inequalities = []
-        for rule, size in zip(rules, [*scales.constraints, *scales.equations], strict=True):
-            margin = target.build(rule.margin)
+        inequalities, margins = [], [target.build(rule.margin) for rule in rules]
+        sizes = [*scales.constraints, *scales.equations]
+        for rule, margin, size in zip(rules, margins, sizes, strict=True):
+            most = TOLERANCE * size if rule.sense == "==" else math.inf
+            target.graph.limits.append(Region(margin.step, -TOLERANCE * size, most, ""))
             if rule.sense == "==":
                 equalities.append(margin.term / size)
-            elif margin.range[0] < 0:
+            elif not margin.range[0] >= 0:
                 inequalities.append(-margin.term / size)
-        objective = target.build(goals[0]).term * system.objectives[0].sign / scales.objectives[0]
+        goal, *others = map(target.build, goals)
+        goal = goal if system.objectives[0].sign > 0 else target.apply("neg", goal)
+        target.graph.objective = goal.step
         equalities += [value.term - variable for value, variable in target.lifted]
-        return target, objective, equalities, [*inequalities, *target.domains]
+        inequalities += target.conditions([goal, *others, *margins])
+        return target, goal.term / scales.objectives[0], equalities, inequalities
 
 
-def _solve(system: System, scales: Scales, options: Mapping[str, float]) -> dict[str, Any]:
+def _samples(node: Node, scales: Scales, seed: int) -> Array:
+    """The best known value, and others. Half of them are at the bounds, where poles tend to be."""
+    shares = np.random.default_rng(seed).uniform(-0.5, 1.5, _SAMPLES).clip(0, 1)
+    return np.append(scales.point[node.name], ranges.spread(node, shares))
+
+
+def _expression(term: Any) -> Any:
+    return mc.FFVar(term) if isinstance(term, float) else term
+
+
+def _solve(system: System, scales: Scales, options: Mapping[str, float]) -> None:
     model = Model(system, scales)
     solver = mc.MAiNGO(model)
     for key, value in options.items():
         if not solver.set_option(key, value):
             raise InputError(f"MAiNGO has no option named '{key}'.")
+    _report(graph=vars(model.graph), largest=model.largest)
     status = solver.solve()
-    found: dict[str, Any] = {
-        "status": status.name,
-        "nodes": solver.get_iterations(),
-        "guarded": model.guarded,
-    }
+    found: dict[str, Any] = {"status": status.name, "nodes": solver.get_iterations()}
     if status in (mc.GLOBALLY_OPTIMAL, mc.FEASIBLE_POINT):
         found["point"] = model.design(solver.get_solution_point())
-        found["objective"] = solver.get_objective_value()
-    if status != mc.INFEASIBLE:
+    if status == mc.INFEASIBLE:
+        found["bound"] = math.inf
+    elif status == mc.GLOBALLY_OPTIMAL or found["nodes"]:  # Else its "bound" is its best design.
         found["bound"] = solver.get_final_LBD()
-    return found
+    _report(**found)
+
+
+def _report(**found: Any) -> None:
+    print("\nREPORT " + json.dumps(found), flush=True)
 
 
 if __name__ == "__main__":
     end_with_parent()
     try:
-        report = _solve(*pickle.load(sys.stdin.buffer))
+        _solve(*pickle.load(sys.stdin.buffer))
     except InputError as error:
-        report = {"status": "REFUSED", "message": str(error)}
+        _report(status="REFUSED", message=str(error))
     except (mc.MAiNGOException, RuntimeError) as error:
-        report = {"status": "FAILED", "message": " ".join(str(error).split())[:300]}
-    print("\nREPORT " + json.dumps(report), flush=True)
+        _report(status="FAILED", message=" ".join(str(error).split())[:300])
