@@ -6,8 +6,8 @@ automatic differentiation multiplies by it. `numpy` is the quick, fully accurate
 and `plain` the same for one float.
 `relaxation` is for a global solver, whose functions are those of `lib`. It must equal `numpy`
 wherever that is defined, for arguments of any sign and size. It has no branches on values, though
-it may choose its form by `lib.range` and `lib.sign`, and it uses each argument once if it can, because every
-repeat loosens the solver's bounds.
+it may choose its form by `lib.range` and `lib.sign`, and it uses each argument once if it can,
+because every repeat loosens the solver's bounds.
 """
 
 from __future__ import annotations

@@ -2,19 +2,23 @@
 
 from __future__ import annotations
 
-import logging
 import math
-from typing import Any
+import tempfile
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any, TextIO
 
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
+from pyomo.opt.solver import SystemCallSolver
 
-import solvers.methods.gradient.pyomo_plugin  # noqa: F401 - registers hxopt.ipopt
 from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from formulations.problems.pyomo_export import to_pyomo
-from solvers.methods.containment import silenced
+from solvers.methods.containment import silenced, unlogged
 from solvers.methods.gradient.descent import verify
+from solvers.methods.gradient.pyomo_plugin import BundledIpopt
 from solvers.methods.run_state import Run, SolverMissingError
 from solvers.verdict.claims import Outcome
 
@@ -22,7 +26,7 @@ _PACKAGES = {"highs": "highspy", "maingo": "maingopy", "gurobi": "gurobipy", "sc
 
 
 def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
-    with LoggingIntercept(module="pyomo", level=logging.CRITICAL):
+    with unlogged("pyomo", threading.get_ident()):
         solver = _find(name)
         start = find_start(system, run.start)
         model = to_pyomo(system.with_values(start), units=False)
@@ -31,14 +35,36 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
             options = {"nlp_scaling_method": "user-scaling", "bound_relax_factor": 0, **options}
         limit = {"timelimit": max(run.clock.remaining, 1)} if math.isfinite(run.clock.limit) else {}
         try:
-            with silenced():
-                report = solver.solve(model.block, options=options, **limit)
+            with silenced(run.log), _account(solver, run.log) as keywords:
+                report = solver.solve(model.block, options=options, **limit, **keywords)
         except Exception as error:  # Each solver's interface raises its own kinds.
             cause = str(error).strip().splitlines() or [type(error).__name__]
             return Outcome(start, "failed", cause[0][:200])
     point, weights = model.read(system)
     outcome = Outcome(point, message=str(report.solver.termination_condition), weights=weights)
-    return _settle(system, outcome, pyo.check_optimal_termination(report))
+    return _settle(system, outcome, pyo.check_optimal_termination(report), run)
+
+
+@contextmanager
+def _account(solver: Any, log: TextIO | None) -> Iterator[dict[str, Any]]:
+    """The keywords that get a solver's text into the log.
+
+    Pyomo relays that text on threads of its own, which `silenced` takes for the host's.
+    """
+    if log is None:
+        yield {}
+    elif isinstance(solver, BundledIpopt):
+        yield {"tee": True}
+    elif isinstance(solver, SystemCallSolver):
+        with tempfile.TemporaryDirectory() as folder:
+            file = Path(folder, "solver.log")
+            try:
+                yield {"logfile": str(file)}
+            finally:
+                log.write(file.read_text(errors="replace") if file.exists() else "")
+    else:
+        with redirect_stdout(log):
+            yield {"tee": True}
 
 
 def _find(name: str) -> Any:
@@ -54,14 +80,14 @@ def _find(name: str) -> Any:
     return solver
 
 
-def _settle(system: System, outcome: Outcome, optimal: bool) -> Outcome:
+def _settle(system: System, outcome: Outcome, optimal: bool, run: Run) -> Outcome:
     """Find out whether the solver kept the discrete variables whole, and check its optimum."""
     discrete = [node for node in system.variables if node.discrete]
     shares = [w for weights in outcome.weights.values() for w in weights]
     values = [*shares, *(outcome.point[node.name] for node in discrete if node.integer)]
     if any(abs(value - round(value)) > 1e-5 for value in values):
         outcome.relaxed = tuple(node.name for node in discrete)
-        return verify(system, outcome) if optimal else outcome
+        return verify(system, outcome, run) if optimal else outcome
     whole = {node.name: node.nearest(outcome.point[node.name]) for node in discrete}
     outcome.point, outcome.weights = {**outcome.point, **whole}, {}
-    return verify(system.fixed(whole), outcome) if optimal else outcome
+    return verify(system.fixed(whole), outcome, run) if optimal else outcome

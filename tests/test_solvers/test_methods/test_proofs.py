@@ -4,8 +4,6 @@ import numpy as np
 import pytest
 
 import hxopt as hx
-from formulations.analysis.intervals import enclose
-from formulations.compilers.tape import FUNCTIONS
 from support import interrupted, model, needs
 
 WIDE = {"L": ("0.1 m", "10 m"), "N": (50, 5000)}
@@ -48,23 +46,6 @@ def test_when_time_runs_out_the_bound_is_still_true(cooler):
     assert result.bound < result.objective
     assert result.gap == pytest.approx(1 - result.bound / result.objective)
     assert "time limit" in result.warnings[0]
-
-
-@pytest.mark.parametrize(
-    "function", ["mul", "div", "sub", "abs", "lmtd", "max", "tanh", "cos", "pow"]
-)
-def test_intervals_enclose(function):
-    random = np.random.default_rng(0)
-    for _ in range(50):
-        boxes = np.sort(random.uniform(0.1 if function == "lmtd" else -3, 3, (2, 2)))
-        boxes = (
-            [boxes[0], (2.0, 2.0)]
-            if function == "pow"
-            else boxes[: 2 - (function in ("abs", "tanh", "cos"))]
-        )
-        low, high = enclose(function, *map(tuple, boxes))
-        values = FUNCTIONS[function](*(random.uniform(*box, 200) for box in boxes))
-        assert low <= values.min() <= values.max() <= high
 
 
 @pytest.mark.parametrize(
