@@ -51,6 +51,11 @@ def hull(values: Iterable[Any]) -> Interval:
     return low, high
 
 
+def below(a: Any, b: Any) -> Any:
+    """Whether a < b, where -0.0 is less than 0.0."""
+    return (a < b) | ((a == b) & np.signbit(a) & ~np.signbit(b))
+
+
 def _marks(x: Interval, *inner: Any) -> list[Any]:
     """The ends, both zeros and some other points. One that lies outside is replaced by an end."""
     low, high = x
@@ -116,13 +121,13 @@ def _saturation(x: Interval, a: Interval, k: Interval) -> Interval:
     low, high = x
     ends: list[Any] = []
     for side, exists in (
-        ((low, np.where(high < 0, high, -0.0)), low <= 0),
-        ((np.where(low > 0, low, 0.0), high), high >= 0),
+        ((low, np.where(high < 0, high, -0.0)), np.signbit(low)),
+        ((np.where(low > 0, low, 0.0), high), ~np.signbit(high)),
     ):
-        below, above = enclose("add", a, _at_marks(k_coth, side, k))
+        least, most = enclose("add", a, _at_marks(k_coth, side, k))
         # The kernel's own sum is rounded otherwise, so it may lie on either side of a pole.
         doubt = 1e-15 * np.fmin(np.maximum(np.abs(a[0]), np.abs(a[1])), _VAST)
-        inverse = enclose("inv", (below - doubt, above + doubt))
+        inverse = enclose("inv", (least - doubt, most + doubt))
         ends += [np.where(exists, end, np.nan) for end in inverse]
     return hull(ends)
 

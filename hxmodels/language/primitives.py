@@ -6,7 +6,7 @@ automatic differentiation multiplies by it. `numpy` is the quick, fully accurate
 and `plain` the same for one float.
 `relaxation` is for a global solver, whose functions are those of `lib`. It must equal `numpy`
 wherever that is defined, for arguments of any sign and size. It has no branches on values, though
-it may choose its form by `lib.range` and `lib.sign`, and it uses each argument once if it can,
+it may choose its form by the ranges of its arguments, and it uses each of them once if it can,
 because every repeat loosens the solver's bounds.
 """
 
@@ -70,7 +70,7 @@ class LogMean(Primitive):
             return lib.lmtd(lib.positive(a), lib.positive(b))
         if min(a_high, b_high) <= 0:
             return -lib.lmtd(lib.positive(-a), lib.positive(-b))
-        if lib.sign(a) > 0 and lib.sign(b) > 0:
+        if lib.seems_positive(a) and lib.seems_positive(b):
             return lib.lmtd(lib.taken_as_positive(a), lib.taken_as_positive(b))
         # The mean of the side that does not apply is that of two edges, which the clip takes away.
         edge = min(lib.edge(a), lib.edge(b))
@@ -134,7 +134,7 @@ class Saturation(Primitive):
         size = lib.abs(k)
         # Below this size, k coth(k x) is 1/x to twelve digits.
         least = 1e-6 / max(lib.range(x)[1], 1.0)
-        if lib.sign(x) > 0 and max(lib.range(size)[0], least) >= 1e-12:
+        if lib.seems_positive(x) and max(lib.range(size)[0], least) >= 1e-12:
             size = lib.max(size, least)
             value = 1 / (a + size / lib.tanh(size * lib.taken_as_positive(x)))
         else:

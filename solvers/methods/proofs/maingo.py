@@ -69,6 +69,8 @@ def prove(system: System, run: Run) -> Outcome:
         # Scaled by a far worse design, the search cannot resolve the gap at the better one.
         if closed or run.clock.stopped or size > 1e-3 * scales.objectives[0]:
             break
+    if bound == -math.inf and not run.clock.stopped:
+        doubt = doubt or "No bound is given, because MAiNGO proved none."
     best = replace(best, solver="", notes=[*best.notes, *([doubt] if doubt and not closed else [])])
     if not violation:
         run.improve(objective)
@@ -140,7 +142,7 @@ def _search(
     if weak := weakening(options):
         return best, -math.inf, f"No bound is given: with {listing(weak)}, MAiNGO proves none."
     if not searches:
-        return best, -math.inf, "" if run.clock.stopped else "No bound is given: MAiNGO failed."
+        return best, -math.inf, ""
     violation, objective = rank(system, best)
     # A design may break a limit by the tolerance, and so beat a true bound by a little.
     ceiling = math.inf if violation else objective + 1e-5 * abs(objective) + _RESOLUTION * size
@@ -157,7 +159,7 @@ def _bound(
         doubt = f"MAiNGO's bound is not used, because a term may be beyond {_LARGEST:g}."
     elif maingo.failed:
         bound, doubt = -math.inf, "MAiNGO failed, so it gives no bound."
-    elif slivers.bound < bound:
+    elif slivers.bound < bound or slivers.bound == -math.inf:
         bound = slivers.bound
         doubt = f"A better design is not ruled out where {slivers.weakest.what}, or nearly so."
     if bound > ceiling:

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from formulations.analysis.assess import assess
-from formulations.analysis.intervals import Interval, enclose, hull
+from formulations.analysis.intervals import Interval, below, enclose, hull
 from formulations.flat.system import Array, System
 
 _BATCH = 256
@@ -172,9 +172,10 @@ class BoxSearch:
                 culprits[touches & ~culprits.any(axis=1)] = variables
             for number, limit in limits:
                 applies = np.True_ if number is None else region == number
-                possible &= ~applies | ((low <= limit.high) & (high >= limit.low))
-                low = np.where(applies & (low < limit.low), limit.low, low)
-                high = np.where(applies & (high > limit.high), limit.high, high)
+                outside = np.isnan(low) | below(limit.high, low) | below(high, limit.low)
+                possible &= ~(applies & outside)
+                low = np.where(applies & below(low, limit.low), limit.low, low)
+                high = np.where(applies & below(limit.high, high), limit.high, high)
             found[index] = low, high
         least = found[self._graph.objective][0]
         return np.where(possible & ~np.isnan(least), least, math.inf), culprits

@@ -22,7 +22,7 @@ from formulations.flat.system import Array, Node, System
 from hxmodels.errors import InputError
 from solvers.methods.containment import end_with_parent
 from solvers.methods.proofs.maingo_boxes import Region
-from solvers.methods.proofs.maingo_relaxation import Relaxable
+from solvers.methods.proofs.maingo_relaxation import Relaxable, exact, scaled
 
 _SAMPLES = 1024
 
@@ -77,14 +77,10 @@ class Model(mc.MAiNGOmodel):
     def evaluate(self, x: Sequence[Any]) -> Any:
         _, objective, equalities, inequalities = self._compile(iter(x))
         found = mc.EvaluationContainer()
-        found.objective = _expression(objective)
+        found.objective = exact(objective)
         # MAiNGO is told of a constant constraint only if it is broken.
-        found.eq = [
-            _expression(t) for t in equalities if not isinstance(t, float) or abs(t) > TOLERANCE
-        ]
-        found.ineq = [
-            _expression(t) for t in inequalities if not isinstance(t, float) or t > TOLERANCE
-        ]
+        found.eq = [exact(t) for t in equalities if not isinstance(t, float) or abs(t) > TOLERANCE]
+        found.ineq = [exact(t) for t in inequalities if not isinstance(t, float) or t > TOLERANCE]
         return found
 
     def _compile(self, columns: Iterator[Any]) -> tuple[Relaxable, Any, list[Any], list[Any]]:
@@ -98,7 +94,7 @@ class Model(mc.MAiNGOmodel):
                 equalities.append(sum(binaries) - 1)
                 target.named[node.name] = target.choice(index, node, binaries, samples)
             else:
-                term = next(columns) * self._size(node)
+                term = next(columns) * exact(self._size(node))
                 target.named[node.name] = target.variable(index, node, term, samples)
         rules = [*system.constraints.values(), *system.equations.values()]
         goals = [("name", objective.name) for objective in system.objectives]
@@ -115,25 +111,21 @@ class Model(mc.MAiNGOmodel):
             most = TOLERANCE * size if rule.sense == "==" else math.inf
             target.graph.limits.append(Region(margin.step, -TOLERANCE * size, most, ""))
             if rule.sense == "==":
-                equalities.append(margin.term / size)
+                equalities.append(scaled(margin.term, size))
             elif not margin.range[0] >= 0:
-                inequalities.append(-margin.term / size)
+                inequalities.append(scaled(-margin.term, size))
         goal, *others = map(target.build, goals)
         goal = goal if system.objectives[0].sign > 0 else target.apply("neg", goal)
         target.graph.objective = goal.step
         equalities += [value.term - variable for value, variable in target.lifted]
         inequalities += target.conditions([goal, *others, *margins])
-        return target, goal.term / scales.objectives[0], equalities, inequalities
+        return target, scaled(goal.term, scales.objectives[0]), equalities, inequalities
 
 
 def _samples(node: Node, scales: Scales, seed: int) -> Array:
     """The best known value, and others. Half of them are at the bounds, where poles tend to be."""
     shares = np.random.default_rng(seed).uniform(-0.5, 1.5, _SAMPLES).clip(0, 1)
     return np.append(scales.point[node.name], ranges.spread(node, shares))
-
-
-def _expression(term: Any) -> Any:
-    return mc.FFVar(term) if isinstance(term, float) else term
 
 
 def _solve(system: System, scales: Scales, options: Mapping[str, float]) -> None:

@@ -24,7 +24,7 @@ from typing import Any
 import maingopy as mc
 import numpy as np
 
-from formulations.analysis.intervals import enclose
+from formulations.analysis.intervals import below, enclose
 from formulations.compilers.tape import FUNCTIONS
 from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula
@@ -72,6 +72,16 @@ class Value:
         if self.range[0] >= 0 or self.range[1] <= 0:
             return 1 if self.range[0] >= 0 else -1
         return int(above) - int(below)
+
+
+def exact(term: Any) -> Any:
+    """A term for arithmetic. maingopy's operators would round a plain float to single precision."""
+    return term if isinstance(term, mc.FFVar) else mc.FFVar(float(term))
+
+
+def scaled(term: Any, size: float) -> Any:
+    """A term divided by its size. A constant one stays a plain number."""
+    return term / (size if isinstance(term, float) else exact(size))
 
 
 class _Operand:
@@ -124,9 +134,9 @@ class _Library:
     def edge(self, x: _Operand) -> float:
         return _edge(x.value)
 
-    def sign(self, x: _Operand) -> int:
-        """The sign that the value seems to keep, or 0."""
-        return x.value.sign
+    def seems_positive(self, x: _Operand) -> bool:
+        """Whether the value is above zero in every sample."""
+        return bool(x.value.sign > 0 and x.value.samples.all())
 
     def positive(self, x: _Operand) -> _Operand:
         """An end difference that must not be negative."""
@@ -210,7 +220,9 @@ class Relaxable(Target):
     def conditions(self, values: Sequence[Value]) -> list[Any]:
         """Terms that are not positive where the kernel can evaluate all of these values."""
         needs = dict.fromkeys(need for value in values for need in value.needs)
-        return [-need.term / max(_size(need), 1e-3 * min(-need.range[0], 1.0)) for need in needs]
+        return [
+            scaled(-need.term, max(_size(need), 1e-3 * min(-need.range[0], 1.0))) for need in needs
+        ]
 
     def apply(self, function: str, *args: Value) -> Value:
         if function in PRIMITIVES and not all(arg.constant for arg in args):
@@ -273,7 +285,7 @@ class Relaxable(Target):
         if function == "pow":
             term = mc.pow(terms[0], int(terms[1]) if terms[1].is_integer() else terms[1])
         elif function in ARITHMETIC and function != "abs":
-            term = ARITHMETIC[function](*terms)
+            term = ARITHMETIC[function](*map(exact, terms))
         else:
             term = getattr(mc, "fabs" if function == "abs" else function)(*terms)
         low, high = enclose(function, *(arg.range for arg in args))
@@ -283,7 +295,7 @@ class Relaxable(Target):
         low, high = exponent.range
         if not exponent.constant:
             if base.range[0] < 0 and np.ceil(low) <= high:
-                self.leave_out(base, -math.inf, 0.0, "a negative number has a whole power")
+                self.leave_out(base, -math.inf, -0.0, "a negative number has a whole power")
             log = self.native("log", self.positive(base, "the base of a power is zero"))
             return self.native("exp", self.native("mul", exponent, log))
         if low == 0:
@@ -337,13 +349,16 @@ class Relaxable(Target):
             ((base, power),) = kept.items()
             term = base.term if power == 1 else mc.pow(base.term, float(power))
         else:
-            term = mc.exp(sum(power * mc.log(base.term) for base, power in kept.items()))
-        return Value(factor * term, (low, high), samples, powers=kept, factor=factor)
+            term = mc.exp(sum(exact(power) * mc.log(base.term) for base, power in kept.items()))
+        return Value(exact(factor) * term, (low, high), samples, powers=kept, factor=factor)
 
     def leave_out(self, value: Value, low: float, high: float, what: str) -> None:
         """Record that the terms are not the kernel's values where this one is in such a range."""
+        if np.signbit(low) and high > 0:  # Across a pole, an interval would hold every number.
+            self.leave_out(value, low, -0.0, what)
+            low = 0.0
         known = any(
-            sliver.step == value.step and sliver.low <= low and high <= sliver.high
+            sliver.step == value.step and not (below(low, sliver.low) or below(sliver.high, high))
             for sliver in self.graph.slivers
         )
         if value.range[0] <= high and value.range[1] >= low and not known:
@@ -366,7 +381,7 @@ class Relaxable(Target):
     def taken_as_positive(self, value: Value, what: str) -> Value:
         """The same as `positive`, where the kernel accepts negative values too."""
         if value.range[0] <= 0:
-            self.leave_out(value, -math.inf, _edge(value), what)
+            self.leave_out(value, -math.inf, -0.0, what)
         return self.positive(value, what)
 
     def positive(self, value: Value, what: str) -> Value:
@@ -388,7 +403,8 @@ class Relaxable(Target):
 
     def _arc(self, function: str, value: Value) -> Value:
         """By the tangent of a quarter of the angle: MAiNGO's own may throw at -1, 0 and 1."""
-        lib, x = _Library(self), _Operand(self, value)
+        lib = _Library(self)
+        x: Any = _Operand(self, value)
         cos, sin = (lib.sqrt(lib.min(twice / 2, 1)) for twice in (1 + x, 1 - x))
         angle = 4 * lib.atan(sin / (1 + cos))
         return (angle if function == "acos" else math.pi / 2 - angle).value
