@@ -59,6 +59,8 @@ def below(a: Any, b: Any) -> Any:
 def _marks(x: Interval, *inner: Any) -> list[Any]:
     """The ends, both zeros and some other points. One that lies outside is replaced by an end."""
     low, high = x
+    if not inner and low.size > 1 and (low > 0).all():  # As most values of a model are.
+        return [low, high]
     marks = [(-0.0, np.signbit(low) & (high >= 0)), (0.0, (low <= 0) & ~np.signbit(high))]
     marks += [(point, (low < point) & (point < high)) for point in inner]
     ends = [low] if low.tobytes() == high.tobytes() else [low, high]
@@ -68,6 +70,11 @@ def _marks(x: Interval, *inner: Any) -> list[Any]:
 def _at_marks(function: Callable[..., Any], *args: Interval) -> Interval:
     """For a function that is monotonic in each argument while no argument changes its sign."""
     return hull(function(*point) for point in product(*map(_marks, args)))
+
+
+def _at_ends(function: Callable[..., Any], *args: Interval) -> Interval:
+    """The same, quicker, for a function that a change of sign does not turn."""
+    return hull(function(*point) for point in product(*args))
 
 
 def _arc(function: str, x: Interval) -> Interval:
@@ -96,7 +103,8 @@ def _tan(x: Interval) -> Interval:
 def _pow(base: Interval, exponent: Interval) -> Interval:
     """A negative base has only whole powers, of which the outermost odd and even ones decide."""
     first, last = np.ceil(exponent[0]), np.floor(exponent[1])
-    exponents = _marks(exponent, first, first + 1, last - 1, last, -_LAST_ODD, _LAST_ODD)
+    whole = (first, first + 1, last - 1, last, -_LAST_ODD, _LAST_ODD)
+    exponents = _marks(exponent, *whole, -0.5, 0.5)  # -0.0 and -inf have the other powers too.
     return hull(np.power(*point) for point in product(_marks(base, 1.0), exponents))
 
 
@@ -136,11 +144,10 @@ def _either(_: Interval, then: Interval, otherwise: Interval) -> Interval:
     return hull([*then, *otherwise])
 
 
-_BY_MARKS = (
-    *("add", "sub", "mul", "div", "neg", "inv", "abs", "max", "min", "floor", "lt", "le"),
-    *("exp", "log", "sqrt", "atan", "sinh", "cosh", "tanh", "xcoth", "smoothstep"),
-)
+_BY_ENDS = ("neg", "max", "min", "floor", "exp", "atan", "sinh", "tanh", "smoothstep", "lt", "le")
+_BY_MARKS = ("add", "sub", "mul", "div", "inv", "abs", "log", "sqrt", "cosh", "xcoth")
 _RULES: dict[str, Callable[..., Interval]] = {
+    **{name: partial(_at_ends, FUNCTIONS[name]) for name in _BY_ENDS},
     **{name: partial(_at_marks, FUNCTIONS[name]) for name in _BY_MARKS},
     **{name: partial(_arc, name) for name in ("asin", "acos")},
     "sin": partial(_wave, "sin", math.pi / 2),

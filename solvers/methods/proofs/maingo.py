@@ -39,8 +39,8 @@ _RESOLUTION = 1e-9
 """The share of the objective's scale below which MAiNGO's linear programs see no difference."""
 _LARGEST = 1e100
 """With terms that may be larger, MAiNGO's products overflow, and it discards boxes at random."""
-_WORK_ON_SLIVERS = 120_000
-_WORK_ON_THE_BOX = 8_000
+_WORK_ON_SLIVERS = 80_000
+_WORK_ON_THE_BOX = 6_000
 
 
 def prove(system: System, run: Run) -> Outcome:

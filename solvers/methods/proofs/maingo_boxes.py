@@ -19,7 +19,7 @@ from formulations.analysis.assess import assess
 from formulations.analysis.intervals import Interval, below, enclose, hull
 from formulations.flat.system import Array, System
 
-_BATCH = 256
+_BATCH = 1024
 _RATED = 16
 """In this many boxes of each batch, the kernel rates the middle and two corners."""
 _PREFERENCE = 64

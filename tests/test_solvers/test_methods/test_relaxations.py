@@ -70,6 +70,7 @@ def test_an_interval_holds_every_value(name, data):
         ("inv", [(0.0, 2.0)], (0.5, math.inf)),
         ("inv", [(-2.0, 0.0)], (-math.inf, math.inf)),
         ("pow", [(-2.0, -2.0), (0.5, 4.5)], (-8, 16)),
+        ("pow", [(-0.0, -0.0), (-1.0, 0.0)], (-math.inf, math.inf)),
         ("sqrt", [(-4.0, 4.0)], (0, 2)),
         ("cos", [(-1.0, 2.0)], (math.cos(2), 1)),
         ("lmtd", [(-3.0, 2.0), (-3.0, 2.0)], (-3, 2)),
@@ -110,6 +111,7 @@ def test_a_design_is_in_the_relaxation_or_in_a_sliver(name, data):
 
     box = data.draw(boxes(name, MODERATE))
     held = data.draw(st.sampled_from([None, *range(len(box))] if len(box) > 1 else [None]))
+    box = [[v + 0.0 for v in row] if i == held else row for i, row in enumerate(box)]  # No -0.0.
     system = system_for(name, box, held)
     names = [node.name for node in system.free]
     start = {f"x{i}": row[2] for i, row in enumerate(box)}
