@@ -21,7 +21,7 @@ from formulations.flat.scales import Scales
 from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
 from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinations
-from solvers.methods.proofs.maingo_boxes import BoxSearch, Region
+from solvers.methods.proofs.maingo_boxes import LOGARITHM, BoxSearch, Region
 from solvers.methods.proofs.maingo_options import DEFAULTS, as_numbers, weakening
 from solvers.methods.proofs.maingo_run import Maingo, running
 from solvers.methods.run_state import Run, missing
@@ -69,6 +69,8 @@ def prove(system: System, run: Run) -> Outcome:
         # Scaled by a far worse design, the search cannot resolve the gap at the better one.
         if closed or run.clock.stopped or size > 1e-3 * scales.objectives[0]:
             break
+    if LOGARITHM in doubt and not closed:
+        bound = -math.inf  # It may rest on nothing but the smallest float.
     if bound == -math.inf and not run.clock.stopped:
         doubt = doubt or "No bound is given, because MAiNGO proved none."
     best = replace(best, solver="", notes=[*best.notes, *([doubt] if doubt and not closed else [])])

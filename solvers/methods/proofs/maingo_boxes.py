@@ -19,6 +19,8 @@ from formulations.analysis.assess import assess
 from formulations.analysis.intervals import Interval, below, enclose, hull
 from formulations.flat.system import Array, System
 
+LOGARITHM = "the argument of a logarithm is zero"
+
 _BATCH = 1024
 _RATED = 16
 """In this many boxes of each batch, the kernel rates the middle and two corners."""

@@ -31,7 +31,7 @@ from formulations.flat.formula import Formula
 from formulations.flat.system import Array, Node, System
 from hxmodels.errors import InputError
 from hxmodels.language.primitives import PRIMITIVES
-from solvers.methods.proofs.maingo_boxes import Graph, Region
+from solvers.methods.proofs.maingo_boxes import LOGARITHM, Graph, Region
 
 SLIVER = 1e-9
 """Arguments nearer than this to the edge of a domain, relative to their size, are left out."""
@@ -266,7 +266,7 @@ class Relaxable(Target):
         if function == "sqrt":
             x = self._not_negative(x)
         elif function == "log":
-            x = self.positive(x, "the argument of a logarithm is zero")
+            x = self.positive(x, LOGARITHM)
         elif function in ("exp", "sinh", "cosh"):
             x = self._moderate(x, both_sides=function != "exp")
         elif function in ("acos", "asin") and (_holds(x, 0) or _reach(x) > _NEARLY_ONE):
