@@ -39,7 +39,9 @@ def scales_at(
         sizes = guessed(system, point, weights)
     else:
         sizes = np.concatenate([found.scales, sizes[len(found.scales) :]])
-    safe = [min(max(size, 1e-150), 1e150) if 0 < size < math.inf else 1.0 for size in sizes.tolist()]
+    safe = [
+        min(max(size, 1e-150), 1e150) if 0 < size < math.inf else 1.0 for size in sizes.tolist()
+    ]
     limits, rules = len(system.constraints), len(system.constraints) + len(system.equations)
     variables = {n.name: variable_size(n, point[n.name]) for n in system.free}
     return Scales(point, variables, safe[:limits], safe[limits:rules], safe[rules:])

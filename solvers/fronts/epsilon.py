@@ -183,7 +183,10 @@ class Epsilon:
         self._known = [self._known[i] for i in distinct(scaled)]
 
     def _solve(
-        self, requests: list[tuple[Any, Any, list[Point]]], optional: bool = False, wide: bool = False
+        self,
+        requests: list[tuple[Any, Any, list[Point]]],
+        optional: bool = False,
+        wide: bool = False,
     ) -> list[_Known | None]:
         """Solve subproblems. One that fails is listed, unless another will stand in for it."""
         fixed = {

@@ -15,7 +15,6 @@ import numpy as np
 
 from formulations.analysis.starts import best_samples, find_start
 from formulations.compilers.newton import giving_up_when
-from solvers.methods.search.basins import explore
 from formulations.flat import formula as f
 from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
@@ -26,6 +25,7 @@ from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import WARM, ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
 from solvers.methods.run_state import Run
+from solvers.methods.search.basins import explore
 from solvers.methods.search.mixed import make_whole
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind, Record

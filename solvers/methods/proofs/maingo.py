@@ -20,6 +20,7 @@ from formulations.flat import ranges
 from formulations.flat.scales import Scales
 from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
+from solvers.clock import Clock
 from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinations
 from solvers.methods.proofs.maingo_boxes import LOGARITHM, BoxSearch, Region
 from solvers.methods.proofs.maingo_options import DEFAULTS, as_numbers, weakening
@@ -59,6 +60,7 @@ def prove(system: System, run: Run) -> Outcome:
     if not math.isfinite(run.clock.limit):
         run.clock.limit = _DEFAULT_SECONDS
     with run.aside() as helper:
+        helper.clock = Clock(run.clock.remaining / 4 + 1e-9, within=run.clock)
         best = search_mixed(system, helper)  # A good design lets MAiNGO discard boxes early.
     while True:
         scales = _scales(searched, best)

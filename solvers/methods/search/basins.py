@@ -6,7 +6,7 @@ design with some of its variables drawn anew. They go on until another basin is 
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import count
 

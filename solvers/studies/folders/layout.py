@@ -44,8 +44,11 @@ class Kind:
     """Arguments that a stored run may lack. It then stands in for the run that has them."""
 
     @cached_property
-    def arguments(self) -> set[str]:
+    def _required(self) -> set[str]:
         return set(list(inspect.signature(self.task).parameters)[2:]) - set(self.optional)
+
+    def takes(self, arguments: Mapping[str, Any]) -> bool:
+        return set(arguments) - set(self.optional) == self._required
 
     def key(self, arguments: Mapping[str, Any]) -> str:
         text = json.dumps([self.task.__name__, arguments], sort_keys=True, default=str)

@@ -73,7 +73,7 @@ def read_folder(path: Path, kinds: Sequence[Kind]) -> Contents:
         kind.name
         for record in records.values()
         for kind in kinds
-        if set(record["arguments"]) == kind.arguments
+        if kind.takes(record["arguments"])
     )
     if label and votes and label.kind not in votes:
         label, faults[path / LABEL] = None, "describes another study"

@@ -21,7 +21,7 @@ def screen(found: Contents) -> None:
 def _read_runs(found: Contents) -> None:
     """Leave out the runs of another study, the damaged ones, and copies."""
     for key, record in list(found.runs.items()):
-        if set(record["arguments"]) != found.kind.arguments:
+        if not found.kind.takes(record["arguments"]):
             found.leave_out(key, f"is not a run of a {found.kind.name}")
         elif record.get("study", found.study) != found.study:
             found.leave_out(key, "is a run of another problem")
