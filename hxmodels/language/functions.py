@@ -117,12 +117,12 @@ def _as_difference(node: Any) -> Any:
 
 
 def maximum(*values: Operand) -> Any:
-    """The largest value. It has a kink: prefer `smooth_max` where a variable can cross it."""
+    """The largest value. An optimum may lie on its kink."""
     return reduce(lambda a, b: _apply(Larger, Larger.numpy, a, b), values)
 
 
 def minimum(*values: Operand) -> Any:
-    """The smallest value. It has a kink: prefer `smooth_min` where a variable can cross it."""
+    """The smallest value. An optimum may lie on its kink."""
     return reduce(lambda a, b: _apply(Smaller, Smaller.numpy, a, b), values)
 
 
