@@ -13,7 +13,7 @@ from solvers.clock import Clock
 from solvers.verdict.local_model import TOUCHING, LocalModel
 
 _MOST_WALKS = 40
-_MOST_PUSHES = 8
+_MOST_FLAT = 8
 _MIXTURES = 6
 _FIRST_STEP = 1e-8
 """Where nothing bends, a size is a guess, and may be far too large."""
@@ -45,7 +45,7 @@ class Walks:
         yield from map(self._walk, self._directions())
         if model.is_curved and model.strong[: len(site.g)].any():
             freedom = np.abs(model.directions if self._lost else model.flat).max(axis=1, initial=0)
-            for i, sign in product(np.argsort(-freedom)[:_MOST_PUSHES].tolist(), (1, -1)):
+            for i, sign in product(np.argsort(-freedom)[:_MOST_FLAT].tolist(), (1, -1)):
                 yield self._push(i, sign, model.held) if freedom[i] > 1e-12 else None
         if model.is_singular:
             for i in np.argsort(-np.abs(site.gradient * site.sizes))[:_MOST_WALKS].tolist():
@@ -57,7 +57,8 @@ class Walks:
         model = self._model
         if length := np.linalg.norm(model.step):
             yield model.step / length
-        for direction in model.directions.T[:_MOST_WALKS]:
+        count = model.flat.shape[1]  # Among many flat directions, the principal ones are arbitrary.
+        for direction in [*model.flat.T[:_MOST_FLAT], *model.directions.T[count:][:_MOST_WALKS]]:
             yield from (direction, -direction)
         if (flat := model.flat).shape[1] > 1:
             random = np.random.default_rng(0)

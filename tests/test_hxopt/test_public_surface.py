@@ -30,7 +30,7 @@ COMMANDS = {
     "new": "",
     "show": f"{CHANGES} latex json",
     "rate": f"{CHANGES} {OUTPUTS}",
-    "solve": f"{CHANGES} solver seed time-limit option starts keep {VENUE} {OUTPUTS}",
+    "solve": f"{CHANGES} solver seed time-limit option starts keep log {VENUE} {OUTPUTS}",
     "pareto": (
         f"{CHANGES} method points population generations relax seed time-limit {VENUE} {OUTPUTS}"
     ),
@@ -55,7 +55,7 @@ ARGUMENTS = {
     "rate": "problem",
     "report": "result path",
     "save": "result path",
-    "solve": f"problem solver seed time_limit start starts keep options {VENUE}",
+    "solve": f"problem solver seed time_limit start starts keep options log {VENUE}",
     "sweep": f"problem grid table solver seed time_limit options {VENUE}",
 }
 

@@ -126,11 +126,11 @@ class Search:
             nodes.append(replace(node, lower=lower, upper=upper))
         return nodes
 
-    def violation(self, points: Array, kept: Collection[Item]) -> Array:
+    def violation(self, points: Array, kept: Collection[Item], allowed: float = TOLERANCE) -> Array:
         """The summed excess of the kept constraints, for a column of `points` each."""
         found = assess(self.system, dict(zip(self._names, points, strict=True)))
         rows = [Item(name) in kept for name in self.system.constraints]
-        excess = np.where(found.violations > TOLERANCE, found.violations, 0)[rows].sum(axis=0)
+        excess = np.where(found.violations > allowed, found.violations, 0)[rows].sum(axis=0)
         return np.where(found.evaluable, excess, np.inf)
 
     def least_violation(
@@ -173,7 +173,10 @@ class Search:
     ) -> tuple[Array, Members]:
         """The points' violations, and their order: by that, and then by how far `giving` gives."""
         scores = self.violation(points, kept)
-        return scores, np.lexsort([self.shortfall(points, giving), scores] if giving else [scores])
+        if not giving:
+            return scores, np.lexsort([scores])
+        leans = self.violation(points, kept, TOLERANCE / 100) > 0  # It would understate the relief.
+        return scores, np.lexsort([self.shortfall(points, giving), leans, scores])
 
     def shortfall(self, points: Array, item: Item) -> Array:
         """How far one limit is from holding, in its own SI unit."""

@@ -8,12 +8,12 @@ from dataclasses import replace
 from formulations.analysis.starts import best_samples, better_sample, find_start
 from formulations.flat.system import System
 from solvers.methods.gradient.ipopt import ipopt
-from solvers.methods.gradient.pieces import Pieces, has_kinks, on_a_kink
+from solvers.methods.gradient.pieces import Pieces, has_kinks, nearby_kinks, on_a_kink
 from solvers.methods.gradient.program import discrete_names
-from solvers.methods.gradient.smooth import Method, check, converge
+from solvers.methods.gradient.smooth import CHECKED_UP_TO, Method, check, converge
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
-from solvers.verdict.ranking import beats, best_of
+from solvers.verdict.ranking import beats, best_of, rank
 
 BEFORE_A_KINK = 50
 """A method that has met a kink never converges, so it is given only this many iterations."""
@@ -49,7 +49,23 @@ def retry(
 
 
 def descend(system: System, start: Mapping[str, float], run: Run, method: Method) -> Outcome:
-    """One local solve, with its verdict."""
+    """One local solve, with its verdict. It ends no worse than it began, though a method may."""
+    found, given = _descend(system, start, run, method), Outcome(dict(start))
+    if run.clock.stopped or rank(system, given)[0] or not beats(system, given, found, 1e-6):
+        return found
+    return best_of(system, [creep(system, given, run, method), found])
+
+
+def creep(system: System, start: Outcome, run: Run, method: Method) -> Outcome:
+    """Descend by the check's own short steps, which never leap to a worse basin."""
+    start = replace(start, relaxed=discrete_names(system))
+    if len(system.free) >= CHECKED_UP_TO:
+        return start
+    found = check(system, start, run)
+    return across_kinks(system, found, run, method) if has_kinks(system) else found
+
+
+def _descend(system: System, start: Mapping[str, float], run: Run, method: Method) -> Outcome:
     if not has_kinks(system):
         return converge(system, start, run, method)
     with run.briefly(BEFORE_A_KINK):
@@ -63,7 +79,7 @@ def descend(system: System, start: Mapping[str, float], run: Run, method: Method
 
 def confirm(system: System, outcome: Outcome, run: Run) -> Outcome:
     """The optimum at or beyond a design where IPOPT has ended."""
-    found = check(system, outcome, run, steps=8) if len(system.free) < 100 else outcome
+    found = check(system, outcome, run, steps=8) if len(system.free) < CHECKED_UP_TO else outcome
     if found.claim == "local" and not on_a_kink(system, found):
         return found
     return best_of(system, [descend(system, found.point, run, ipopt), _doubted(found)])
@@ -83,7 +99,7 @@ def across_kinks(system: System, found: Outcome, run: Run, method: Method) -> Ou
     """Go on from where a method ended, if a kink may be why it did."""
     if found.claim == "local" and not on_a_kink(system, found):
         return found
-    if run.clock.stopped:
+    if run.clock.stopped or not nearby_kinks(system, found).any():
         return _doubted(found)
     return best_of(system, [Pieces(system, run, method).descend(found), _doubted(found)])
 

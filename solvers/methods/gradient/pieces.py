@@ -14,14 +14,16 @@ from itertools import islice, product
 import numpy as np
 
 from formulations.compilers.kernel import Kernel
+from formulations.flat import ranges
 from formulations.flat.kinks import without_kinks
 from formulations.flat.system import Array, Indices, Mask, System
-from solvers.methods.gradient.smooth import Method, converge
+from solvers.methods.gradient.smooth import CHECKED_UP_TO, Method, check, converge
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
-from solvers.verdict.ranking import beats, best_of
+from solvers.verdict.ranking import beats
 
 _TIED = 1e-7
+_NEAR = 0.02
 _MOST_PIECES = 32
 _MOST_MOVES = 200
 
@@ -40,6 +42,13 @@ def _ties(system: System, outcome: Outcome) -> Mask:
     return np.abs(gaps) <= _TIED * sizes + 1e-14
 
 
+def nearby_kinks(system: System, outcome: Outcome) -> Mask:
+    """Those that are near enough to be why a method stalled."""
+    middle = Outcome({node.name: ranges.middle(node) for node in system.variables})
+    (gaps, sizes), usual = _gaps(system, outcome), _gaps(system, middle)[0]
+    return np.abs(gaps) <= _NEAR * (sizes + np.abs(usual)) + 1e-14
+
+
 def has_kinks(system: System) -> bool:
     return bool(without_kinks(system)[1])
 
@@ -56,15 +65,22 @@ class Pieces:
         lifted, self._kinks = without_kinks(system)
         self._lifted = lifted.with_numbers_of(system)
 
-    def _solve(self, start: Outcome, sides: Array, tries: int = 3) -> tuple[Outcome, Mask]:
-        """The optimum on these sides, and the kinks whose two parts are both in use there."""
+    def _solve(self, start: Outcome, sides: Array, closely: bool) -> tuple[Outcome, Mask]:
+        """The optimum on these sides, and the kinks whose two parts are both in use there.
+
+        A method may leap to another basin. To stay `closely`, the check goes first.
+        """
         gaps, point, nodes = _gaps(self._system, start)[0], dict(start.point), []
         for kink, gap, side in zip(self._kinks, gaps.tolist(), sides, strict=True):
             for name, sign in zip(kink.parts, (1, -1), strict=True):
                 node = replace(self._lifted.nodes[name], upper=0.0 if side == -sign else np.inf)
                 point[name] = min(max(sign * gap, 0.0), node.upper)
                 nodes.append(node)
-        found = converge(self._lifted.with_nodes(nodes), point, self._run, self._method, tries)
+        piece, found = self._lifted.with_nodes(nodes), Outcome(point, weights=start.weights)
+        if closely and len(point) < CHECKED_UP_TO:
+            found = check(piece, found, self._run, steps=6)
+        if found.claim != "local":
+            found = converge(piece, found.point, self._run, self._method, 3 if sides.all() else 1)
         both = np.array([min(found.point[name] for name in kink.parts) for kink in self._kinks])
         found.point = {node.name: found.point[node.name] for node in self._system.free}
         if found.prices:
@@ -75,10 +91,10 @@ class Pieces:
     def _sides(self, outcome: Outcome) -> Array:
         return np.where(_gaps(self._system, outcome)[0] < 0, -1.0, 1.0)
 
-    def _exact(self, start: Outcome, sides: Array) -> tuple[Outcome, Array]:
+    def _exact(self, start: Outcome, sides: Array, closely: bool = True) -> tuple[Outcome, Array]:
         """The optimum with as many kinks free as leaves it exact, and the sides that it took."""
         for left in (2, 1, 0):
-            found, misused = self._solve(start, sides, 3 if sides.all() else 1)
+            found, misused = self._solve(start, sides, closely)
             if sides.all() or (found.claim == "local" and not misused.any()):
                 break
             held = misused if left > 1 and misused.any() else sides == 0
@@ -87,37 +103,41 @@ class Pieces:
 
     def descend(self, start: Outcome) -> Outcome:
         """Go from piece to piece, until none of those that meet at the design has a better one."""
-        best, sides = self._exact(start, np.zeros(len(self._kinks)))
+        system, own = self._system, self._sides(start)
+        best, sides = self._exact(start, np.where(nearby_kinks(system, start), 0, own), False)
+        if beats(system, start, best):
+            best, sides = self._exact(start, own)
         for _ in range(_MOST_MOVES):
-            ties = np.flatnonzero(_ties(self._system, best) & (sides != 0))
+            ties = np.flatnonzero(_ties(system, best) & (sides != 0))
             if not len(ties):
                 return best
+            if len(ties) > 1 and (freed := self._freed(best, sides, ties)):
+                best, sides = freed
+                continue
             settled = best.claim == "local" and 2 ** len(ties) <= _MOST_PIECES
-            if len(ties) > 1 and (freed := self._holds_when_freed(best, sides, ties)):
-                return freed
             for other in self._across(sides, ties):
                 if self._run.clock.stopped:
                     return _unsettled(best)
                 found, taken = self._exact(best, other)
-                if beats(self._system, found, best):
+                if beats(system, found, best):
                     best, sides = found, taken
                     break
-                settled &= found.claim == "local"
+                settled &= found.claim == "local" and not beats(system, best, found)
             else:
                 if not settled:
                     return _unsettled(best)
                 # On one side alone, the kink would take a part of the other limits' prices.
-                return (len(ties) == 1 and self._holds_when_freed(best, sides, ties)) or best
+                freed = self._freed(best, sides, ties) if len(ties) == 1 else None
+                is_same = freed and not beats(system, freed[0], best)
+                return freed[0] if freed and is_same else best
         return _unsettled(best)
 
-    def _holds_when_freed(self, best: Outcome, sides: Array, ties: Indices) -> Outcome | None:
-        """An optimum of the relaxation is one of all the pieces that it covers."""
+    def _freed(self, best: Outcome, sides: Array, ties: Indices) -> tuple[Outcome, Array] | None:
+        """The optimum with these kinks free too, if it is exact. It is then one of every piece."""
         freed = np.where(np.isin(np.arange(len(sides)), ties), 0, sides)
-        found, misused = self._solve(best, freed, 1)
-        if found.claim != "local" or misused.any() or beats(self._system, found, best):
-            return None
-        same = (_ties(self._system, found) & (freed != 0)).sum() == 0
-        return best_of(self._system, [found, best]) if same else None
+        found, misused = self._solve(best, freed, True)
+        is_exact = found.claim == "local" and not misused.any()
+        return (found, freed) if is_exact and not beats(self._system, best, found) else None
 
     @staticmethod
     def _across(sides: Array, ties: Indices) -> Iterator[Array]:

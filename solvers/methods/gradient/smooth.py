@@ -20,6 +20,9 @@ from solvers.verdict.surroundings import Site
 
 Method = Callable[[Nlp, Instance, Run], Answer]
 
+CHECKED_UP_TO = 100
+"""With more variables than this, a method is quicker to reach an optimum than the check is."""
+
 _RESCALINGS = 6
 _DENSE_UP_TO = 200
 _NOT_OPTIMAL = "it stopped at a point that fails the check for an optimum"
@@ -48,8 +51,9 @@ def glide(system: System, start: Outcome, run: Run, method: Method) -> tuple[Out
         if instance.objective_size > 1e-4 * size:  # Else the tolerance was too coarse for the end.
             break
         answer, size = attempt(compiled.nlp, instance, run, method), instance.objective_size
-        outcome, converged = compiled.outcome(system, instance, answer.x), answer.converged
-        if not converged or run.clock.stopped:
+        if answer.converged or not converged:  # At an objective of zero, rounding is all it sees.
+            outcome, converged = compiled.outcome(system, instance, answer.x), answer.converged
+        if not answer.converged or run.clock.stopped:
             break
     return outcome, converged
 

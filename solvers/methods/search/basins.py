@@ -16,9 +16,9 @@ from formulations.analysis.assess import assess
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.starts import Point, find_start
 from formulations.flat.system import System
-from solvers.methods.gradient.descent import BEFORE_A_KINK, across_kinks, confirm, descend
+from solvers.methods.gradient.descent import BEFORE_A_KINK, across_kinks, confirm, creep, descend
 from solvers.methods.gradient.ipopt import WARM, ipopt
-from solvers.methods.gradient.pieces import has_kinks, on_a_kink
+from solvers.methods.gradient.pieces import has_kinks, nearby_kinks
 from solvers.methods.gradient.program import discrete_names
 from solvers.methods.gradient.smooth import glide
 from solvers.methods.run_state import Run
@@ -54,7 +54,7 @@ class _Search:
         self._system, self._run = system, run
         self.basins: list[_Basin] = []
         self.solves = self._arrivals = self._improved_at = 0
-        self._largest, self._ends_at_kinks = 0.0, False
+        self._largest = 0.0
         self.best = known or Outcome(find_start(system, run.start), relaxed=discrete_names(system))
         self._take(known or descend(system, self.best.point, run, ipopt))
 
@@ -67,7 +67,6 @@ class _Search:
         self.best = best_of(self._system, [found, self.best])
         if found.claim == "local":
             self._note(found, True)
-            self._ends_at_kinks |= found is self.best and on_a_kink(self._system, found)
 
     def _note(self, found: Outcome, checked: bool) -> None:
         violation, value = rank(self._system, found)
@@ -91,20 +90,20 @@ class _Search:
             return False
         if found.weights:
             return True
-        between = assess(system, {name: 0.55 * a[name] + 0.45 * b[name] for name in a})
+        between = assess(
+            system, {n.name: 0.55 * a[n.name] + 0.45 * b[n.name] for n in system.variables}
+        )
         return not (between.feasible and between.objectives[0] > value + 100 * margin)
 
     def try_start(self, start: Point, gently: bool) -> None:
         """Solve from here. Only a design that may be the best so far is checked at once."""
         system, run = self._system, self._run
         with run.aside(**{**(WARM if gently else {}), **run.options}) as helper:
-            found, converged = Outcome(start), False
-            if not self._ends_at_kinks:
-                with helper.briefly(BEFORE_A_KINK if has_kinks(system) else _BRIEF):
-                    found, converged = glide(system, found, helper, ipopt)
+            with helper.briefly(BEFORE_A_KINK if has_kinks(system) else _BRIEF):
+                found, converged = glide(system, Outcome(start), helper, ipopt)
             is_feasible = not rank(system, found)[0]
             leads = beats(system, found, self.best, 1e-6 if self.best.claim == "local" else -1e-6)
-            if not converged and has_kinks(system) and (is_feasible or self._ends_at_kinks):
+            if not converged and has_kinks(system) and nearby_kinks(system, found).any():
                 with helper.briefly(_BRIEF):
                     self._take(across_kinks(system, found, helper, ipopt))
             elif is_feasible and leads:
@@ -114,6 +113,9 @@ class _Search:
                 self.best = replace(found, message=self.best.message) if leads else self.best
                 if converged:
                     self._note(found, False)
+            given = Outcome(start)
+            if not rank(system, given)[0] and beats(system, given, self.best, 1e-6):
+                self._take(creep(system, given, helper, ipopt))  # IPOPT leapt out of this basin.
 
     @property
     def enough(self) -> bool:
@@ -160,8 +162,12 @@ def explore(
     effort: float = EFFORT,
     seen: Screen | None = None,
     known: Outcome | None = None,
+    listing: bool = False,
 ) -> Outcome:
-    """The best optimum found, with the others. A screen or a first solve may be at hand already."""
+    """The best optimum found, with the others if `listing`.
+
+    A screen or a first solve may be at hand already.
+    """
     allowed, search = run.effort + effort, _Search(system, run, known)
     if run.clock.stopped:
         return search.best
@@ -174,12 +180,9 @@ def explore(
         ):
             break
         search.try_start(start, gently)
-    others = search.alternatives()
-    found = len(others) + 1 if len(others) < _ALTERNATIVES else f"over {_ALTERNATIVES}"
-    account = f"{seen.rated:,} designs were screened, and {search.solves} local solves "
-    if search.best.claim == "local":
-        account += f"found {found} {'optima' if others else 'optimum'}"
-    else:
-        account = f"{search.best.message}; {account} found nothing better".removeprefix("; ")
+    others = search.alternatives() if listing else []
+    account = f"{seen.rated:,} designs were screened, and {search.solves} local solves were made"
+    if search.best.claim != "local":
+        account = f"{search.best.message}; {account}".removeprefix("; ")
     run.say(account)
-    return replace(search.best, others=others, message=account.replace("  ", " "))
+    return replace(search.best, others=others, message=account)

@@ -29,7 +29,9 @@ _SHIFTED = 8
 def search_mixed(system: System, run: Run) -> Outcome:
     """Search the relaxation widely, and branch only if its optimum is not a real design already."""
     if not any(node.discrete for node in system.variables):
-        found = explore(system, run) if run.widely else solve_locally(system, run, ipopt)
+        found = (
+            explore(system, run, listing=True) if run.widely else solve_locally(system, run, ipopt)
+        )
         return replace(found, solver="ipopt")
     check_options(run)
     if not run.widely:
@@ -38,7 +40,9 @@ def search_mixed(system: System, run: Run) -> Outcome:
         return make_whole(system, relaxed, run)
     with run.aside() as helper:
         seen = screen(system, helper)
-        relaxed = explore(system, helper, effort=EFFORT / 6, seen=seen)
+        # Optima of the relaxation are worth listing only if they are nearly real designs.
+        are_fine = all(n.integer and n.upper >= _FINE for n in system.variables if n.discrete)
+        relaxed = explore(system, helper, EFFORT / 6, seen, listing=are_fine)
     best = make_whole(system, relaxed, run, seen=seen)
     if not rank(system, best)[0]:
         run.improve(rank(system, best)[1])

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import hxopt as hx
 from formulations.compilers.casadi_nlp import Nlp, direct
 from formulations.problems.problem import system_of
-from solvers.methods.gradient.descent import program
+from solvers.methods.gradient.program import program
 from support import model
 
 mp.mp.dps = 120

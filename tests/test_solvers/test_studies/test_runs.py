@@ -113,10 +113,11 @@ def test_a_killed_worker_loses_nothing(heater, tmp_path, venue, request):
 
     killer = threading.Thread(target=kill)
     killer.start()
-    runs = hx.sweep(heater, GRID, folder=tmp_path, **where).runs
+    runs = hx.sweep(heater, GRID, solver="ipopt", folder=tmp_path, **where).runs
     killer.join()
     assert killed[0] < 150
-    assert [run.objective for run in runs] == [run.objective for run in hx.sweep(heater, GRID).runs]
+    undisturbed = hx.sweep(heater, GRID, solver="ipopt").runs
+    assert [run.objective for run in runs] == [run.objective for run in undisturbed]
 
 
 SCHEDULER = """
