@@ -15,7 +15,8 @@ from formulations.compilers.tape import Weights
 from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.scales import objective_size, size_of
-from formulations.flat.system import Array, System
+from formulations.flat.structure import dependents
+from formulations.flat.system import Array, Mask, System
 
 TOLERANCE = 1e-6
 """A constraint holds if it is violated by no more than this share of its scale."""
@@ -23,6 +24,7 @@ TOLERANCE = 1e-6
 EXACT = 1e-11
 """Up to this share, a violation is no more than rounding."""
 
+_EXACT_IF_DISCRETE = 2e-14
 _VANISHED = 1e-3
 _KEPT = 6
 
@@ -89,6 +91,26 @@ def _assess(
     return Assessment(
         (found[:count].T * signs).T, margins, scales, violations, evaluable, values, sizes
     )
+
+
+def leaning(system: System, found: Assessment, relaxed: bool = False) -> Any:
+    """Which constraints are missed by more than rounding, in an array like the violations."""
+    allowed = np.where(discrete_rows(system) & (not relaxed), _EXACT_IF_DISCRETE, EXACT)
+    return (found.violations.T > allowed).T
+
+
+def discrete_rows(system: System) -> Mask:
+    """The constraints on discrete variables alone. No iteration comes into their values."""
+
+    def build() -> Mask:
+        discrete, real = (
+            dependents(system, (node.name for node in system.free if node.discrete == wanted))
+            for wanted in (True, False)
+        )
+        uses = [set(f.names_in(rule.margin)) for rule in system.constraints.values()]
+        return np.array([bool(names & discrete) and not names & real for names in uses], bool)
+
+    return system.compiled("discrete rows", build)
 
 
 def value_names(system: System) -> list[str]:

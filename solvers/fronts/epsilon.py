@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -26,11 +26,18 @@ _HOLD = 1e-7
 """How much of itself an objective may lose while the later ones of its payoff row are improved."""
 
 _WIDE = 5
-"""Until the front has this many points, each is sought in the whole box."""
+"""This many points, and then one of each round, are sought in the whole box.
+
+Once such a search has met a second basin, all are.
+"""
 
 _SAMPLES = 1024
 _ROUNDS = 4
 _SOLVES_PER_POINT = 8
+
+
+Request = tuple[Any, Any, list[Point]]
+"""The weights of the objectives, their limits, and the starts."""
 
 
 @dataclass
@@ -40,6 +47,8 @@ class _Known:
     relaxed: Point
     values: Array
     """The signed objectives, in SI."""
+    narrow: tuple[Any, Any] | None
+    """The weights and limits of its subproblem, if that was solved from the neighbours only."""
 
 
 def _rough_front(system: System, seed: int) -> tuple[list[Point], Array]:
@@ -73,6 +82,7 @@ class Epsilon:
         )
         self._count = len(system.objectives)
         self._known: list[_Known] = []
+        self._has_basins = False
         self.front = Front(problem.name, "epsilon", [])
         self._sample, self._sample_values = _rough_front(system, seed)
         start = find_start(system)
@@ -124,7 +134,7 @@ class Epsilon:
                 )
                 for i in range(self._count)
             ],
-            wide=True,
+            wide=self._count,
         )
         limits: list[list[float | None]] = [[None] * self._count for _ in rows]
         for step in range(1, self._count):
@@ -151,7 +161,8 @@ class Epsilon:
         ends = [[self._known[i].relaxed for i in gap.between] for gap in gaps]
         middles = [[{name: (a[name] + b[name]) / 2 for name in a}] for a, b in ends]
         limits = [gap.limits for gap in gaps]
-        firsts, wide = list(zip(weights, limits, middles, strict=True)), len(scaled) < _WIDE
+        firsts = list(zip(weights, limits, middles, strict=True))
+        wide = len(gaps) if self._has_basins else max(_WIDE - len(scaled), 1)
         found = self._solve(firsts, optional=True, wide=wide)
         # A second try, if a sampled design is better, or if the point is missing, old, or behind
         # its neighbours' chord: on a broken front it may then be on the wrong piece.
@@ -168,14 +179,24 @@ class Epsilon:
                 requests[i] = w, gap.limits, starts
         for needed in (False, True):
             due = [i for i in requests if (found[i] is None) == needed]
-            again = self._solve([requests[i] for i in due], optional=not needed)
+            wide = len(due) * self._has_basins
+            again = self._solve([requests[i] for i in due], not needed, wide)
             for i, second in zip(due, again, strict=True):
                 answers = [known for known in (found[i], second) if known]
                 found[i] = min(
                     answers, key=lambda k: self._scaled(k.values)[0] @ weights[i], default=None
                 )
         self._known += [known for known in found if known]
+        if self._has_basins:
+            self._widen()
         self._sift()
+
+    def _widen(self) -> None:
+        """Seek in the whole box the points that were found before a second basin showed."""
+        due = {i: k.narrow for i, k in enumerate(self._known) if k.narrow and all(k.narrow[0])}
+        requests = [(w, limits, [self._known[i].relaxed]) for i, (w, limits) in due.items()]
+        for i, again in zip(due, self._solve(requests, True, len(due)), strict=True):
+            self._known[i] = again or replace(self._known[i], narrow=None)
 
     def _sift(self) -> None:
         """Drop dominated points, and new points that are old ones again."""
@@ -184,17 +205,19 @@ class Epsilon:
 
     def _solve(
         self,
-        requests: list[tuple[Any, Any, list[Point]]],
+        requests: list[Request],
         optional: bool = False,
-        wide: bool = False,
+        wide: int = 0,
     ) -> list[_Known | None]:
-        """Solve subproblems. One that fails is listed, unless another will stand in for it."""
+        """Solve subproblems. The first `wide` of them are searched widely.
+
+        One that fails is listed, unless another will stand in for it.
+        """
         fixed = {
             "origin": self._origin.tolist(),
             "span": self._span.tolist(),
             "relax": self._relax,
             "seed": self._seed,
-            **({"wide": True} if wide else {}),
         }
         arguments = [
             {
@@ -202,8 +225,9 @@ class Epsilon:
                 "limits": list(limits),
                 "starts": starts,
                 **fixed,
+                **({"wide": True} if i < wide else {}),
             }
-            for weights, limits, starts in requests
+            for i, (weights, limits, starts) in enumerate(requests)
         ]
         found: list[_Known | None] = []
         for given, record in zip(arguments, self._study.map(arguments), strict=True):
@@ -211,9 +235,10 @@ class Epsilon:
             result = Result.from_dict(value["result"], self._problem) if value else None
             self.front.evaluations += result.evaluations if result else 0
             if value and result and result.feasible:
-                found.append(
-                    _Known(result, value["point"], value["relaxed"], signed(result) * self._factors)
-                )
+                self._has_basins |= bool(value.get("other_basins"))
+                narrow = None if "wide" in given else (given["weights"], given["limits"])
+                values = signed(result) * self._factors
+                found.append(_Known(result, value["point"], value["relaxed"], values, narrow))
                 continue
             found.append(None)
             if record and not optional:

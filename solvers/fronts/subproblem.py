@@ -14,13 +14,12 @@ from typing import Any
 import numpy as np
 
 from formulations.analysis.starts import best_samples, find_start
-from formulations.compilers.newton import giving_up_when
 from formulations.flat import formula as f
 from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
 from solvers.clock import Clock
-from solvers.methods.containment import ONE_AT_A_TIME
+from solvers.methods.containment import solving
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import WARM, ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
@@ -36,7 +35,7 @@ from solvers.verdict.ranking import best_of, rank
 
 _ENUMERATE_UP_TO = 100_000
 _RETRIES = 3
-_WIDE_EFFORT = 200.0
+_WIDE_EFFORT = 300.0
 
 
 def _scalarised(system: System) -> System:
@@ -82,7 +81,7 @@ def solve_point(
         values.update({f"_front.{part}_{i}": value for part, value in given.items()})
     scalar = system.compiled("scalarised", lambda: _scalarised(system)).with_numbers_of(system)
     scalar, run = scalar.with_values(values), Run(clock, seed)
-    with ONE_AT_A_TIME, giving_up_when(lambda: clock.stopped):
+    with solving(clock):
         if not relax and combinations(scalar) <= _ENUMERATE_UP_TO:
             best = relaxed = best_in_catalogue(scalar, run)
         else:
@@ -96,7 +95,8 @@ def solve_point(
             result.status = "infeasible"  # It does not meet the limits of this subproblem.
     result.evaluations = run.evaluations
     result.slopes = _slopes(system, relaxed, weights, span)
-    return {"result": result.to_dict(), "point": best.point, "relaxed": relaxed.point}
+    points = {"point": best.point, "relaxed": relaxed.point}
+    return {"result": result.to_dict(), **points, "other_basins": len(relaxed.others)}
 
 
 def _read(record: Record) -> Result | None:

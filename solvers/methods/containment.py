@@ -22,6 +22,9 @@ from multiprocessing.connection import wait
 from types import FrameType
 from typing import Any, BinaryIO, NoReturn, TextIO, TypeVar
 
+import numpy as np
+
+from formulations.compilers.newton import giving_up_when
 from solvers.clock import Clock
 
 T = TypeVar("T")
@@ -174,6 +177,13 @@ def _is_standard_output(log: Any) -> bool:
         return bool(log.fileno() == 1)
     except (AttributeError, OSError, ValueError):
         return False
+
+
+@contextmanager
+def solving(clock: Clock) -> Iterator[None]:
+    """A solve has the solvers to itself, heeds its clock, and meets infinities without a word."""
+    with ONE_AT_A_TIME, giving_up_when(lambda: clock.stopped), np.errstate(all="ignore"):
+        yield
 
 
 @contextmanager

@@ -9,12 +9,11 @@ from functools import partial
 from importlib import import_module
 
 from formulations.analysis.assess import assess
-from formulations.compilers.newton import giving_up_when
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
 from solvers.clock import Clock
-from solvers.methods.containment import ONE_AT_A_TIME
+from solvers.methods.containment import solving
 from solvers.methods.proofs.enumeration import combinations
 from solvers.methods.run_state import Run
 from solvers.results.result import Result
@@ -89,7 +88,7 @@ def find_solver(name: str) -> Solver:
 def warm_up(system: System, solver: str) -> None:
     """Import and compile, so that the time of the next run is that of solving."""
     if solver in (*LOCAL, "ga", "de", "bonmin", "auto") and combinations(system) == math.inf:
-        with ONE_AT_A_TIME:
+        with solving(Clock()):
             find_solver(solver)(system, Run(Clock(1e-3)))
 
 
@@ -102,7 +101,7 @@ def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) ->
         )
     name = choose(system) if solver == "auto" else solver
     function = find_solver(solver) if system.variables else _only_design
-    with ONE_AT_A_TIME, run.clock.catching_interrupts(), giving_up_when(lambda: run.clock.stopped):
+    with solving(run.clock), run.clock.catching_interrupts():
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
         if explain and not result.feasible:

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from itertools import compress
 
-from formulations.analysis.assess import EXACT, assess, value_names
+from formulations.analysis.assess import assess, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.validity import out_of_range
-from formulations.flat.system import System
+from formulations.flat.system import Mask, System
 from hxmodels.errors import listing
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
@@ -26,21 +27,24 @@ def rated_afresh(system: System, outcome: Outcome) -> dict[str, float]:
 
 
 def design_warnings(
-    system: System, result: Result, si: Mapping[str, float], afresh: Mapping[str, float]
+    system: System,
+    result: Result,
+    si: Mapping[str, float],
+    afresh: Mapping[str, float],
+    missed: Mask,
 ) -> Iterator[str]:
     if result.relaxed:
         names = listing(map(system.names.short, result.relaxed))
         yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
     yield from _other_root(system, si, afresh)
-    if result.feasible and result.violation > EXACT:
-        missed = [
-            f"{name} by {f'{-limit.margin:.3g} {limit.unit}'.strip()}"
-            for name, limit in result.constraints.items()
-            if limit.margin and (limit.relative_margin or 0) < -EXACT
+    if result.feasible and missed.any():
+        amounts = [
+            f"{name} by {abs(limit.margin or 0):.3g} {limit.unit}".strip()
+            for name, limit in compress(result.constraints.items(), missed)
         ]
         yield (
             f"The design is feasible only through the tolerance, a millionth of a constraint's "
-            f"largest term: it misses {listing(missed)}."
+            f"largest term: it misses {listing(amounts)}."
         )
     limits = {**result.constraints, **result.bounds}
     if len(shared := [name for name, limit in limits.items() if not limit.price_unique]) > 1:

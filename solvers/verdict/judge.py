@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
-from formulations.analysis.assess import EXACT, TOLERANCE, Assessment, assess, value_names
+from formulations.analysis.assess import TOLERANCE, Assessment, assess, leaning, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.undefined import explain_undefined
 from formulations.analysis.validity import out_of_range
@@ -18,6 +18,7 @@ from solvers.findings import Limit, Status
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome, Prices
 from solvers.verdict.design_warnings import design_warnings, rated_afresh
+from solvers.verdict.ranking import misses_in_whole_numbers
 
 _ACTIVE = 1e-5
 _STATUS: dict[str, Status] = {"global": "globally_optimal", "local": "locally_optimal"}
@@ -31,7 +32,8 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     factors, units = system.compiled("reported", lambda: _reported(system))
     values = {k: si[k] / factor if math.isfinite(si[k]) else None for k, factor in factors.items()}
     status: Status = _STATUS.get(outcome.claim, "feasible") if system.objectives else "feasible"
-    if status == "globally_optimal" and found.worst > EXACT:
+    missed = leaning(system, found, bool(outcome.relaxed))
+    if (status == "globally_optimal" and missed.any()) or misses_in_whole_numbers(system, outcome):
         status = "feasible"
     if not found.feasible:
         status = "infeasible" if found.evaluable else "failed"
@@ -75,7 +77,7 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     elif not found.evaluable:
         undefined = [name for name, limit in result.constraints.items() if limit.margin is None]
         result.message = f"The constraint {listing(undefined)} cannot be evaluated at this design."
-    result.warnings += [*design_warnings(system, result, si, afresh), *outcome.notes]
+    result.warnings += [*design_warnings(system, result, si, afresh, missed), *outcome.notes]
     if senseless := next(out_of_range(system, si, fatal=True), None):
         result.status, result.message = "failed", senseless
     return result

@@ -72,6 +72,21 @@ class LocalModel:
         """What going onto the active limits is worth."""
 
     @property
+    def is_at_a_pole(self) -> bool:
+        """The objective still falls, but so steeply that the rounding of the point swamps a gain.
+
+        Rounding swamps it at the zero of a sum of squares too, but there the model is a bowl.
+        """
+        size = max(abs(self.site.f), 1.0)
+        if self.negligible < 1e-6 * size:
+            return False
+        along = np.abs(self.step @ self.directions)
+        concave = (self.curvatures < -1e3 * self.noise) & (
+            np.abs(self.slopes) * along > 1e-4 * size
+        )
+        return bool((concave | (along > 1e-4)).any())
+
+    @property
     def flat(self) -> Array:
         """The principal directions that have next to no curvature, as columns."""
         return self.directions[:, self.curvatures <= max(1e4 * self.negligible, 1e3 * self.noise)]

@@ -81,6 +81,8 @@ def _improve(model: LocalModel, clock: Clock) -> tuple[Array, bool]:
             return on_limits if np.abs(
                 model.step
             ).max() < 1e-6 and value < np.inf else site.x, False
+    if model.is_at_a_pole:
+        return site.x, False
     if value <= here + least:
         x, here = on_limits, value
     better, complete = Walks(model, x, here).lower_point(clock)

@@ -4,15 +4,23 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-from formulations.analysis.assess import EXACT, assess
+from formulations.analysis.assess import EXACT, assess, discrete_rows, leaning
 from formulations.flat.system import System
 from solvers.verdict.claims import Outcome
+
+
+def misses_in_whole_numbers(system: System, outcome: Outcome) -> bool:
+    """Whether a constraint on discrete variables is off, which no solver's accuracy excuses."""
+    rows = discrete_rows(system)
+    if outcome.relaxed or not rows.any():
+        return False
+    return bool(leaning(system, assess(system, outcome.point, outcome.weights))[rows].any())
 
 
 def rank(system: System, outcome: Outcome, gain: float = 0.0) -> tuple[float, float]:
     """Less is better: the violation, then the objective, improved by the share `gain`."""
     found = assess(system, outcome.point, outcome.weights)
-    if not found.feasible:
+    if not found.feasible or misses_in_whole_numbers(system, outcome):
         return float(found.worst), 0.0
     if not system.objectives:
         return 0.0, 0.0

@@ -8,15 +8,18 @@ from dataclasses import replace
 from formulations.analysis.starts import best_samples, better_sample, find_start
 from formulations.flat.system import System
 from solvers.methods.gradient.ipopt import ipopt
-from solvers.methods.gradient.pieces import Pieces, has_kinks, nearby_kinks, on_a_kink
+from solvers.methods.gradient.pieces import (
+    BEFORE_A_KINK,
+    Pieces,
+    has_kinks,
+    nearby_kinks,
+    on_a_kink,
+)
 from solvers.methods.gradient.program import discrete_names
 from solvers.methods.gradient.smooth import CHECKED_UP_TO, Method, check, converge
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import beats, best_of, rank
-
-BEFORE_A_KINK = 50
-"""A method that has met a kink never converges, so it is given only this many iterations."""
 
 _OTHER_STARTS = 4
 

@@ -17,10 +17,14 @@ from formulations.compilers.kernel import Kernel
 from formulations.flat import ranges
 from formulations.flat.kinks import without_kinks
 from formulations.flat.system import Array, Indices, Mask, System
-from solvers.methods.gradient.smooth import CHECKED_UP_TO, Method, check, converge
+from solvers.methods.gradient.program import discrete_names
+from solvers.methods.gradient.smooth import CHECKED_UP_TO, Method, check, converge, glide
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
-from solvers.verdict.ranking import beats
+from solvers.verdict.ranking import beats, rank
+
+BEFORE_A_KINK = 50
+"""A method that has met a kink never converges, so it is given only this many iterations."""
 
 _TIED = 1e-7
 _NEAR = 0.02
@@ -42,11 +46,11 @@ def _ties(system: System, outcome: Outcome) -> Mask:
     return np.abs(gaps) <= _TIED * sizes + 1e-14
 
 
-def nearby_kinks(system: System, outcome: Outcome) -> Mask:
+def nearby_kinks(system: System, outcome: Outcome, near: float = _NEAR) -> Mask:
     """Those that are near enough to be why a method stalled."""
     middle = Outcome({node.name: ranges.middle(node) for node in system.variables})
     (gaps, sizes), usual = _gaps(system, outcome), _gaps(system, middle)[0]
-    return np.abs(gaps) <= _NEAR * (sizes + np.abs(usual)) + 1e-14
+    return np.abs(gaps) <= near * (sizes + np.abs(usual)) + 1e-14
 
 
 def has_kinks(system: System) -> bool:
@@ -65,19 +69,24 @@ class Pieces:
         lifted, self._kinks = without_kinks(system)
         self._lifted = lifted.with_numbers_of(system)
 
-    def _solve(self, start: Outcome, sides: Array, closely: bool) -> tuple[Outcome, Mask]:
-        """The optimum on these sides, and the kinks whose two parts are both in use there.
-
-        A method may leap to another basin. To stay `closely`, the check goes first.
-        """
+    def _piece(self, start: Outcome, sides: Array) -> tuple[System, Outcome]:
+        """The smooth system on these sides, and the design with its parts."""
         gaps, point, nodes = _gaps(self._system, start)[0], dict(start.point), []
         for kink, gap, side in zip(self._kinks, gaps.tolist(), sides, strict=True):
             for name, sign in zip(kink.parts, (1, -1), strict=True):
                 node = replace(self._lifted.nodes[name], upper=0.0 if side == -sign else np.inf)
                 point[name] = min(max(sign * gap, 0.0), node.upper)
                 nodes.append(node)
-        piece, found = self._lifted.with_nodes(nodes), Outcome(point, weights=start.weights)
-        if closely and len(point) < CHECKED_UP_TO:
+        lifted = Outcome(point, weights=start.weights, relaxed=discrete_names(self._system))
+        return self._lifted.with_nodes(nodes), lifted
+
+    def _solve(self, start: Outcome, sides: Array, closely: bool) -> tuple[Outcome, Mask]:
+        """The optimum on these sides, and the kinks whose two parts are both in use there.
+
+        A method may leap to another basin. To stay `closely`, the check goes first.
+        """
+        piece, found = self._piece(start, sides)
+        if closely and len(found.point) < CHECKED_UP_TO:
             found = check(piece, found, self._run, steps=6)
         if found.claim != "local":
             found = converge(piece, found.point, self._run, self._method, 3 if sides.all() else 1)
@@ -101,12 +110,28 @@ class Pieces:
             sides = np.where(held, self._sides(start), sides)
         return found, sides
 
+    def _first(self, start: Outcome) -> tuple[Outcome, Array]:
+        """Where all the kinks are convex, one solve with all of them free shows the right piece."""
+        system, run = self._system, self._run
+        with run.briefly(BEFORE_A_KINK):
+            found, converged = glide(
+                *self._piece(start, np.zeros(len(self._kinks))), run, self._method
+            )
+        found.point = {node.name: found.point[node.name] for node in system.free}
+        if converged and not rank(system, found)[0] and not beats(system, start, found, 1e-6):
+            return self._exact(
+                found, np.where(nearby_kinks(system, found, 1e-6), 0, self._sides(found))
+            )
+        return self._exact(
+            start, np.where(nearby_kinks(system, start), 0, self._sides(start)), False
+        )
+
     def descend(self, start: Outcome) -> Outcome:
         """Go from piece to piece, until none of those that meet at the design has a better one."""
-        system, own = self._system, self._sides(start)
-        best, sides = self._exact(start, np.where(nearby_kinks(system, start), 0, own), False)
+        system = self._system
+        best, sides = self._first(start)
         if beats(system, start, best):
-            best, sides = self._exact(start, own)
+            best, sides = self._exact(start, self._sides(start))
         for _ in range(_MOST_MOVES):
             ties = np.flatnonzero(_ties(system, best) & (sides != 0))
             if not len(ties):

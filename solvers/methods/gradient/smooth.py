@@ -10,6 +10,7 @@ import numpy as np
 from formulations.analysis.assess import assess
 from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
 from formulations.flat.system import Array, System
+from solvers.methods.gradient.ipopt import WARM
 from solvers.methods.gradient.program import discrete_names, program
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
@@ -111,6 +112,7 @@ def check(
             found = examine_large(nlp, instance, duals * _sizes(instance) / instance.objective_size)
             if found.passed and (lower := _beside(nlp, instance, run, method)) is not None:
                 found.x, found.passed = lower, False
+            found.passed &= not run.clock.stopped
         else:
             found = examine(nlp, instance, run.clock, steps)
         moved = replace(compiled.outcome(system, instance, found.x), message=outcome.message)
@@ -128,12 +130,20 @@ def check(
 
 
 def _beside(nlp: Nlp, instance: Instance, run: Run, method: Method) -> Array | None:
-    """A lower point that is reached from a start just beside this one, as it is from a saddle."""
-    shift = 1e-2 * np.random.default_rng(0).normal(size=len(instance.x))
-    start = np.clip(instance.x + shift, instance.lower, instance.upper)
-    answer = attempt(nlp, replace(instance, x=start), run, method)
-    here, there = (direct(nlp, "gradient")(x, instance.p)[0][0] for x in (instance.x, answer.x))
-    return answer.x if answer.converged and there < here - 1e-6 * min(abs(here), 1) - 1e-9 else None
+    """A lower point that is reached from beside this one, as from a saddle or an inflection.
+
+    The two starts are opposite, so that each variable is tried on both of its sides.
+    """
+    random, site = np.random.default_rng(0), Site(nlp, instance, instance.x)
+    shift = random.choice((-1, 1), len(site.x)) * random.uniform(0.1, 0.2, len(site.x)) * site.sizes
+    for start in (site.x + shift, site.x - shift):
+        with run.aside(**{**WARM, **run.options}) as helper:
+            beside = replace(instance, x=np.clip(start, instance.lower, instance.upper))
+            answer = attempt(nlp, beside, helper, method)
+        there = direct(nlp, "gradient")(answer.x, instance.p)[0][0]
+        if answer.converged and there < site.f - 1e-6 * min(abs(site.f), 1) - 1e-9:
+            return answer.x
+    return None
 
 
 def _sizes(instance: Instance) -> Array:

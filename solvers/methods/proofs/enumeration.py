@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from formulations.analysis.assess import EXACT, TOLERANCE, assess
+from formulations.analysis.assess import TOLERANCE, assess, leaning
 from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.structure import structure
@@ -93,7 +93,7 @@ class Catalogue:
         self._defaults = {node.name: ranges.default(node) for node in system.variables}
         self.names = [node.name for node, _ in self._plan]
         self.settled = self.rated = self.undefined = 0
-        self._allowed, self._near_misses = EXACT, False
+        self._exactly, self._near_misses = True, False
 
     @property
     def proved(self) -> bool:
@@ -114,8 +114,8 @@ class Catalogue:
         Those that are feasible only through the tolerance count only if there are no others.
         """
         with Progress("Combinations", self.size) as progress:
-            for allowed in (EXACT, TOLERANCE):
-                self._allowed = allowed
+            for exactly in (True, False):
+                self._exactly = exactly
                 self.settled = self.rated = self.undefined = feasible = 0
                 for designs, objectives in self._extend(np.empty((0, 1)), 0):
                     progress.update(self.settled)
@@ -142,9 +142,9 @@ class Catalogue:
                 # Earlier, an unknown may fail only because a later variable is at its default.
                 defined = found.evaluable if is_last else np.isfinite(found.violations).all(axis=0)
                 self.undefined += int((~defined).sum()) * behind
-                worst = found.violations.max(axis=0, initial=0)
-                kept = defined & (worst <= self._allowed)
-                self._near_misses |= bool((~kept & (worst <= TOLERANCE)).any())
+                near = defined & (found.violations <= TOLERANCE).all(axis=0)
+                kept = near & ~leaning(tests, found).any(axis=0) if self._exactly else near
+                self._near_misses |= bool((near & ~kept).any())
                 designs = designs[:, kept]
             if not is_last:
                 self.settled += (len(index) - designs.shape[1]) * behind

@@ -16,9 +16,9 @@ from formulations.analysis.assess import assess
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.starts import Point, find_start
 from formulations.flat.system import System
-from solvers.methods.gradient.descent import BEFORE_A_KINK, across_kinks, confirm, creep, descend
+from solvers.methods.gradient.descent import across_kinks, confirm, creep, descend
 from solvers.methods.gradient.ipopt import WARM, ipopt
-from solvers.methods.gradient.pieces import has_kinks, nearby_kinks
+from solvers.methods.gradient.pieces import BEFORE_A_KINK, has_kinks, nearby_kinks
 from solvers.methods.gradient.program import discrete_names
 from solvers.methods.gradient.smooth import glide
 from solvers.methods.run_state import Run
@@ -140,8 +140,8 @@ class _Search:
                 moved = random.permutation(size) < random.integers(1, max(size // 2, 2) + 1)
                 yield seen.point(np.where(moved, drawn, best)), True
 
-    def alternatives(self) -> list[Outcome]:
-        """The other basins whose optima pass the check, the best first."""
+    def check_all(self) -> None:
+        """Keep the best basins whose optima pass the check."""
         system, run = self._system, self._run
         found, self.basins = sorted(self.basins, key=lambda basin: basin.value), []
         with run.aside(**{**WARM, **run.options}) as helper:
@@ -151,7 +151,9 @@ class _Search:
                 elif not run.clock.stopped and len(self.basins) <= _ALTERNATIVES:
                     self._take(confirm(system, basin.outcome, helper))
                     self.solves -= 1
-        value = rank(system, self.best)[1]
+
+    def alternatives(self) -> list[Outcome]:
+        value = rank(self._system, self.best)[1]
         others = [b for b in self.basins if not self._same(b, self.best, value)]
         return [b.outcome for b in sorted(others, key=lambda b: b.value)][:_ALTERNATIVES]
 
@@ -164,7 +166,7 @@ def explore(
     known: Outcome | None = None,
     listing: bool = False,
 ) -> Outcome:
-    """The best optimum found, with the others if `listing`.
+    """The best optimum found, with the others, which are checked if they are for `listing`.
 
     A screen or a first solve may be at hand already.
     """
@@ -180,9 +182,12 @@ def explore(
         ):
             break
         search.try_start(start, gently)
-    others = search.alternatives() if listing else []
+    is_short = not (search.enough or run.clock.stopped) and run.effort > allowed
+    if listing:
+        search.check_all()
     account = f"{seen.rated:,} designs were screened, and {search.solves} local solves were made"
+    account += ", which is all that a search may cost" * is_short
     if search.best.claim != "local":
         account = f"{search.best.message}; {account}".removeprefix("; ")
     run.say(account)
-    return replace(search.best, others=others, message=account)
+    return replace(search.best, others=search.alternatives(), message=account)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import replace
 
-from formulations.analysis.assess import EXACT, assess
+from formulations.analysis.assess import assess, leaning
 from formulations.flat.ranges import WHOLE, is_at
 from formulations.flat.system import System
 from hxmodels.errors import listing
@@ -40,15 +40,13 @@ def search_mixed(system: System, run: Run) -> Outcome:
         return make_whole(system, relaxed, run)
     with run.aside() as helper:
         seen = screen(system, helper)
-        # Optima of the relaxation are worth listing only if they are nearly real designs.
-        are_fine = all(n.integer and n.upper >= _FINE for n in system.variables if n.discrete)
-        relaxed = explore(system, helper, EFFORT / 6, seen, listing=are_fine)
+        relaxed = explore(system, helper, EFFORT / 6, seen)
     best = make_whole(system, relaxed, run, seen=seen)
     if not rank(system, best)[0]:
         run.improve(rank(system, best)[1])
     others = _other_basins(system, relaxed, best, run)
     if others and beats(system, others[0], best):
-        best, others[0] = replace(others[0], message=best.message), replace(best, message="")
+        best, others[0] = replace(others[0], message="from rounding"), replace(best, message="")
     account = f"{best.message}; for the relaxation, {relaxed.message}".removeprefix("; ")
     return replace(best, others=[o for o in others if o.claim == "local"], message=account)
 
@@ -69,8 +67,7 @@ def make_whole(
     nearest = nearest_whole(system, relaxed)
     if not nearest:
         return relaxed
-    off = [k for k, v in nearest.items() if not is_at(relaxed.point[k], v)]
-    off += [k for k, shares in relaxed.weights.items() if max(shares) < 1 - WHOLE]
+    off = _not_whole(relaxed, nearest)
     sampled = screened_design(system, run, seen) if seen else None
     whole = None if off else _already_whole(system, relaxed, nearest)
     if whole and not (sampled and beats(system, sampled, whole)):
@@ -85,6 +82,11 @@ def make_whole(
     if run.clock.stopped:
         return replace(best, claim="none", message="the relaxed optimum was rounded")
     return _branch(system, relaxed, best, run, quick, wide=seen is not None)
+
+
+def _not_whole(relaxed: Outcome, nearest: dict[str, float]) -> list[str]:
+    mixed = [name for name, shares in relaxed.weights.items() if max(shares) < 1 - WHOLE]
+    return [k for k, value in nearest.items() if k in mixed or not is_at(relaxed.point[k], value)]
 
 
 def _leaves_room(system: System, relaxed: Outcome, best: Outcome) -> bool:
@@ -102,7 +104,7 @@ def _already_whole(system: System, relaxed: Outcome, nearest: dict[str, float]) 
         prices=relaxed.prices,
         solver="ipopt",
     )
-    if relaxed.claim != "local" or assess(system, whole.point).worst > EXACT:
+    if relaxed.claim != "local" or leaning(system, assess(system, whole.point)).any():
         return None
     return None if beats(system, relaxed, whole) else whole
 
@@ -165,15 +167,16 @@ def _widely(system: System, best: Outcome, run: Run) -> Outcome:
 
 def _other_basins(system: System, relaxed: Outcome, best: Outcome, run: Run) -> list[Outcome]:
     """The relaxation's other optima, where a real design lies at or right beside them."""
-    found = []
-    for other in relaxed.others if not run.clock.stopped else ():
+    found: list[Outcome] = []
+    for other in relaxed.others:
         nearest = nearest_whole(system, other)
-        off = [k for k, v in nearest.items() if not is_at(other.point[k], v)]
-        real = (
-            _beside(system, other, nearest, off, run)
-            if off
-            else _already_whole(system, other, nearest)
-        )
-        if real and real.claim == "local" and not same_place(system, real, best):
+        if run.clock.stopped:
+            break
+        if off := _not_whole(other, nearest):
+            real = _beside(system, other, nearest, off, run)
+        else:
+            real = polish(system, other.point, nearest, run)
+        is_real = real.claim == "local" and not rank(system, real)[0]
+        if is_real and not any(same_place(system, real, known) for known in (best, *found)):
             found.append(real)
     return sorted(found, key=lambda outcome: rank(system, outcome))

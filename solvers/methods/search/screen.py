@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from formulations.analysis.assess import EXACT, assess
+from formulations.analysis.assess import assess, leaning
 from formulations.analysis.starts import Point, affordable
 from formulations.flat import ranges
 from formulations.flat.sampling import draw
@@ -27,7 +27,7 @@ def scores(system: System, designs: Array, run: Run) -> Array:
     """The objective and the summed violation of each design, as `np.lexsort` orders them."""
     found = assess(system, {n.name: row for n, row in zip(system.variables, designs, strict=True)})
     run.evaluations += designs.shape[1]
-    excess = np.where(found.violations > EXACT, found.violations, 0).sum(axis=0)
+    excess = np.where(leaning(system, found), found.violations, 0).sum(axis=0)
     return np.where(found.evaluable, [found.objectives[0], excess], np.inf)
 
 

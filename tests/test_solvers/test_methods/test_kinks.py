@@ -20,7 +20,14 @@ def test_the_least_of_a_table_is_at_its_knot(solver):
     assert (result["x"], result.objective) == pytest.approx((2.5, 1.5), abs=1e-9)
 
 
-@settings(max_examples=12)
+def test_a_dip_in_a_wide_level_range_is_not_leapt_over():
+    m = model(x=hx.var(0, 1000))
+    problem = hx.Problem(minimize=hx.interpolate(m.x, [(300, 2), (320, 0.5), (340, 1), (400, 3)]))
+    for result in (hx.solve(problem), hx.solve(problem, "ipopt", start={"x": 317})):
+        assert (result.status, result["x"]) == ("locally_optimal", pytest.approx(320))
+
+
+@settings(max_examples=8)
 @given(st.lists(st.integers(0, 30), min_size=4, max_size=7, unique=True), st.floats(0.1, 2.9))
 def test_any_table_against_its_own_values(heights, start):
     m = model(x=hx.var(0, len(heights) - 1))

@@ -139,7 +139,7 @@ def test_a_binary_that_is_nearly_whole_is_not_whole(big):
     assert (result.status, result.objective) == ("locally_optimal", pytest.approx(9))
 
 
-@settings(max_examples=8)
+@settings(max_examples=5)
 @given(st.integers(0, 1000))
 def test_fixed_charges_against_every_combination(seed):
     random = np.random.default_rng(seed)

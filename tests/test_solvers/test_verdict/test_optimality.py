@@ -51,12 +51,36 @@ def test_a_saddle_is_left(objective):
     assert result.objective < -0.9
 
 
-def test_a_saddle_among_many_variables_is_left():
-    m = model(**{f"x{i}": hx.var(-1, 1, default=0) for i in range(220)})
+@pytest.mark.parametrize("way_down", [lambda x: -(x**2), lambda x: x**3, lambda x: -(x**6)])
+def test_a_saddle_among_many_variables_is_left(way_down):
+    m = model(**{f"x{i}": hx.var(-5, 5, default=0) for i in range(220)})
     x = [getattr(m, f"x{i}") for i in range(220)]
-    problem = hx.Problem(minimize=1 + sum(v**2 for v in x[1:]) - x[0] ** 2)
+    problem = hx.Problem(minimize=1 + sum(v**2 for v in x[1:]) + way_down(x[0] / 5))
     result = hx.solve(problem, "ipopt", start={"x0": 0})
     assert (result.status, result.objective) == ("locally_optimal", pytest.approx(0, abs=1e-6))
+
+
+@pytest.mark.parametrize("through_an_equation", [False, True])
+def test_the_last_float_before_a_pole_is_no_optimum(through_an_equation):
+    m = model(x=hx.var(-1, 1), y=hx.var(None, None))
+    pole = 1 / (m.x - 0.3)
+    problem = (
+        hx.Problem(minimize=m.x**2 + m.y, subject_to=m.y == pole)
+        if through_an_equation
+        else hx.Problem(minimize=m.x**2 + pole, vary=[m.x])
+    )
+    result = hx.solve(problem)
+    assert result.objective < -100
+    assert result.status == "feasible"
+
+
+def test_whole_numbers_get_no_allowance_for_rounding():
+    m = model(a=hx.integer(0, 10**7), b=hx.integer(0, 10**7))
+    problem = hx.Problem(minimize=m.a + m.b, subject_to=1000003 * m.a - 999983 * m.b == 1)
+    near = problem.modify(vary={"a": (2899940, 2899960), "b": (2900000, 2900010)})
+    result = hx.solve(near)
+    assert result.status == "feasible"
+    assert "only through the tolerance" in result.warnings[0]
 
 
 @pytest.mark.parametrize("solver", [*SOLVERS, "ga"])
