@@ -26,7 +26,7 @@ def negligible_gain(site: Site, duals: Array, bends: Array) -> float:
     swing = np.abs(bends * own[rows] * own[columns]).sum()
     slope = np.abs(site.gradient) @ own
     cancelled = min(1.0, slope + swing)
-    priced = np.abs(duals[: len(site.g)]) @ site.row_sums(own)
+    priced = np.abs(duals[: len(site.g)]) @ (site.row_sums(own) + 0.1)
     rounding = 2e-15 * (size + slope) + 1e-14 * cancelled + 1e-26 * swing + 1e-13 * priced
     return float(NEGLIGIBLE * min(size, 1.0) + rounding + 1e-150)
 

@@ -30,6 +30,9 @@ EFFORT = 8000.0
 """The most that the local solves of one search may cost, in the unit of `Run.effort`."""
 
 _FEWEST = 3
+_SECOND_LOOK = 20
+"""After so many starts, a box that has shown several basins is screened more finely."""
+_FINER = 16
 _PATIENCE = 60
 _ALTERNATIVES = 8
 _BRIEF = 150
@@ -122,7 +125,8 @@ class _Search:
         """Boender and Rinnooy Kan's rule: less than half a basin is expected to remain."""
         size, known = len(self._system.variables), len(self.basins)
         patience = 2 * self._improved_at + _PATIENCE + 3 * size if known else _PATIENCE / 2
-        wanted = 2 * known**2 + 3 * known + 2 + min(size, 20)
+        # Many variables, and starts that lead nowhere, both leave more room for a narrow basin.
+        wanted = 2 * known**2 + 3 * known + 2 + min(size, 20) + 2 * (self.solves - self._arrivals)
         return self._arrivals > wanted or self.solves > patience
 
     def starts(self, seen: Screen) -> Iterator[tuple[Point, bool]]:
@@ -131,6 +135,9 @@ class _Search:
         leaders, size = list(seen.leaders.T), len(seen.names)
         for turn in count() if seen.sample.size else ():
             drawn = seen.sample[:, random.integers(seen.sample.shape[1])]
+            if turn == _SECOND_LOOK and len(self.basins) > 3:
+                finer = screen(self._system, self._run, _FINER)
+                leaders, seen.rated = [*finer.leaders.T, *leaders], seen.rated + finer.rated
             if leaders and turn % 4 < 2:
                 yield seen.point(leaders.pop(0)), True
             elif turn % 2 == 0 or size == 1:

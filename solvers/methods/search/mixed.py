@@ -41,6 +41,9 @@ def search_mixed(system: System, run: Run) -> Outcome:
     with run.aside() as helper:
         seen = screen(system, helper)
         relaxed = explore(system, helper, EFFORT / 6, seen)
+        if len(relaxed.others) > 2 and not _not_whole(relaxed, nearest_whole(system, relaxed)):
+            helper.seed += 1  # There will be no tree, so the relaxation can have its share.
+            relaxed = explore(system, helper, EFFORT, known=relaxed)
     best = make_whole(system, relaxed, run, seen=seen)
     if not rank(system, best)[0]:
         run.improve(rank(system, best)[1])

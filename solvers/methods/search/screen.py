@@ -46,11 +46,18 @@ class Screen:
         return dict(zip(self.names, design.tolist(), strict=True))
 
 
-def screen(system: System, run: Run) -> Screen:
-    """Sample the box, pick the designs that are far from any better one, and improve each."""
-    nodes, random, before = system.variables, np.random.default_rng(run.seed), run.evaluations
+def screen(system: System, run: Run, times: int = 1) -> Screen:
+    """Sample the box, pick the designs that are far from any better one, and improve each.
+
+    `times` multiplies the size of the sample.
+    """
+    nodes, random, before = (
+        system.variables,
+        np.random.default_rng([run.seed, times]),
+        run.evaluations,
+    )
     names, count = [node.name for node in nodes], affordable(system, _SAMPLES)
-    designs = draw(nodes, count, random)
+    designs = draw(nodes, count * times, random)
     found = scores(system, designs, run)
     for _ in range(4):
         if np.isfinite(found[1]).sum() < min(_LEADERS, count) and not run.clock.stopped:
@@ -60,7 +67,7 @@ def screen(system: System, run: Run) -> Screen:
     if not defined.any():
         return Screen(names, designs[:, :0], designs[:, :0], run.evaluations - before)
     ordered = np.sort(designs, axis=1)
-    best = np.lexsort(found)[: min(defined.sum(), max(count // 5, 2))]
+    best = np.lexsort(found)[: min(defined.sum(), max(count // 5, 2) * min(times, 3))]
     places = _quantiles(ordered, designs[:, best])
     chosen = np.argsort(-_isolation(places), kind="stable")[: max(_LEADERS * count // _SAMPLES, 2)]
     leaders, places, merits = designs[:, best[chosen]], places[:, chosen], found[:, best[chosen]]

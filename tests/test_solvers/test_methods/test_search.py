@@ -81,6 +81,17 @@ def test_a_broken_or_kinked_front(name):
     assert {point.status for point in front} == {"locally_optimal"}
 
 
+def test_a_front_changes_basin_where_the_other_is_better():
+    """The narrow valley is the better one only over a stretch that the first points straddle."""
+    m = model(x=hx.var(0, 1), y=hx.var(0, 1))
+    depth = 0.3 * hx.exp(-(((m.x - 0.62) / 0.2) ** 2))
+    valleys = -0.15 * hx.exp(-(((m.y - 0.7) / 0.3) ** 2)) - depth * hx.exp(-((50 * m.y - 5) ** 2))
+    problem = hx.Problem(minimize={"cost": 3 * (1 - m.x) + valleys, "size": m.x})
+    for point in hx.pareto(problem, points=20):
+        across = problem.evaluate(["cost"], {"x": point["x"], "y": np.linspace(0, 1, 2001)})
+        assert point["cost"] <= across["cost"].min() + 1e-6
+
+
 @pytest.mark.parametrize("solver", ["ga", "de"])
 def test_a_lower_bound_of_next_to_nothing_is_sampled_like_zero(solver):
     result = hx.solve(standard.single("g2"), solver, options={"generations": 30})

@@ -62,16 +62,24 @@ def test_a_saddle_among_many_variables_is_left(way_down):
 
 @pytest.mark.parametrize("through_an_equation", [False, True])
 def test_the_last_float_before_a_pole_is_no_optimum(through_an_equation):
-    m = model(x=hx.var(-1, 1), y=hx.var(None, None))
-    pole = 1 / (m.x - 0.3)
-    problem = (
-        hx.Problem(minimize=m.x**2 + m.y, subject_to=m.y == pole)
-        if through_an_equation
-        else hx.Problem(minimize=m.x**2 + pole, vary=[m.x])
-    )
-    result = hx.solve(problem)
-    assert result.objective < -100
+    m = model(x=hx.var(-1, 1))
+    pole, rules = 1 / (m.x - 0.3), []
+    if through_an_equation:
+        m.y = hx.var(None, None, default=-3)
+        pole, rules = m.y, [m.y == pole]
+    problem = hx.Problem(minimize=m.x**2 + pole, subject_to=rules)
+    x = 0.3 - 3e-14
+    start = {"x": x, "y": 1 / (x - 0.3)} if through_an_equation else {"x": x}
+    result = hx.solve(problem, start=start)
+    assert result.objective < -1e13
     assert result.status == "feasible"
+
+
+def test_a_vertex_at_the_origin_is_an_optimum():
+    m = model(x=hx.var(None, None), z=hx.var(None, None))
+    rules = [m.x <= 3 * m.z, -m.x <= 0.7 * m.z, m.z <= 0.1]
+    result = hx.solve(hx.Problem(minimize=2 * m.z - m.x**2 - m.z**2, subject_to=rules), "ipopt")
+    assert (result.status, result.objective) == ("locally_optimal", pytest.approx(0, abs=1e-12))
 
 
 def test_whole_numbers_get_no_allowance_for_rounding():
