@@ -30,6 +30,8 @@ EFFORT = 8000.0
 """The most that the local solves of one search may cost, in the unit of `Run.effort`."""
 
 _FEWEST = 3
+_LEAST_SHARE = 0.08
+"""Of its effort, a search spends this much however plain the problem looks."""
 _SECOND_LOOK = 20
 """After so many starts, a box that has shown several basins is screened more finely."""
 _FINER = 16
@@ -182,11 +184,9 @@ def explore(
         return search.best
     seen = seen or screen(system, run)
     for start, gently in search.starts(seen):
-        if (
-            run.clock.stopped
-            or search.enough
-            or (run.effort > allowed and search.solves >= _FEWEST)
-        ):
+        is_spent = run.effort > allowed and search.solves >= _FEWEST
+        is_early = run.effort < allowed - (1 - _LEAST_SHARE) * effort
+        if run.clock.stopped or is_spent or (search.enough and not is_early):
             break
         search.try_start(start, gently)
     is_short = not (search.enough or run.clock.stopped) and run.effort > allowed
