@@ -19,13 +19,13 @@ from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
 from solvers.clock import Clock
-from solvers.methods.containment import solving
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import WARM, ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
 from solvers.methods.run_state import Run
 from solvers.methods.search.basins import explore
 from solvers.methods.search.mixed import make_whole
+from solvers.methods.turns import solving
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind, Record
 from solvers.studies.stored_runs import checked

@@ -13,9 +13,9 @@ from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, unknown_name
 from solvers.clock import Clock
-from solvers.methods.containment import solving
 from solvers.methods.proofs.enumeration import combinations
 from solvers.methods.run_state import Run
+from solvers.methods.turns import solving
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge

@@ -23,8 +23,8 @@ from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from solvers.clock import Clock
 from solvers.display.progress import tell
-from solvers.methods.containment import unlogged
 from solvers.methods.run_state import SolverMissingError
+from solvers.methods.silence import unlogged
 from solvers.studies.folders.layout import Record, StudyFolder
 
 Parcel = tuple[str, bytes]

@@ -10,9 +10,9 @@ import numpy as np
 from formulations.compilers.casadi_nlp import Answer, Instance, Nlp, direct
 from formulations.flat.system import Array
 from hxmodels.errors import InputError
-from solvers.methods.containment import silenced
 from solvers.methods.gradient.ipopt import options_of, with_room
 from solvers.methods.run_state import Run, missing
+from solvers.methods.silence import silenced
 
 try:
     import cyipopt as library

@@ -14,8 +14,8 @@ from formulations.compilers.casadi_nlp import Answer, Direct, Instance, Nlp
 from formulations.flat.system import Array
 from hxmodels.errors import InputError
 from solvers.clock import Clock
-from solvers.methods.containment import silenced
 from solvers.methods.run_state import Run
+from solvers.methods.silence import silenced
 
 OPTIONS: dict[str, Any] = {
     "tol": 1e-9,

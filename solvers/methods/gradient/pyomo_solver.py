@@ -7,20 +7,23 @@ import tempfile
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, TextIO
 
 import pyomo.environ as pyo
 from pyomo.opt.solver import SystemCallSolver
 
+from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from formulations.problems.pyomo_export import to_pyomo
-from solvers.methods.containment import silenced, unlogged
 from solvers.methods.gradient.descent import verify
 from solvers.methods.gradient.pyomo_plugin import BundledIpopt
 from solvers.methods.run_state import Run, SolverMissingError
+from solvers.methods.silence import silenced, unlogged
 from solvers.verdict.claims import Outcome
+from solvers.verdict.ranking import rank
 
 _PACKAGES = {"highs": "highspy", "maingo": "maingopy", "gurobi": "gurobipy", "scip_": "pyscipopt"}
 
@@ -89,5 +92,12 @@ def _settle(system: System, outcome: Outcome, optimal: bool, run: Run) -> Outcom
         outcome.relaxed = tuple(node.name for node in discrete)
         return verify(system, outcome, run) if optimal else outcome
     whole = {node.name: node.nearest(outcome.point[node.name]) for node in discrete}
+    claimed = assess(system, outcome.point, outcome.weights).objectives[0]
     outcome.point, outcome.weights = {**outcome.point, **whole}, {}
-    return verify(system.fixed(whole), outcome, run) if optimal else outcome
+    if not optimal:
+        return outcome
+    found = verify(system.fixed(whole), outcome, run)
+    if whole and rank(system, found, gain=1e-4)[1] > claimed + 1e-6:
+        message = "its optimum rests on values that are whole only within its tolerance"
+        return replace(found, claim="none", prices=None, message=message)
+    return found

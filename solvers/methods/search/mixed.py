@@ -49,7 +49,10 @@ def search_mixed(system: System, run: Run) -> Outcome:
         run.improve(rank(system, best)[1])
     others = _other_basins(system, relaxed, best, run)
     if others and beats(system, others[0], best):
-        best, others[0] = replace(others[0], message="from rounding"), replace(best, message="")
+        best, others[0] = (
+            replace(others[0], claim="none", message="by rounding"),
+            replace(best, message=""),
+        )
     account = f"{best.message}; for the relaxation, {relaxed.message}".removeprefix("; ")
     return replace(best, others=[o for o in others if o.claim == "local"], message=account)
 

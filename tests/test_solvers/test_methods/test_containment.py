@@ -11,7 +11,9 @@ import time
 import pytest
 
 from solvers.clock import Clock
-from solvers.methods.containment import ONE_AT_A_TIME, contained, silenced
+from solvers.methods.containment import contained
+from solvers.methods.silence import silenced
+from solvers.methods.turns import ONE_AT_A_TIME
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the tests fork and call glibc")
 

@@ -150,6 +150,14 @@ def test_a_binary_that_is_nearly_whole_is_not_whole(big):
     assert (result.status, result.objective) == ("locally_optimal", pytest.approx(9))
 
 
+def test_another_solvers_nearly_whole_binary_is_no_optimum():
+    m = model(y=hx.integer(0, 1), x=hx.var(0, 10), z=hx.var(0, 10))
+    rules = [m.x <= 1e7 * m.y, m.x + m.z >= 4]
+    problem = hx.Problem(minimize=5 * m.y + m.x + 3 * m.z, subject_to=rules)
+    result = hx.solve(problem, "pyomo:hxopt.ipopt")  # It ends at y = 4e-7.
+    assert (result.status, result.objective) == ("feasible", pytest.approx(12))
+
+
 @settings(max_examples=5)
 @given(st.integers(0, 1000))
 def test_fixed_charges_against_every_combination(seed):
