@@ -46,7 +46,7 @@ def pareto(
 
     method: "epsilon" places `points` points with IPOPT. "nsga2" and "nsga3" breed a `population`
         for some `generations`. "enumerate" gives the whole, exact front of a catalogue.
-    relax: treat whole numbers as real ones.
+    relax: treat whole numbers as real ones. "epsilon" relaxes choices too, and "enumerate" nothing.
     workers, scheduler, folder, redo: as in `sweep`, for the subproblems of "epsilon".
     """
     system = system_of(problem)

@@ -89,7 +89,7 @@ def solve_point(
             if wide and not clock.stopped:
                 best = relaxed = explore(scalar, run, _WIDE_EFFORT, known=relaxed)
             if not relax:
-                best = make_whole(scalar, relaxed, run, quick=True)
+                best = make_whole(scalar, relaxed, run, quick=True, wide=True)
         result = judge(problem, replace(best, prices=None, bound=None, others=[]), "epsilon")
         if rank(scalar, best)[0] and result.feasible:
             result.status = "infeasible"  # It does not meet the limits of this subproblem.

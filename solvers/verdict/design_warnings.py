@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from itertools import compress
@@ -26,6 +27,16 @@ def rated_afresh(system: System, outcome: Outcome) -> dict[str, float]:
     return dict(zip(value_names(system), values.tolist(), strict=False))
 
 
+def runaways(system: System, si: Mapping[str, float]) -> list[str]:
+    """The variables that have gone beyond any likely size, on a side without a bound."""
+    return [
+        node.name
+        for node in system.variables
+        if abs(si[node.name]) > 1e15 * node.unit.factor
+        and math.isinf(node.upper if si[node.name] > 0 else node.lower)
+    ]
+
+
 def design_warnings(
     system: System,
     result: Result,
@@ -37,6 +48,8 @@ def design_warnings(
         names = listing(map(system.names.short, result.relaxed))
         yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
     yield from _other_root(system, si, afresh)
+    if result.status == "feasible" and result.solver != "rate" and (far := runaways(system, si)):
+        yield f"The problem may be unbounded: {listing(map(system.names.short, far))} ran away."
     if result.feasible and missed.any():
         amounts = [
             f"{name} by {abs(limit.margin or 0):.3g} {limit.unit}".strip()

@@ -17,7 +17,7 @@ from hxmodels.errors import listing
 from solvers.findings import Limit, Status
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome, Prices
-from solvers.verdict.design_warnings import design_warnings, rated_afresh
+from solvers.verdict.design_warnings import design_warnings, rated_afresh, runaways
 from solvers.verdict.ranking import misses_in_whole_numbers
 
 _ACTIVE = 1e-5
@@ -35,6 +35,8 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     missed = leaning(system, found, bool(outcome.relaxed))
     if (status == "globally_optimal" and missed.any()) or misses_in_whole_numbers(system, outcome):
         status = "feasible"
+    if runaways(system, si):
+        status = "feasible"  # Out there, rounding hides what is still to be gained.
     if not found.feasible:
         status = "infeasible" if found.evaluable else "failed"
     if outcome.claim == "failed":

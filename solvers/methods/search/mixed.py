@@ -10,7 +10,7 @@ from formulations.flat.ranges import WHOLE, is_at
 from formulations.flat.system import System
 from hxmodels.errors import listing
 from solvers.methods.gradient.bonmin import bonmin, check_options
-from solvers.methods.gradient.descent import solve_locally
+from solvers.methods.gradient.descent import confirm, solve_locally
 from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.run_state import Run
 from solvers.methods.search.basins import EFFORT, explore, same_place
@@ -44,7 +44,7 @@ def search_mixed(system: System, run: Run) -> Outcome:
         if len(relaxed.others) > 2 and not _not_whole(relaxed, nearest_whole(system, relaxed)):
             helper.seed += 1  # There will be no tree, so the relaxation can have its share.
             relaxed = explore(system, helper, EFFORT, known=relaxed)
-    best = make_whole(system, relaxed, run, seen=seen)
+    best = make_whole(system, relaxed, run, wide=True, seen=seen)
     if not rank(system, best)[0]:
         run.improve(rank(system, best)[1])
     others = _other_basins(system, relaxed, best, run)
@@ -64,22 +64,32 @@ def screened_design(system: System, run: Run, seen: Screen | None = None) -> Out
 
 
 def make_whole(
-    system: System, relaxed: Outcome, run: Run, quick: bool = False, seen: Screen | None = None
+    system: System,
+    relaxed: Outcome,
+    run: Run,
+    quick: bool = False,
+    wide: bool = False,
+    seen: Screen | None = None,
 ) -> Outcome:
     """The best real design that a relaxed one leads to.
 
-    `quick` is for one of many subproblems. With the screen that was `seen`, the search is widest.
+    `quick` is for one of many subproblems. `wide` also starts from a screen, which may be at hand.
     """
     nearest = nearest_whole(system, relaxed)
     if not nearest:
         return relaxed
     off = _not_whole(relaxed, nearest)
-    sampled = screened_design(system, run, seen) if seen else None
     whole = None if off else _already_whole(system, relaxed, nearest)
+    if quick and (
+        not wide
+        or all(system.nodes[name].upper >= _FINE and system.nodes[name].integer for name in nearest)
+    ):
+        best = whole or _beside(system, relaxed, nearest, off, run)
+        if best.claim == "local":
+            return best
+    sampled = screened_design(system, run, seen) if wide else None
     if whole and not (sampled and beats(system, sampled, whole)):
         return whole
-    if quick and (best := _beside(system, relaxed, nearest, off, run)).claim == "local":
-        return best
     best = polish(system, relaxed.point, nearest, run)
     if sampled and not run.clock.stopped and _leaves_room(system, relaxed, best):
         polished = polish(system, sampled.point, nearest_whole(system, sampled), run)
@@ -87,7 +97,7 @@ def make_whole(
     best = best_of(system, [best, sampled or best])
     if run.clock.stopped:
         return replace(best, claim="none", message="the relaxed optimum was rounded")
-    return _branch(system, relaxed, best, run, quick, wide=seen is not None)
+    return _branch(system, relaxed, best, run, quick, wide)
 
 
 def _not_whole(relaxed: Outcome, nearest: dict[str, float]) -> list[str]:
@@ -134,26 +144,27 @@ def _branch(
     base = tree.instance
     finished = tree.search(base.lower, base.upper, base.x, EFFORT / 2)
     run.say(f"branch and bound: {tree.nodes} nodes, {'none' if finished else 'some'} left open")
-    ending, settled = "", finished
-    if not (quick and finished):
-        room = not finished or _leaves_room(system, relaxed, tree.best)
-        if room and not rank(system, tree.best)[0]:
-            settled |= step_aside(tree, run, EFFORT / 3)
-            if not finished:
-                before = tree.best
-                search_around(tree, run, EFFORT / 2)
-                settled &= tree.best is before
-        if wide and room and not run.clock.stopped:
-            tree.offer(_widely(system, tree.best, run))
-        before = tree.best
-        design, ending = bonmin(system, base, run) if not run.clock.stopped else (None, "")
+    # A relaxation that runs away, or does not converge, bounds nothing.
+    ending, settled = "", finished and relaxed.claim == "local"
+    room = not settled or _leaves_room(system, relaxed, tree.best)
+    if room and (wide or not (quick and finished)) and not rank(system, tree.best)[0]:
+        settled |= step_aside(tree, run, EFFORT / 3)
+        if not finished:
+            before = tree.best
+            search_around(tree, run, EFFORT / 2)
+            settled &= tree.best is before
+    if wide and room and not (quick or run.clock.stopped):
+        tree.offer(_widely(system, tree.best, run))
+    before = tree.best
+    if not ((quick and finished) or run.clock.stopped):
+        design, ending = bonmin(system, base, run)
         if design:
             tree.offer(polish(system, design.point, nearest_whole(system, design), run))
-        if not finished and rank(system, tree.best)[0] and not run.clock.stopped:
-            # That Bonmin finds nothing is a claim like any other.
-            finished = tree.search(base.lower, base.upper, base.x, 4 * EFFORT)
-        if not rank(system, tree.best)[0] and (tree.best is not before or not settled):
-            settled = step_aside(tree, run, EFFORT) or finished
+    if not finished and rank(system, tree.best)[0] and not run.clock.stopped:
+        # That Bonmin finds nothing is a claim like any other.
+        finished = tree.search(base.lower, base.upper, base.x, 4 * EFFORT)
+    if not rank(system, tree.best)[0] and (tree.best is not before or not settled):
+        settled = step_aside(tree, run, EFFORT)
     how = f"by branch and bound, in {tree.nodes:,} nodes" + ("" if finished else ", unfinished")
     message = "; ".join(filter(None, [how, ending, "prices are for the discrete variables held"]))
     claim = tree.best.claim if settled else "none"
@@ -175,10 +186,13 @@ def _other_basins(system: System, relaxed: Outcome, best: Outcome, run: Run) -> 
     """The relaxation's other optima, where a real design lies at or right beside them."""
     found: list[Outcome] = []
     for other in relaxed.others:
-        nearest = nearest_whole(system, other)
-        if run.clock.stopped:
-            break
-        if off := _not_whole(other, nearest):
+        if run.clock.stopped or len(_not_whole(other, nearest_whole(system, other))) > 1:
+            continue
+        with run.aside() as helper:
+            other = other if other.claim == "local" else confirm(system, other, helper)
+        if other.claim != "local":
+            continue
+        if off := _not_whole(other, nearest := nearest_whole(system, other)):
             real = _beside(system, other, nearest, off, run)
         else:
             real = polish(system, other.point, nearest, run)

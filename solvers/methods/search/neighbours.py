@@ -12,7 +12,7 @@ from solvers.methods.run_state import Run
 from solvers.methods.search.screen import scores
 from solvers.methods.search.tree import Tree
 
-_MOST_PAIRS = 4096
+_MOST_PAIRS = 8192
 _MOST_SHIFTS = 200
 _STRIDES = (1, 2, 4, 16, 64)
 _EACH = 300.0
@@ -41,17 +41,20 @@ def shifted(system: System, starts: Iterable[Array], run: Run) -> Point:
 
 def _near(system: System, design: Array, random: np.random.Generator) -> Array:
     """The design itself, then those with one change, and with two."""
-    changes = [(0, design[0])]
+    changes, most = [(0, design[0])], affordable(system, _MOST_PAIRS)
     for i, node in enumerate(system.variables):
-        steps = (design[i] + sign * stride for stride in _STRIDES for sign in (-1, 1))
+        steps = [design[i] + sign * stride for stride in _STRIDES for sign in (-1, 1)]
+        if node.integer and node.upper - node.lower <= most // len(design):
+            steps = np.arange(np.ceil(node.lower), node.upper + 0.5).tolist()
         values = node.options or {*map(node.nearest, steps if node.integer else ())}
         changes += [(i, value) for value in sorted(values) if value != design[i]]
     rows, values_ = (np.array(column) for column in zip(*changes, strict=True))
-    first, second = np.triu_indices(len(changes))
-    most = len(changes) + affordable(system, _MOST_PAIRS)
-    if len(first) > most:
-        pairs = random.choice(np.arange(len(changes), len(first)), most - len(changes), False)
-        first, second = (np.append(a[: len(changes)], a[pairs]) for a in (first, second))
+    count = len(changes)
+    if count * (count - 1) // 2 <= most:
+        first, second = np.triu_indices(count)
+    else:
+        drawn = random.integers(count, size=(2, most))
+        first, second = np.hstack([[np.zeros(count, int), np.arange(count)], drawn])
     designs = np.repeat(design[:, None], len(first), axis=1)
     for which in (first, second):
         designs[rows[which], np.arange(len(first))] = values_[which]
@@ -65,12 +68,15 @@ def step_aside(tree: Tree, run: Run, effort: float) -> bool:
     if every such move from the best design was tried.
     """
     base, allowed = tree.instance, run.effort + effort
-    moves = [(i, step) for i in np.flatnonzero(tree.discrete).tolist() for step in (-1, 1)]
+    discrete = np.flatnonzero(tree.discrete).tolist()
+    moves = [(i, sign, share) for share in (0, 0.3) for i in discrete for sign in (-1, 1)]
     best, x, left = tree.best, tree.place(tree.best), len(moves)
     while left:
-        i, step = moves[0]
+        i, sign, share = moves[0]
         moves, left = [*moves[1:], moves[0]], left - 1
-        if not base.lower[i] - 1e-9 <= x[i] + step <= base.upper[i] + 1e-9:
+        # In a large number a step of one may change too little to show.
+        step = sign * (np.round(share * abs(x[i])) * (abs(x[i]) > 1e3) if share else 1)
+        if not step or not base.lower[i] - 1e-9 <= x[i] + step <= base.upper[i] + 1e-9:
             continue
         if run.clock.stopped or run.effort > allowed:
             return False

@@ -17,6 +17,7 @@ from formulations.compilers.casadi_nlp import direct
 from formulations.flat.system import Array, Mask, System
 from solvers.methods.gradient.descent import descend
 from solvers.methods.gradient.ipopt import ipopt
+from solvers.methods.gradient.pieces import has_kinks, nearby_kinks
 from solvers.methods.gradient.program import program
 from solvers.methods.gradient.smooth import attempt
 from solvers.methods.run_state import Run
@@ -25,12 +26,14 @@ from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import best_of, rank
 
 _NODE = {
-    "max_iter": 120,
     "tol": 1e-7,
     "mu_strategy": "adaptive",
     "expect_infeasible_problem": "yes",
     "min_refinement_steps": 0,
 }
+_ITERATIONS = 120
+_AMONG_KINKS = 25
+"""Once a node has stalled at a kink others will, and more iterations are no help."""
 _WHOLE = 1e-5
 
 
@@ -85,6 +88,7 @@ class Tree:
             **{name: getattr(own, name) * own.x_size / size for name in ("x", "lower", "upper")},
         )
         self.rows = LinearRows(self._nlp, self.instance, self.discrete)
+        self._iterations = _ITERATIONS
         self._costs = np.zeros((2, 2, len(size)))
         """The summed rise of the bound for each unit moved, and the count, by side and variable."""
         self._polished: dict[tuple[float, ...], tuple[float, float]] = {}
@@ -126,7 +130,7 @@ class Tree:
         box = self.rows.tightened(node.lower, node.upper)
         if box is None:
             return []
-        (lower, upper), (x, value) = box, self._relax(*box, node.x)
+        (lower, upper), (x, value) = box, self._relax(*box, node)
         if node.branch and np.isfinite(value - node.bound):
             i, side, moved = node.branch
             self._costs[:, side, i] += max(value - node.bound, 0) / max(moved, 1e-3), 1
@@ -156,7 +160,7 @@ class Tree:
         rates = np.where(counts > 0, rises / np.maximum(counts, 1), usual) + 1e-3 * usual
         return int(np.where(candidates, rates.prod(axis=0) * (x % 1) * (1 - x % 1), -1).argmax())
 
-    def _relax(self, lower: Array, upper: Array, x: Array) -> tuple[Array, float]:
+    def _relax(self, lower: Array, upper: Array, node: _Node) -> tuple[Array, float]:
         """The relaxed optimum in a box. Its value is infinite if two starts find none."""
         base = self.instance
         held = upper - lower <= 1e-9
@@ -166,25 +170,27 @@ class Tree:
         # A slope may be infinite on a bound, as that of A**0.6 is.
         hair = 1e-13 * (held & ~self.discrete & (lower <= base.lower) & (lower < base.upper))
         lower, upper = lower + hair, upper + hair
-        for start in (x, base.x / 2 + np.clip(1.0, lower, upper) / 2):
-            x, converged = np.clip(start, lower, upper), True
+        for start in (node.x, base.x / 2 + np.clip(1.0, lower, upper) / 2):
+            x, converged, gave_up = np.clip(start, lower, upper), True, False
             if (lower < upper).any():
-                with self._run.aside(**_NODE) as helper:
+                with self._run.aside(**_NODE) as helper, helper.briefly(self._iterations):
                     box = replace(base, x=x, lower=lower, upper=upper)
                     answer = attempt(self._nlp, box, helper, ipopt)
                 x, converged = np.clip(answer.x, lower, upper), answer.converged
+                gave_up = "maximum" in answer.message
             value = direct(self._nlp, "gradient")(x, base.p)[0][0]
             g = direct(self._nlp, "jacobian")(x, base.p)[0]
             excess = np.maximum(base.row_lower - g, g - base.row_upper).max(initial=0)
+            if gave_up and has_kinks(self._system):
+                stalled = self._compiled.outcome(self._system, base, x)
+                if nearby_kinks(self._system, stalled).any():
+                    self._iterations = _AMONG_KINKS
+                    return x, node.bound
             if excess <= 1e-5 and not np.isnan(value):
-                # A solve that did not converge bounds nothing.
-                is_leaf = not (lower < upper)[self.discrete].any()
-                return x, float(
-                    value if converged or is_leaf else min(value, self._cutoff() - 1e-6)
-                )
-            if self.rows.all_linear and converged:
+                return x, float(value) if converged else node.bound  # Else it bounds nothing.
+            if self.rows.all_linear and not gave_up:
                 break
-        return x, np.inf
+        return x, node.bound if gave_up else np.inf
 
     def _attains(self, x: Array, value: float) -> bool:
         """Take the real design here. Returns whether it is as good as the relaxation."""

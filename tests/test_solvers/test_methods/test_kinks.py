@@ -70,6 +70,19 @@ def test_a_kink_in_a_constraint_and_in_an_implicit_equation():
     assert (result.status, result["x"]) == ("locally_optimal", pytest.approx(1))
 
 
+def test_no_design_of_a_grid_dominates_a_mixed_front_with_a_kink():
+    m = model(n=hx.integer(0, 6), t=hx.choice([3.1, 0.7, 5, 1.9]), x=hx.var(0, 4))
+    goals = {
+        "a": m.t * m.n / 3 + abs(m.x - 1.3) + m.x,
+        "b": 10 / (1 + m.t * m.x) + (m.n - 4.2) ** 2 / 3,
+    }
+    problem = hx.Problem(minimize=goals)
+    axes = np.meshgrid(range(7), [3.1, 0.7, 5, 1.9], np.linspace(0, 4, 400))
+    grid = problem.evaluate(["a", "b"], dict(zip("ntx", axes, strict=True)))
+    for point in hx.pareto(problem, points=5):
+        assert not ((grid["a"] < point["a"] - 1e-4) & (grid["b"] <= point["b"])).any()
+
+
 def test_a_kink_with_a_whole_number():
     m = model(n=hx.integer(1, 8), x=hx.var(0, 6))
     result = hx.solve(hx.Problem(minimize=hx.interpolate(m.x, TABLE) + abs(m.n - 1.7 * m.x) / 9))

@@ -75,6 +75,14 @@ def test_the_last_float_before_a_pole_is_no_optimum(through_an_equation):
     assert result.status == "feasible"
 
 
+@pytest.mark.parametrize("gain", [lambda n: n, hx.log])
+def test_a_whole_number_that_runs_away_is_no_optimum(gain):
+    m = model(n=hx.integer(1, None), x=hx.var(0, 1))
+    result = hx.solve(hx.Problem(maximize=gain(m.n) - m.x), time_limit=2)
+    assert (result.status, result.alternatives) == ("feasible", [])
+    assert any("may be unbounded: n" in warning for warning in result.warnings)
+
+
 def test_a_vertex_at_the_origin_is_an_optimum():
     m = model(x=hx.var(None, None), z=hx.var(None, None))
     rules = [m.x <= 3 * m.z, -m.x <= 0.7 * m.z, m.z <= 0.1]
