@@ -10,6 +10,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice, product
+from typing import Any
 
 import numpy as np
 
@@ -61,31 +62,34 @@ def on_a_kink(system: System, outcome: Outcome) -> bool:
     return has_kinks(system) and bool(_ties(system, outcome).any())
 
 
-class Pieces:
-    """`sides` says for each kink whether it is held above (1), held below (-1), or free (0)."""
+def piece_at(system: System, design: Outcome, sides: Any = 0) -> tuple[System, Outcome]:
+    """The smooth system on these sides, and the design with its parts.
 
+    `sides` says for each kink whether it is held above (1), held below (-1), or free (0).
+    """
+    (lifted, kinks), point, nodes = without_kinks(system), dict(design.point), []
+    gaps = _gaps(system, design)[0]
+    for kink, gap, side in zip(
+        kinks, gaps.tolist(), np.broadcast_to(sides, len(kinks)), strict=True
+    ):
+        for name, sign in zip(kink.parts, (1, -1), strict=True):
+            nodes.append(replace(lifted.nodes[name], upper=0.0 if side == -sign else np.inf))
+            point[name] = min(max(sign * gap, 0.0), nodes[-1].upper)
+    smooth = lifted.with_numbers_of(system).with_nodes(nodes)
+    return smooth, Outcome(point, weights=design.weights, relaxed=discrete_names(system))
+
+
+class Pieces:
     def __init__(self, system: System, run: Run, method: Method) -> None:
         self._system, self._run, self._method = system, run, method
-        lifted, self._kinks = without_kinks(system)
-        self._lifted = lifted.with_numbers_of(system)
-
-    def _piece(self, start: Outcome, sides: Array) -> tuple[System, Outcome]:
-        """The smooth system on these sides, and the design with its parts."""
-        gaps, point, nodes = _gaps(self._system, start)[0], dict(start.point), []
-        for kink, gap, side in zip(self._kinks, gaps.tolist(), sides, strict=True):
-            for name, sign in zip(kink.parts, (1, -1), strict=True):
-                node = replace(self._lifted.nodes[name], upper=0.0 if side == -sign else np.inf)
-                point[name] = min(max(sign * gap, 0.0), node.upper)
-                nodes.append(node)
-        lifted = Outcome(point, weights=start.weights, relaxed=discrete_names(self._system))
-        return self._lifted.with_nodes(nodes), lifted
+        self._kinks = without_kinks(system)[1]
 
     def _solve(self, start: Outcome, sides: Array, closely: bool) -> tuple[Outcome, Mask]:
         """The optimum on these sides, and the kinks whose two parts are both in use there.
 
         A method may leap to another basin. To stay `closely`, the check goes first.
         """
-        piece, found = self._piece(start, sides)
+        piece, found = piece_at(self._system, start, sides)
         if closely and len(found.point) < CHECKED_UP_TO:
             found = check(piece, found, self._run, steps=6)
         if found.claim != "local":
@@ -114,9 +118,7 @@ class Pieces:
         """Where all the kinks are convex, one solve with all of them free shows the right piece."""
         system, run = self._system, self._run
         with run.briefly(BEFORE_A_KINK):
-            found, converged = glide(
-                *self._piece(start, np.zeros(len(self._kinks))), run, self._method
-            )
+            found, converged = glide(*piece_at(system, start), run, self._method)
         found.point = {node.name: found.point[node.name] for node in system.free}
         if converged and not rank(system, found)[0] and not beats(system, start, found, 1e-6):
             return self._exact(

@@ -140,9 +140,11 @@ def _branch(
     system: System, relaxed: Outcome, best: Outcome, run: Run, quick: bool, wide: bool
 ) -> Outcome:
     """Our own tree, the neighbourhoods of its best design, and then Bonmin's tree."""
-    tree = Tree(system, relaxed, best, run)
-    base = tree.instance
-    finished = tree.search(base.lower, base.upper, base.x, EFFORT / 2)
+    for lifted in (False, True):
+        tree = Tree(system, relaxed, best, run, lifted)
+        finished, best = tree.search_all(EFFORT / 2), tree.best
+        if not tree.stalled:
+            break
     run.say(f"branch and bound: {tree.nodes} nodes, {'none' if finished else 'some'} left open")
     # A relaxation that runs away, or does not converge, bounds nothing.
     ending, settled = "", finished and relaxed.claim == "local"
@@ -157,12 +159,12 @@ def _branch(
         tree.offer(_widely(system, tree.best, run))
     before = tree.best
     if not ((quick and finished) or run.clock.stopped):
-        design, ending = bonmin(system, base, run)
+        design, ending = bonmin(tree.relaxation, tree.instance, run)
         if design:
             tree.offer(polish(system, design.point, nearest_whole(system, design), run))
     if not finished and rank(system, tree.best)[0] and not run.clock.stopped:
         # That Bonmin finds nothing is a claim like any other.
-        finished = tree.search(base.lower, base.upper, base.x, 4 * EFFORT)
+        finished = tree.search_all(4 * EFFORT)
     if not rank(system, tree.best)[0] and (tree.best is not before or not settled):
         settled = step_aside(tree, run, EFFORT)
     how = f"by branch and bound, in {tree.nodes:,} nodes" + ("" if finished else ", unfinished")

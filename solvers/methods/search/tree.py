@@ -13,11 +13,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from formulations.analysis.starts import find_start
-from formulations.compilers.casadi_nlp import direct
+from formulations.compilers.casadi_nlp import Instance, direct
 from formulations.flat.system import Array, Mask, System
 from solvers.methods.gradient.descent import descend
 from solvers.methods.gradient.ipopt import ipopt
-from solvers.methods.gradient.pieces import has_kinks, nearby_kinks
+from solvers.methods.gradient.pieces import has_kinks, nearby_kinks, piece_at
 from solvers.methods.gradient.program import program
 from solvers.methods.gradient.smooth import attempt
 from solvers.methods.run_state import Run
@@ -32,8 +32,6 @@ _NODE = {
     "min_refinement_steps": 0,
 }
 _ITERATIONS = 120
-_AMONG_KINKS = 25
-"""Once a node has stalled at a kink others will, and more iterations are no help."""
 _WHOLE = 1e-5
 
 
@@ -53,7 +51,7 @@ def polish(
     """The best continuous variables for these discrete ones."""
     held = system.fixed(whole)
     if not held.variables:
-        return Outcome({**start, **whole}, "local")
+        return Outcome(dict(whole), "local")
     with run.aside() as helper:
         found = descend(held, find_start(held, start), helper, ipopt)
     return replace(found, point={**found.point, **whole})
@@ -72,11 +70,17 @@ class _Node:
 class Tree:
     """Keeps the best design of all its searches. Its arrays are scaled, as the solver's are."""
 
-    def __init__(self, system: System, relaxed: Outcome, best: Outcome, run: Run) -> None:
-        self._system, self._run, self._compiled = system, run, program(system)
+    def __init__(
+        self, system: System, relaxed: Outcome, best: Outcome, run: Run, lifted: bool = False
+    ) -> None:
+        """If `lifted`, the relaxations leave both parts of every kink free, and so are smooth."""
+        self._system, self._run, self._lifted = system, run, lifted
+        self.relaxation = piece_at(system, relaxed)[0] if lifted else system
+        self._compiled = program(self.relaxation)
         self._nlp, self.best, self.nodes = self._compiled.nlp, best, 0
-        other = self._compiled.instance(system, best.point)
-        own = self._compiled.instance(system, relaxed.point, relaxed.weights)
+        self.stalled = False
+        """A node ended at a kink, so the search needs a lifted tree."""
+        other, own = self._at(best), self._at(relaxed)
         self.discrete = np.array([not v.is_continuous() for v in self._nlp.variables], bool)
         # A relaxed optimum may lack sizes that a real design has. Whole numbers are not scaled.
         size = np.where(self.discrete, 1.0, np.maximum(own.x_size, other.x_size))
@@ -88,14 +92,17 @@ class Tree:
             **{name: getattr(own, name) * own.x_size / size for name in ("x", "lower", "upper")},
         )
         self.rows = LinearRows(self._nlp, self.instance, self.discrete)
-        self._iterations = _ITERATIONS
         self._costs = np.zeros((2, 2, len(size)))
         """The summed rise of the bound for each unit moved, and the count, by side and variable."""
         self._polished: dict[tuple[float, ...], tuple[float, float]] = {}
 
+    def _at(self, design: Outcome) -> Instance:
+        design = piece_at(self._system, design)[1] if self._lifted else design
+        return self._compiled.instance(self.relaxation, design.point, design.weights)
+
     def place(self, outcome: Outcome) -> Array:
         """A design as a scaled point."""
-        at = self._compiled.instance(self._system, outcome.point, outcome.weights)
+        at = self._at(outcome)
         x = at.x * at.x_size / self.instance.x_size
         return np.where(self.discrete, np.round(x), x)
 
@@ -109,14 +116,17 @@ class Tree:
         violation, objective = rank(self._system, self.best, gain=1e-6)
         return np.inf if violation else objective / self.instance.objective_size - 1e-8
 
+    def search_all(self, effort: float) -> bool:
+        return self.search(self.instance.lower, self.instance.upper, self.instance.x, effort)
+
     def search(self, lower: Array, upper: Array, x: Array, effort: float) -> bool:
         """Dive from the best open node, again and again. True if none is left open."""
         run, waiting = self._run, [_Node(-np.inf, lower, upper, x)]
-        allowed = run.effort + effort
+        allowed, self.stalled = run.effort + effort, False
         while waiting:
             node: _Node | None = heapq.heappop(waiting)
             while node and node.bound < self._cutoff():
-                if run.clock.stopped or run.effort > allowed:
+                if run.clock.stopped or run.effort > allowed or self.stalled:
                     return False
                 children = self._children(node)
                 node = children[0] if children else None
@@ -173,19 +183,17 @@ class Tree:
         for start in (node.x, base.x / 2 + np.clip(1.0, lower, upper) / 2):
             x, converged, gave_up = np.clip(start, lower, upper), True, False
             if (lower < upper).any():
-                with self._run.aside(**_NODE) as helper, helper.briefly(self._iterations):
+                with self._run.aside(**_NODE) as helper, helper.briefly(_ITERATIONS):
                     box = replace(base, x=x, lower=lower, upper=upper)
                     answer = attempt(self._nlp, box, helper, ipopt)
                 x, converged = np.clip(answer.x, lower, upper), answer.converged
-                gave_up = "maximum" in answer.message
+                gave_up = "maximum" in answer.message or "diverg" in answer.message
             value = direct(self._nlp, "gradient")(x, base.p)[0][0]
             g = direct(self._nlp, "jacobian")(x, base.p)[0]
             excess = np.maximum(base.row_lower - g, g - base.row_upper).max(initial=0)
-            if gave_up and has_kinks(self._system):
-                stalled = self._compiled.outcome(self._system, base, x)
-                if nearby_kinks(self._system, stalled).any():
-                    self._iterations = _AMONG_KINKS
-                    return x, node.bound
+            if gave_up and not self._lifted and has_kinks(self._system):
+                end = self._compiled.outcome(self._system, base, x)
+                self.stalled |= bool(nearby_kinks(self._system, end).any())
             if excess <= 1e-5 and not np.isnan(value):
                 return x, float(value) if converged else node.bound  # Else it bounds nothing.
             if self.rows.all_linear and not gave_up:
@@ -194,7 +202,7 @@ class Tree:
 
     def _attains(self, x: Array, value: float) -> bool:
         """Take the real design here. Returns whether it is as good as the relaxation."""
-        found = self._compiled.outcome(self._system, self.instance, x)
+        found = self._compiled.outcome(self.relaxation, self.instance, x)
         whole = nearest_whole(self._system, found)
         if (key := (*whole.values(), round(value, 5))) not in self._polished:
             polished = polish(self._system, found.point, whole, self._run)

@@ -2,6 +2,7 @@
 
 import io
 import time
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,6 +10,8 @@ import pytest
 import hxopt as hx
 from formulations.problems.problem import system_of
 from solvers.clock import Clock
+from solvers.methods.gradient.descent import solve_locally
+from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.proofs import maingo
 from solvers.methods.proofs.maingo_options import weakening
 from solvers.methods.run_state import Run
@@ -101,7 +104,8 @@ def test_without_a_search_there_is_no_bound():
     "options", [{"terminateOnFeasiblePoint": 1}, {"epsilonA": 1e9, "UBP_verbosity": 2}]
 )
 def test_a_search_that_ends_early_has_a_true_bound_and_a_log(options, monkeypatch):
-    monkeypatch.setattr(maingo, "_WORK_ON_THE_BOX", 0)  # Else intervals would find the needle.
+    monkeypatch.setattr(maingo, "_WORK_ON_THE_BOX", 0)  # These two would find the needle.
+    monkeypatch.setattr(maingo, "search_mixed", partial(solve_locally, method=ipopt))
     log = io.StringIO()
     outcome = maingo.prove(system_of(needle()), Run(options=options, log=log))
     assert outcome.claim != "global"
