@@ -37,9 +37,9 @@ def re_solve():
     measured = f"{a / b:.2f} times its time ({20 * a:.1f} against {20 * b:.1f} ms)"
     parts = {
         "IPOPT": "solvers.methods.gradient.ipopt.call",
-        "optimality check": "solvers.methods.gradient.descent.examine",
+        "optimality check": "solvers.methods.gradient.smooth.examine",
         "kernel": "formulations.analysis.assess._assess",
-        "prices": "solvers.methods.gradient.descent._prices",
+        "prices": "solvers.methods.gradient.program.Program.prices",
         "result": "solvers.methods.dispatch.judge",
         "the change": "formulations.problems.problem.Problem.modify",
     }
