@@ -5,11 +5,11 @@ import numpy as np
 from benchmarks.timing import PEAK, Row, python
 
 _PARTS = {
-    "Pyomo model": "solvers.methods.gradient.descent.PyomoModel",
-    "reading it into CasADi": "solvers.methods.gradient.descent.Nlp",
+    "Pyomo model": "solvers.methods.gradient.program.PyomoModel",
+    "reading it into CasADi": "solvers.methods.gradient.program.Nlp",
     "derivatives": "solvers.methods.gradient.ipopt.casadi_solver",
     "kernel": "formulations.analysis.assess._kernel",
-    "prices": "solvers.methods.gradient.descent._prices",
+    "prices": "solvers.methods.gradient.program.Program.prices",
     "IPOPT": "solvers.methods.gradient.ipopt.call",
 }
 _RUN = f"""{PEAK}

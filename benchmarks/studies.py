@@ -16,7 +16,7 @@ _GRID = {"gas.m_dot": "20 kg/s..35 kg/s:50", "c_dP": "8 USD/GJ..32 USD/GJ:40"}
 def two_workers():
     problem = hx.case("air-heater")
     one, two = side_by_side(
-        *(lambda n=n: hx.sweep(problem, _GRID, workers=n) for n in (1, 2)), rounds=3
+        *(lambda n=n: hx.sweep(problem, _GRID, solver="ipopt", workers=n) for n in (1, 2)), rounds=3
     )
     measured = f"{one / two:.2f} times as fast ({two:.1f} against {one:.1f} s)"
     return [
