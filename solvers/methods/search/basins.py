@@ -32,6 +32,8 @@ EFFORT = 8000.0
 _FEWEST = 3
 _LEAST_SHARE = 0.08
 """Of its effort, a search spends this much however plain the problem looks."""
+_RUGGED = 4
+"""With very many basins, a search for a result of its own may spend this many times as much."""
 _SECOND_LOOK = 20
 """After so many starts, a box that has shown several basins is screened more finely."""
 _FINER = 16
@@ -142,11 +144,11 @@ class _Search:
                 leaders, seen.rated = [*finer.leaders.T, *leaders], seen.rated + finer.rated
             if leaders and turn % 4 < 2:
                 yield seen.point(leaders.pop(0)), True
-            elif turn % 2 == 0 or size == 1:
+            elif size == 1 or turn % (2 if len(self.basins) < _ALTERNATIVES else 4) == 0:
                 yield seen.point(drawn), turn % 8 != 2
             else:
                 best = np.array([self.best.point[name] for name in seen.names])
-                moved = random.permutation(size) < random.integers(1, max(size // 2, 2) + 1)
+                moved = random.permutation(size) < random.geometric(max(0.2, 2 / (size + 2)))
                 yield seen.point(np.where(moved, drawn, best)), True
 
     def check_all(self) -> None:
@@ -179,17 +181,19 @@ def explore(
 
     A screen or a first solve may be at hand already.
     """
-    allowed, search = run.effort + effort, _Search(system, run, known)
+    before, search = run.effort, _Search(system, run, known)
     if run.clock.stopped:
         return search.best
     seen = seen or screen(system, run)
+    is_short = False
     for start, gently in search.starts(seen):
-        is_spent = run.effort > allowed and search.solves >= _FEWEST
-        is_early = run.effort < allowed - (1 - _LEAST_SHARE) * effort
-        if run.clock.stopped or is_spent or (search.enough and not is_early):
+        share = (run.effort - before) / effort
+        if run.clock.stopped or (search.enough and share > _LEAST_SHARE):
+            break
+        most = _RUGGED if listing and len(search.basins) > 2 * _ALTERNATIVES else 1
+        if is_short := share > most and search.solves >= _FEWEST:
             break
         search.try_start(start, gently)
-    is_short = not (search.enough or run.clock.stopped) and run.effort > allowed
     if listing:
         search.check_all()
     account = f"{seen.rated:,} designs were screened, and {search.solves} local solves were made"

@@ -80,10 +80,9 @@ def make_whole(
         return relaxed
     off = _not_whole(relaxed, nearest)
     whole = None if off else _already_whole(system, relaxed, nearest)
-    if quick and (
-        not wide
-        or all(system.nodes[name].upper >= _FINE and system.nodes[name].integer for name in nearest)
-    ):
+    if quick and all(n.integer and n.upper >= _FINE for n in system.variables if n.discrete):
+        wide = False  # The relaxation has shown all that a screen could.
+    if quick and not wide:
         best = whole or _beside(system, relaxed, nearest, off, run)
         if best.claim == "local":
             return best
@@ -147,7 +146,7 @@ def _branch(
             break
     run.say(f"branch and bound: {tree.nodes} nodes, {'none' if finished else 'some'} left open")
     # A relaxation that runs away, or does not converge, bounds nothing.
-    ending, settled = "", finished and relaxed.claim == "local"
+    ending, settled = "", finished and (quick or relaxed.claim == "local")
     room = not settled or _leaves_room(system, relaxed, tree.best)
     if room and (wide or not (quick and finished)) and not rank(system, tree.best)[0]:
         settled |= step_aside(tree, run, EFFORT / 3)
