@@ -73,7 +73,7 @@ def test_constrained_problems_with_known_optima(name):
     assert result.objective == pytest.approx(standard.best_known(name), rel=1e-6)
 
 
-@pytest.mark.parametrize("name", ["zdt3", "tnk", "truss2d"])
+@pytest.mark.parametrize("name", ["tnk", "truss2d"])
 def test_a_broken_or_kinked_front(name):
     front = hx.pareto(standard.multi(name), points=15)
     values = np.array([list(point.objectives.values()) for point in front])

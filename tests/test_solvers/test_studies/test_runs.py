@@ -182,6 +182,7 @@ def test_a_killed_driver_loses_nothing_and_resuming_repeats_nothing(tmp_path):
     args = [
         "sweep",
         "air-heater",
+        "--solver=ipopt",
         "--grid",
         f"gas.m_dot={GRID['gas.m_dot']}",
         "--folder",
