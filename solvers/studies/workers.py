@@ -14,7 +14,7 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from concurrent import futures
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, nullcontext, suppress
 from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
@@ -25,6 +25,7 @@ from solvers.clock import Clock
 from solvers.display.progress import tell
 from solvers.methods.run_state import SolverMissingError
 from solvers.methods.silence import unlogged
+from solvers.methods.turns import ONE_AT_A_TIME
 from solvers.studies.folders.layout import Record, StudyFolder
 
 Parcel = tuple[str, bytes]
@@ -149,9 +150,11 @@ class LocalPool:
         while (running or (waiting and not lost)) and not clock.interrupted:
             try:
                 while waiting and len(running) < width and not lost and not clock.stopped:
-                    future = self._executor().submit(
-                        _run_local, waiting[0], clock.remaining, self._folder
-                    )
+                    # The first run forks the workers. No other thread may enter a solver just then.
+                    with nullcontext() if self._pool else ONE_AT_A_TIME:
+                        future = self._executor().submit(
+                            _run_local, waiting[0], clock.remaining, self._folder
+                        )
                     running[future] = waiting.popleft()
             except BrokenProcessPool:
                 lost.append(waiting.popleft())
