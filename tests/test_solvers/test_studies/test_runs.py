@@ -1,4 +1,3 @@
-import gc
 import json
 import multiprocessing
 import os
@@ -7,7 +6,6 @@ import subprocess
 import sys
 import threading
 import time
-import tracemalloc
 from contextlib import contextmanager
 from unittest import mock
 
@@ -238,17 +236,27 @@ def test_a_front_resumes(tmp_path):
         hx.pareto(own_problem(), folder=tmp_path)
 
 
-def test_re_solves_keep_nothing(heater):
-    sizes = []
-    tracemalloc.start()
-    for i in range(600):
-        heater = heater.modify(set={"gas.m_dot": f"{25 + i / 100} kg/s"})
-        hx.solve(heater, "ipopt")
-        if i in (199, 399, 599):
-            gc.collect()
-            sys._clear_type_cache()  # It keeps up to 4096 attribute names, which is no leak.
-            sizes.append(tracemalloc.get_traced_memory()[0])
-    tracemalloc.stop()
+RE_SOLVES = """
+import gc, sys, tracemalloc
+import hxopt as hx
+
+heater = hx.case("air-heater")
+hx.solve(heater, "ipopt")
+tracemalloc.start()
+for i in range(600):
+    heater = heater.modify(set={"gas.m_dot": f"{25 + i / 100} kg/s"})
+    hx.solve(heater, "ipopt")
+    if i in (199, 399, 599):
+        gc.collect()
+        sys._clear_type_cache()  # It keeps up to 4096 attribute names, which is no leak.
+        print(tracemalloc.get_traced_memory()[0])
+"""
+
+
+def test_re_solves_keep_nothing():
+    # In a process of its own, since the count takes in every thread and table of the process.
+    printed = subprocess.check_output([sys.executable, "-c", RE_SOLVES], timeout=300)
+    sizes = [int(size) for size in printed.split()]
     # A leak grows in both spans. Python's table of interned names may be made anew in one of them.
     assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 20_000
 
