@@ -18,6 +18,7 @@ import pyomo.environ as pyo
 from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as ex
 
+from formulations.compilers.native import FreedInTurn
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
 
@@ -133,7 +134,7 @@ def _infinite(limit: Any) -> bool:
     return pyo.value(limit, exception=False) in (np.inf, -np.inf)
 
 
-class Nlp:
+class Nlp(FreedInTurn):
     """Minimise f(x, p) with bounds on x and on the rows g(x, p)."""
 
     def __init__(self, model: Any) -> None:
@@ -299,7 +300,7 @@ class Nlp:
         return self._function("envelope", [ca.densify(ca.gradient(lagrangian, self._held))], duals)
 
 
-class Direct:
+class Direct(FreedInTurn):
     """Calls a CasADi function on NumPy arrays without conversions. Results are the nonzeros."""
 
     def __init__(self, function: Any) -> None:

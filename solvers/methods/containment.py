@@ -18,9 +18,9 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import NoReturn, TextIO, TypeVar
 
+from formulations.compilers.native import ONE_AT_A_TIME
 from solvers.clock import Clock
 from solvers.methods.silence import LIBC, flush_c, plugged, silenced, this_thread
-from solvers.methods.turns import ONE_AT_A_TIME
 
 T = TypeVar("T")
 

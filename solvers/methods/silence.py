@@ -14,7 +14,7 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from typing import Any, BinaryIO, TextIO
 
-from solvers.methods.turns import ONE_AT_A_TIME
+from formulations.compilers.native import ONE_AT_A_TIME
 
 LIBC: Any = ctypes.CDLL(None) if os.name == "posix" else None
 

@@ -19,13 +19,13 @@ from dataclasses import dataclass
 from importlib import import_module
 from typing import Any
 
+from formulations.compilers.native import ONE_AT_A_TIME
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from solvers.clock import Clock
 from solvers.display.progress import tell
 from solvers.methods.run_state import SolverMissingError
 from solvers.methods.silence import unlogged
-from solvers.methods.turns import ONE_AT_A_TIME
 from solvers.studies.folders.layout import Record, StudyFolder
 
 Parcel = tuple[str, bytes]

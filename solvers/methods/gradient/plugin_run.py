@@ -19,11 +19,11 @@ import pyomo.environ as pyo
 from pyomo.core.kernel.block import IBlock
 
 from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, direct
+from formulations.compilers.native import ONE_AT_A_TIME
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
 from solvers.methods.gradient.ipopt import OPTIONS, casadi_solver
 from solvers.methods.silence import silenced
-from solvers.methods.turns import ONE_AT_A_TIME
 
 _READ = frozenset((
     "Block", "BooleanVar", "BuildAction", "BuildCheck", "Connector", "Constraint", "ContinuousSet",

@@ -105,8 +105,8 @@ class BundledIpopt(OptSolver):
         report_timing: bool = False,
         **others: Any,
     ) -> Any:
+        from formulations.compilers.native import ONE_AT_A_TIME
         from solvers.methods.gradient import plugin_run
-        from solvers.methods.turns import ONE_AT_A_TIME
 
         for key in others:
             if key not in _WITHOUT_EFFECT:

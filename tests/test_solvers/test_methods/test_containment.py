@@ -10,10 +10,10 @@ import time
 
 import pytest
 
+from formulations.compilers.native import ONE_AT_A_TIME
 from solvers.clock import Clock
 from solvers.methods.containment import contained
 from solvers.methods.silence import silenced
-from solvers.methods.turns import ONE_AT_A_TIME
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the tests fork and call glibc")
 

@@ -105,3 +105,25 @@ finally:
     done = True
 """)
     assert printed == "[1.0, 1.0]\n"
+
+
+def test_a_solver_is_not_freed_during_another_threads_turn():
+    printed = host("""
+import gc, weakref
+from formulations.compilers.native import ONE_AT_A_TIME
+
+m = pyo.ConcreteModel()
+m.x = pyo.Var()
+m.height = pyo.Objective(expr=(m.x - 1) ** 2)
+solvers = [pyo.SolverFactory("hxopt.ipopt")]
+solvers[0].solve(m)
+native = weakref.ref(solvers[0]._nlp.gradient)
+with ONE_AT_A_TIME:
+    thread = threading.Thread(target=lambda: (solvers.clear(), gc.collect()))
+    thread.start()
+    thread.join()
+    print(native() is not None)
+by_pyomo()
+print(native() is None)
+""")
+    assert printed.split() == ["True", "True"]
