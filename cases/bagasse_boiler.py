@@ -17,7 +17,7 @@ from hxmodels.components.machines import Fan
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.water import Steam, Water
-from hxmodels.language import derived, limit, param, var
+from hxmodels.language import Family, derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
 from hxmodels.thermoeconomics.capital import Annuity, HallCapital
 from hxmodels.thermoeconomics.exergy import ExergyAnalysis
@@ -130,11 +130,11 @@ class BagasseBoiler(Flowsheet):
             m.induced_power: m.electricity * m.induced_fan.power.W,
         }
         # The furnace, the drum and the fans are there already, so only the surfaces are charged.
+        m.capital = Family(spelt="{}_capital")
         for name in ("superheater", "bank", "economiser", "heater"):
             component = getattr(m, name)
-            capital = HallCapital(getattr(component, "model", component))
-            setattr(m, f"{name}_capital", capital)
-            costs[component] = capital.price * m.annuity.rate
+            m.capital[name] = HallCapital(getattr(component, "model", component))
+            costs[component] = m.capital[name].price * m.annuity.rate
         m.total_cost_rate = derived(sum(costs.values()), "USD/h", "Cost of fuel, power and capital")
         fuel = [m.bagasse_feed, m.air_intake, m.forced_power, m.induced_power]
         m.exergy = ExergyAnalysis(m, fuel, [m.mill, m.feedwater], [m.stack], costs)

@@ -75,7 +75,7 @@ class Cgam(Flowsheet):
         m.hours = param("8000 h", "Running time each year")
         names = ("compressor", "preheater", "combustor", "turbine", "evaporator", "economiser")
         charge = m.recovery * m.upkeep / m.hours
-        costs = {getattr(m, name): charge * getattr(m.prices, f"Z_{name}") for name in names}
+        costs = {getattr(m, name): charge * m.prices.Z[name] for name in names}
         costs[m.fuel_supply] = m.c_fuel * m.combustor.Q_fired
         m.cost_rate = derived(sum(costs.values()), "USD/s", "Cost of fuel and capital")
         m.exergy = ExergyAnalysis(

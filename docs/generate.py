@@ -21,8 +21,8 @@ from formulations.flat.names import join
 from formulations.flat.system import System
 from formulations.problems.problem import system_of
 from hxmodels.language.flowsheet import Port
-from hxmodels.language.model import record_of
 from hxmodels.language.quantity import Declaration, Quantity
+from hxmodels.language.record import record_of
 from hxmodels.mechanical.materials import MATERIALS
 from hxopt import models
 from hxopt._cli import command

@@ -75,6 +75,7 @@ def _assess(
     system: System, given: Mapping[str, Any], weights: Weights | None, complete: bool
 ) -> Assessment:
     found = _kernel(system, complete or not system.objectives)(system, given, weights)
+    found, calls = np.split(found, [len(found) - len(_required_calls(system))])
     count, limits = len(system.objectives), len(system.constraints)
     margins, scales = found[count : count + limits], found[count + limits : count + 2 * limits]
     first = count + 2 * limits
@@ -88,6 +89,7 @@ def _assess(
         shortfall[equal] = np.abs(margins[equal])
         violations = np.where(np.isfinite(margins), shortfall / np.maximum(scales, 1e-300), np.inf)
     evaluable = np.isfinite(found[: first + (unknowns if count else len(system.nodes))]).all(axis=0)
+    evaluable &= np.isfinite(calls).all(axis=0)
     return Assessment(
         (found[:count].T * signs).T, margins, scales, violations, evaluable, values, sizes
     )
@@ -136,6 +138,19 @@ def size_formulas(system: System) -> list[f.Formula]:
     return [*(size_of(rule, system) for rule in rules), *goals]
 
 
+def _required_calls(system: System) -> list[f.Formula]:
+    """The calls of black boxes that a design needs, whether or not anything depends on them.
+
+    One that only a disjunction makes just rules out its alternative.
+    """
+
+    def find() -> list[f.Formula]:
+        formulas = (node.formula for node in system.of_kind("derived") if not node.group)
+        return [*dict.fromkeys(call for formula in formulas for call in f.calls_in(formula))]
+
+    return system.compiled("required calls", find) if system.calls else []
+
+
 def _kernel(system: System, complete: bool) -> Kernel:
     def build() -> Kernel:
         limits, sizes = len(system.constraints), size_formulas(system)
@@ -146,6 +161,7 @@ def _kernel(system: System, complete: bool) -> Kernel:
             *sizes[:limits],
             *map(f.name, names),
             *(sizes[limits:] if complete else ()),
+            *_required_calls(system),
         ]
         return Kernel(system, outputs, [node.name for node in system.variables])
 

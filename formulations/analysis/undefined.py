@@ -8,6 +8,7 @@ from collections.abc import Iterable, Mapping
 from formulations.flat.structure import structure
 from formulations.flat.system import System
 from hxmodels.errors import listing
+from hxmodels.language.names import parent
 
 
 def explain_undefined(system: System, values: Mapping[str, float]) -> str:
@@ -21,7 +22,7 @@ def explain_undefined(system: System, values: Mapping[str, float]) -> str:
     order = structure(system)
     for step in order.steps:
         if isinstance(step, str) and not math.isfinite(values[step]):
-            formula = Writer(system, step.rpartition(".")[0]).formula(system.nodes[step].formula)
+            formula = Writer(system, parent(step)).formula(system.nodes[step].formula)
             what = "undefined" if math.isnan(values[step]) else "infinite"
             return f"{step} = {formula} is {what} at {inputs(order.uses[step])}."
         if not isinstance(step, str) and not math.isfinite(values[step.unknowns[0]]):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
 from formulations.flat.system import System
+from hxmodels.language.names import last, unindexed
 
 
 def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterator[str]:
@@ -17,7 +18,7 @@ def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterat
             show = system.nodes[name].unit.show
             side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
             text = f"{name} is {show(si[name])}, {side}: {why or f'outside the range of {model}'}."
-            outside[name.rpartition(".")[2], model].append(text)
+            outside[unindexed(last(name)), model].append(text)
     for texts in outside.values():
         yield from (
             texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]

@@ -16,8 +16,8 @@ from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula
 from formulations.flat.names import tails
 from formulations.flat.system import Constraint, Node, System
-from hxmodels.language.expression import times
-from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES, Primitive
+from hxmodels.language.algebra.expression import times
+from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES, Primitive
 from hxmodels.language.units import Dimension, Unit, coherent, figure
 
 _GREEK = (

@@ -20,7 +20,7 @@ from formulations.flat.formula import Formula, unfold
 from formulations.flat.scales import Scales
 from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
-from hxmodels.language.primitives import ELEMENTARY
+from hxmodels.language.algebra.primitives import ELEMENTARY
 from hxmodels.language.units import BASE_UNITS, NONE, Dimension
 
 

@@ -16,7 +16,8 @@ import numpy as np
 from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula
 from formulations.flat.system import Node, System
-from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES
+from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **ARITHMETIC,
@@ -110,6 +111,12 @@ class Tape(Target):
         slot = self._slot(is_array=any(self._is_array[arg] for arg in args))
         self._steps.append((function, args, slot))
         return slot
+
+    def call(self, box: BlackBox, *args: int) -> int:
+        """With the context, so that no answer is kept from one job for the next."""
+        if (key := (box, *args)) not in self._recorded:
+            self._recorded[key] = self.record(lambda _, *values: box(*values), 0, *args)
+        return self._recorded[key]
 
     def arrange(self, parts: list[tuple[bool, int]]) -> list[tuple[bool, int]]:
         return sorted(parts, key=lambda part: (self._is_array[part[1]], part[0]))

@@ -9,6 +9,8 @@ from typing import Any
 
 from formulations.flat.formula import Formula, elementary_form
 from formulations.flat.system import Node
+from hxmodels.errors import InputError
+from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.units import Dimension
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
@@ -42,9 +44,9 @@ class Target:
     def build(self, formula: Formula) -> Any:
         if formula[0] == "name":
             return self.name(formula[1])
-        if formula not in self._built:
-            self._built[formula] = self._build(formula[0], formula[1:])
-        return self._built[formula]
+        if (built := self._built.get(formula)) is None:
+            built = self._built[formula] = self._build(formula[0], formula[1:])
+        return built
 
     def name(self, name: str) -> Any:
         return self.named[name]
@@ -57,6 +59,9 @@ class Target:
 
     def apply(self, function: str, *args: Any) -> Any:
         return self.functions[function](*args)
+
+    def call(self, box: BlackBox, *args: Any) -> Any:
+        raise InputError(f"This solver needs formulas, so it cannot take the black box {box}.")
 
     def pick(self, choice: Node, cells: Sequence[Formula]) -> Any:
         """The cell that a choice selects while it is free."""
@@ -85,6 +90,8 @@ class Target:
                 return self.pick(choice, args[1:])
             return self.build(choice.cells(args[1:])[choice.value or 0.0])
         values = [self.build(arg) for arg in args]
+        if isinstance(kind, BlackBox):
+            return self.call(kind, *values)
         if kind in self.functions:
             return self.apply(kind, *values)
         inner = copy(self)

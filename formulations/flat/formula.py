@@ -4,7 +4,7 @@
     ("add", term, ...)  with ("neg", x) for a term that is subtracted
     ("mul", factor, ...) with ("inv", x) for a factor that divides
     ("pow", base, exponent)   ("where", ("lt" | "le", a, b), then, otherwise)
-    ("pick", name, cell, ...)   (function, argument, ...)
+    ("pick", name, cell, ...)   (function, argument, ...)   (black_box, argument, ...)
 
 Tuples hash, compare and pickle by value, so equal subexpressions are found with a dictionary, and a
 problem travels to another process without the classes that declared it.
@@ -19,7 +19,9 @@ from typing import Any
 import sympy
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.language.primitives import ELEMENTARY, PRIMITIVES, Pick, Primitive
+from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.algebra.dimensions import Call
+from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES, Pick, Primitive
 
 Formula = tuple[Any, ...]
 LEAVES = ("number", "amount", "name")
@@ -65,20 +67,32 @@ def unfold(formula: Formula) -> Iterator[Formula]:
 ZERO = number(0)
 
 
-def names_in(formula: Formula) -> Iterator[str]:
+def names_in(formula: Formula) -> list[str]:
     """The names that a formula uses, with repeats."""
-    if formula[0] == "name":
-        yield formula[1]
-    elif formula[0] not in LEAVES:
+    names, waiting = [], [formula]
+    while waiting:
+        part = waiting.pop()
+        if part[0] == "name":
+            names.append(part[1])
+        elif part[0] not in LEAVES:
+            waiting += part[:0:-1]
+    return names
+
+
+def calls_in(formula: Formula) -> Iterator[Formula]:
+    """The calls of black boxes in a formula."""
+    if formula[0] not in LEAVES:
+        if isinstance(formula[0], BlackBox):
+            yield formula
         for part in formula[1:]:
-            yield from names_in(part)
+            yield from calls_in(part)
 
 
 def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula:
     """The formula with some of its names replaced."""
     if formula[0] in LEAVES:
         return replacements.get(formula[1], formula) if formula[0] == "name" else formula
-    return (formula[0], *(substitute(part, replacements) for part in formula[1:]))
+    return (formula[0], *[substitute(part, replacements) for part in formula[1:]])
 
 
 def lower(root: Any, symbol: Callable[[Any], Formula]) -> Formula:
@@ -88,7 +102,7 @@ def lower(root: Any, symbol: Callable[[Any], Formula]) -> Formula:
     def walk(node: Any) -> Formula:
         if node.is_Symbol:
             return symbol(node)
-        if node.is_number and (node.is_Atom or not node.has(Primitive)):
+        if node.is_number and (node.is_Atom or not node.has(Primitive, Call)):
             if not (node.is_extended_real and node.is_finite):
                 raise InputError(f"{excerpt(str(root))} has a part that is not a real number.")
             return number(node)
@@ -108,6 +122,8 @@ def lower(root: Any, symbol: Callable[[Any], Formula]) -> Formula:
             otherwise = walk(sympy.Piecewise(*rest)) if rest else None
             return ("where", walk_test(condition), walk(value), otherwise) if rest else walk(value)
         args = [walk(arg) for arg in node.args]
+        if isinstance(node, Call):
+            return (node.box, *args)
         if isinstance(node, sympy.Max | sympy.Min):
             return fold(node.func.__name__.lower(), *args)
         if isinstance(node, Pick | sympy.Abs) or node.func in ELEMENTARY.values():

@@ -38,7 +38,8 @@ def size_of(
     A lone term that is compared with zero has no size of its own near the limit, so the terms of
     its definition count instead. `within` restricts the definitions that may be opened.
     """
-    return _size(list(_terms(constraint.margin)), system, within, True)
+    size = _size(list(terms_of(constraint.slack)), system, within, True)
+    return constraint.while_on(size, f.number(1))
 
 
 def quantity_size(name: str, system: System) -> Formula:
@@ -67,10 +68,10 @@ def _size(
             and (within is None or term[1] in within)
             and system.nodes[term[1]].formula
         ):
-            return _size(list(_terms(system.nodes[term[1]].formula)), system, within, constants)
+            return _size(list(terms_of(system.nodes[term[1]].formula)), system, within, constants)
         if term[0] == "mul":
             return f.product(
-                *(_size(list(_terms(part)), system, within, True) for part in term[1:])
+                *(_size(list(terms_of(part)), system, within, True) for part in term[1:])
             )
         return _lone_size(term, system, within)
     moves = [not moving(system).isdisjoint(f.names_in(term)) for term in bare]
@@ -109,7 +110,7 @@ def _lone_size(term: Formula, system: System, within: Container[str] | None) -> 
         return own
     if kind in ("log", "cos", "acos"):
         return ("max", own, f.number(1))
-    first, *rest = (_size(list(_terms(part)), system, within, True) for part in term[1:])
+    first, *rest = (_size(list(terms_of(part)), system, within, True) for part in term[1:])
     if kind in ("max", "min"):
         larger, smaller = (first, rest[0]) if kind == "max" else (rest[0], first)
         return ("where", ("lt", term[1], term[2]), smaller, larger)
@@ -120,9 +121,9 @@ def _lone_size(term: Formula, system: System, within: Container[str] | None) -> 
     return (kind, first)
 
 
-def _terms(formula: Formula, negated: bool = False) -> Iterator[Formula]:
+def terms_of(formula: Formula, negated: bool = False) -> Iterator[Formula]:
     if formula[0] in ("add", "neg"):
         for part in formula[1:]:
-            yield from _terms(part, negated != (formula[0] == "neg"))
+            yield from terms_of(part, negated != (formula[0] == "neg"))
     elif formula[:2] not in (("number", 0.0), ("amount", 0.0)):
         yield ("neg", formula) if negated else formula

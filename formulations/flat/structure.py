@@ -10,6 +10,7 @@ from math import isfinite
 from formulations.flat import formula as f
 from formulations.flat.system import Constraint, System
 from hxmodels.errors import InputError, listing
+from hxmodels.language.names import suffixed
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,21 @@ def moving(system: System) -> set[str]:
     return system.compiled("moving", lambda: dependents(system, (n.name for n in system.free)))
 
 
+def touching_unknowns(system: System, equations: Iterable[str]) -> set[str]:
+    """Those of the equations that an unknown comes into. The system need not be whole."""
+    users: dict[str, list[str]] = {}
+    for name, used in _definitions(system).items():
+        for other in used:
+            users.setdefault(other, []).append(name)
+    found = {node.name for node in system.of_kind("unknown")}
+    waiting = list(found)
+    while waiting:
+        new = set(users.get(waiting.pop(), ())) - found
+        found |= new
+        waiting += new
+    return {k for k in equations if not found.isdisjoint(f.names_in(system.equations[k].margin))}
+
+
 def _definitions(system: System) -> dict[str, tuple[str, ...]]:
     return {n.name: tuple(dict.fromkeys(f.names_in(n.formula))) for n in system.of_kind("derived")}
 
@@ -72,7 +88,9 @@ def tear_loops(system: System) -> System:
         return system
     nodes = [system.nodes[name] for name in names]
     closures = [
-        Constraint(f"{n.name}_recycle", f.name(n.name), "==", n.formula, n.unit, "The loop closes")
+        Constraint(
+            suffixed(n.name, "_recycle"), f.name(n.name), "==", n.formula, n.unit, "The loop closes"
+        )
         for n in nodes
     ]
     torn = system.with_nodes(replace(n, kind="unknown", formula=(), value=None) for n in nodes)

@@ -17,6 +17,8 @@ from numpy.typing import NDArray
 from formulations.flat import formula as f
 from formulations.flat.formula import Formula
 from formulations.flat.names import Names, tails
+from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.names import parent
 from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
@@ -38,6 +40,8 @@ class Node(Declaration):
     """Declared as a variable, whether or not it is free in this problem."""
     pinned: bool = False
     """Was a variable of this problem until the user set it."""
+    group: str = ""
+    """The disjunction of which it tells the alternative that holds."""
 
     def cells(self, column: Sequence[Formula]) -> dict[float, Formula]:
         """A column of this choice's table, by the value that selects each cell."""
@@ -63,13 +67,28 @@ class Constraint:
     right: Formula
     unit: Unit
     meaning: str = ""
+    unless: tuple[tuple[str, float], ...] = ()
+    """For a row of a disjunction, binaries and their values. Any one of these switches it off."""
+    group: str = ""
+    """The name of that disjunction."""
 
     @property
-    def margin(self) -> Formula:
+    def slack(self) -> Formula:
         """The slack of an inequality, or the residual of an equation."""
         if self.sense == "<=":
             return f.difference(self.right, self.left)
         return f.difference(self.left, self.right)
+
+    @property
+    def margin(self) -> Formula:
+        """The slack, or zero while the row is switched off."""
+        return self.while_on(self.slack, f.ZERO)
+
+    def while_on(self, formula: Formula, otherwise: Formula) -> Formula:
+        for name, value in self.unless:
+            distance = ("abs", f.difference(f.name(name), f.number(value)))
+            formula = ("where", ("lt", f.ZERO, distance), formula, otherwise)
+        return formula
 
 
 @dataclass(frozen=True, slots=True)
@@ -125,6 +144,8 @@ class System:
     """The case's name, or the text of its case file."""
     changes: tuple[dict[str, Any], ...] = ()
     """The arguments of each `modify` since then, with {"python": repr} for objects."""
+    notes: tuple[str, ...] = ()
+    """What every result must warn of."""
     _compiled: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -161,7 +182,7 @@ class System:
             for n in self.nodes.values()
         ]
         rules = [
-            [(k, r.left, r.sense, r.right) for k, r in rules.items()]
+            [(k, r.left, r.sense, r.right, *r.unless) for k, r in rules.items()]
             for rules in (self.equations, self.constraints)
         ]
         goals = [(goal.name, goal.sign) for goal in self.objectives]
@@ -173,7 +194,7 @@ class System:
 
     def in_library(self, name: str) -> bool:
         """Whether a model of the library declared this quantity or rule, in any period."""
-        owner = next((k for k in [*tails(name.rpartition(".")[0])][::-1] if k in self.parts), "")
+        owner = next((k for k in [*tails(parent(name))][::-1] if k in self.parts), "")
         return bool(owner) and self.parts[owner].library
 
     def relabelled(self, **labels: Any) -> System:
@@ -251,6 +272,17 @@ class System:
     def may_have_other_roots(self) -> bool:
         """The kernel finds one root of implicit equations, so enumeration proves nothing."""
         return any(equation.sense == "==" for equation in self.equations.values())
+
+    @property
+    def calls(self) -> list[Formula]:
+        """Each call of a black box, with its arguments."""
+
+        def find() -> list[Formula]:
+            rules = (*self.equations.values(), *self.constraints.values())
+            formulas = [*(n.formula for n in self.of_kind("derived")), *(r.slack for r in rules)]
+            return list(dict.fromkeys(call for each in formulas for call in f.calls_in(each)))
+
+        return self.compiled("calls", find) if BlackBox.any_made else []
 
     @property
     def names(self) -> Names:

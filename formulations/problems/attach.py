@@ -7,7 +7,8 @@ from typing import Any
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language import Attachment, Quantity
-from hxmodels.language.model import Link, default_name
+from hxmodels.language.model import Link
+from hxmodels.language.record import default_name
 from hxmodels.language.units import coherent
 
 

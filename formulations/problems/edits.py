@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from formulations.flat import ranges
-from formulations.flat.names import Names, tails, unused
-from formulations.flat.structure import structure, tear_loops
+from formulations.flat.names import Names
+from formulations.flat.structure import structure, tear_loops, touching_unknowns
 from formulations.flat.system import SIGNS, Node, Objective, System
+from formulations.problems.arguments import keyed, members_of, named, rules_in
 from formulations.problems.collect import (
     Collector,
     Known,
@@ -21,14 +22,18 @@ from formulations.problems.collect import (
     node_from,
     stand_in,
 )
+from formulations.problems.loose import not_applied, report_loose
 from hxmodels.errors import InputError, excerpt, listing
-from hxmodels.language import Model, Quantity, Relation, derived
-from hxmodels.language.dimensions import Leaf
-from hxmodels.language.expression import Expression, is_formula, relate, tree
-from hxmodels.language.model import check_name
+from hxmodels.language import Model, Quantity, derived
+from hxmodels.language.algebra.conditions import Condition, Relation
+from hxmodels.language.algebra.dimensions import Leaf
+from hxmodels.language.algebra.expression import Expression, is_formula, pattern_of, relate
+from hxmodels.language.algebra.families import by_label
+from hxmodels.language.containers import contents
+from hxmodels.language.names import last, parent, split, suffixed, unused
 from hxmodels.language.parser import parse_expression, parse_relation
 from hxmodels.language.quantity import Kind, check_definition
-from hxmodels.language.rules import Rule, as_relation, equation
+from hxmodels.language.rules import Rule, Validity, as_relation, claim, equation
 from hxmodels.vocabulary import FUNCTIONS
 
 
@@ -48,37 +53,25 @@ class Change:
     name: str
 
 
-def _keys(items: Any) -> list[tuple[Any, Any]]:
-    """A mapping's items, or else each item of a list, or the only one, with None."""
-    if isinstance(items, Mapping):
-        return list(items.items())
-    if items is None or isinstance(items, str) or not isinstance(items, Iterable):
-        items = [] if items is None else [items]
-    return [(item, None) for item in items]
-
-
-def _named(items: Any) -> list[tuple[str | None, Any]]:
-    """Items with their names, if a mapping gives any."""
-    if isinstance(items, Mapping):
-        return [(check_name(name), item) for name, item in items.items()]
-    return [(None, item) for item, _ in _keys(items)]
-
-
 def apply(
     system: System, known: Known, change: Change, only_listed_vary: bool = False
 ) -> tuple[System, Known]:
     """The changed system, checked, and the names of its models and quantities."""
-    vary, values, unknowns = _keys(change.vary), _keys(change.set), _keys(change.solve_for)
-    limits = _named(change.subject_to)
+    limits = list(rules_in(change.subject_to))
+    for _, item in limits:
+        claim(item)
+    vary, values, unknowns = keyed(change.vary), keyed(change.set, True), keyed(change.solve_for)
     goals = [
-        *((None, key, _sign(sense)) for key, sense in _keys(change.objectives)),
-        *((name, item, 1) for name, item in _named(change.minimize)),
-        *((name, item, -1) for name, item in _named(change.maximize)),
+        *((None, key, _sign(sense)) for key, sense in keyed(change.objectives)),
+        *((name, item, 1) for name, item in named(change.minimize)),
+        *((name, item, -1) for name, item in named(change.maximize)),
     ]
-    mentioned = [*change.models, *(item for pair in (*vary, *values, *unknowns) for item in pair)]
+    mentioned = [item for _, item in contents([change.models, vary, values, unknowns])]
     mentioned += [item[1] for item in (*limits, *goals)]
     editor = _Editor(system, known)
     editor.include(mentioned, {m: name for name, m in limits if name and isinstance(m, Model)})
+    vary, values = editor.spread(vary, is_domain=True), editor.spread(values)
+    unknowns = editor.spread(unknowns)
     if only_listed_vary and change.vary is not None:
         editor.hold_all_but({editor.node(key).name for key, _ in (*vary, *values, *unknowns)})
     for name, item, _ in goals:
@@ -89,10 +82,10 @@ def apply(
         editor.keep_bounds(editor.node(key), domain)
     for key, relation in unknowns:
         editor.solve_for(editor.node(key), relation)
-    dropped = [name for name, _ in _keys(change.drop)]
+    editor.settle_bare_equalities()
+    dropped = [name for name, _ in keyed(change.drop)]
     editor.drop(dropped, only_if_present=True)
-    for name, item in limits:
-        editor.constrain(name, item)
+    editor.constrain(limits)
     editor.drop(dropped)
     if goals:
         objectives = [Objective(editor.objectives[id(item)], sign) for _, item, sign in goals]
@@ -120,13 +113,21 @@ def _sign(sense: Any) -> int:
 def checked(system: System) -> System:
     """The system with its loops torn, once it is known to be whole and to have enough equations."""
     if open_inputs := system.of_kind("input"):
-        ports = dict.fromkeys(node.name.rpartition(".")[0] or node.name for node in open_inputs)
+        ports = dict.fromkeys(parent(node.name) or node.name for node in open_inputs)
         raise InputError(
             f"Not connected: {listing(ports)}. Connect every inlet to an outlet or a feed."
         )
+    for name, rule in system.compiled("switches", lambda: _switches(system)).items():
+        node = system.nodes[name]
+        if not (node.value in (0, 1) if node.kind == "parameter" else node.binary or node.group):
+            raise InputError(f"{name} chooses an alternative of {rule}, so it must be 0 or 1.")
     system = tear_loops(system)
     structure(system)
     return system
+
+
+def _switches(system: System) -> dict[str, str]:
+    return {name: rule.group for rule in system.constraints.values() for name, _ in rule.unless}
 
 
 class _Editor:
@@ -134,22 +135,55 @@ class _Editor:
         self.system, self.known = system, known
         self.objectives: dict[int, str] = {}
         self._dropped: set[str] = set()
+        self._bare: list[str] = []
 
     def _collect(self, action: Any) -> Any:
         collector = Collector(self.system, self.known)
         result = action(collector)
         self.system, self.known = collector.system(), collector.known
+        self._bare += collector.bare
         return result
 
     def include(self, items: list[Any], labels: Mapping[Model, str] | None = None) -> None:
-        objects = [i for i in items if isinstance(i, Model | Relation | Rule) or is_formula(i)]
+        kinds = Model | Condition | Rule | Validity
+        objects = [item for item in items if isinstance(item, kinds) or is_formula(item)]
         if any(
             not (is_stand_in(i) or (isinstance(i, Quantity) and i in self.known)) for i in objects
         ):
             self._collect(lambda collector: collector.add(objects, labels))
+            if notes := self._collect(lambda collector: list(report_loose(collector))):
+                notes = tuple(dict.fromkeys([*self.system.notes, *notes]))
+                self.system = self.system.relabelled(notes=notes)
+
+    def spread(
+        self, pairs: list[tuple[Any, Any]], is_domain: bool = False
+    ) -> list[tuple[Any, Any]]:
+        """With a pair for each member in place of a family's. Bounds and options go to them all."""
+        found = []
+        for key, given in pairs:
+            if not (members := members_of(key, self.system.names)):
+                found.append((key, given))
+            elif is_domain and not hasattr(given, "items"):
+                found += [(member, given) for member in members.values()]
+            else:
+                shares = by_label(list(members), given, excerpt(str(key), 40), whole=False)
+                found += [(members[labels], share) for labels, share in shares.items()]
+        return found
+
+    def settle_bare_equalities(self) -> None:
+        """A bare == that no unknown comes into is a constraint on the variables."""
+        if self._bare:
+            system = self.system
+            moved = set(self._bare) - touching_unknowns(system, self._bare)
+            if moved:
+                limits = {k: rule for k, rule in system.equations.items() if k in moved}
+                kept = {k: rule for k, rule in system.equations.items() if k not in moved}
+                self.system = replace(
+                    system, equations=kept, constraints=system.constraints | limits
+                )
 
     def node(self, key: Any) -> Node:
-        if not isinstance(key, Quantity | str):
+        if not isinstance(key, Expression | str):
             raise InputError(f"{excerpt(repr(key))} is not a quantity or the name of one.")
         name = key if isinstance(key, str) else name_of(key, self.known)
         return self.system.nodes[self.system.names.find(name)]
@@ -159,12 +193,19 @@ class _Editor:
 
         def plain(item: Any) -> Any:
             if isinstance(item, Mapping):
-                return {plain(key): plain(value) for key, value in item.items()}
+                return {text(key): plain(value) for key, value in item.items()}
+            if isinstance(item, np.ndarray | np.generic) and item.dtype != object:
+                return plain(item.tolist())
             if isinstance(item, list | tuple):
                 return [plain(part) for part in item]
             if isinstance(item, Quantity):
                 return name_of(item, self.known)
             return item if isinstance(item, str | int | float | None) else {"python": repr(item)}
+
+        def text(key: Any) -> Any:
+            return (
+                found if isinstance(found := plain(key), str | int) else str({"python": repr(key)})
+            )
 
         given = {
             key: plain(value)
@@ -173,7 +214,7 @@ class _Editor:
         }
         if isinstance(change.vary, Mapping):  # JSON has no tuples to tell bounds from choices.
             given["vary"] = {
-                plain(k): {"bounds": plain(v)} if isinstance(v, tuple) else plain(v)
+                text(k): {"bounds": plain(v)} if isinstance(v, tuple) else plain(v)
                 for k, v in change.vary.items()
             }
         if isinstance(change.set, Mapping) and any(map(is_formula, change.set.values())):
@@ -220,8 +261,8 @@ class _Editor:
 
     def assigned(self, node: Node, value: Any) -> Node:
         if is_formula(value) and not node.rows:
-            check_definition(tree(value), node.unit, node.name)
-            formula = Collector(self.system, self.known).lower(tree(value))
+            check_definition(pattern_of(value), node.unit, node.name)
+            (formula,) = Collector(self.system, self.known).lower(pattern_of(value))
             return replace(node, kind="derived", formula=formula, options=(), integer=False)
         if node.kind == "derived" and self._depends_on_anything(node):
             raise InputError(
@@ -238,7 +279,7 @@ class _Editor:
             quantity = stand_in(node)
             for sense, bound in zip((">=", "<="), domain, strict=True):
                 if bound is not None:
-                    self.constrain(None, relate(quantity, sense, bound))
+                    self.constrain([(None, relate(quantity, sense, bound))])
 
     def _depends_on_anything(self, node: Node) -> bool:
         """False for a constant, or a cell of a table, which may be overridden."""
@@ -253,41 +294,61 @@ class _Editor:
         self.update([replace(node, kind="unknown", value=guess, integer=False, options=())])
         if relation is not None:
             rule = equation(self._relation(relation), f"Settles {node.name}")
-            name = unused(f"{node.name}_equation", self.system.equations)
+            name = unused(suffixed(node.name, "_equation"), self.system.equations)
             self._collect(lambda collector: collector.add_rule(name, rule))
 
-    def _relation(self, item: Any) -> Relation:
+    def _relation(self, item: Any) -> Condition:
         if isinstance(item, str):
             return parse_relation(item, self._lookup(), FUNCTIONS)
         return as_relation(item)
 
-    def constrain(self, name: str | None, item: Any) -> None:
-        if isinstance(item, Model):
-            return  # Its limits came in with it.
-        if isinstance(item, str) and (match := re.match(r"\s*([^\W\d]\w*)\s*:(.*)", item, re.S)):
-            name, item = name or match[1], match[2]
-        rule = item if isinstance(item, Rule) else Rule(self._relation(item), "", implicit=False)
-        taken = {next(tails(key)) for key in self.system.constraints}
-        label = name or unused(_label(rule.relation), taken)
-        self._collect(lambda collector: collector.add_rule(label, rule))
+    def constrain(self, limits: list[tuple[str | None, Any]]) -> None:
+        rules = []
+        for name, item in limits:
+            if isinstance(item, str) and (
+                match := re.match(r"\s*([^\W\d]\w*)\s*:(.*)", item, re.S)
+            ):
+                name, item = name or match[1], match[2]
+            if isinstance(item, Rule | Validity):
+                rules.append((name, item))
+                if item.ticket and (note := not_applied(item.ticket)) in self.system.notes:
+                    notes = tuple(other for other in self.system.notes if other != note)
+                    self.system = self.system.relabelled(notes=notes)
+            elif not isinstance(item, Model):  # A model's limits came in with it.
+                rules.append((name, Rule(self._relation(item), "", implicit=False)))
+
+        def add(collector: Collector) -> None:
+            taken = {last(k) for key, c in collector.constraints.items() for k in (key, c.group)}
+            for name, rule in rules:
+                label = name or unused(_label(rule), taken)
+                taken.add(last(label))
+                collector.add_rule(label, rule)
+
+        if rules:
+            self._collect(add)
 
     def drop(self, names: list[str], only_if_present: bool = False) -> None:
         """Drop before adding constraints, so that one can be replaced, and after, for the rest."""
         for name in names:
             if name in self._dropped:
                 continue
-            constraints = self.system.constraints
+            system = self.system
             blocks = {
-                key.rsplit(".", n)[0] for key in constraints for n in range(key.count(".") + 1)
+                key: set(_blocks(rule.group or key)) for key, rule in system.constraints.items()
             }
+            known = Names(
+                "constraint or block of constraints", sorted(set().union(*blocks.values()))
+            )
             try:
-                full = Names("constraint or block of constraints", sorted(blocks)).find(str(name))
+                full = set(known.family(str(name)).values()) or {known.find(str(name))}
             except InputError:
                 if only_if_present:
                     continue
                 raise
-            kept = {k: c for k, c in constraints.items() if not f"{k}.".startswith(f"{full}.")}
-            self.system = replace(self.system, constraints=kept)
+            kept = {k: rule for k, rule in system.constraints.items() if full.isdisjoint(blocks[k])}
+            groups = {"", *(rule.group for rule in kept.values())}
+            nodes = {k: node for k, node in system.nodes.items() if node.group in groups}
+            self.system = replace(system, constraints=kept, nodes=nodes)
             self._dropped.add(name)
 
     def name_objective(self, name: str | None, item: Any) -> None:
@@ -296,27 +357,43 @@ class _Editor:
         # A number is a constant objective, which asks for any feasible design.
         if not is_formula(value) and type(item) not in (int, float):
             raise InputError(f"The objective {excerpt(repr(item))} is not an expression.")
-        root = tree(value)
+        pattern = pattern_of(value)
+        (root,) = pattern.trees
         quantity = root.quantity if isinstance(root, Leaf) else None
-        if quantity is not None and name in (None, next(tails(self.node(quantity).name))):
+        if quantity is not None and name in (None, last(self.node(quantity).name)):
             self.objectives[id(item)] = self.node(quantity).name
             return
         label = name or unused("objective", self.system.nodes)
         declaration = derived(value).declaration
         if quantity is not None:
             declaration = replace(declaration, meaning=quantity.declaration.meaning)
-        self._collect(lambda c: c.add_node(node_from(declaration, label, c.lower(root))))
+        self._collect(lambda c: c.add_node(node_from(declaration, label, *c.lower(pattern))))
         self.objectives[id(item)] = label
 
 
-def _label(relation: Relation) -> str:
+def _blocks(name: str) -> Iterator[str]:
+    """A constraint, and the blocks that it is in. A disjunction is dropped only as a whole."""
+    parts = split(name)
+    return (".".join(parts[:count]) for count in range(1, len(parts) + 1))
+
+
+def _label(rule: Rule | Validity) -> str:
     """A name for a constraint that was given none: `Q_min` for `Q >= ...`."""
-    endings = {">=": "min", "<=": "max", "==": "equal"}
-    for side, sense in ((relation.left, relation.sense), (relation.right, _mirror(relation.sense))):
-        if isinstance(side, Leaf) and side.quantity is not None:
-            return f"{next(tails(side.quantity.name))}_{endings[sense]}"
+    if not (isinstance(rule, Rule) and isinstance(relation := rule.relation, Relation)):
+        return (
+            "either" if isinstance(rule, Rule) and rule.relation.alternatives[1:] else "constraint"
+        )
+    endings = {">": "_min", "<": "_max", "=": "_equal"}
+
+    def lone_leaves(*trees: Any) -> list[int | None]:
+        return [relation.sides.leaves.index(t) if isinstance(t, Leaf) else None for t in trees]
+
+    places = relation.sides.fact("lone leaves", lone_leaves)
+    for i, sense in zip(places, (relation.sense[0], _mirror(relation.sense[0])), strict=True):
+        if i is not None and (quantity := relation.sides.leaves[i].quantity) is not None:
+            return suffixed(last(quantity.name), endings[sense])
     return "constraint"
 
 
 def _mirror(sense: str) -> str:
-    return {">=": "<=", "<=": ">="}.get(sense, sense)
+    return {">": "<", "<": ">"}.get(sense, sense)

@@ -12,14 +12,21 @@ from dataclasses import replace
 from typing import Any
 
 from formulations.flat import formula as f
-from formulations.flat.names import join, tails, unused
+from formulations.flat.names import join
 from formulations.flat.structure import dependents
 from formulations.flat.system import Constraint, Node, Objective, Part, System, helper
 from formulations.problems import tabular
 from formulations.problems.edits import checked
-from formulations.problems.problem import Key, Problem, full_name, system_of, with_system
+from formulations.problems.problem import (
+    Key,
+    Problem,
+    each_member,
+    full_name,
+    system_of,
+    with_system,
+)
 from hxmodels.errors import InputError
-from hxmodels.language.model import check_name
+from hxmodels.language.names import check_name, last, suffixed, unused
 
 
 def multi_period(
@@ -49,9 +56,8 @@ def multi_period(
     ):
         raise InputError("The weights must be numbers, none negative and not all zero.")
     cells = tabular.amounts(problem, columns)
-    adjusted = [
-        full_name(problem, key) for key in ([adjust] if isinstance(adjust, str) else adjust)
-    ]
+    keys = dict.fromkeys([adjust] if isinstance(adjust, str) else adjust)
+    adjusted = [full_name(problem, key) for key, _ in each_member(problem, keys)]
     for name, kind in (*((k, "parameter") for k in cells), *((k, "variable") for k in adjusted)):
         if system.nodes[name].kind != kind:
             role = "a column of the table" if kind == "parameter" else "adjusted"
@@ -106,6 +112,7 @@ class _Copier:
                 formula=formula,
                 value=values.get(node.name, node.value),
                 pinned=False,
+                group=node.group and join(label, node.group),
             )
         name = unused(join(label, "weight"), self._nodes)
         self._nodes[name] = replace(
@@ -115,8 +122,10 @@ class _Copier:
         for rules, templates in zip(self._rules, self._rule_templates, strict=True):
             for rule in templates:
                 left, right = (f.substitute(side, renamed) for side in (rule.left, rule.right))
-                rules[join(label, rule.name)] = replace(
-                    rule, name=join(label, rule.name), left=left, right=right
+                name, group = join(label, rule.name), rule.group and join(label, rule.group)
+                unless = tuple((renamed.get(k, f.name(k))[1], value) for k, value in rule.unless)
+                rules[name] = replace(
+                    rule, name=name, left=left, right=right, unless=unless, group=group
                 )
         for entry in self._source.ranges:
             if entry.name in self._varying:
@@ -127,7 +136,7 @@ class _Copier:
         if goal.name not in self._varying:
             return goal
         old = self._source.nodes[goal.name]
-        name = unused(next(tails(goal.name)), {*self._nodes, *self._parts})
+        name = unused(last(goal.name), {*self._nodes, *self._parts})
         each = [f.name(join(label, goal.name)) for label in labels]
         if worst_case:
             self._nodes[name] = Node(
@@ -135,9 +144,8 @@ class _Copier:
             )
             extreme, sense = ("max", ">=") if goal.sign > 0 else ("min", "<=")
             worst = f.fold(extreme, *each)
-            self._rules[0][f"{name}_is_worst"] = Constraint(
-                f"{name}_is_worst", f.name(name), sense, worst, old.unit
-            )
+            rule = Constraint(suffixed(name, "_is_worst"), f.name(name), sense, worst, old.unit)
+            self._rules[0][rule.name] = rule
         else:
             weights = [self._weights[label] for label in labels]
             mean = f.product(f.total(*map(f.product, weights, each)), ("inv", f.total(*weights)))

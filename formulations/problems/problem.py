@@ -12,9 +12,12 @@ from formulations.analysis.starts import default_design
 from formulations.compilers.kernel import evaluate
 from formulations.flat.system import System
 from formulations.problems import edits
+from formulations.problems.arguments import members_of
 from formulations.problems.collect import Known, name_of, stand_in
 from hxmodels.errors import InputError
-from hxmodels.language import Model, Quantity
+from hxmodels.language import Expression, Family, Model, Quantity
+from hxmodels.language.algebra.families import by_label
+from hxmodels.language.containers import contents
 from hxmodels.tables import Table, Tabulated
 
 if TYPE_CHECKING:
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
 
 Key = Quantity | str
 """A quantity, or its name, or a tail of its dotted name."""
+
+_CHANGES = ("vary", "minimize", "maximize", "objectives", "subject_to", "set", "drop", "name")
 
 
 class Problem(Tabulated):
@@ -56,7 +61,7 @@ class Problem(Tabulated):
         drop: str | Iterable[str] = (),
         name: str = "",
     ) -> None:
-        for model in models:
+        for _, model in contents(models):
             if not isinstance(model, Model):
                 raise InputError(
                     f"{model!r} is not a model. Give the rest by keyword: minimize=..."
@@ -93,8 +98,19 @@ class Problem(Tabulated):
         """The problem's name in results."""
         return self._system.title
 
-    def __getitem__(self, key: Key) -> Quantity:
-        """A quantity by name, for use in new constraints and objectives."""
+    def __setattr__(self, key: str, value: Any) -> None:
+        if not key.startswith("_") and (type(self) is Problem or key in _CHANGES):
+            word = key if key in _CHANGES else "minimize" if "obj" in key else "set"
+            raise InputError(
+                f"A problem is never changed, so assigning to its {key} would do nothing. "
+                f"Make another: problem = problem.modify({word}=...)."
+            )
+        object.__setattr__(self, key, value)
+
+    def __getitem__(self, key: Key) -> Any:
+        """A quantity or a family by name, for use in new constraints and objectives."""
+        if members := members_of(key, self._system.names):
+            return Family({labels: self[member] for labels, member in members.items()})
         return stand_in(self._system.nodes[full_name(self, key)])
 
     def evaluate(
@@ -103,11 +119,12 @@ class Problem(Tabulated):
         """Rate many designs at once, with NaN for those that cannot be evaluated.
 
         `at` maps variables and parameters to arrays that broadcast together. Like the results,
-        they are in the units of results: SI, and money as it was declared.
+        they are in the units of results: SI, and money as it was declared. The first axis of a
+        family runs over its members.
         """
         system = self._system
         given: dict[str, Any] = dict(default_design(system))
-        for key, values in (at or {}).items():
+        for key, values in each_member(self, at or {}):
             node = system.nodes[full_name(self, key)]
             if node.kind not in ("variable", "parameter") or (
                 node.rows and node.kind != "variable"
@@ -125,13 +142,21 @@ class Problem(Tabulated):
             np.broadcast_shapes(*shapes.values())
         except ValueError:
             raise InputError(f"These shapes do not broadcast together: {shapes}.") from None
-        keys = [outputs] if isinstance(outputs, str | Quantity) else list(outputs)
-        names = [full_name(self, key) for key in keys]
-        found = evaluate(system, names, given)
+        keys = [outputs] if isinstance(outputs, str | Quantity | Family) else list(outputs)
+        families = {key: members_of(key, system.names) for key in keys}
+        names = {
+            k: [full_name(self, m) for m in list(v.values()) or [k]] for k, v in families.items()
+        }
+        found = evaluate(
+            system, [*dict.fromkeys(n for each in names.values() for n in each)], given
+        )
         for name in found:
             if (factor := system.nodes[name].unit.reported.factor) != 1:
                 found[name] /= factor
-        return {key: found[name] for key, name in zip(keys, names, strict=True)}
+        return {
+            key: np.array([found[name] for name in each]) if families[key] else found[each[0]]
+            for key, each in names.items()
+        }
 
     def to_pyomo(self) -> Any:
         """A new Pyomo `ConcreteModel`, in SI, with starting values and scale factors."""
@@ -152,6 +177,19 @@ class Problem(Tabulated):
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_system": self._system, "_known": {}}
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Problem:
+        """It knows the copies of any models that were copied before it, and else the originals."""
+
+        def twin(item: Any) -> Any:
+            return tuple(map(twin, item)) if type(item) is tuple else memo.get(id(item), item)
+
+        return with_system(self, self._system, {twin(k): name for k, name in self._known.items()})
+
+    def __copy__(self) -> Problem:
+        other = object.__new__(type(self))
+        vars(other).update(vars(self))
+        return other
 
     def __repr__(self) -> str:
         system = self._system
@@ -185,7 +223,21 @@ def models_of(problem: Problem) -> dict[str, Model]:
     return {name: item for item, name in problem._known.items() if isinstance(item, Model)}
 
 
+def each_member(problem: Problem, given: Mapping[Any, Any]) -> list[tuple[Any, Any]]:
+    """A mapping's items, with those of the members in place of a family's."""
+    found = []
+    for key, value in given.items():
+        if members := members_of(key, problem._system.names):
+            if isinstance(value, np.ndarray) and value.shape[:1] == (len(members),):
+                value = dict(zip(members, value, strict=True))
+            shares = by_label(list(members), value, str(key)[:40], whole=False)
+            found += [(members[labels], share) for labels, share in shares.items()]
+        else:
+            found.append((key, value))
+    return found
+
+
 def full_name(problem: Problem, key: Key) -> str:
     """The full dotted name of a quantity of the problem."""
-    name = name_of(key, problem._known) if isinstance(key, Quantity) else str(key)
+    name = name_of(key, problem._known) if isinstance(key, Expression) else str(key)
     return problem._system.names.find(name)

@@ -12,6 +12,7 @@ import numpy as np
 from formulations.flat.system import Array
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError
+from hxmodels.language.names import tidied
 from hxmodels.language.units import read_amount
 
 _HEADING = re.compile(r"(.*?)\s*(?:\[(.*)\]|\((.*)\))\s*", re.DOTALL)
@@ -27,6 +28,12 @@ def split_heading(heading: str) -> tuple[str, str | None]:
         return name.strip(), unit.strip()
     match = _HEADING.fullmatch(heading)
     return (match[1].strip(), match[3].strip()) if match else (heading.strip(), None)
+
+
+def quantity_heading(problem: Problem, heading: str) -> tuple[str, str | None]:
+    """The same, but the labels of a name such as `T[3]` are not taken for a unit."""
+    is_name = "[" in heading and tidied(heading) in system_of(problem).names
+    return (heading, None) if is_name else split_heading(heading)
 
 
 def columns_of(table: Any) -> dict[Any, list[Any]]:
@@ -54,7 +61,7 @@ def amounts(problem: Problem, columns: Mapping[Any, list[Any]]) -> dict[str, lis
     """The cells under each quantity's full name, with the unit of the heading written into each."""
     found: dict[str, list[Any]] = {}
     for key, cells in columns.items():
-        key, unit = split_heading(key) if isinstance(key, str) else (key, None)
+        key, unit = quantity_heading(problem, key) if isinstance(key, str) else (key, None)
         name = full_name(problem, key)
         if name in found:
             raise InputError(f"{name} has two columns.")

@@ -8,6 +8,7 @@ from typing import Any
 
 from hxmodels.language import (
     Attachment,
+    Family,
     Operand,
     acos,
     blend,
@@ -74,16 +75,14 @@ class IdealBank(Attachment):
         m.Re = given("", "Reynolds number on d_o and the cross-flow area")
         m.pitch_ratio = given("", "Pitch over outer diameter")
         layout = m.host.layout
+        m.w = Family(spelt="w_{}")
         for i, edge in enumerate(_EDGES, 1):
-            setattr(
-                m, f"w_{i}", derived(_above(m.Re, edge, 0, 1), "", f"Weight of Re above {edge:g}")
-            )
-        weights = [getattr(m, f"w_{i}") for i in range(1, len(_EDGES) + 1)]
+            m.w[i] = derived(_above(m.Re, edge, 0, 1), "", f"Weight of Re above {edge:g}")
 
         def factor(ranges: Any, exponent: Any) -> Any:
             """c1 (1.33 d_o/P)**c Re**c2, with the logarithms of the ranges blended."""
             ln_c1, c2 = (
-                c[0] + sum(w * (b - a) for w, (a, b) in zip(weights, pairwise(c), strict=True))
+                c[0] + sum(w * (b - a) for w, (a, b) in zip(m.w, pairwise(c), strict=True))
                 for c in ([ln(c1) for c1, _ in ranges], [c2 for _, c2 in ranges])
             )
             c = exponent[0] / (1 + 0.14 * m.Re ** exponent[1])

@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from numpy.polynomial.legendre import leggauss
 
-from hxmodels.language import Attachment, Model, Operand, derived, exp, given, param, var
+from hxmodels.language import Attachment, Family, Model, Operand, derived, exp, given, param, var
 
 
 class LinearFouling(Attachment):
@@ -47,10 +47,10 @@ class CleaningCycle(Model):
         """`exchanger` makes a model that has `Q`, for a time since cleaning."""
         m.run_length = var("2 h", "48 h", "Time between cleanings", default="8 h")
         m.cleaning = param("5 h", "Time that a cleaning takes")
-        mean = 0
+        m.at, mean = Family(spelt="at_{}"), 0
         for i, (node, weight) in enumerate(zip(*leggauss(points), strict=True), 1):
-            setattr(m, f"at_{i}", exchanger(m.run_length * float(node + 1) / 2))
-            mean += float(weight) / 2 * getattr(m, f"at_{i}").Q
+            m.at[i] = exchanger(m.run_length * float(node + 1) / 2)
+            mean += float(weight) / 2 * m.at[i].Q
         m.end = exchanger(m.run_length)
         m.mean_duty = derived(
             mean * m.run_length / (m.run_length + m.cleaning), "kW", "Duty over the whole cycle"

@@ -16,7 +16,7 @@ from math import factorial
 from typing import Any
 
 from hxmodels.errors import InputError
-from hxmodels.language import Model, Operand, derived, exp, given, maximum, valid
+from hxmodels.language import Family, Model, Operand, derived, exp, given, maximum, valid
 
 MOST_UNITS = 15
 """Beyond this many transfer units in a tube pass or the jacket, rounding spoils the solution."""
@@ -35,34 +35,47 @@ def _cross(a: Vector, b: Vector) -> list[Any]:
     return [a[i] * b[j] - a[j] * b[i] for i, j in ((1, 2), (2, 0), (0, 1))]
 
 
+def _keep(family: Family, row: Sequence[int], values: Vector, unit: str = "") -> list[Any]:
+    """Name each value, so that no formula grows large."""
+    for i, value in enumerate(values, 1):
+        family[*row, i] = derived(value, unit, "A step of the exact solution")
+    return [family[*row, i] for i in range(1, len(values) + 1)]
+
+
 class _Profile(Model):
     """The integrals of the three temperature differences. Its quantities are only working."""
 
     def define(m, M: Sequence[Vector]) -> None:
-        rows = [m._keep(f"M_{i}", row) for i, row in enumerate(M, 1)]
+        m.M, m.series, m.once, m.twice, m.phi, m.integral, m.end = (
+            Family(spelt=name + "_{}_{}")
+            for name in ("M", "series", "once", "twice", "phi", "integral", "end")
+        )
+        m.cube, m.u, m.mean = (Family(spelt=name + "_{}") for name in ("cube", "u", "mean"))
+        rows = [_keep(m.M, [i], row) for i, row in enumerate(M, 1)]
         minors = sum(
             rows[i][i] * rows[j][j] - rows[i][j] * rows[j][i] for i, j in ((0, 1), (0, 2), (1, 2))
         )
         trace = sum(rows[i][i] for i in range(3))
-        m._cube = m._keep("cube", [_dot(rows[0], _cross(rows[1], rows[2])), -minors, trace])
+        _keep(m.cube, [], [_dot(rows[0], _cross(rows[1], rows[2])), -minors, trace])
         step = 0.5**_DOUBLINGS
         phi: Vector = [step**_SERIES / factorial(_SERIES + 1), 0, 0]
         for k in reversed(range(_SERIES)):
             shifted = m._times_M(phi)
-            phi = m._keep(f"series_{k}", [shifted[0] + step**k / factorial(k + 1), *shifted[1:]])
+            phi = _keep(m.series, [k], [shifted[0] + step**k / factorial(k + 1), *shifted[1:]])
         for k in range(_DOUBLINGS):  # phi(2 X) = phi(X) + X phi(X)**2/2
-            once = m._keep(f"once_{k}", m._times_M(phi))
-            twice = m._keep(f"twice_{k}", m._times_M(once))
+            once = _keep(m.once, [k], m._times_M(phi))
+            twice = _keep(m.twice, [k], m._times_M(once))
             square = [
                 _dot(phi, column) for column in zip(once, twice, m._times_M(twice), strict=True)
             ]
-            phi = m._keep(
-                f"phi_{k}", [p + step * 2**k / 2 * s for p, s in zip(phi, square, strict=True)]
+            phi = _keep(
+                m.phi, [k], [p + step * 2**k / 2 * s for p, s in zip(phi, square, strict=True)]
             )
         columns = list(zip(*rows, strict=True))
         m._integrals = [
-            m._keep(
-                f"integral_{i + 1}",
+            _keep(
+                m.integral,
+                [i + 1],
                 [
                     phi[0] * int(i == j) + phi[1] * row[j] + phi[2] * _dot(row, columns[j])
                     for j in range(3)
@@ -72,13 +85,7 @@ class _Profile(Model):
         ]
 
     def _times_M(m, c: Vector) -> list[Any]:
-        return [c[2] * m._cube[0], c[0] + c[2] * m._cube[1], c[1] + c[2] * m._cube[2]]
-
-    def _keep(m, name: str, values: Vector, unit: str = "") -> list[Any]:
-        """Name each value, so that no formula grows large."""
-        for i, value in enumerate(values, 1):
-            setattr(m, f"{name}_{i}", derived(value, unit, "A step of the exact solution"))
-        return [getattr(m, f"{name}_{i}") for i in range(1, len(values) + 1)]
+        return [c[2] * m.cube[1], c[0] + c[2] * m.cube[2], c[1] + c[2] * m.cube[3]]
 
     def integrals(m) -> list[Vector]:
         """The rows of phi(M)."""
@@ -86,15 +93,16 @@ class _Profile(Model):
 
     def settle(m, rows: Sequence[Vector], values: Vector) -> list[Any]:
         """The integrals of u, where each row times u(0) is its value (Cramer's rule)."""
-        a, b, c = (m._keep(f"end_{i}", row) for i, row in enumerate(rows, 1))
+        a, b, c = (_keep(m.end, [i], row) for i, row in enumerate(rows, 1))
         inverse = [_cross(b, c), _cross(c, a), _cross(a, b)]
         m.determinant = derived(_dot(a, inverse[0]), "", "A step of the exact solution")
-        start = m._keep(
-            "u",
+        start = _keep(
+            m.u,
+            [],
             [_dot(values, column) / m.determinant for column in zip(*inverse, strict=True)],
             "K",
         )
-        return m._keep("mean", [_dot(row, start) for row in m._integrals], "K")
+        return _keep(m.mean, [], [_dot(row, start) for row in m._integrals], "K")
 
 
 class JacketedExchanger(Model):

@@ -9,8 +9,8 @@ from hxmodels.errors import InputError, unknown_name
 from hxmodels.fluids.coefficients import COEFFICIENTS
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, gas_density
 from hxmodels.fluids.gibbs import horner
-from hxmodels.language import Operand, amount, derived, log, number_in
-from hxmodels.language.expression import is_formula
+from hxmodels.language import Family, Operand, amount, derived, log, number_in
+from hxmodels.language.algebra.expression import is_formula
 
 MOLAR_MASS = {"N2": 28.0135, "O2": 31.9988, "Ar": 39.948, "CO2": 44.0098, "H2O": 18.0153}
 DRY_AIR = {"N2": 0.7552, "O2": 0.2314, "Ar": 0.0129, "CO2": 0.0005}
@@ -43,11 +43,14 @@ class IdealGas(Fluid):
             raise InputError("A gas needs a positive amount of at least one species.")
         m._varies = any(map(is_formula, masses.values()))
         total = sum(masses.values())
+        m.w, m.fit = Family(spelt="w_{}"), Family(spelt="{}_{}")
         m.fractions = {
-            k: m._named(f"w_{k}", v / total, f"Mass fraction of {k}") for k, v in masses.items()
+            k: m._named(m.w, k, v / total, f"Mass fraction of {k}") for k, v in masses.items()
         }
         moles = {name: w / MOLAR_MASS[name] for name, w in m.fractions.items()}
-        m._moles = m._named("moles", sum(moles.values()), "Kilomoles in a kilogram")
+        m._moles = sum(moles.values())
+        if m._varies:
+            m.moles = m._moles = derived(m._moles, "", "Kilomoles in a kilogram")
         m.R = derived(m._moles * amount(f"{_R} J/(kg*K)"), "J/(kg*K)", "Gas constant")
         mixing = sum(n * log(n / m._moles) for n in moles.values())
         standard = sum(n * _EXERGY[name] for name, n in moles.items())
@@ -58,18 +61,19 @@ class IdealGas(Fluid):
         m._cp = m._mixed("cp", m.fractions, 1)
         m._mu, m._k = (m._mixed(key, roots, sum(roots.values())) for key in ("mu", "k"))
 
-    def _named(m, name: str, value: Any, meaning: str) -> Any:
+    def _named(m, family: Family, label: Any, value: Any, meaning: str) -> Any:
         """A quantity if the composition varies, and else a plain number."""
         if not m._varies:
             return value
-        setattr(m, name, derived(value, "", meaning))
-        return getattr(m, name)
+        family[label] = derived(value, "", meaning)
+        return family[label]
 
     def _mixed(m, key: str, weights: Mapping[str, Any], total: Any) -> list[Any]:
         columns = zip(*(COEFFICIENTS["gases"][name][key] for name in weights), strict=True)
         return [
             m._named(
-                f"{key}_{i}",
+                m.fit,
+                (key, i),
                 sum(w * c for w, c in zip(weights.values(), column, strict=True)) / total,
                 f"Coefficient of (T/1000 K)**{i} in {key}, in SI",
             )

@@ -1,13 +1,17 @@
 """The modelling language: quantities with units, models that nest, and safe functions."""
 
-from hxmodels.language.expression import Expression, Operand, Relation
-from hxmodels.language.functions import (
+from hxmodels.language.algebra.black_box import black_box
+from hxmodels.language.algebra.conditions import either
+from hxmodels.language.algebra.expression import Expression, Operand
+from hxmodels.language.algebra.families import Family, each
+from hxmodels.language.algebra.functions import (
     acos,
     amount,
     blend,
     cos,
     exp,
     floor,
+    implies,
     interpolate,
     lmtd,
     log,
@@ -26,6 +30,7 @@ from hxmodels.language.functions import (
 from hxmodels.language.model import Attachment, Model
 from hxmodels.language.quantity import (
     Quantity,
+    binary,
     choice,
     derived,
     given,
@@ -39,20 +44,25 @@ from hxmodels.language.rules import equation, limit, valid
 __all__ = [
     "Attachment",
     "Expression",
+    "Family",
     "Model",
     "Operand",
     "Quantity",
-    "Relation",
     "acos",
     "amount",
+    "binary",
+    "black_box",
     "blend",
     "choice",
     "cos",
     "derived",
+    "each",
+    "either",
     "equation",
     "exp",
     "floor",
     "given",
+    "implies",
     "integer",
     "interpolate",
     "limit",

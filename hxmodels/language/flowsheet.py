@@ -6,8 +6,11 @@ from collections.abc import Iterator, Sequence
 from typing import Any, ClassVar
 
 from hxmodels.errors import InputError, listing
-from hxmodels.language.expression import Operand
-from hxmodels.language.model import Model, record_of
+from hxmodels.language.algebra.expression import Operand
+from hxmodels.language.holder import read_containers
+from hxmodels.language.model import Model
+from hxmodels.language.names import indexed, labels_in, unindexed, unused
+from hxmodels.language.record import record_of
 from hxmodels.language.rules import equation
 
 Term = Sequence["Port"]
@@ -62,18 +65,29 @@ class Component(Model):
 def path_of(model: Model) -> str:
     """A model's dotted name within its outermost model, for messages."""
     record = record_of(model)
-    if record.parent is None:
-        return record.name or ""
-    return f"{path_of(record.parent)}.{record.attribute}".lstrip(".")
+    if record.parent is not None:
+        return f"{path_of(record.parent)}.{record.attribute}".lstrip(".")
+    if record.place is not None and record.name is None:
+        return f"{path_of(record.place[0])}.{record.place[1]}".lstrip(".")
+    return record.name or ""
+
+
+def as_one_name(path: str) -> str:
+    """`pump_outlet[2]` for `pump[2].outlet`."""
+    return indexed(unindexed(path).replace(".", "_"), labels_in(path))
 
 
 class Flowsheet(Model):
     """Components joined by `connect`. Recycles need no tear streams, and nothing needs a guess."""
 
+    def _places(self, item: Model) -> bool:
+        return isinstance(item, Component | Flowsheet)
+
     def connect(self, *ports: Port) -> None:
         """Join an outlet to an inlet, and each further pair likewise."""
         if not ports or len(ports) % 2 or not all(isinstance(port, Port) for port in ports):
             raise InputError("connect takes ports in pairs: an outlet, and then an inlet.")
+        read_containers(self)
         for source, target in zip(ports[::2], ports[1::2], strict=True):
             self._join(source, target)
 
@@ -93,13 +107,14 @@ class Flowsheet(Model):
             elif ours.declaration.kind == "input":
                 ours.assign(theirs, key)
             else:
-                name = f"{path_of(target).replace('.', '_')}_{key}"
-                setattr(self, name, equation(ours == theirs, "Both ends of a connection agree"))
+                name = unused(as_one_name(f"{path_of(target)}.{key}"), record_of(self).members)
+                self._take(name, equation(ours == theirs, "Both ends of a connection agree"))
 
     def components(self) -> list[Component]:
         """The components, those of nested flowsheets too."""
 
         def walk(model: Model) -> Iterator[Component]:
+            read_containers(model)
             for member in record_of(model).members.values():
                 if isinstance(member, Component):
                     yield member

@@ -3,35 +3,32 @@
 from __future__ import annotations
 
 import inspect
-import itertools
 import re
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from contextvars import ContextVar
+from dataclasses import replace
 from functools import cache
 from typing import Any, ClassVar
 
 from sympy import sstr
 
-from hxmodels.errors import InputError, unknown_name
-from hxmodels.language.expression import Relation, is_formula
-from hxmodels.language.quantity import Quantity, check_definition, derived
-from hxmodels.language.rules import Rule, Validity
+from hxmodels.errors import InputError, listing, suggestion, unknown_name
+from hxmodels.language.algebra.conditions import Condition
+from hxmodels.language.algebra.expression import is_formula
+from hxmodels.language.algebra.families import Family
+from hxmodels.language.containers import contents, is_container, unrolled
+from hxmodels.language.holder import Holder, is_member
+from hxmodels.language.names import check_name
+from hxmodels.language.quantity import Quantity, amend, check_definition, derived
+from hxmodels.language.record import Record, disown, name_in
+from hxmodels.language.rules import Rule, Validity, claim, is_equality
 from hxmodels.tables import Table, Tabulated
 
-_serials = itertools.count()
+_defining: ContextVar[Model | None] = ContextVar("defining", default=None)
 
 
-@dataclass
-class Record:
-    """What a model has declared, kept apart so that every attribute name is the author's to use."""
-
-    name: str | None
-    values: dict[str, Any]
-    """The keyword values that no declaration has claimed yet."""
-    serial: int = field(default_factory=lambda: next(_serials))
-    members: dict[str, Any] = field(default_factory=dict)
-    parent: Model | None = None
-    attribute: str = ""
+def _is_unnamed(item: Any) -> bool:
+    return isinstance(item, Quantity) and item.owner is None
 
 
 class Link:
@@ -41,7 +38,7 @@ class Link:
         raise NotImplementedError
 
 
-class Model(Tabulated):
+class Model(Holder, Tabulated):
     """A set of named quantities. Subclass it, and declare them in `define`.
 
     A keyword that `define` does not take gives the quantity of that name another value, or an
@@ -56,8 +53,7 @@ class Model(Tabulated):
     """The names of the quantities that a summary of results should show, separated by spaces."""
 
     define: Callable[..., None] = lambda self: None
-    _record: Record
-    _host: Any = None
+    _nameless = True  # Unlike its subclasses.
 
     def __init__(self, *args: Any, name: str | None = None, **values: Any) -> None:
         if name:
@@ -72,10 +68,30 @@ class Model(Tabulated):
             signature.bind(self, *args, **options)
         except TypeError as error:
             raise InputError(f"{title}: {error}.") from None
-        self.define(*args, **options)
+        if maker := _defining.get():
+            maker._record.made.append(self)
+        token = _defining.set(self)
+        try:
+            self.define(*args, **options)
+        finally:
+            _defining.reset(token)
+        for key in list(self._record.listed):
+            self._read(key, vars(self)[key])
+        self._record.finished = True
         for key in values:
             known = [*self._record.members, *keywords]
             raise unknown_name(f"quantity or option of {title}", key, known)
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for key, item in vars(cls).items():
+            for _, part in contents(item) if not key.startswith("_") else ():
+                claim(part)
+                if isinstance(part, Rule | Condition | Validity) or _is_unnamed(part):
+                    raise InputError(
+                        f"Declare {cls.__name__}.{key} in a method named define, and not in the "
+                        "class's body."
+                    )
 
     @classmethod
     def example(cls) -> Model:
@@ -91,6 +107,9 @@ class Model(Tabulated):
             object.__setattr__(self, key, item)
             return
         title = f"{type(self).__name__}.{key}"
+        item = unrolled(item, is_member)
+        for _, part in contents(item):
+            claim(part)
         if "_record" not in vars(self):
             raise InputError(f"Declare {title} in a method named define, and not in __init__.")
         record = self._record
@@ -99,23 +118,74 @@ class Model(Tabulated):
                 f"{title} is already declared. To change it, pass {key}=... to the model, "
                 "or set it in the problem."
             )
-        if isinstance(item, Relation):
-            item = Rule(item, "", implicit=item.sense == "==")
+        if is_container(item):
+            if isinstance(item, Family) and item._home is None:
+                item._home = self, key
+            self._read(key, item)
+        elif is_member(item):
+            self._forget(key)
+            self._prefer(check_name(key), item)
+            item = self._take(key, item)
+        else:
+            self._check_effect(key, item)
+            self._forget(key)
+        object.__setattr__(self, key, item)
+
+    def __delattr__(self, key: str) -> None:
+        if not key.startswith("_") and key in self._record.members:
+            raise InputError(
+                f"{type(self).__name__}.{key} cannot be deleted. Use drop= or set= in the problem."
+            )
+        if not key.startswith("_"):
+            self._forget(key)
+        object.__delattr__(self, key)
+
+    def _check_effect(self, key: str, item: Any) -> None:
+        """Refuse a plain value that is surely meant to change a finished model."""
+        record, title = self._record, type(self).__name__
+        if record.listed.get(key):
+            raise InputError(f"{title}.{key} is already declared. Set it in the problem.")
+        if not record.finished or type(self).define is Model.define:
+            return
+        if key in list(_signature(type(self).define).parameters)[1:]:
+            raise InputError(f"{title} is already built. Pass {key}=... when it is made.")
+        is_amount = isinstance(item, str) and re.match(r"\s*[-+]?\.?\d", item)
+        if is_amount and key not in vars(self) and (hint := suggestion(key, record.members)):
+            raise InputError(f"{title} has no {key}, so assigning it would change nothing.{hint}")
+
+    def _take(self, key: str, item: Any) -> Any:
+        """Make it a member, and return it as that."""
+        record = self._record
+        if isinstance(item, Condition):
+            item = Rule(item, "", implicit=None if is_equality(item) else False)
         elif is_formula(item) and not isinstance(item, Quantity):
             item = derived(item)
-        if isinstance(item, Quantity) and item.owner is None:
-            item = self._declare(key, item, title)
+        if _is_unnamed(item):
+            item = self._declare(key, item, f"{type(self).__name__}.{key}")
         elif isinstance(item, Model):
             # A model made after this one is its part; an older one was handed in, and is shared.
             part = item._record
             if part.parent is None and part.serial > record.serial:
                 part.parent, part.attribute = self, key
-        if isinstance(item, Quantity | Model | Rule | Validity):
-            record.members[check_name(key)] = item
-        object.__setattr__(self, key, item)
+            elif part.parent is None and part.place is None and self._places(item):
+                part.place = self, key
+        claim(item)
+        record.members[key] = item
+        return item
+
+    def _places(self, item: Model) -> bool:
+        return False
+
+    def _prefer(self, key: str, item: Any) -> None:
+        """`x_3` stays the full name of what a program keeps in a list and then names that way."""
+        own = name_in(self, item)
+        if own.endswith("]") and (key[-1].isdigit() or key.endswith(f"_{own[:-1].split('[')[1]}")):
+            disown(item)
+            if isinstance(item, Model):
+                item._record.parent, item._record.attribute = self, key
 
     def _declare(self, key: str, quantity: Quantity, title: str) -> Quantity:
-        quantity.name, quantity.owner = key, self
+        amend(quantity, name=key, owner=self)
         value = self._record.values.pop(key, None)
         if value is None and quantity.declaration.kind == "input" and not quantity.deferred:
             value = self._find_input(key, quantity)
@@ -125,10 +195,11 @@ class Model(Tabulated):
             quantity.assign(value, title)
         if isinstance(value, Quantity) and value.owner is not None:
             return value  # The same quantity under a second name, not a copy of it.
-        if quantity.formula is not None:
-            unit = check_definition(quantity.formula, quantity.declaration.unit, title)
-            quantity.declaration = replace(quantity.declaration, unit=unit)
-            quantity.sympy.unit = unit
+        if quantity.definition is not None:
+            unit = check_definition(quantity.definition, quantity.declaration.unit, title)
+            if unit != quantity.declaration.unit:
+                amend(quantity, declaration=replace(quantity.declaration, unit=unit))
+                quantity.sympy.unit = unit
         return quantity
 
     def _find_input(self, key: str, quantity: Quantity) -> Any:
@@ -147,6 +218,8 @@ class Model(Tabulated):
     def __getattr__(self, key: str) -> Any:
         if key.startswith("_"):
             raise AttributeError(key)
+        if key in self._record.members:
+            return self._record.members[key]
         raise unknown_name(f"quantity of {type(self).__name__}", key, self._record.members)
 
     def _tables(self) -> list[Table]:
@@ -158,7 +231,7 @@ class Model(Tabulated):
         return [Table(type(self).__name__, ["Name", "Definition", "Meaning"], rows)]
 
     def __repr__(self) -> str:
-        return f"<{type(self).__name__}: {', '.join(self._record.members)}>"
+        return f"<{type(self).__name__}: {listing(self._record.members, 40)}>"
 
 
 class Attachment(Model):
@@ -192,24 +265,3 @@ def _described(member: Any) -> tuple[str, str]:
 @cache
 def _signature(function: Callable[..., None]) -> inspect.Signature:
     return inspect.signature(function)
-
-
-def check_name(name: str) -> str:
-    """A name fit to be one part of a dotted name."""
-    if not isinstance(name, str) or not name.isidentifier():
-        raise InputError(
-            f"{name!r} cannot be a name. Use letters, digits and underscores, and no digit first."
-        )
-    return name
-
-
-def default_name(model: Model) -> str:
-    """The name of a model that was given none: its class's name in snake case."""
-    if type(model) is Model:
-        return ""
-    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "_", type(model).__name__).lower()
-
-
-def record_of(model: Model) -> Record:
-    """The declarations of a model, for the compilers."""
-    return model._record

@@ -1,5 +1,7 @@
 """The restricted parser for formulas that users type. Nothing here is evaluated as Python.
 
+either   = all {"or" all}
+all      = relation {"and" relation}
 relation = sum ("<=" | ">=" | "==") sum
 sum      = product {("+" | "-") product}
 product  = signed {("*" | "/") signed}
@@ -21,19 +23,21 @@ import numpy as np
 import sympy
 
 from hxmodels.errors import InputError, UnknownNameError, excerpt, unknown_name
-from hxmodels.language.dimensions import dimension_of
-from hxmodels.language.expression import Expression, Relation, relate, tree
-from hxmodels.language.functions import amount
-from hxmodels.language.primitives import Primitive
+from hxmodels.language.algebra.conditions import Condition
+from hxmodels.language.algebra.dimensions import dimension_of
+from hxmodels.language.algebra.expression import Expression, relate, tree
+from hxmodels.language.algebra.functions import amount
+from hxmodels.language.algebra.primitives import Primitive
 from hxmodels.language.units import NUMBER
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 30
 MAX_EXPONENT = 100
 
+_PART = r"[^\W\d]\w*(?:\[[^\[\]]*\])*"
 _TOKEN = re.compile(
-    rf"\s*(?:(?P<number>{NUMBER})|(?P<unit>\[[^\[\]]*\])|(?P<name>[^\W\d]\w*(?:\.[^\W\d]\w*)*)"
-    r"|(?P<symbol>\*\*|<=|>=|==|[-+*/^(),]))"
+    rf"\s*(?:(?P<number>{NUMBER})|(?P<unit>\[[^\[\]]*\])|(?P<word>(?:and|or)(?=[\s(]))"
+    rf"|(?P<name>{_PART}(?:\.{_PART})*)|(?P<symbol>\*\*|<=|>=|==|[-+*/^(),]))"
 )
 _TYPESET = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "–": "-"})
 _SENSES = ("<=", ">=", "==")
@@ -53,17 +57,13 @@ def parse_expression(text: str, lookup: Lookup, functions: Functions) -> Express
         return amount(value)
 
 
-def parse_relation(text: str, lookup: Lookup, functions: Functions) -> Relation:
+def parse_relation(text: str, lookup: Lookup, functions: Functions) -> Condition:
     """Read a constraint."""
     with _quoting(text):
         parser = _Parser(text, lookup, functions)
-        left = parser.sum()
-        sense = parser.accept(*_SENSES)
-        if not sense:
-            raise parser.unexpected("<=, >= or ==")
-        right = parser.sum()
+        condition = parser.either()
         parser.finish()
-        return relate(left, sense, right)
+        return condition
 
 
 def names_used(text: str) -> list[str]:
@@ -87,7 +87,7 @@ def _tokens(text: str) -> list[tuple[str, str]]:
     if len(text) > MAX_LENGTH:
         raise InputError(f"It has {len(text)} characters, and the limit is {MAX_LENGTH}.")
     text = text.translate(_TYPESET).rstrip()
-    if re.search(r"(?<![\w.])\d+,\d", text):
+    if re.search(r"(?<![\w.])\d+,\d", re.sub(r"(?<=[\w\]])\[[^\[\]]*\]", "", text)):
         raise InputError(
             "A comma stands between digits. Use a decimal point, or a space between arguments."
         )
@@ -124,7 +124,7 @@ class _Parser:
 
     def accept(self, *symbols: str) -> str | None:
         kind, text = self.tokens[-1]
-        return self.tokens.pop()[1] if kind == "symbol" and text in symbols else None
+        return self.tokens.pop()[1] if kind in ("symbol", "word") and text in symbols else None
 
     def unexpected(self, wanted: str) -> InputError:
         kind, text = self.tokens[-1]
@@ -139,6 +139,25 @@ class _Parser:
     def close(self) -> None:
         if not self.accept(")"):
             raise self.unexpected("')'")
+
+    def either(self) -> Condition:
+        condition = self.all()
+        while self.accept("or"):
+            condition |= self.all()
+        return condition
+
+    def all(self) -> Condition:
+        condition = self.relation()
+        while self.accept("and"):
+            condition &= self.relation()
+        return condition
+
+    def relation(self) -> Condition:
+        left = self.sum()
+        sense = self.accept(*_SENSES)
+        if not sense:
+            raise self.unexpected("<=, >= or ==")
+        return relate(left, sense, self.sum())
 
     def sum(self) -> Any:
         return self.chain(self.product, "+", "-")

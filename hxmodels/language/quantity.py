@@ -5,19 +5,30 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, Literal, Self
 
 from hxmodels.errors import InputError, listing, unknown_name
-from hxmodels.language.dimensions import leaf, unit_of
-from hxmodels.language.expression import Compound, Expression, Operand, is_formula, tree
-from hxmodels.language.primitives import Pick
+from hxmodels.language.algebra.conditions import Condition
+from hxmodels.language.algebra.dimensions import leaf
+from hxmodels.language.algebra.expression import (
+    Compound,
+    Expression,
+    Operand,
+    is_formula,
+    pattern_of,
+    term,
+)
+from hxmodels.language.algebra.families import UFUNCS, for_each_member
+from hxmodels.language.algebra.primitives import Pick
+from hxmodels.language.algebra.terms import Pattern, Term
 from hxmodels.language.units import (
     TEMPERATURE,
     Dimension,
     Unit,
     declared_unit,
     describe,
+    open_ends,
     parse_unit,
     read_amount,
     split_amount,
@@ -78,6 +89,7 @@ class Declaration:
 
     def with_range(self, lower: Operand, upper: Operand, name: str) -> Self:
         """A copy with these bounds. None leaves a side open."""
+        lower, upper = open_ends(lower, upper)
         low = self.least if lower is None else self.read(lower, f"The lower bound of {name}")
         high = self.most if upper is None else self.read(upper, f"The upper bound of {name}")
         if low > high:
@@ -129,34 +141,58 @@ class Declaration:
     def discrete(self) -> bool:
         return self.integer or bool(self.options)
 
+    @property
+    def binary(self) -> bool:
+        """Whether it can be only 0 or 1."""
+        if self.options:
+            return set(self.options) <= {0, 1}
+        return self.integer and self.lower > -1 and self.upper < 2
+
 
 class Quantity(Expression):
     """A value with a unit and a meaning. It is named when it is assigned to a model."""
 
-    def __init__(self, declaration: Declaration, formula: Any = None) -> None:
-        super().__init__(leaf(declaration.unit, self))
-        self.declaration = declaration
-        self.formula = formula
-        self.name = ""
-        self.owner: Any = None
-        self.host_path = ""
-        self.fallback: Operand = None
-        self.deferred = False
+    declaration: Declaration
+    definition: Pattern | None = None
+    name = ""
+    owner: Any = None
+    host_path = ""
+    fallback: Operand = None
+    deferred = False
+    _tickets: tuple[Any, ...] | list[Any] = ()
+    """Of the rules that were made on it, so that none is lost."""
 
-    def __getattr__(self, column: str) -> Any:
-        raise AttributeError(f"Only a row of a table has columns such as '{column}'.")
+    def __init__(self, declaration: Declaration, definition: Pattern | None = None) -> None:
+        super().__init__(leaf(declaration.unit, self))
+        amend(self, declaration=declaration, definition=definition)
+
+    @property
+    def formula(self) -> Any:
+        """The sympy tree that defines it, if one does."""
+        return self.definition and self.definition.trees[0]
 
     def assign(self, value: Operand, name: str) -> None:
         """Give the quantity another default value, or define it by an expression."""
         declaration = self.declaration
         if is_formula(value):
-            self.formula = tree(value)
-            check_definition(self.formula, declaration.unit, name)
-            self.declaration = replace(declaration, kind="derived", options=(), integer=False)
+            check_definition(definition := pattern_of(value), declaration.unit, name)
+            declaration = replace(declaration, kind="derived", options=(), integer=False)
+            amend(self, declaration=declaration, definition=definition)
         else:
             kind: Kind = "variable" if declaration.kind == "variable" else "parameter"
-            self.declaration = replace(declaration, kind=kind, value=declaration.read(value, name))
-            self.formula = None
+            declaration = replace(declaration, kind=kind, value=declaration.read(value, name))
+            amend(self, declaration=declaration, definition=None)
+
+    def _as_condition(self) -> Condition:
+        return self == 1 if self.declaration.binary else super()._as_condition()
+
+    def __invert__(self) -> Condition:
+        return self == 0 if self.declaration.binary else super().__invert__()
+
+
+def amend(quantity: Quantity, **fields: Any) -> None:
+    """Change a quantity. Plain assignment is refused, since a user's would reach no problem."""
+    vars(quantity).update(fields)
 
 
 class Choice(Quantity):
@@ -170,15 +206,25 @@ class Choice(Quantity):
         if column.startswith(("_", "is_")):
             raise AttributeError(column)
         if column not in self._table[0]:
+            if column in UFUNCS:
+                return super().__getattr__(column)
             raise unknown_name("column", column, self._table[0])
-        return Compound(Pick(self.sympy, *(tree(row[column]) for row in self._table)))
+        return Compound(Term(Pick, self._term, *(term(row[column]) for row in self._table)))
 
     def select(self, cells: Mapping[Any, Operand]) -> Expression:
         """A column that the table lacks: an expression for each row's label."""
         by_value = {self.declaration.read(label, self.name): cell for label, cell in cells.items()}
         if len(by_value) != len(self._table):
             raise InputError(f"select needs an expression for every row of {self.name}.")
-        return Compound(Pick(self.sympy, *(tree(by_value[v]) for v, _ in self.declaration.rows)))
+        column = (term(by_value[value]) for value, _ in self.declaration.rows)
+        return Compound(Term(Pick, self._term, *column))
+
+    def __eq__(self, other: Operand) -> Any:
+        """A row may be named by its label."""
+        is_label = isinstance(other, str)
+        return super().__eq__(self.declaration.read(other, self.name) if is_label else other)
+
+    __hash__ = object.__hash__
 
     def assign(self, value: Operand, name: str) -> None:
         if is_formula(value):
@@ -186,13 +232,13 @@ class Choice(Quantity):
         super().assign(value, name)
 
 
-def check_definition(formula: Any, unit: Unit, name: str) -> Unit:
+def check_definition(formula: Pattern, unit: Unit, name: str) -> Unit:
     """Check a formula against the unit that it should have, and return that unit in full."""
     try:
-        found = unit_of(formula)
+        found = formula.unit
     except InputError as error:
         raise InputError(f"In {name}: {error}") from error
-    if found.dimension != unit.dimension and formula != 0:
+    if found.dimension != unit.dimension and formula.trees != [0]:
         raise InputError(
             f"{name} is declared {describe(unit.dimension)}, "
             f"but its formula is {describe(found.dimension)}."
@@ -239,6 +285,18 @@ def _title(declaration: Declaration) -> str:
 def _ranged(
     kind: Kind, lower: Operand, upper: Operand, meaning: str, default: Operand, whole: bool = False
 ) -> Quantity:
+    """The members of a family are often declared alike, and then the amounts are read once."""
+    given = (*open_ends(lower, upper), meaning, default)
+    is_plain = all(isinstance(item, str | int | float | None) for item in given)
+    return Quantity((_kept_range if is_plain else _range)(kind, *given, whole))
+
+
+def _range(
+    kind: Kind, lower: Operand, upper: Operand, meaning: str, default: Operand, whole: bool
+) -> Declaration:
+    for end in (lower, upper):
+        if is_formula(end):
+            raise InputError(f"A bound is an amount. For one that follows {end}, add a limit.")
     declaration = _declare(kind, meaning, lower, upper, default, whole=whole)
     if lower is None:
         declaration = replace(declaration, least=-math.inf)
@@ -249,7 +307,10 @@ def _ranged(
             "choices."
         )
     value = None if default is None else declaration.read(default, name)
-    return Quantity(replace(declaration.with_range(lower, upper, name), value=value))
+    return replace(declaration.with_range(lower, upper, name), value=value)
+
+
+_kept_range = lru_cache(maxsize=256, typed=True)(_range)
 
 
 def param(
@@ -261,7 +322,7 @@ def param(
     """
     if table is not None:
         row = choice(table, meaning, value)
-        row.declaration = replace(row.declaration, kind="parameter")
+        amend(row, declaration=replace(row.declaration, kind="parameter"))
         return row
     declaration = _within(_declare("parameter", meaning, value), within)
     return Quantity(replace(declaration, value=declaration.read(value, _title(declaration))))
@@ -277,6 +338,11 @@ def integer(lower: int, upper: int, meaning: str = "", default: int | None = Non
     return _ranged("variable", lower, upper, meaning, default, whole=True)
 
 
+def binary(meaning: str = "", default: int | None = None) -> Quantity:
+    """A variable that is 0 or 1. In `|`, `&` or `implies` it is the condition that it is 1."""
+    return Quantity(replace(integer(0, 1, meaning, default).declaration, most=1.0))
+
+
 def unknown(lower: Operand, upper: Operand, meaning: str = "") -> Quantity:
     """A value that the implicit equations settle, and the range in which to look for it."""
     return _ranged("unknown", lower, upper, meaning, None)
@@ -290,7 +356,7 @@ def given(
     `at` is the input's dotted name on the host, if that differs from its name here.
     """
     quantity = Quantity(_within(_declare("input", meaning, f"1 {unit}"), within))
-    quantity.host_path, quantity.fallback = at, default
+    amend(quantity, host_path=at, fallback=default)
     return quantity
 
 
@@ -300,16 +366,18 @@ def later(unit: str, meaning: str, within: Range) -> Quantity:
     If the definitions then form a loop, it may become an unknown in this range.
     """
     quantity = given(unit, meaning, within=within)
-    quantity.deferred = True
+    amend(quantity, deferred=True)
     return quantity
 
 
+@for_each_member
 def derived(formula: Operand, unit: str | None = None, meaning: str = "") -> Quantity:
     """A quantity defined by a formula. The formula must have the dimension of `unit`."""
-    node = tree(formula)
-    return Quantity(
-        Declaration("derived", unit_of(node) if unit is None else parse_unit(unit), meaning), node
+    pattern = pattern_of(formula)
+    declaration = Declaration(
+        "derived", pattern.unit if unit is None else parse_unit(unit), meaning
     )
+    return Quantity(declaration, pattern)
 
 
 def choice(options: Any, meaning: str = "", default: Operand = None) -> Quantity:
@@ -317,7 +385,7 @@ def choice(options: Any, meaning: str = "", default: Operand = None) -> Quantity
 
     A table maps each row's label to its columns: `{"3/4 in": {"d_o": "19.05 mm", "t": "2 mm"}}`.
     """
-    if not options:
+    if not len(options):
         raise InputError(f"The choice '{meaning}' has nothing to choose from.")
     if isinstance(options, Mapping):
         quantity: Quantity = _table_choice(options, meaning)

@@ -3,21 +3,42 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+import sys
+import weakref
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, TypeVar
 
-from hxmodels.errors import InputError
-from hxmodels.language.expression import Operand, Relation
+from hxmodels.errors import InputError, excerpt
+from hxmodels.language.algebra.conditions import Condition, Relation
+from hxmodels.language.algebra.expression import Operand
+from hxmodels.language.algebra.families import for_each_member
 from hxmodels.language.quantity import Quantity
-from hxmodels.language.units import read_amount
+from hxmodels.language.units import open_ends, read_amount
 
 
 @dataclass(frozen=True, eq=False)
 class Rule:
     """A constraint on the design, or else an equation that settles an unknown."""
 
-    relation: Relation
+    relation: Condition
     meaning: str
-    implicit: bool
+    implicit: bool | None
+    """None for a bare `==`, which is an equation if an unknown comes into it."""
+    ticket: Ticket | None = field(default=None, repr=False)
+
+    def __bool__(self) -> bool:
+        return bool(self.relation)
+
+    def _as_condition(self) -> Condition:
+        claim(self)
+        return self.relation
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        relations = (relation for each in self.relation.alternatives for relation in each)
+        return [quantity for relation in relations for quantity in relation.sides.quantities]
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,28 +52,102 @@ class Validity:
     """What it means to be outside, where that is not just the end of a correlation."""
     fatal: bool = False
     """Outside the range the model means nothing, so the result fails."""
+    ticket: Ticket | None = field(default=None, repr=False)
+
+    @property
+    def quantities(self) -> list[Quantity]:
+        return [self.quantity]
 
 
-def as_relation(relation: object) -> Relation:
-    if not isinstance(relation, Relation):
+R = TypeVar("R", Rule, Validity)
+
+
+class Ticket:
+    """Stays with a rule's quantities, so that a problem finds a rule that was never attached."""
+
+    def __init__(self, content: Rule | Validity) -> None:
+        frame = sys._getframe(1)
+        while frame.f_back and frame.f_globals.get("__name__", "").startswith("hxmodels.language"):
+            frame = frame.f_back
+        self.content, self._place = content, (frame.f_code.co_filename, frame.f_lineno)
+        self.rule: Any = None
+        self.claimed = self.was_held = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "was_held": not self.discarded, "rule": None}
+
+    @property
+    def discarded(self) -> bool:
+        """Whether the program let go of it before any problem saw it, so it has no other use."""
+        self.was_held |= self.rule is not None and self.rule() is not None
+        return not self.was_held
+
+    def __str__(self) -> str:
+        content, place = self.content, f"{Path(self._place[0]).name}, line {self._place[1]}"
+        if isinstance(content, Validity):
+            return f"The valid range of {content.quantity} ({place})"
+        kind = "equation" if content.implicit else "limit"
+        return f"The {kind} '{excerpt(repr(content.relation))}' ({place})"
+
+
+def _tracked(content: R) -> R:
+    rule = replace(content, ticket=(ticket := Ticket(content)))
+    ticket.rule = weakref.ref(rule)
+    for quantity in content.quantities[:1]:
+        vars(quantity).setdefault("_tickets", []).append(ticket)
+    return rule
+
+
+def claim(item: Any) -> None:
+    """Note that a rule was given a place."""
+    if isinstance(item, Rule | Validity) and item.ticket:
+        item.ticket.claimed = True
+
+
+def as_relation(relation: object) -> Condition:
+    if not isinstance(relation, Condition):
         raise InputError(f"{relation!r} is not a comparison of quantities with <=, >= or ==.")
     return relation
 
 
-def limit(relation: Relation, meaning: str = "") -> Rule:
-    """A named constraint. It binds in every problem that has its model, unless it is dropped."""
-    return Rule(as_relation(relation), meaning, implicit=False)
+def is_equality(relation: Condition) -> bool:
+    return isinstance(relation, Relation) and relation.sense == "=="
 
 
-def equation(relation: Relation, meaning: str = "") -> Rule:
+@for_each_member
+def limit(relation: Any, meaning: str = "") -> Any:
+    """A named constraint. It binds in every problem that has its model, unless it is dropped.
+
+    A list, a mapping or a family of comparisons gives a limit for each.
+    """
+    if isinstance(relation, Mapping | list | tuple):
+        return _of_each(limit, relation, meaning)
+    return _tracked(Rule(as_relation(relation), meaning, implicit=False))
+
+
+@for_each_member
+def equation(relation: Any, meaning: str = "") -> Any:
     """An implicit equation. A model needs one for each `unknown`, in any order."""
-    if as_relation(relation).sense != "==":
-        raise InputError(f"The equation '{relation}' must use ==. For an inequality, use limit.")
-    return Rule(relation, meaning, implicit=True)
+    if isinstance(relation, Mapping | list | tuple):
+        return _of_each(equation, relation, meaning)
+    if not is_equality(as_relation(relation)):
+        raise InputError(f"The equation '{relation}' must be one ==. For any other, use limit.")
+    return _tracked(Rule(relation, meaning, implicit=True))
 
 
+def _of_each(make: Any, relations: Any, meaning: str) -> Any:
+    if isinstance(relations, Mapping):
+        return {label: make(relation, meaning) for label, relation in relations.items()}
+    return [make(relation, meaning) for relation in relations]
+
+
+@for_each_member
 def valid(quantity: Quantity, lower: Operand = None, upper: Operand = None) -> Validity:
     """The range in which the model holds. A result outside it carries a warning."""
+    return _tracked(_range(quantity, *open_ends(lower, upper)))
+
+
+def _range(quantity: Quantity, lower: Operand, upper: Operand) -> Validity:
     if not isinstance(quantity, Quantity):
         raise InputError(f"A validity range needs a named quantity, and {quantity} is not one.")
     unit = quantity.declaration.unit
@@ -63,4 +158,4 @@ def valid(quantity: Quantity, lower: Operand = None, upper: Operand = None) -> V
 
 def expect(quantity: Quantity, lower: Operand, upper: Operand, why: str, fatal: bool) -> Validity:
     """A check on what a model was given, with the words for when it fails."""
-    return replace(valid(quantity, lower, upper), why=why, fatal=fatal)
+    return replace(_range(quantity, lower, upper), why=why, fatal=fatal)

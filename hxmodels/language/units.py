@@ -183,6 +183,21 @@ def split_amount(amount: object) -> tuple[float, Unit]:
     return number, parse_unit(unit)
 
 
+def infinity_in(amount: object) -> int:
+    """The sign of an infinite amount, such as `np.inf` or "-inf K". Zero for anything else."""
+    if isinstance(amount, str):
+        match = re.match(r"\s*([+-]?)inf(inity)?(\s|$)", amount)
+        return int(f"{match[1]}1") if match else 0
+    number = amount.magnitude if isinstance(amount, pint.Quantity) else amount
+    is_infinite = isinstance(number, Real) and abs(number) == math.inf
+    return (1 if number == math.inf else -1) if is_infinite else 0
+
+
+def open_ends(lower: object, upper: object) -> tuple[Any, Any]:
+    """Two bounds, with None for one that is infinite."""
+    return None if infinity_in(lower) < 0 else lower, None if infinity_in(upper) > 0 else upper
+
+
 def declared_unit(amount: object) -> Unit:
     """The unit that a quantity takes from the value that it is declared with."""
     number, unit = split_amount(amount)

@@ -6,7 +6,7 @@ from math import sqrt as root
 from typing import Any
 
 from hxmodels.language import Attachment, Model, derived, given, limit, maximum, param, sqrt, valid
-from hxmodels.language.model import record_of
+from hxmodels.language.record import record_of
 from hxmodels.mechanical.materials import metal_of
 
 

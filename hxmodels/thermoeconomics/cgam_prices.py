@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hxmodels.language import Attachment, derived, exp, log, number_in, param
+from hxmodels.language import Attachment, Family, derived, exp, log, number_in, param
 
 
 class CgamPrices(Attachment):
@@ -38,5 +38,6 @@ class CgamPrices(Attachment):
             + 11820 * steam
             + 658 * gas**1.2,
         }
+        m.Z = Family(spelt="Z_{}")
         for name, price in prices.items():
-            setattr(m, f"Z_{name}", derived(price * "1 USD", "USD", f"Price of the {name}"))
+            m.Z[name] = derived(price * "1 USD", "USD", f"Price of the {name}")

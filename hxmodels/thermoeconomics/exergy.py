@@ -9,7 +9,7 @@ from hxmodels.components.junctions import Boundary
 from hxmodels.components.ports import Flow
 from hxmodels.errors import InputError, listing
 from hxmodels.language import Attachment, Model, Operand, amount, derived, given, param
-from hxmodels.language.flowsheet import Component, Port, Term, path_of
+from hxmodels.language.flowsheet import Component, Port, Term, as_one_name, path_of
 from hxmodels.language.quantity import later
 
 _ANY_COST = ("-1e4 USD/s", "1e4 USD/s")
@@ -136,13 +136,13 @@ class ExergyAnalysis(Attachment):
             streams[port] = streams[port.peer] = account = StreamAccount(
                 port, m.T_0, m.P_0, costs is not None
             )
-            setattr(m.streams, m._label(port), account)
+            m.streams._take(m._label(port), account)
         m._accounts = {}
         for component in everything:
             cost = (costs or {}).get(component)
             if not isinstance(component, Boundary):
                 m._accounts[component] = ComponentAccount(component, streams, m.T_0, cost)
-                setattr(m, m._label(component), m._accounts[component])
+                m._take(m._label(component), m._accounts[component])
             elif costs is not None and not (port := component.ports()[0]).enters:
                 streams[port].C.assign("0 USD/h" if cost is None else amount(cost), "C")
                 streams[port].c.assign(
@@ -158,7 +158,7 @@ class ExergyAnalysis(Attachment):
 
     def _label(m, model: Model) -> str:
         prefix = path_of(m.host)
-        return path_of(model).removeprefix(f"{prefix}." if prefix else "").replace(".", "_")
+        return as_one_name(path_of(model).removeprefix(f"{prefix}." if prefix else ""))
 
     def _whole(m, priced: bool) -> None:
         def entering(key: str, *roles: str) -> Any:

@@ -24,8 +24,9 @@ from hxmodels import language
 from hxmodels.errors import InputError, UnknownNameError, listing, suggestion, unknown_name
 from hxmodels.language import Attachment, Expression, Model, Quantity
 from hxmodels.language.flowsheet import Component, Port
-from hxmodels.language.model import check_name, record_of
+from hxmodels.language.names import check_name
 from hxmodels.language.parser import names_used, parse_expression, parse_relation
+from hxmodels.language.record import record_of
 from hxmodels.vocabulary import FUNCTIONS
 from hxopt import models
 from hxopt._files import toml

@@ -6,7 +6,7 @@ from typing import Any
 
 from hxmodels.exchangers.jacketed import JacketedExchanger
 from hxmodels.exchangers.measured import MeasuredPath
-from hxmodels.language import Model, derived, equation, param, unknown
+from hxmodels.language import Family, Model, derived, equation, param, unknown
 from hxopt._monitor.rig import Rig, Side
 
 SIDE = {"tubes": "tube", "jacket": "jacket"}
@@ -17,36 +17,37 @@ class Plant(Model):
     """Coolers in series on the shell side, each with its own flow in the tubes and the jacket."""
 
     def define(m, rig: Rig) -> None:
-        m.readings: dict[str, Any] = {}
-        """The quantity of each column.
-
-        Flows are taken as mass flows, and `density` corrects that.
-        """
+        m.density, m.cooler = Family(spelt="density_{}"), Family(spelt="cooler_{}")
+        m.reading = Family(spelt="reading_{}")
+        m._readings: dict[str, Any] = {}
         for side in rig.sides:
             m._read(side.table.flow, "1 kg/s")
             for column in (side.table.inlet, *side.outlets):
                 m._read(column, "300 K")
-            setattr(m, f"density_{side.name}", param(1, "Density, if the flow is by volume"))
+            m.density[side.name] = param(1, "Density, if the flow is by volume")
         T, closure = m.readings[rig.shell.table.inlet], []
         for i in range(rig.coolers):
-            cooler = Model()
-            setattr(m, f"cooler_{i + 1}", cooler)
+            m.cooler[i + 1] = cooler = Model()
+            cooler.cp = Family(spelt="cp_{}")
             T = m._cool(cooler, rig, i, T)
             closure.append(cooler.C_shell * (cooler.T_shell_in - T) - cooler.Q)
         m.imbalance = derived(sum(closure), "W")
-        m.closure = m.imbalance / (
-            m.imbalance + sum(getattr(m, f"cooler_{i + 1}").Q for i in range(rig.coolers))
-        )
+        m.closure = m.imbalance / (m.imbalance + sum(m.cooler.Q))
+
+    @property
+    def readings(m) -> dict[str, Any]:
+        """The quantity of each column. Flows count as mass flows, and `density` corrects that."""
+        return m._readings
 
     def _read(m, column: str, like: str) -> None:
         if column not in m.readings:
             m.readings[column] = param(like, column)
-            setattr(m, f"reading_{len(m.readings)}", m.readings[column])
+            m.reading[len(m.readings)] = m.readings[column]
 
     def _capacity(m, cooler: Model, side: Side) -> Any:
-        setattr(cooler, f"cp_{side.name}", param("1 J/(kg*K)"))
-        flow = side.table.share * getattr(m, f"density_{side.name}") * m.readings[side.table.flow]
-        return flow * getattr(cooler, f"cp_{side.name}")
+        cooler.cp[side.name] = param("1 J/(kg*K)")
+        flow = side.table.share * m.density[side.name] * m.readings[side.table.flow]
+        return flow * cooler.cp[side.name]
 
     def _cool(m, cooler: Model, rig: Rig, i: int, T_in: Any) -> Any:
         """Declare one cooler, and return the temperature at which the shell stream leaves it."""

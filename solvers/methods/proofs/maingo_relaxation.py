@@ -30,7 +30,7 @@ from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula
 from formulations.flat.system import Array, Node, System
 from hxmodels.errors import InputError
-from hxmodels.language.primitives import PRIMITIVES
+from hxmodels.language.algebra.primitives import PRIMITIVES
 from solvers.methods.proofs.maingo_boxes import LOGARITHM, Graph, Region
 
 SLIVER = 1e-9

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import Any
+from functools import lru_cache
+from typing import Any, ClassVar
 
 import sympy
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.language.primitives import ELEMENTARY, LogMean, Pick, Primitive
+from hxmodels.language.algebra.primitives import ELEMENTARY, LogMean, Pick, Primitive
 from hxmodels.language.units import (
     NONE,
     TEMPERATURE,
@@ -30,6 +31,24 @@ class Leaf(sympy.Dummy):
         if self.quantity is None:
             return f"{self.unit.from_si(self.value):g}[{self.unit.label}]"
         return str(self.quantity.name or "(unnamed)")
+
+    def __reduce_ex__(self, protocol: Any) -> Any:
+        """A copy is a new symbol. The quantity comes after it, since that refers back to it."""
+        return leaf, (self.unit, None, self.value), (self.quantity,)
+
+    def __setstate__(self, state: Any) -> None:
+        (self.quantity,) = state
+
+
+class Call(sympy.Function):
+    """A call of a black box, which the class that `call_of` makes has as `box`."""
+
+    box: ClassVar[Any]
+
+
+@lru_cache(maxsize=256)
+def call_of(box: Any) -> Any:
+    return type(str(box), (Call,), {"box": box})
 
 
 def leaf(unit: Unit, quantity: Any = None, value: float = 0.0) -> Leaf:
@@ -78,6 +97,8 @@ def dimension_of(node: Any) -> Dimension:
         return _common(node.args, "add")
     if node.is_Pow:
         return _power(node)
+    if isinstance(node, Call):
+        return _called(node)
     if isinstance(node, Pick):
         return _common(node.args[1:], "put in one column")
     if isinstance(node, sympy.Piecewise):
@@ -92,6 +113,23 @@ def dimension_of(node: Any) -> Dimension:
             _require_number(arg, f"The argument of {getattr(node, 'key', node.func)}")
         return NONE
     raise InputError(f"The function {node.func} is not part of the language.")
+
+
+def _called(node: Any) -> Dimension:
+    routine = node.box.routine
+    for i, (arg, unit) in enumerate(zip(node.args, routine.takes, strict=True), 1):
+        found = unit_of(arg)
+        if found.dimension != unit.dimension and arg != 0:
+            fault = describe(found.dimension)
+        elif {found.level, unit.level} == {"absolute", "difference"}:
+            fault = "a temperature" + " difference" * (found.level == "difference")
+        else:
+            continue
+        raise InputError(
+            f"Argument {i} of {node.box} is in {unit.text or 'no unit'}, "
+            f"but {excerpt(str(arg))} is {fault}."
+        )
+    return routine.unit.dimension
 
 
 def _power(node: Any) -> Dimension:
@@ -133,6 +171,8 @@ def _weight(node: Any, opaque: float | None = None) -> float | None:
     """
     if isinstance(node, Leaf):
         return float(node.unit.level == "absolute")
+    if isinstance(node, Call):
+        return {"absolute": 1.0, "difference": 0.0}.get(node.box.routine.unit.level)
     if node.is_Add:
         weights = [_weight(term, opaque) for term in node.args]
         return None if None in weights else round(sum(w or 0.0 for w in weights), 9)

@@ -1,0 +1,52 @@
+"""Rules and blocks of limits that were made for a problem's models, and never attached."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Iterator
+from itertools import count
+
+from formulations.problems.collect import Collector, is_stand_in
+from hxmodels.language import Model, Quantity
+from hxmodels.language.record import record_of
+from hxmodels.language.rules import Rule, Ticket
+
+
+def not_applied(ticket: Ticket) -> str:
+    return (
+        f"{ticket} was made but never attached, so it does not apply. Assign it to a model, "
+        "or give it in subject_to."
+    )
+
+
+def report_loose(collector: Collector) -> Iterator[str]:
+    """A sentence for each. A rule that the program threw away has no other use, so it applies."""
+    known, numbers = collector.known, count(1)
+    for item in list(known):
+        if isinstance(item, Model):
+            yield from _loose_blocks(item, collector)
+        for ticket in item._tickets if isinstance(item, Quantity) else ():
+            if ticket.claimed or ticket in known:
+                continue
+            known[ticket], rule = "", ticket.content
+            if not (
+                ticket.discarded and all(q in known or is_stand_in(q) for q in rule.quantities)
+            ):
+                yield not_applied(ticket)
+                continue
+            name = next(k for i in numbers if not collector.has_rule(k := f"unattached[{i}]"))
+            collector.add_rule(name, rule)
+            note = f"{ticket} was made but never attached. It applies as {name}: give it a name."
+            warnings.warn(note, stacklevel=6)
+            yield note
+
+
+def _loose_blocks(model: Model, collector: Collector) -> Iterator[str]:
+    for made in record_of(model).made:
+        members = record_of(made).members.values()
+        has_limits = any(isinstance(member, Rule) and not member.implicit for member in members)
+        if has_limits and made not in collector.known and record_of(made).parent is None:
+            yield (
+                f"{type(model).__name__} made a {type(made).__name__} but never attached it, so "
+                "its limits do not apply. Assign it to the model."
+            )

@@ -1,0 +1,1 @@
+"""Formulas and conditions over quantities, one at a time or in families."""

@@ -1,0 +1,131 @@
+"""Conditions: comparisons, and the alternatives that `|`, `&` and `~` make of them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+from functools import reduce
+from operator import and_, or_
+from typing import Any
+
+from hxmodels.errors import InputError, excerpt
+from hxmodels.language.algebra.terms import Pattern, tree_of
+from hxmodels.language.units import Unit
+
+MOST_ALTERNATIVES = 256
+
+_OPPOSITE = {"<=": (">",), ">=": ("<",), "==": ("<", ">"), "<": (">=",), ">": ("<=",)}
+
+
+class Condition:
+    """It holds where all the comparisons of at least one of its alternatives do."""
+
+    __array_ufunc__ = None
+
+    @property
+    def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
+        raise NotImplementedError
+
+    def __or__(self, other: Any) -> Condition:
+        if hasattr(type(other), "labels"):
+            return NotImplemented  # A family applies it to each of its members.
+        return Either(self.alternatives + as_condition(other).alternatives)
+
+    def __and__(self, other: Any) -> Condition:
+        if hasattr(type(other), "labels"):
+            return NotImplemented
+        others = as_condition(other).alternatives
+        return Either(tuple(ours + theirs for ours in self.alternatives for theirs in others))
+
+    def __ror__(self, other: Any) -> Condition:
+        return as_condition(other) | self
+
+    def __rand__(self, other: Any) -> Condition:
+        return as_condition(other) & self
+
+    def __invert__(self) -> Condition:
+        def broken(relations: tuple[Relation, ...]) -> Condition:
+            ways = (replace(r, sense=sense) for r in relations for sense in _OPPOSITE[r.sense])
+            return Either(tuple((way,) for way in ways))
+
+        return reduce(and_, map(broken, self.alternatives), ALWAYS)
+
+    def __bool__(self) -> bool:
+        raise InputError(
+            f"'{excerpt(repr(self))}' is a constraint, which is not true or false while the model "
+            "is built, so 'if', 'and', 'or', 'not' and 'in' cannot test it. Join constraints as "
+            "(a <= x) & (x <= b), or with |. In a formula use maximum, minimum or blend."
+        )
+
+    def __repr__(self) -> str:
+        return " | ".join(" & ".join(f"({r})" for r in each) for each in self.alternatives)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Relation(Condition):
+    """`left <= right`, `left >= right` or `left == right`, with its dimensions checked.
+
+    The senses `<` and `>` come only from negation.
+    """
+
+    sides: Pattern
+    sense: str
+    unit: Unit
+
+    @property
+    def left(self) -> Any:
+        return tree_of(self.sides.terms[0])
+
+    @property
+    def right(self) -> Any:
+        return tree_of(self.sides.terms[1])
+
+    @property
+    def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
+        return ((self,),)
+
+    def __repr__(self) -> str:
+        return f"{self.left} {self.sense} {self.right}"
+
+
+class Either(Condition):
+    def __init__(self, alternatives: tuple[tuple[Relation, ...], ...]) -> None:
+        if len(alternatives) > MOST_ALTERNATIVES:
+            raise InputError(
+                f"Multiplied out, this condition has over {MOST_ALTERNATIVES} alternatives. "
+                "Give the parts that & joins as limits of their own."
+            )
+        self._alternatives = alternatives if all(alternatives) else ((),)
+
+    @property
+    def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
+        return self._alternatives
+
+
+ALWAYS, NEVER = Either(((),)), Either(())
+
+
+def as_condition(item: Any) -> Condition:
+    """A condition, a binary variable that is to be 1, True or False, or a list of all of them."""
+    if isinstance(item, Condition):
+        return item
+    if type(item).__name__ in ("bool", "bool_"):
+        return ALWAYS if item else NEVER
+    if hasattr(type(item), "_as_condition"):
+        return item._as_condition()
+    if isinstance(item, list | tuple) or hasattr(type(item), "labels"):
+        return reduce(and_, map(as_condition, item), ALWAYS)
+    raise InputError(
+        f"{excerpt(repr(item))} is not a comparison of quantities with <=, >= or ==. "
+        "Around | and &, each comparison needs its own parentheses: (x <= 1) | (x >= 3)."
+    )
+
+
+def either(*alternatives: Any) -> Condition:
+    """At least one of the alternatives holds, as with `|`. Each is a comparison or a list of them.
+
+    A lone list or family gives the alternatives.
+    """
+    if len(alternatives) == 1 and hasattr(alternatives[0], "__iter__"):
+        (given,) = alternatives
+        alternatives = tuple(given.values() if isinstance(given, dict) else given)
+    return reduce(or_, map(as_condition, alternatives), NEVER)
