@@ -44,7 +44,10 @@ from hxopt._monitor import Monitoring, monitor
 from hxopt._report import report
 from hxopt._saving import load, save
 from solvers.fronts.pareto import pareto
+from solvers.methods.dispatch import register_solver
+from solvers.methods.guests.search import Search
 from solvers.optimise import solve
+from solvers.results.benchmark import Benchmark
 from solvers.results.comparison import Comparison
 from solvers.results.fit import Fit
 from solvers.results.front import Front
@@ -59,6 +62,7 @@ from solvers.verdict.rating import rate
 
 __all__ = [
     "Attachment",
+    "Benchmark",
     "Comparison",
     "Component",
     "Fit",
@@ -70,6 +74,7 @@ __all__ = [
     "MonteCarlo",
     "Problem",
     "Result",
+    "Search",
     "Sweep",
     "acos",
     "amount",
@@ -105,6 +110,7 @@ __all__ = [
     "pareto",
     "pi",
     "rate",
+    "register_solver",
     "report",
     "save",
     "sin",

@@ -1,4 +1,4 @@
-"""Results as files: JSON that loads again, and tables for spreadsheets."""
+"""Results as files: JSON that loads again, and tables for spreadsheets and papers."""
 
 from __future__ import annotations
 
@@ -11,9 +11,10 @@ from pkgutil import resolve_name
 from typing import Any
 
 from hxmodels.errors import InputError
+from hxmodels.tables import tables_of
 from solvers.files import PathLike, check_target, replacing, to_json
 
-ENDINGS = (".json", ".csv", ".xlsx")
+ENDINGS = (".json", ".csv", ".xlsx", ".tex")
 
 _MOST_MEGABYTES = 1000
 _KINDS = {
@@ -21,6 +22,7 @@ _KINDS = {
     "points": "solvers.results.front:Front",
     "rows": "hxopt._monitor:Monitoring",
     "inputs": "solvers.results.sweep:Sweep",
+    "problems": "solvers.results.benchmark:Benchmark",
     "runs": "solvers.results.comparison:Comparison",
     "chances": "solvers.results.monte_carlo:MonteCarlo",
     "estimates": "solvers.results.fit:Fit",
@@ -34,17 +36,28 @@ def json_pieces(result: Any) -> Iterable[str]:
 
 
 def save(result: Any, path: PathLike) -> None:
-    """Write any kind of result to a `.json`, `.csv` or `.xlsx` file."""
-    if not hasattr(result, "table"):
+    """Write any kind of result to a `.json`, `.csv`, `.xlsx` or `.tex` file.
+
+    LaTeX has the tables as they are printed. A table of a result, such as a benchmark's
+    `summary()`, can be written too, but not as JSON.
+    """
+    is_table = hasattr(result, "itertuples")
+    if not is_table and not hasattr(result, "table"):
         raise InputError(f"Only results can be saved, and this is a {type(result).__name__}.")
-    target = check_target(path, ENDINGS)
+    target = check_target(path, ENDINGS[is_table:])
     ending = target.suffix.lower()
     with replacing(target) as scratch:
         if ending == ".json":
             with scratch.open("w", encoding="utf-8") as file:
                 file.writelines(chain(json_pieces(result), "\n"))
+        elif ending == ".tex":
+            from solvers.display.latex import table_of, to_latex
+
+            tables = [table_of(_flat(result))] if is_table else tables_of(result)
+            scratch.write_text(to_latex(tables), encoding="utf-8")
         else:
-            (_write_csv if ending == ".csv" else _write_xlsx)(result.table(), scratch)
+            table = _flat(result) if is_table else result.table()
+            (_write_csv if ending == ".csv" else _write_xlsx)(table, scratch)
 
 
 def load(path: PathLike) -> Any:
@@ -84,6 +97,11 @@ def load(path: PathLike) -> Any:
         return resolve_name(kind).from_dict(data)
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{source} is damaged: {type(error).__name__} {error}") from error
+
+
+def _flat(table: Any) -> Any:
+    """An index with a name, as after grouping, is data."""
+    return table.reset_index() if any(table.index.names) else table
 
 
 def _inert(cell: Any) -> Any:

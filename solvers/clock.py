@@ -14,7 +14,12 @@ from hxmodels.errors import InputError
 
 
 class Clock:
-    """Says when to stop: at the time limit, or after Ctrl-C."""
+    """Says when to stop: at the time limit, at a budget of evaluations, or after Ctrl-C."""
+
+    budget: float = math.inf
+    spent = 0
+    reserve = 0
+    """The evaluations kept back from the budget, for a solver that stops only between steps."""
 
     def __init__(self, time_limit: float | None = None, within: Clock | None = None) -> None:
         """A clock `within` another is interrupted when that one stops."""
@@ -44,6 +49,8 @@ class Clock:
         """Why the work must stop, or nothing if it may go on."""
         if self.interrupted:
             return "interrupted"
+        if self.spent + self.reserve >= self.budget:
+            return f"stopped at the budget of {self.budget:,} evaluations"
         return "" if self.remaining else f"stopped at the time limit of {self.limit:g} s"
 
     @contextmanager

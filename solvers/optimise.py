@@ -9,17 +9,17 @@ from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike, log_stream
-from solvers.methods.dispatch import check_solver, solve_once
-from solvers.methods.run_state import Run
+from solvers.methods.dispatch import checked_solver, seed_for, solve_once, solver_name
+from solvers.methods.run_state import SEED, Run
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
 
 
 def solve(
     problem: Problem,
-    solver: str = "auto",
+    solver: Any = "auto",
     *,
-    seed: int = 0,
+    seed: int = SEED,
     time_limit: float | None = None,
     start: Mapping[Any, Any] | None = None,
     starts: int = 1,
@@ -33,19 +33,19 @@ def solve(
 ) -> Result:
     """Optimise the first objective.
 
-    solver: "auto", "ipopt", "cyipopt", "sqp", "bonmin", "ga", "de", "enumerate", "global", or
-        "pyomo:NAME".
+    solver: "auto", "ipopt", "cyipopt", "sqp", "bonmin", "ga", "de", "enumerate", "global",
+        "pyomo:NAME", a pymoo algorithm, or a function of a `Search`.
     time_limit: seconds after which the best design so far is returned, as it is after Ctrl-C.
     start: values for some or all variables. None are needed.
     starts: solve from this many starts, and list the distinct optima under `alternatives`.
         `workers`, `scheduler`, `folder` and `redo` then apply as in `sweep`.
     keep: how many of the best designs "enumerate" returns.
-    options: passed to the solver.
+    options: passed to the solver. A pymoo algorithm takes "termination" and "generations".
     log: a file's name, or a stream such as `sys.stdout`, for the solvers' own accounts.
     """
     system = system_of(problem)
-    check_solver(solver)
-    check_count("seed", seed, 0)
+    solver = checked_solver(solver)
+    seed = seed_for(solver, seed)
     for name, mapping in (("start", start), ("options", options)):
         if not isinstance(mapping or {}, Mapping):
             raise InputError(f"{name} must be a mapping from names to values, not {mapping!r}.")
@@ -57,7 +57,7 @@ def solve(
         wish[node.name] = node.read(value, node.name)
     run = Run(Clock(time_limit), seed, dict(options or {}), wish, check_count("keep", keep))
     given = {
-        "solver": solver,
+        "solver": solver_name(solver),
         "seed": seed,
         "time_limit": time_limit,
         "starts": starts,

@@ -10,6 +10,7 @@ from typing import Any
 from hxmodels.errors import InputError, counted
 from solvers.fronts.stored import stored_front
 from solvers.fronts.subproblem import FRONT
+from solvers.studies.benchmark import PLAN, TRIAL, stored_benchmark
 from solvers.studies.compare import COMPARISON, stored_comparison
 from solvers.studies.folders.contents import Contents
 from solvers.studies.folders.layout import LABEL, RUNS, Kind, editions
@@ -22,6 +23,7 @@ _RESULTS: dict[Kind, Callable[[Contents], Any]] = {
     SWEEP: stored_sweep,
     FRONT: stored_front,
     COMPARISON: stored_comparison,
+    TRIAL: stored_comparison,
     MONTE_CARLO: stored_monte_carlo,
     MULTISTART: stored_multistart,
 }
@@ -33,6 +35,8 @@ def _is_study(path: Path) -> bool:
 
 def reopen(path: Path) -> Any:
     """The study as it was last done. The folder `runs` stands for those runs, redone or not."""
+    if (path / PLAN).is_file() and not _is_study(path):
+        return stored_benchmark(path)
     if _is_study(path):
         *earlier, folder = editions(path)
     elif path.name == RUNS:

@@ -139,6 +139,12 @@ class Problem(Tabulated):
 
         return to_pyomo(self._system).block
 
+    def to_pymoo(self) -> Any:
+        """A vectorised pymoo `Problem`. Its `design(x)` turns a row into a design for `set`."""
+        from formulations.problems.pymoo_export import PymooProblem
+
+        return PymooProblem(self._system)
+
     def to_latex(self) -> str:
         """The problem and its equations as LaTeX, for a document that loads amsmath."""
         from formulations.compilers.latex import to_latex

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
+from contextlib import redirect_stdout
 from dataclasses import dataclass
 from functools import reduce, wraps
 from typing import TYPE_CHECKING, Any
 
 import click
+from click.core import ParameterSource
 
 from hxmodels.errors import InputError, excerpt
 from hxopt._report import ENDINGS as REPORT_ENDINGS
@@ -39,48 +42,93 @@ def interval(text: str) -> tuple[str | None, str | None]:
     return lower.strip() or None, upper.strip() or None
 
 
-def takes_case(function: Command) -> Command:
-    """Give a command `problem`: the CASE as changed by --set, --bounds, --subject-to and --drop."""
-
-    @click.argument("case")
-    @click.option(
+_changes = together(
+    click.option(
         "--set",
         "values",
         multiple=True,
         metavar='"NAME=VALUE"',
         help="Set a parameter, or fix a variable.",
-    )
-    @click.option(
+    ),
+    click.option(
         "--bounds",
         multiple=True,
         metavar='"NAME=LOW..HIGH"',
         help="Vary a quantity over this range.",
-    )
-    @click.option(
+    ),
+    click.option(
         "--subject-to",
         multiple=True,
         metavar="RELATION",
         help='Add a constraint: "dP_shell <= 6[kPa]".',
-    )
-    @click.option(
+    ),
+    click.option(
         "--drop", multiple=True, metavar="NAME", help="Leave out a constraint, or a block of them."
+    ),
+)
+
+
+def _changed(case: str, values: Any, bounds: Any, subject_to: Any, drop: Any) -> Problem:
+    from hxopt._loading import case as load
+
+    ranges = (assignment(text, "--bounds", "L=1 m..8 m") for text in bounds)
+    return load(case).modify(
+        vary={name: interval(text) for name, text in ranges},
+        set=dict(assignment(text, "--set", "d_o=40 mm") for text in values),
+        subject_to=list(subject_to),
+        drop=drop,
     )
+
+
+def takes_case(function: Command) -> Command:
+    """Give a command `problem`: the CASE as changed by --set, --bounds, --subject-to and --drop."""
+
+    @click.argument("case")
+    @_changes
     @wraps(function)
     def command(
         case: str, values: Any, bounds: Any, subject_to: Any, drop: Any, **rest: Any
     ) -> Any:
-        from hxopt._loading import case as load
-
-        ranges = (assignment(text, "--bounds", "L=1 m..8 m") for text in bounds)
-        problem: Problem = load(case).modify(
-            vary={name: interval(text) for name, text in ranges},
-            set=dict(assignment(text, "--set", "d_o=40 mm") for text in values),
-            subject_to=list(subject_to),
-            drop=drop,
-        )
-        return function(problem, **rest)
+        return function(_changed(case, values, bounds, subject_to, drop), **rest)
 
     return command
+
+
+def takes_cases(function: Command) -> Command:
+    """As `takes_case`, but with a list for several CASEs. `all` stands for the built-in ones."""
+
+    @click.argument("case", nargs=-1, required=True)
+    @_changes
+    @wraps(function)
+    def command(
+        case: tuple[str, ...], values: Any, bounds: Any, subject_to: Any, drop: Any, **rest: Any
+    ) -> Any:
+        from cases import CASES
+
+        if len(case) == 1 and case != ("all",):
+            return function(_changed(case[0], values, bounds, subject_to, drop), **rest)
+        problems = []
+        for name in dict.fromkeys(
+            k for given in case for k in (CASES if given == "all" else [given])
+        ):
+            try:
+                problems.append(_changed(name, values, bounds, subject_to, drop))
+            except InputError as error:
+                raise InputError(f"{name}: " * (name not in str(error)) + str(error)) from error
+        return function(problems, **rest)
+
+    return command
+
+
+def run(function: Command, *args: Any, **settings: Any) -> Any:
+    """Call the library with the options that were typed, so that it can tell them from defaults.
+
+    What a user's solver prints goes to standard error, since standard output is kept for results.
+    """
+    source = click.get_current_context().get_parameter_source
+    typed = {k: v for k, v in settings.items() if source(k) != ParameterSource.DEFAULT}
+    with redirect_stdout(sys.stderr):
+        return function(*args, **typed)
 
 
 def note_unused_design(problem: Problem) -> None:
@@ -162,7 +210,9 @@ _OUTPUTS = {
     ),
     "plot": click.option("--plot", metavar="FILE", help="Draw it as .png, .svg or .pdf."),
     "as_json": json_option,
-    "out": click.option("--out", metavar="FILE", help="Save the result as .json, .csv or .xlsx."),
+    "out": click.option(
+        "--out", metavar="FILE", help="Save the result as .json, .csv, .xlsx or .tex."
+    ),
 }
 
 
@@ -199,7 +249,7 @@ solver_option = click.option(
     "--solver",
     default="auto",
     show_default=True,
-    help="auto, ipopt, cyipopt, sqp, bonmin, ga, de, enumerate, global, or pyomo:NAME.",
+    help="auto, ipopt, cyipopt, sqp, bonmin, ga, de, enumerate, global, pyomo:NAME, or your own.",
 )
 seed_option = click.option(
     "--seed",

@@ -58,5 +58,5 @@ def solve(problem: Problem, output: Output, log: str | None, **settings: Any) ->
     """Optimise the first objective."""
     from solvers.optimise import solve
 
-    result = solve(problem, log=sys.stderr if log == "-" else log, **settings)
+    result = shared.run(solve, problem, log=sys.stderr if log == "-" else log, **settings)
     output.deliver(result, done=result.feasible)

@@ -8,6 +8,7 @@ import click
 
 from hxopt._cli import options as shared
 from hxopt._cli.options import Output
+from solvers.files import check_target
 
 if TYPE_CHECKING:
     from formulations.problems.problem import Problem
@@ -22,7 +23,10 @@ def _count(name: str, default: int, about: str) -> Any:
 @click.command()
 @shared.takes_case
 @click.option(
-    "--method", default="epsilon", show_default=True, help="epsilon, nsga2, nsga3 or enumerate."
+    "--method",
+    default="epsilon",
+    show_default=True,
+    help="epsilon, nsga2, nsga3, enumerate, or your own.",
 )
 @_count("--points", 20, "Points to place, for epsilon.")
 @_count("--population", 50, "Designs in a generation, for nsga2 and nsga3.")
@@ -36,26 +40,52 @@ def pareto(problem: Problem, output: Output, **settings: Any) -> None:
     """Find the trade-off between the objectives."""
     from solvers.fronts.pareto import pareto
 
-    front = pareto(problem, **settings)
+    front = shared.run(pareto, problem, **settings)
     output.deliver(front, done=bool(front.points))
 
 
 @click.command()
-@shared.takes_case
+@shared.takes_cases
 @click.option(
     "--solvers", default="ipopt,sqp,ga,de", show_default=True, metavar="A,B,C", help="The solvers."
 )
 @_count("--seeds", 1, "Seeds for each solver that uses chance.")
 @shared.seed_option
 @shared.time_option
+@click.option("--evaluations", type=click.IntRange(1), metavar="N", help="The budget of each run.")
+@click.option(
+    "--best", multiple=True, metavar='"CASE=VALUE"', help="The best known objective of a case."
+)
+@click.option(
+    "--tolerance",
+    type=float,
+    metavar="SHARE",
+    help="How far from the best objective a success may be; 0.001 if not given.",
+)
+@click.option(
+    "--summary", metavar="FILE", help="Save success rates and medians as .csv, .xlsx or .tex."
+)
 @shared.study_options
 @shared.gives("plot", "report")
-def compare(problem: Problem, output: Output, **settings: Any) -> None:
-    """Run several solvers on one problem. The time limit is for each run."""
+def compare(
+    problem: Any, output: Output, best: tuple[str, ...], summary: str | None, **settings: Any
+) -> None:
+    """Run several solvers on one problem or more. The CASE `all` stands for the built-in ones.
+
+    The budgets are for each run. Several cases, or any of --evaluations, --best, --tolerance and
+    --summary, give success rates, and --plot then draws the performance profile.
+    """
+    from hxopt._saving import ENDINGS, save
     from solvers.studies.compare import compare
 
-    comparison = compare(problem, **settings)
-    output.deliver(comparison, done=comparison.best is not None)
+    if summary:
+        check_target(summary, ENDINGS[1:])
+        problem = problem if isinstance(problem, list) else [problem]
+    known = dict(shared.assignment(text, "--best", "cgam=0.362 USD/s") for text in best)
+    comparison = shared.run(compare, problem, best=known, **settings)
+    if summary:
+        save(comparison.summary(), summary)
+    output.deliver(comparison, done=any(run.feasible for run in comparison.runs))
 
 
 @click.command()
@@ -85,7 +115,8 @@ def sweep(
     from solvers.studies.sweep import sweep
 
     axes = dict(shared.assignment(text, "--grid", "L=4 m..7 m:7") for text in grid)
-    result = sweep(problem, axes or None, read_table(table, problem) if table else None, **settings)
+    rows = read_table(table, problem) if table else None
+    result = shared.run(sweep, problem, axes or None, rows, **settings)
     output.deliver(result, done=any(answered(run) for run in result.runs))
 
 
@@ -117,7 +148,7 @@ def monte_carlo(
 
     laws = dict(shared.assignment(text, "--uncertain", "L=normal(5 m, 2 mm)") for text in uncertain)
     if solver:
-        best = solve(problem, solver, seed=settings["seed"])
+        best = shared.run(solve, problem, solver, seed=settings["seed"])
         if not best.feasible:
             output.deliver(best, done=False)
         problem = problem.modify(set=best.design)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import singledispatch
 from typing import Any
@@ -15,6 +16,7 @@ from hxopt._monitor import Monitoring
 from solvers.display import summary
 from solvers.display.values import shown
 from solvers.findings import answered
+from solvers.results.benchmark import Benchmark
 from solvers.results.comparison import Comparison
 from solvers.results.front import Front, knee_of
 from solvers.results.result import Result
@@ -167,6 +169,14 @@ def _(comparison: Comparison) -> Content:
     sections = [Section("Solvers", tables_of(comparison), _convergence(comparison.runs, best))]
     sections += _design(best, f"Best design, from {best.settings['solver']}") if best else []
     return Content(comparison.case or "Comparison", sections, next(iter(comparison.runs), None))
+
+
+@content.register
+def _(benchmark: Benchmark) -> Content:
+    sections = [Section("Solvers", tables_of(benchmark))]
+    with suppress(InputError):  # No problem has been finished by every solver.
+        sections.insert(0, Section("Performance profile", figures=[benchmark.plot()]))
+    return Content("Benchmark", sections)
 
 
 @content.register

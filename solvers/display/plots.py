@@ -215,3 +215,28 @@ def sweep_figure(runs: Sequence[Findings], swept: list[str]) -> Any:
     if len(lines) > 1:
         panel.legend(frameon=False, fontsize=8)
     return figure
+
+
+def profile_figure(
+    cost: str, ratios: list[float], shares: dict[str, list[float]], title: str
+) -> Any:
+    """A performance profile. Lines differ in dashes too, since they often lie on each other."""
+    figure, ((panel,),) = new_figure()
+    end, lines = 1.5 * max(ratios[-1], 1.5), []
+    for i, own in enumerate(shares.values()):
+        style = ("-", "--", "-.", ":")[(i + i // len(COLOURS)) % 4]
+        colour = COLOURS[i % len(COLOURS)]
+        lines += panel.step([*ratios, end], [*own, own[-1]], style, where="post", color=colour)
+    panel.set_xscale("log", base=2)
+    panel.xaxis.set_major_formatter("{x:g}")
+    panel.set(
+        xlim=(1, end),
+        ylim=(-0.02, 1.02),
+        xlabel=f"τ: {cost}, as a multiple of the least that succeeded",
+        ylabel="share of problems and seeds solved within τ",
+    )
+    panel.set_title(literal(title), fontsize=10)
+    panel.legend(
+        lines, [*map(literal, shares)], loc="upper left", bbox_to_anchor=(1, 1), frameon=False
+    )
+    return figure

@@ -12,12 +12,13 @@ from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count, unknown_name
 from solvers.clock import Clock
-from solvers.display.progress import Progress
 from solvers.files import PathLike
 from solvers.findings import signed
-from solvers.methods.dispatch import ENUMERATE_UP_TO, solve_once
+from solvers.methods.dispatch import ENUMERATE_UP_TO, seed_for, solve_once, solver_name
+from solvers.methods.guests.guest import Guest
+from solvers.methods.guests.registry import guest_names, guest_of, named_guest
 from solvers.methods.proofs.enumeration import Catalogue, combinations
-from solvers.methods.run_state import Run
+from solvers.methods.run_state import SEED, Default, Run
 from solvers.results.front import Front, non_dominated, put_in_order
 from solvers.results.provenance import provenance
 from solvers.studies.runner import Study, Venue
@@ -25,17 +26,18 @@ from solvers.verdict.judge import judge
 
 METHODS = ("epsilon", "nsga2", "nsga3", "enumerate")
 _SMALL_CATALOGUE = 100_000
+_POINTS, _POPULATION, _GENERATIONS = Default(20), Default(50), Default(100)
 
 
 def pareto(
     problem: Problem,
-    method: str = "epsilon",
+    method: Any = "epsilon",
     *,
-    points: int = 20,
-    population: int = 50,
-    generations: int = 100,
+    points: int = _POINTS,
+    population: int = _POPULATION,
+    generations: int = _GENERATIONS,
     relax: bool = False,
-    seed: int = 0,
+    seed: int = SEED,
     time_limit: float | None = None,
     workers: int = 1,
     scheduler: str | None = None,
@@ -46,12 +48,13 @@ def pareto(
 
     method: "epsilon" places `points` points with IPOPT. "nsga2" and "nsga3" breed a `population`
         for some `generations`. "enumerate" gives the whole, exact front of a catalogue.
+        A pymoo algorithm runs as it is set up, for at most `generations` if they are given.
     relax: treat whole numbers as real ones. "epsilon" relaxes choices too, and "enumerate" nothing.
     workers, scheduler, folder, redo: as in `sweep`, for the subproblems of "epsilon".
     """
     system = system_of(problem)
-    if method not in METHODS:
-        raise unknown_name("method", str(method), METHODS)
+    method = _checked_method(method, points)
+    name, seed = solver_name(method), seed_for(method, seed)
     if len(system.objectives) < 2 or not system.variables:
         raise InputError(
             f"A front needs two or more objectives and a free variable. This problem has "
@@ -59,10 +62,8 @@ def pareto(
         )
     venue = Venue(workers, scheduler, folder, redo)
     if method != "epsilon" and venue != Venue():
-        raise InputError(
-            f"'{method}' is a single run, so it takes no workers, scheduler or folder."
-        )
-    run = Run(Clock(time_limit), check_count("seed", seed, 0))
+        raise InputError(f"'{name}' is a single run, so it takes no workers, scheduler or folder.")
+    run = Run(Clock(time_limit), seed)
     check_count("points", points, len(system.objectives))
     given = (
         {"points": points}
@@ -70,23 +71,18 @@ def pareto(
         else {"population": population, "generations": generations}
     )
     settings = {
-        "method": method,
-        **given,
+        "method": name,
+        **{k: n for k, n in given.items() if name == method or not isinstance(n, Default)},
         "relax": relax,
         "seed": seed,
         "time_limit": time_limit,
         **provenance(system),
     }
     with run.clock.catching_interrupts(), giving_up_when(lambda: run.clock.stopped):
-        if method.startswith("nsga"):
-            front = _breed(
-                problem,
-                method,
-                check_count("population", population),
-                check_count("generations", generations),
-                relax,
-                run,
-            )
+        if method not in ("epsilon", "enumerate"):
+            from solvers.fronts.bred import bred_front
+
+            front = bred_front(problem, method, population, generations, relax, run)
         elif method == "enumerate":
             front = _enumerate(problem, run)
         elif not relax and _is_better_enumerated(system):
@@ -105,6 +101,17 @@ def pareto(
     return front
 
 
+def _checked_method(method: Any, points: int) -> str | Guest:
+    if isinstance(method, str) and method in METHODS:
+        return method
+    guest = named_guest(method) if isinstance(method, str) else guest_of(method)
+    if guest is None:
+        raise unknown_name("method", method, [*METHODS, *guest_names()])
+    if not isinstance(points, Default):
+        raise InputError(f"points is for 'epsilon'. {guest.name} decides how many it gives.")
+    return guest
+
+
 def _is_better_enumerated(system: System) -> bool:
     """In a large catalogue subproblems are slow, and with three objectives they miss points."""
     count = combinations(system)
@@ -119,7 +126,8 @@ def _annotate(front: Front, problem: Problem, run: Run) -> None:
         conflict = (
             f" These cannot all hold: {', '.join(single.conflict)}." if single.conflict else ""
         )
-        front.warnings.append(f"No feasible design was found.{conflict}")
+        exist = f" Some exist, but {front.method} ended at none." * single.feasible
+        front.warnings.append(f"No feasible design was found.{conflict}{exist}")
     put_in_order(front)
 
 
@@ -148,27 +156,3 @@ def _thin(front: Front, count: int) -> Front:
         )
     note = f"These are {count} of the exact front's {len(front)} points. 'enumerate' gives all."
     return replace(front, points=[front.points[i] for i in kept], warnings=[note])
-
-
-def _breed(
-    problem: Problem, method: str, population: int, generations: int, relax: bool, run: Run
-) -> Front:
-    from solvers.methods.evolution.algorithms import breed, outcome_of, pareto_algorithm
-    from solvers.methods.evolution.genes import Genes
-
-    system = system_of(problem)
-    relaxed = tuple(node.name for node in system.variables if relax and node.integer)
-    loose = system.with_nodes(replace(system.nodes[name], integer=False) for name in relaxed)
-    genes = Genes(loose, len(system.objectives))
-    algorithm = pareto_algorithm(method, population, genes)
-    last: Any = []
-    with Progress("Generations", generations) as progress:
-        for count, last in enumerate(breed(genes, algorithm, generations, run), 1):  # noqa: B007
-            progress.update(count)
-    outcomes = [replace(outcome_of(genes, member.X, ""), relaxed=relaxed) for member in last]
-    results = [
-        result for outcome in outcomes if (result := judge(problem, outcome, method)).feasible
-    ]
-    kept = non_dominated(np.array([signed(result) for result in results]))
-    points = [result for result, keep in zip(results, kept, strict=True) if keep]
-    return Front(problem.name, method, points, evaluations=run.evaluations)

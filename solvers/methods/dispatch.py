@@ -7,18 +7,24 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from importlib import import_module
+from typing import Any
+
+import numpy as np
 
 from formulations.analysis.assess import assess
+from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
-from hxmodels.errors import InputError, unknown_name
+from hxmodels.errors import InputError, check_count, unknown_name
 from solvers.clock import Clock
+from solvers.methods.guests import registry
+from solvers.methods.guests.guest import Guest
 from solvers.methods.proofs.enumeration import combinations
-from solvers.methods.run_state import Run
+from solvers.methods.run_state import Run, SolverMissingError
 from solvers.methods.turns import solving
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
-from solvers.verdict.judge import judge
+from solvers.verdict.judge import failure, judge
 from solvers.verdict.ranking import beats
 
 Solver = Callable[[System, Run], Outcome]
@@ -37,11 +43,40 @@ SOLVERS = {
 
 ENUMERATE_UP_TO = 1e8
 _SURE_TO_FINISH = 1e5
+_TAKEN = ("auto", *LOCAL, *SOLVERS, "rate", "epsilon", "nsga2", "nsga3")
 
 
-def check_solver(name: str) -> None:
-    if name not in ("auto", *LOCAL, *SOLVERS) and not str(name).startswith("pyomo:"):
-        raise unknown_name("solver", str(name), ["auto", *LOCAL, *SOLVERS, "pyomo:NAME"])
+def register_solver(name: str, solver: Any) -> None:
+    """Give a solver function or a pymoo algorithm a name, by which the command line finds it.
+
+    Call this in a `.py` case. A second call with the name replaces the first.
+    """
+    if name in _TAKEN:
+        raise InputError(f"'{name}' is one of hxopt's own solvers. Choose another name.")
+    registry.register(name, solver)
+
+
+def checked_solver(solver: Any) -> str | Guest:
+    """The name of one of our solvers, or else the user's as a guest."""
+    if not isinstance(solver, str):
+        return solver if isinstance(solver, Guest) else registry.guest_of(solver)
+    if solver in ("auto", *LOCAL, *SOLVERS) or solver.startswith("pyomo:"):
+        return solver
+    if guest := registry.named_guest(solver):
+        return guest
+    known = ["auto", *LOCAL, *SOLVERS, "pyomo:NAME", *registry.guest_names()]
+    raise unknown_name("solver", solver, known)
+
+
+def solver_name(solver: str | Guest) -> str:
+    """As results give it. A folder has a guest as `NAME#DIGEST`."""
+    return solver.name if isinstance(solver, Guest) else solver.partition("#")[0]
+
+
+def seed_for(solver: str | Guest, seed: int) -> int:
+    """A pymoo algorithm may have a seed of its own."""
+    check_count("seed", seed, 0)
+    return int(solver.seed(seed) if isinstance(solver, Guest) else seed)
 
 
 def choose(system: System) -> str:
@@ -67,8 +102,11 @@ def _auto(system: System, run: Run) -> Outcome:
     return found
 
 
-def find_solver(name: str) -> Solver:
-    check_solver(name)
+def find_solver(solver: str | Guest) -> Solver:
+    if isinstance(solver, str) and "#" in solver:
+        raise SolverMissingError(f"{solver_name(solver)} is a user's solver, and is not at hand.")
+    if isinstance(name := checked_solver(solver), Guest):
+        return name
     if name == "auto":
         return _auto
     if name in LOCAL:
@@ -85,27 +123,35 @@ def find_solver(name: str) -> Solver:
     return getattr(import_module(f"solvers.methods.{module}"), function)
 
 
-def warm_up(system: System, solver: str) -> None:
+def warm_up(system: System, solver: str | Guest) -> None:
     """Import and compile, so that the time of the next run is that of solving."""
     if solver in (*LOCAL, "ga", "de", "bonmin", "auto") and combinations(system) == math.inf:
         with solving(Clock()):
             find_solver(solver)(system, Run(Clock(1e-3)))
+    elif isinstance(solver, Guest) and system.variables:
+        point = find_start(system)
+        assess(system, point)
+        assess(system, {name: np.array([value]) for name, value in point.items()})
 
 
-def solve_once(problem: Problem, solver: str, run: Run, explain: bool = True) -> Result:
+def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = True) -> Result:
     """`explain` looks for the conflict if no design is feasible."""
     system = system_of(problem)
     if not system.objectives:
         raise InputError(
             "The problem has no objective. Give it minimize= or maximize=, or rate it."
         )
-    name = choose(system) if solver == "auto" else solver
+    name = choose(system) if solver == "auto" else solver_name(solver)
     function = find_solver(solver) if system.variables else _only_design
     with solving(run.clock), run.clock.catching_interrupts():
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
-        if explain and not result.feasible:
-            result = _second_look(problem, result, outcome, function, run)
+        if isinstance(solver, Guest) and outcome.claim == "failed":
+            result = failure(problem, name, outcome.message)
+        elif explain and not result.feasible:
+            result = _second_look(
+                problem, result, outcome, function, run, isinstance(solver, Guest)
+            )
     if run.clock.stopped and result.status != "globally_optimal":
         ending = (
             "this is the best design so far"
@@ -134,7 +180,7 @@ def _only_design(system: System, run: Run) -> Outcome:
 
 
 def _second_look(
-    problem: Problem, result: Result, outcome: Outcome, solver: Solver, run: Run
+    problem: Problem, result: Result, outcome: Outcome, solver: Solver, run: Run, is_guest: bool
 ) -> Result:
     from solvers.methods.conflicts.diagnosis import diagnose
 
@@ -144,6 +190,9 @@ def _second_look(
     found = diagnose(system, outcome.point, run)
     if found.feasible:
         if outcome.claim == "failed":
+            return result
+        if is_guest:  # It gets no credit for a design of ours.
+            result.warnings.insert(0, f"Feasible designs exist, but {name} ended at none.")
             return result
         if name in (*LOCAL, "bonmin"):
             again = solver(system, replace(run, start=found.point))

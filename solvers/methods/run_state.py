@@ -22,6 +22,13 @@ def missing(solver: str, package: str, extra: str) -> SolverMissingError:
     )
 
 
+class Default(int):
+    """An argument that the user did not give, so that a pymoo algorithm's own setting holds."""
+
+
+SEED = Default(0)
+
+
 @dataclass
 class Run:
     """The settings of one solve, and the count of its work."""
@@ -46,6 +53,13 @@ class Run:
     """Of one call of IPOPT, unless the options say otherwise."""
     log: TextIO | None = None
     """Where the solvers' own accounts of their work go, if the user asked for them."""
+    tested: bool = True
+    """Whether the design of a user's solver is put to the test of an optimum."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if name == "evaluations":  # The clock holds the budget, and helpers' runs share it.
+            self.clock.spent = max(self.clock.spent, value)
 
     def say(self, text: str) -> None:
         """Add a line to the log."""

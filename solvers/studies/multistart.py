@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from formulations.analysis.scaling import variable_size
@@ -14,6 +15,7 @@ from hxmodels.errors import InputError
 from solvers.clock import Clock
 from solvers.findings import signed
 from solvers.methods.dispatch import LOCAL, choose, find_solver, solve_once
+from solvers.methods.guests.guest import Guest
 from solvers.methods.run_state import Run
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind
@@ -29,27 +31,44 @@ _SAME = 1e-3
 
 
 def from_start(
-    problem: Problem, clock: Clock, solver: str, start: dict[str, float], options: Any
+    problem: Problem,
+    clock: Clock,
+    solver: str | Guest,
+    start: dict[str, float],
+    options: Any,
+    seed: int = 0,
 ) -> dict[str, Any]:
-    run = Run(clock, options=options, start=start, widely=False)
+    run = Run(clock, seed, options, start, widely=False)
     return solve_once(problem, solver, run, explain=False).to_dict()
 
 
-MULTISTART = Kind("multistart", from_start, read_result)
+MULTISTART = Kind("multistart", from_start, read_result, optional=("seed",))
 
 
 def multistart(
-    problem: Problem, solver: str, count: int, run: Run, venue: Venue, settings: dict[str, Any]
+    problem: Problem,
+    solver: str | Guest,
+    count: int,
+    run: Run,
+    venue: Venue,
+    settings: dict[str, Any],
 ) -> Result:
     system = system_of(problem)
     name = choose(system) if solver == "auto" else solver
-    if name not in (*LOCAL, "bonmin") and not name.startswith("pyomo:"):
+    if isinstance(name, Guest):
+        name.check(system, replace(run, start=find_start(system, run.start)))
+        venue.admit(name)
+    elif name not in (*LOCAL, "bonmin") and not name.startswith("pyomo:"):
         raise InputError(f"'{name}' searches the whole range, so it takes no more starts than one.")
     find_solver(name)
     with giving_up_when(lambda: run.clock.stopped):
         starts = [find_start(system, run.start), *random_starts(system, count - 1, run.seed)]
     with Study(problem, MULTISTART, venue, run.clock, count, settings) as study:
-        given = [{"solver": name, "start": start, "options": run.options} for start in starts]
+        given: list[dict[str, Any]] = [
+            {"solver": name, "start": start, "options": run.options} for start in starts
+        ]
+        if isinstance(name, Guest):  # It may use chance, so each start has a seed of its own.
+            given = [{**each, "seed": seed} for seed, each in enumerate(given, run.seed)]
         records = study.map(given)
     results = [Result.from_dict(r["value"], problem) for r in records if "value" in r]
 
@@ -61,6 +80,8 @@ def multistart(
     if best := _best(results, count, size, why):
         best.seconds = run.clock.elapsed
     best = best or solve_once(problem, solver, run)
+    broken = [r.message for r in results if r.objective is None and isinstance(name, Guest)]
+    best.warnings += [f"From {n} of the starts, {why}" for why, n in Counter(broken).items()][:3]
     best.warnings += study.warnings
     return best
 

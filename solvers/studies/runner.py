@@ -14,6 +14,7 @@ from hxmodels.errors import InputError, check_count, counted
 from solvers.clock import Clock
 from solvers.display.progress import Progress
 from solvers.files import PathLike
+from solvers.methods.guests.guest import Guest
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind, Record
 from solvers.studies.workers import Cluster, Job, LocalPool, perform
@@ -40,6 +41,11 @@ class Venue:
         if self.redo and self.folder is None:
             raise InputError("redo needs the folder whose runs are to be done again.")
 
+    def admit(self, solver: str | Guest) -> None:
+        """Refuse a user's solver that cannot go to the workers."""
+        if isinstance(solver, Guest) and (self.workers > 1 or self.scheduler):
+            solver.check_portable()
+
 
 class Study:
     """Runs tasks, and takes those that a folder already has from there.
@@ -56,6 +62,7 @@ class Study:
         clock: Clock,
         total: int,
         settings: dict[str, Any],
+        title: str = "Runs",
     ) -> None:
         """A folder keeps `settings`, for the result that is loaded from it."""
         self._problem, self._kind, self._venue, self.clock = problem, kind, venue, clock
@@ -68,7 +75,7 @@ class Study:
         self.warnings = self._open.warnings if self._open else []
         self._pool: LocalPool | Cluster | None = None
         self._stack = ExitStack()
-        self._progress = Progress("Runs", total)
+        self._progress = Progress(title, total)
         self._done = 0
 
     def __enter__(self) -> Study:

@@ -13,12 +13,13 @@ import numpy as np
 
 from formulations.problems import tabular
 from formulations.problems.problem import Problem, system_of
-from hxmodels.errors import InputError, check_count, excerpt
+from hxmodels.errors import InputError, excerpt
 from hxmodels.language.units import split_amount
 from solvers.clock import Clock
 from solvers.files import PathLike
-from solvers.methods.dispatch import check_solver, solve_once
-from solvers.methods.run_state import Run
+from solvers.methods.dispatch import checked_solver, seed_for, solve_once, solver_name
+from solvers.methods.guests.guest import Guest
+from solvers.methods.run_state import SEED, Run
 from solvers.results.provenance import provenance
 from solvers.results.sweep import Sweep
 from solvers.studies.folders.layout import Kind
@@ -36,7 +37,7 @@ def at_values(
     problem: Problem,
     clock: Clock,
     values: dict[str, Any],
-    solver: str,
+    solver: str | Guest,
     seed: int,
     time_limit: float | None,
     options: Any,
@@ -97,8 +98,8 @@ def sweep(
     grid: Mapping[Any, Any] | None = None,
     table: Any = None,
     *,
-    solver: str = "auto",
-    seed: int = 0,
+    solver: Any = "auto",
+    seed: int = SEED,
     time_limit: float | None = None,
     options: Mapping[str, Any] | None = None,
     workers: int = 1,
@@ -116,23 +117,28 @@ def sweep(
     folder: keep each run there as it finishes, and do only those that are not there yet.
     redo: if the formulas have changed, do the folder's runs again beside the old ones.
     """
-    if solver != "rate":
-        check_solver(solver)
+    if not (isinstance(solver, str) and solver == "rate"):
+        solver = checked_solver(solver)
     Clock(time_limit)
     rows = _rows(problem, grid, table)
     changed = _first_that_applies(problem, rows)
-    settings = {
-        "solver": solver,
-        "seed": check_count("seed", seed, 0),
+    settings: dict[str, Any] = {
+        "solver": solver_name(solver),
+        "seed": seed_for(solver, seed),
         "time_limit": time_limit,
         "options": dict(options or {}),
     }
     recorded = {**settings, **provenance(system_of(problem))}
     venue = Venue(workers, scheduler, folder, redo)
+    if isinstance(solver, Guest):
+        solver.check(system_of(changed), Run(options=settings["options"]))
+        venue.admit(solver)
     with Study(problem, SWEEP, venue, Clock(), len(rows), recorded) as study:
-        records = study.map([{"values": row, **settings} for row in rows])
+        records = study.map([{"values": row, **settings, "solver": solver} for row in rows])
     runs = [
-        result_of(record, problem.modify(set=row) if "value" in record else changed, solver)
+        result_of(
+            record, problem.modify(set=row) if "value" in record else changed, settings["solver"]
+        )
         for row, record in zip(rows, records, strict=True)
     ]
     for run, record in zip(runs, records, strict=True):
@@ -175,9 +181,10 @@ def stored_sweep(found: Contents) -> Sweep:
         record = found.runs[key]
         settings = dict(record["arguments"])
         inputs.append(settings.pop("values"))
+        settings["solver"] = solver_name(str(settings["solver"]))
         runs.append(
             found.results[key]
-            or unsolved(found.case, str(settings["solver"]), str(record["error"]), solved, swept)
+            or unsolved(found.case, settings["solver"], str(record["error"]), solved, swept)
         )
         runs[-1].settings = settings
     return Sweep(found.case, inputs, runs, found.settings or (runs[0].settings if runs else {}))

@@ -6,10 +6,12 @@ import hxopt as hx
 from hxopt._cli import command
 
 API = """
-    Attachment Comparison Component Fit Flowsheet Front InputError Model Monitoring MonteCarlo
-    Problem Result Sweep acos amount attach blend case choice compare cos derived draw
+    Attachment Benchmark Comparison Component Fit Flowsheet Front InputError Model Monitoring
+    MonteCarlo Problem Result Search Sweep
+    acos amount attach blend case choice compare cos derived draw
     effectiveness equation exp f_factor fit floor given integer interpolate limit lmtd load log
-    maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate report
+    maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate
+    register_solver report
     save sin smooth_max smooth_min solve sqrt sweep tanh unknown valid var
 """
 MODELS = """
@@ -34,7 +36,10 @@ COMMANDS = {
     "pareto": (
         f"{CHANGES} method points population generations relax seed time-limit {VENUE} {OUTPUTS}"
     ),
-    "compare": f"{CHANGES} solvers seeds seed time-limit {VENUE} {OUTPUTS}",
+    "compare": (
+        f"{CHANGES} solvers seeds seed time-limit evaluations best tolerance summary "
+        f"{VENUE} {OUTPUTS}"
+    ),
     "sweep": f"{CHANGES} grid table solver seed time-limit option {VENUE} {OUTPUTS}",
     "monte-carlo": f"{CHANGES} uncertain samples solver seed {VENUE} json out",
     "monitor": f"rig {OUTPUTS}",
@@ -44,7 +49,7 @@ ARGUMENTS = {
     "Problem": "models vary minimize maximize objectives subject_to set solve_for drop name",
     "attach": "model block name inputs",
     "case": "source",
-    "compare": f"problem solvers seeds seed time_limit {VENUE}",
+    "compare": f"problem solvers seeds seed time_limit evaluations best tolerance {VENUE}",
     "draw": "result kind path",
     "fit": "problem data estimate sigma confidence",
     "load": "path",
@@ -53,6 +58,7 @@ ARGUMENTS = {
     "multi_period": "problem table worst_case adjust",
     "pareto": f"problem method points population generations relax seed time_limit {VENUE}",
     "rate": "problem",
+    "register_solver": "name solver",
     "report": "result path",
     "save": "result path",
     "solve": f"problem solver seed time_limit start starts keep options log {VENUE}",

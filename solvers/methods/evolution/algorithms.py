@@ -21,6 +21,9 @@ Config.warnings["not_compiled"] = False  # It would be printed to standard outpu
 _PATIENCE = 60
 """A search ends after this many generations in which the best design has hardly improved."""
 
+_SCREENED_FROM = 20_000
+"""The screen of the box could use up a smaller budget of evaluations."""
+
 
 def ga(system: System, run: Run) -> Outcome:
     from pymoo.algorithms.soo.nonconvex.ga import GA
@@ -47,8 +50,9 @@ def _founders(problem: Genes, size: int, run: Run) -> Array:
     Left to itself, a population settles in the widest basin, which need not be the deepest.
     """
     genes = np.random.default_rng(run.seed).random((size, problem.n_var))
-    leaders = problem.encode(screen(problem.system, run).leaders[:, : size // 2])
-    genes[: len(leaders)] = leaders
+    if run.clock.budget >= _SCREENED_FROM:
+        leaders = problem.encode(screen(problem.system, run).leaders[:, : size // 2])
+        genes[: len(leaders)] = leaders
     return genes
 
 
@@ -87,11 +91,12 @@ def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterato
     if hasattr(algorithm, "mating"):
         algorithm.mating.n_max_iterations = 4  # A converged population breeds only duplicates.
     algorithm.setup(problem, termination=("n_gen", generations), seed=run.seed)
-    before = run.evaluations
+    before, dearest = run.evaluations, 0
     while algorithm.has_next():
         with np.errstate(all="ignore"):  # Pymoo does arithmetic on the infinite violations.
             algorithm.next()
-        run.evaluations = before + algorithm.evaluator.n_eval
+        dearest = max(dearest, before + problem.evaluations - run.evaluations)
+        run.evaluations, run.clock.reserve = before + problem.evaluations, dearest - 1
         yield algorithm.pop
         if run.clock.stopped:
             return

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,9 @@ from pymoo.core.repair import Repair
 from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
-from formulations.analysis.assess import EXACT, assess
+from formulations.analysis.assess import EXACT, Assessment, assess
 from formulations.flat.ranges import stretch
-from formulations.flat.system import Array, Node, System
+from formulations.flat.system import Array, Mask, Node, System
 from solvers.methods.proofs.enumeration import option_count
 
 _FEW = 24
@@ -34,7 +35,7 @@ class Genes(Problem):
         self.system = system
         self.counts = np.array([_count(node) for node in system.variables])
         self.equal = np.array([c.sense == "==" for c in system.constraints.values()], bool)
-        self.undefined = 0
+        self.undefined = self.evaluations = 0
         super().__init__(n_var=len(self.counts), n_obj=goals, n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def decode(self, genes: Array) -> dict[str, Array]:
@@ -59,8 +60,12 @@ class Genes(Problem):
             ends.append(genes)
         return (ends[0] + ends[1]) / 2
 
+    def rate(self, genes: Array) -> Assessment:
+        self.evaluations += len(genes)
+        return assess(self.system, self.decode(genes))
+
     def _evaluate(self, genes: Array, out: dict[str, Any], *_: Any, **__: Any) -> None:
-        found = assess(self.system, self.decode(genes))
+        found = self.rate(genes)
         self.undefined += int((~found.evaluable).sum())
         allowance = np.where(self.equal, EXACT / 2, 1e-12)
         excess = np.maximum(found.violations.T - allowance, 0).sum(axis=1)
@@ -86,28 +91,35 @@ class Settle(Repair):
         genes[:, cells] = (np.minimum(genes[:, cells] * counts // 1, counts - 1) + 0.5) / counts
         real = np.array([not node.discrete for node in problem.system.variables])
         if problem.equal.any() and real.any():
-            for _step in range(10):
-                if not _project(problem, genes, real):
-                    break
+            project(genes, real, problem.equal, problem.rate)
         return genes
 
 
-def _project(problem: Genes, genes: Array, real: Any) -> bool:
-    """One step towards the equalities, in place. False if none was needed."""
-    h = np.where(genes[:, real] > 0.5, -1e-8, 1e-8)
-    shifted = np.repeat(genes[None], real.sum() + 1, axis=0)
-    for k, i in enumerate(np.flatnonzero(real), 1):
-        shifted[k, :, i] += h[:, k - 1]
-    found = assess(problem.system, problem.decode(shifted))
-    with np.errstate(all="ignore"):
-        residuals = found.margins[problem.equal] / found.scales[problem.equal][:, :1]
-    residuals = np.where(np.isfinite(residuals).all(axis=(0, 1)), residuals, 0).transpose(2, 0, 1)
-    if np.abs(residuals[:, :, 0]).max() < 1e-12:
-        return False
-    slopes = (residuals[:, :, 1:] - residuals[:, :, :1]) / h[:, None, :]
-    step = -(np.linalg.pinv(slopes) @ residuals[:, :, :1])[:, :, 0]
-    genes[:, real] = np.clip(genes[:, real] + np.clip(step, -0.2, 0.2), 0, 1)
-    return True
+def project(genes: Array, real: Mask, equal: Mask, rate: Callable[[Array], Assessment]) -> None:
+    """Move the `real` genes onto the equalities, in place, by a few Gauss-Newton steps."""
+    off = np.arange(len(genes))
+    for _ in range(10):
+        h = np.where(genes[off][:, real] > 0.5, -1e-8, 1e-8)
+        shifted = np.repeat(genes[None, off], real.sum() + 1, axis=0)
+        for k, i in enumerate(np.flatnonzero(real), 1):
+            shifted[k, :, i] += h[:, k - 1]
+        found = rate(shifted.reshape(-1, len(real)))
+        margins, scales = (
+            a[equal].reshape(-1, *shifted.shape[:2]) for a in (found.margins, found.scales)
+        )
+        with np.errstate(all="ignore"):
+            residuals = margins / scales[:, :1]
+        residuals = np.where(np.isfinite(residuals).all(axis=(0, 1)), residuals, 0).transpose(
+            2, 0, 1
+        )
+        left = np.abs(residuals[:, :, 0]).max(axis=1) >= 1e-12
+        off, residuals, h = off[left], residuals[left], h[left]
+        if not len(off):
+            return
+        slopes = (residuals[:, :, 1:] - residuals[:, :, :1]) / h[:, None, :]
+        step = -(np.linalg.pinv(slopes) @ residuals[:, :, :1])[:, :, 0]
+        moving = np.ix_(off, real)
+        genes[moving] = np.clip(genes[moving] + np.clip(step, -0.2, 0.2), 0, 1)
 
 
 class MixedCrossover(Crossover):

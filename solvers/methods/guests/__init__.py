@@ -1,0 +1,1 @@
+"""Solvers that users bring: pymoo's algorithms, and functions of their own."""
