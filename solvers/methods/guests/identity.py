@@ -7,7 +7,7 @@ import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -62,7 +62,18 @@ def _described(item: Any, seen: dict[int, Any], depth: int) -> Any:
             return inner(item.__module__, item.__qualname__)
         own = (v for k, v in vars(item).items() if callable(v) or not k.startswith("__"))
         return inner(item.__bases__, *own)
-    return inner(type(item), getattr(item, "__name__", None), getattr(item, "__dict__", None))
+    return inner(type(item), getattr(item, "__name__", None), _state(item))
+
+
+def _state(item: Any) -> Any:
+    """What a pickle would keep, which leaves out caches."""
+    if isinstance(item, BuiltinFunctionType):
+        return None
+    try:
+        parts = item.__reduce_ex__(2)
+        return parts if isinstance(parts, str) else parts[1:3]
+    except Exception:  # Each kind that cannot be pickled has its own error.
+        return None
 
 
 def _is_installed(module: str) -> bool:

@@ -10,21 +10,8 @@ from formulations.problems.pymoo_export import PymooProblem
 from hxmodels.errors import counted, listing
 
 _BLIND_TO_LIMITS = {"DNSGA2", "KGB", "MOEAD", "MOPSO_CD", "SimpleCMAES"}
-_FRONTS_ONLY = {
-    *[
-        "AGEMOEA",
-        "AGEMOEA2",
-        "CMOPSO",
-        "CTAEA",
-        "KGB",
-        "MOEAD",
-        "MOPSO_CD",
-        "PINSGA2",
-        "RNSGA3",
-        "RVEA",
-        "SMSEMOA",
-    ]
-}
+_FRONTS_ONLY = {"AGEMOEA", "AGEMOEA2", "CMOPSO", "CTAEA", "KGB", "MOEAD", "MOPSO_CD", "PINSGA2"}
+_FRONTS_ONLY |= {"RNSGA3", "RVEA", "SMSEMOA"}
 _NEED_MORE = {
     "LineSearch": "it is a step of a gradient method, and needs a direction",
     "WolfeSearch": "it is a step of a gradient method, and needs slopes",
@@ -57,7 +44,7 @@ def objection(algorithm: Any, problem: PymooProblem) -> str:
                 return f"its {key} have the shape {np.shape(given)}, for {_goals(problem)}{hint}"
     if kinds & _BLIND_TO_LIMITS and problem.has_constraints():
         limits = listing([*problem.inequalities, *problem.equalities], 4)
-        return f"it cannot handle constraints, and the problem has {limits}"
+        return f"it cannot handle constraints, and the problem has some ({limits})"
     sampling = kinds_of(getattr(getattr(algorithm, "initialization", None), "sampling", None))
     binary = all(
         node.discrete and {node.lower, node.upper} <= {0, 1}
