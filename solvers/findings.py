@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -10,6 +12,7 @@ import numpy as np
 
 from formulations.flat.names import Names
 from formulations.flat.system import SIGNS, Array
+from formulations.problems.arguments import members_of
 from formulations.problems.problem import Key, Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit, parse_unit, unit_for
@@ -33,6 +36,8 @@ class Limit:
     """The change in the objective for each `unit` by which the limit alone is loosened."""
     price_unique: bool = True
     """False where active limits coincide, so that tightening has another price than loosening."""
+    applies: bool = True
+    """False for a part of a disjunction while another alternative holds. Its margin is then 0."""
 
 
 @dataclass(repr=False)
@@ -74,6 +79,10 @@ class Findings:
     settings: dict[str, Any] = field(default_factory=dict)
     """What is needed to repeat the run."""
     problem: Problem | None = field(default=None, compare=False)
+    failed_calls: dict[str, int] = field(default_factory=dict)
+    """For each black box, how many of its calls raised or gave no number."""
+    aliases: dict[str, str] = field(default_factory=dict, compare=False)
+    """The full name of each member of a family that has another, as `w[1]` has `w_1`."""
 
     @property
     def feasible(self) -> bool:
@@ -108,14 +117,32 @@ class Findings:
 
     @cached_property
     def _names(self) -> Names:
-        return Names("quantity", self.values)
+        return Names("quantity", self.values, self.aliases)
 
-    def __getitem__(self, key: Key) -> float:
+    def _each(self, key: Any, value_of: Callable[[Any], float]) -> Any:
+        """A family's values, or None if the key is one quantity."""
+        names = self._names if self.problem is None else system_of(self.problem).names
+        if not (members := members_of(key, names)):
+            return None
+        values = {labels: value_of(member) for labels, member in members.items()}
+        axes = [set(column) for column in zip(*values, strict=False)]
+        grid = list(np.ndindex(*map(len, axes))) if math.prod(map(len, axes)) == len(values) else []
+        if set(grid) == set(values):
+            return np.reshape([values[labels] for labels in grid], [len(axis) for axis in axes])
+        import pandas as pd
+
+        return pd.Series({k[0] if len(k) == 1 else k: value for k, value in values.items()})
+
+    def __getitem__(self, key: Any) -> Any:
+        if (values := self._each(key, self.__getitem__)) is not None:
+            return values
         value = self.values[self._name(key)]
         return float("nan") if value is None else value
 
-    def value(self, key: Key, unit: str) -> float:
-        """One value in the given unit."""
+    def value(self, key: Any, unit: str) -> Any:
+        """A value, or those of a family, in the given unit."""
+        if (values := self._each(key, lambda member: self.value(member, unit))) is not None:
+            return values
         name = self._name(key)
         own, wanted = shown_unit(self, name), parse_unit(unit)
         if own.dimension != wanted.dimension:
@@ -139,7 +166,10 @@ class Findings:
         for name, label in self.choices.items():
             data["values"][name]["choice"] = label
         for key in ("constraints", "bounds"):
-            data[key] = {name: dict(vars(limit)) for name, limit in getattr(self, key).items()}
+            data[key] = {name: _plain(limit) for name, limit in getattr(self, key).items()}
+        for key in ("failed_calls", "aliases"):
+            if not data[key]:
+                del data[key]
         data["alternatives"] = [other.to_dict() for other in self.alternatives]
         data["history"] = [list(entry) for entry in self.history]
         return data
@@ -161,6 +191,10 @@ class Findings:
             history=[tuple(entry) for entry in data["history"]],
         )
         return cls(**{**plain, "problem": problem})
+
+
+def _plain(limit: Limit) -> dict[str, Any]:
+    return {key: value for key, value in vars(limit).items() if not (key == "applies" and value)}
 
 
 def answered(result: Findings) -> bool:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, TextIO
 
-from formulations.problems.problem import Problem, full_name, system_of
+from formulations.problems.problem import Problem, each_member, full_name, system_of
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike, log_stream
@@ -50,7 +50,7 @@ def solve(
         if not isinstance(mapping or {}, Mapping):
             raise InputError(f"{name} must be a mapping from names to values, not {mapping!r}.")
     wish = {}
-    for key, value in (start or {}).items():
+    for key, value in each_member(problem, start or {}):
         node = system.nodes[full_name(problem, key)]
         if node.kind != "variable":
             raise InputError(f"{node.name} is not a variable of this problem, so it has no start.")

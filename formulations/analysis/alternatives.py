@@ -70,6 +70,35 @@ def switched(system: System) -> System:
     return system.compiled("switched", build).with_numbers_of(system)
 
 
+def chooser(group: str) -> str:
+    return f"_alternative.{group}"
+
+
+def chosen(system: System) -> System:
+    """For a search by sampling: a whole number for each disjunction says which flag is 1."""
+
+    def build() -> System:
+        nodes = []
+        for group, names in flags_of(system).items():
+            last, which = len(names) - 1.0, helper(chooser(group), "variable")
+            nodes.append(replace(which, integer=True, lower=0.0, least=0.0, upper=last, most=last))
+            for k, name in enumerate(names):
+                distance = ("abs", f.difference(f.name(which.name), f.number(k)))
+                formula = ("where", ("lt", distance, f.number(0.5)), f.number(1), f.ZERO)
+                nodes.append(replace(system.nodes[name], formula=formula))
+        return system.with_nodes(nodes)
+
+    return system.compiled("chosen", build).with_numbers_of(system) if flags_of(system) else system
+
+
+def choices_at(system: System, switches: Mapping[str, float]) -> dict[str, float]:
+    """The whole numbers of `chosen`, for these values of the flags."""
+    return {
+        chooser(group): float(np.argmax([switches[name] for name in names]))
+        for group, names in flags_of(system).items()
+    }
+
+
 class _Range(NamedTuple):
     low: float
     high: float

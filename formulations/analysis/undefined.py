@@ -5,10 +5,30 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 
+import numpy as np
+
+from formulations.compilers.kernel import Kernel
+from formulations.flat import formula as f
 from formulations.flat.structure import structure
 from formulations.flat.system import System
 from hxmodels.errors import listing
 from hxmodels.language.names import parent
+
+
+def call_fails(system: System, values: Mapping[str, float]) -> bool:
+    """Whether a black box gives no value for arguments that have one."""
+    if not system.calls or not all(math.isfinite(values[n.name]) for n in system.variables):
+        return False
+
+    def build() -> Kernel:
+        arguments = [f.total(*(("abs", part) for part in call[1:])) for call in system.calls]
+        return Kernel(system, [*system.calls, *arguments])
+
+    design = {node.name: values[node.name] for node in system.variables}
+    answers, arguments = np.isfinite(system.compiled("call check", build)(system, design)).reshape(
+        2, -1
+    )
+    return bool((arguments & ~answers).any())
 
 
 def explain_undefined(system: System, values: Mapping[str, float]) -> str:

@@ -4,20 +4,23 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
+from formulations.compilers.condensed import Line, condensed, values_of, with_sums
 from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula
 from formulations.flat.names import tails
-from formulations.flat.system import Constraint, Node, System
+from formulations.flat.system import Constraint, Part, System
+from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.expression import times
 from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES, Primitive
+from hxmodels.language.names import labels_in, last, parent, split, unindexed
 from hxmodels.language.units import Dimension, Unit, coherent, figure
 
 _GREEK = (
@@ -56,6 +59,7 @@ class SympyTarget(Target):
         "mul": times,
         "div": lambda a, b: times(a, b**-1),
         "sqrt": sympy.sqrt,
+        "sum": sympy.Function("sum"),
         "abs": lambda x: sympy.Abs(x, evaluate=False),
         "where": lambda test, then, otherwise: sympy.Piecewise((then, test), (otherwise, True)),
     }
@@ -81,8 +85,15 @@ class SympyTarget(Target):
     def amount(self, value: float, dimension: Dimension) -> Any:
         return _Amount(f"{value:.6g}[{coherent(dimension).text}]")
 
-    def pick(self, choice: Node, cells: Sequence[Formula]) -> Any:
-        return sympy.Function("table")(self.name(choice.name))
+    def call(self, box: BlackBox, *args: Any) -> Any:
+        return sympy.Function(str(box), black_box=True)(*args)
+
+    def _build(self, kind: str, args: Formula) -> Any:
+        if kind == "pick" and (
+            args[0][1] not in self.nodes or self.nodes[args[0][1]].kind == "variable"
+        ):
+            return sympy.Function("table")(self.name(args[0][1]))
+        return super()._build(kind, args)
 
 
 def _float(value: Any) -> str:
@@ -94,7 +105,8 @@ class _Plain(StrPrinter):
         return _float(node)
 
     def _print_Function(self, node: Any) -> str:
-        name = node.key if isinstance(node, Primitive) else node.func.__name__.lower()
+        name = node.key if isinstance(node, Primitive) else node.func.__name__
+        name = name if hasattr(node, "black_box") else name.lower()
         return f"{name}({self.stringify(node.args, ', ')})"
 
 
@@ -107,6 +119,17 @@ class _Latex(LatexPrinter):
             value, unit = node.name[:-1].split("[")
             return rf"\left({_number(value)}\,{_unit(unit)}\right)"
         return symbol(node.name)
+
+    def _print_Function(self, node: Any, exp: Any = None) -> str:
+        name = node.func.__name__
+        if hasattr(node, "black_box"):
+            text = rf"\text{{{escape(name)}}}\left({', '.join(map(self._print, node.args))}\right)"
+        elif name == "sum":
+            over = escape(node.args[1].name)
+            text = rf"\left(\sum_{{\text{{{over}}}}} {self._print(node.args[0])}\right)"
+        else:
+            return str(super()._print_Function(node, exp))
+        return text if exp is None else f"{{{text}}}^{{{exp}}}"
 
     def _hprint_Function(self, name: str) -> str:
         keys = {primitive.__name__: key for key, primitive in PRIMITIVES.items()}
@@ -136,15 +159,19 @@ def _word(word: str) -> str:
 
 def symbol(name: str) -> str:
     """`gas.T_in` as T with the subscripts "in" and "gas"; `cost_rate` as upright words."""
-    *path, last = name.split(".")
-    head, *scripts = last.split("_")
+    *path, own = split(unindexed(name))
+    head, *scripts = own.split("_")
     if len(head) > 3 and head not in _GREEK:
         head, scripts = " ".join([head, *scripts]), []
     scripts += [part.replace("_", " ") for part in path]
     base = _word(head)
     if scripts[:1] == ["dot"]:
         base, scripts = rf"\dot{{{base}}}", scripts[1:]
-    below = ",".join(_word(script) for script in scripts if script)
+    labels = [
+        label if re.fullmatch(r"([0-9]+-)?[a-z]([-+][0-9]+)?|[0-9]+", label) else _word(label)
+        for label in map(str, labels_in(name))
+    ]
+    below = ",".join([*(_word(script) for script in scripts if script), *labels])
     return f"{{{base}_{{{below}}}}}" if below else f"{{{base}}}"
 
 
@@ -163,7 +190,7 @@ class Writer:
         if self._path is None:
             return self._system.names.short(name)
         local = f"{self._path}." if self._path else ""
-        if name.startswith(local) and (local or "." not in name):
+        if name.startswith(local) and (local or not parent(name)):
             return name.removeprefix(local)
         # A name from outside must not look like one of this model's own.
         short = len(self._system.names.short(name))
@@ -171,7 +198,7 @@ class Writer:
         return next(free, name)
 
     def formula(self, formula: Formula) -> str:
-        return str(self._printer.doprint(self._target.build(formula)))
+        return str(self._printer.doprint(self._target.build(with_sums(formula))))
 
     def name(self, name: str) -> str:
         return self.formula(("name", name))
@@ -180,16 +207,35 @@ class Writer:
         return _SENSES[sense] if self._is_latex else sense
 
     def relation(self, rule: Constraint) -> str:
-        return f"{self.formula(rule.left)} {self.sense(rule.sense)} {self.formula(rule.right)}"
+        return f"{self.formula(rule.left)} {self.rest_of(rule)}"
+
+    def rest_of(self, rule: Constraint) -> str:
+        """All but the left side."""
+        words = (r"\quad \text{if}\ ", r"\ \text{and}\ ") if self._is_latex else ("if ", " and ")
+        tests = [f"{self.name(k)} {self.sense('==')} {1 - off:g}" for k, off in rule.unless]
+        ending = f" {words[0]}{words[1].join(tests)}" if tests else ""
+        return f"{self.sense(rule.sense)} {self.formula(rule.right)}{ending}"
 
 
-def by_model(system: System) -> dict[str, tuple[list[Node], list[Constraint], list[Constraint]]]:
-    """The quantities, equations and constraints of each model, by its dotted name."""
-    groups: dict[str, Any] = {}
-    kinds: list[dict[str, Any]] = [system.nodes, system.equations, system.constraints]
+class Group(NamedTuple):
+    """The lines of one model, or of a family of them."""
+
+    part: Part | None
+    nodes: list[Line]
+    equations: list[Line]
+    constraints: list[Line]
+
+
+def by_model(system: System) -> dict[str, Group]:
+    """By each model's dotted name. Of a disjunction's own quantities only the flags are shown."""
+    groups: dict[str, Group] = {}
+    nodes = [node for node in system.nodes.values() if not node.group or node.upper == 1]
+    kinds: list[Any] = [nodes, system.equations.values(), system.constraints.values()]
     for i, items in enumerate(kinds):
-        for name, item in items.items():
-            groups.setdefault(name.rpartition(".")[0], ([], [], []))[i].append(item)
+        for line in condensed(items):
+            part = system.parts.get(parent(line.members[0].name))
+            group = groups.setdefault(parent(line.item.name), Group(part, [], [], []))
+            (group.nodes, group.equations, group.constraints)[i].append(line)
     return groups
 
 
@@ -197,9 +243,14 @@ def _amount(value: float, unit: Unit) -> str:
     return _number(figure(unit.from_si(value))) + (rf"\,{_unit(unit.label)}" if unit.text else "")
 
 
-def _right_side(node: Node, writer: Writer) -> str:
+def _right_side(line: Line, writer: Writer) -> str:
+    node = line.item
+    if node.group:
+        return r"\in \{0, 1\}"
     if node.kind == "derived":
         return f"= {writer.formula(node.formula)}"
+    if len({member.value for member in line.members}) > 1:
+        return rf"= \text{{{escape(values_of(line))}}}"
     if node.kind == "parameter":
         label = node.label(node.value or 0.0)
         return (
@@ -214,19 +265,18 @@ def _right_side(node: Node, writer: Writer) -> str:
     return rf"\in \left[{lower},\ {upper}\right]{whole}"
 
 
-def lines_of(system: System, path: str, group: Any) -> list[tuple[str, str, str]]:
+def lines_of(system: System, path: str, group: Group) -> list[tuple[str, str, str]]:
     """The left side, the rest and the meaning of each line of one model, in LaTeX."""
     writer = Writer(system, path, latex=True)
-    nodes, equations, constraints = group
     return [
-        *((writer.name(n.name), _right_side(n, writer), n.meaning) for n in nodes),
+        *((writer.name(n.item.name), _right_side(n, writer), n.item.meaning) for n in group.nodes),
         *(
             (
                 writer.formula(rule.left),
-                f"{writer.sense(rule.sense)} {writer.formula(rule.right)}",
-                ": ".join(filter(None, (next(tails(rule.name)), rule.meaning))),
+                writer.rest_of(rule),
+                ": ".join(filter(None, (last(rule.name), rule.meaning))),
             )
-            for rule in (*equations, *constraints)
+            for rule, _ in (*group.equations, *group.constraints)
         ),
     ]
 
@@ -238,7 +288,7 @@ def to_latex(system: System) -> str:
     if goals:
         text.append(r"\[" + r", \qquad ".join(goals) + r"\]")
     for path, group in by_model(system).items():
-        part = system.parts.get(path)
+        part = group.part
         text.append(rf"\subsection*{{{escape(path or 'Problem')}}}")
         if part and part.source:
             text.append(f"Source: {escape(part.source)}")

@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 from typing import Any
 
+from formulations.compilers.condensed import Line, condensed, values_of
 from formulations.compilers.latex import Writer, by_model
 from formulations.flat.system import Node, System
+from hxmodels.language.names import last, parent
 from hxmodels.tables import Table, prose
 
 
-def definition(node: Node, writer: Writer) -> str:
-    return writer.formula(node.formula) if node.kind == "derived" else node.describe()
+def _definition(line: Line, writer: Writer) -> str:
+    node = line.item
+    if node.group:
+        return "0 or 1, and 1 for one alternative"
+    return writer.formula(node.formula) if node.kind == "derived" else values_of(line)
 
 
 def overview(system: System) -> list[Table]:
@@ -22,15 +27,15 @@ def overview(system: System) -> list[Table]:
     ]
     variables = [
         [short(n.name), n.domain(), "" if n.value is None else n.show(n.value), n.meaning]
-        for n in system.variables
+        for n, _ in condensed(system.variables)
     ]
     limits = [
         [
-            system.constraint_names.short(name),
-            Writer(system, name.rpartition(".")[0]).relation(c),
+            system.constraint_names.short(c.name),
+            Writer(system, parent(c.name)).relation(c),
             c.meaning,
         ]
-        for name, c in system.constraints.items()
+        for c, _ in condensed([*system.constraints.values()])
     ]
     tables = [
         prose("", [system.title] if system.title else []),
@@ -38,15 +43,11 @@ def overview(system: System) -> list[Table]:
         Table("Variables", ["Name", "Range", "Default", "Meaning"], variables),
         Table("Constraints", ["Name", "Relation", "Meaning"], limits),
     ]
-    for path, (nodes, equations, _) in by_model(system).items():
+    for path, (part, nodes, equations, _) in by_model(system).items():
         writer = Writer(system, path)
-        rows = [[n.name.rpartition(".")[2], definition(n, writer), n.meaning] for n in nodes]
-        rows += [[e.name.rpartition(".")[2], writer.relation(e), e.meaning] for e in equations]
-        title = (
-            f"{path} ({system.parts[path].title})"
-            if path and path in system.parts
-            else path or "Quantities"
-        )
+        rows = [[last(n.item.name), _definition(n, writer), n.item.meaning] for n in nodes]
+        rows += [[last(e.name), writer.relation(e), e.meaning] for e, _ in equations]
+        title = f"{path} ({part.title})" if path and part else path or "Quantities"
         tables.append(Table(title, ["Name", "Definition", "Meaning"], rows))
     return tables
 

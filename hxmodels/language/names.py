@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Container, Iterable
-from numbers import Integral, Real
+from numbers import Real
 from typing import Any
 
 from hxmodels.errors import InputError
@@ -34,9 +34,7 @@ def flattened(label: Any) -> Labels:
 def label_text(label: Any) -> str:
     """A label as it stands in a name, without the characters that separate labels and values."""
     if isinstance(label, Real):
-        return (
-            str(math.trunc(label)) if isinstance(label, Integral) or label % 1 == 0 else str(label)
-        )
+        return str(math.trunc(label) if label % 1 == 0 else label)
     text = label if type(label) is str else getattr(label, "__name__", None) or str(label)
     return " ".join(text.translate(_RESERVED).split()) or "_"
 

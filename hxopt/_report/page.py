@@ -31,8 +31,8 @@ def _equations(design: Result | None) -> list[dict[str, Any]]:
     if design is None or design.problem is None:
         return []
     system, groups = system_of(design.problem), []
-    for path, (nodes, equations, limits) in list(by_model(system).items())[:_MOST_MODELS]:
-        derived = [node for node in nodes if node.kind == "derived"]
+    for path, group in list(by_model(system).items())[:_MOST_MODELS]:
+        derived = [line for line in group.nodes if line.item.kind == "derived"]
         lines = [
             (
                 Markup(
@@ -42,11 +42,10 @@ def _equations(design: Result | None) -> list[dict[str, Any]]:
                 ),
                 meaning,
             )
-            for left, rest, meaning in lines_of(system, path, (derived, equations, limits))
+            for left, rest, meaning in lines_of(system, path, group._replace(nodes=derived))
         ]
-        part = system.parts.get(path)
         if lines:
-            groups.append({"name": path or "problem", "part": part, "lines": lines})
+            groups.append({"name": path or "problem", "part": group.part, "lines": lines})
     return groups
 
 

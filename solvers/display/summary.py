@@ -9,6 +9,7 @@ from formulations.analysis.assess import assess, value_names
 from formulations.analysis.starts import default_design
 from formulations.analysis.validity import out_of_range
 from formulations.problems.problem import system_of
+from hxmodels.language.names import split
 from hxmodels.language.units import Unit, figure
 from hxmodels.tables import Table, prose
 from solvers.display.values import short_name, shown, shown_columns
@@ -90,10 +91,14 @@ def key_quantities(result: Findings) -> list[str]:
         names += [name for name, node in system.nodes.items() if node.pinned]
         depth = 1 if "" not in system.parts or not system.parts[""].tags["summary"] else 0
         for path, part in system.parts.items():
-            keys = part.tags["summary"].split() if not path or path.count(".") < depth else ()
+            keys = part.tags["summary"].split() if not path or len(split(path)) <= depth else ()
             names += [system.names.find(f"{path}.{key}".lstrip(".")) for key in keys]
         if len(system.nodes) <= 40:
-            names += [name for name, node in system.nodes.items() if node.kind != "parameter"]
+            names += [
+                name
+                for name, node in system.nodes.items()
+                if node.kind != "parameter" and not node.group
+            ]
     return list(dict.fromkeys(names))
 
 
@@ -102,6 +107,8 @@ def meaning(result: Findings, name: str) -> str:
 
 
 def _state(limit: Limit) -> str:
+    if not limit.applies:
+        return "off"
     return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
 
 
@@ -126,8 +133,8 @@ def limits_table(result: Findings, only_tight: bool = False) -> Table:
     ):
         if only_tight and limit.satisfied and not limit.active:
             continue
-        margin = "undefined"
-        if limit.margin is not None and limit.relative_margin is not None:
+        margin = "undefined" * limit.applies
+        if limit.applies and limit.margin is not None and limit.relative_margin is not None:
             unit = units.get(name)
             slack = f"{figure(limit.margin, 4)} {limit.unit}"
             slack = unit.show(limit.margin * unit.reported.factor, 4) if unit else slack
@@ -146,7 +153,8 @@ def limits_table(result: Findings, only_tight: bool = False) -> Table:
             ]
         )
     spare = len(limits) - len(rows)
-    title = "Limits" + (f" (and {spare} that hold with room to spare)" if spare else "")
+    off = ", or are off" * any(not limit.applies for limit in limits.values())
+    title = "Limits" + (f" (and {spare} that hold with room to spare{off})" if spare else "")
     return Table(title, ["Limit", "State", "Margin", *["Shadow price"] * priced], rows)
 
 

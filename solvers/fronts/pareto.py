@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from formulations.analysis.alternatives import has_alternatives
 from formulations.compilers.newton import giving_up_when
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count, unknown_name
+from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.findings import signed
@@ -63,6 +66,8 @@ def pareto(
     venue = Venue(workers, scheduler, folder, redo)
     if method != "epsilon" and venue != Venue():
         raise InputError(f"'{name}' is a single run, so it takes no workers, scheduler or folder.")
+    if relax and has_alternatives(system):
+        raise InputError("A disjunction means nothing in part, so relax cannot go with one.")
     run = Run(Clock(time_limit), seed)
     check_count("points", points, len(system.objectives))
     given = (
@@ -78,7 +83,11 @@ def pareto(
         "time_limit": time_limit,
         **provenance(system),
     }
-    with run.clock.catching_interrupts(), giving_up_when(lambda: run.clock.stopped):
+    with (
+        run.clock.catching_interrupts(),
+        giving_up_when(lambda: run.clock.stopped),
+        counting_calls() as calls,
+    ):
         if method not in ("epsilon", "enumerate"):
             from solvers.fronts.bred import bred_front
 
@@ -97,6 +106,9 @@ def pareto(
                 front = Epsilon(problem, study, relax, seed).run(points)
             front.warnings += study.warnings
         _annotate(front, problem, run)
+    if not calls.failed:  # They may have been made on workers.
+        calls.failed = sum((Counter(point.failed_calls) for point in front.points), Counter[str]())
+    front.warnings += calls.sentences()
     front.settings, front.seconds = settings, run.clock.elapsed
     return front
 

@@ -13,12 +13,15 @@ from typing import Any
 
 import numpy as np
 
+from formulations.analysis.alternatives import has_alternatives, switches_at
 from formulations.analysis.starts import best_samples, find_start
 from formulations.flat import formula as f
 from formulations.flat.scales import about_one
 from formulations.flat.system import Constraint, Objective, System, helper
 from formulations.problems.problem import Problem, system_of
+from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
+from solvers.methods.adapters import adapted
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import WARM, ipopt
 from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
@@ -81,22 +84,33 @@ def solve_point(
         values.update({f"_front.{part}_{i}": value for part, value in given.items()})
     scalar = system.compiled("scalarised", lambda: _scalarised(system)).with_numbers_of(system)
     scalar, run = scalar.with_values(values), Run(clock, seed)
-    with solving(clock):
+    with solving(clock), counting_calls() as calls:
         if not relax and combinations(scalar) <= _ENUMERATE_UP_TO:
             best = relaxed = best_in_catalogue(scalar, run)
+        elif has_alternatives(scalar):
+            given = [{**s, **switches_at(scalar, find_start(scalar, s))} for s in starts]
+            best = relaxed = adapted(
+                lambda plain, run: _search(plain, given, run, wide, False)[0], "bonmin", scalar, run
+            )
         else:
-            best = relaxed = _relaxed_optimum(scalar, starts, run)
-            if wide and not clock.stopped:
-                best = relaxed = explore(scalar, run, _WIDE_EFFORT, known=relaxed)
-            if not relax:
-                best = make_whole(scalar, relaxed, run, quick=True, wide=True)
+            best, relaxed = _search(scalar, starts, run, wide, relax)
         result = judge(problem, replace(best, prices=None, bound=None, others=[]), "epsilon")
         if rank(scalar, best)[0] and result.feasible:
             result.status = "infeasible"  # It does not meet the limits of this subproblem.
-    result.evaluations = run.evaluations
+    result.evaluations, result.failed_calls = run.evaluations, dict(calls.failed)
     result.slopes = _slopes(system, relaxed, weights, span)
     points = {"point": best.point, "relaxed": relaxed.point}
     return {"result": result.to_dict(), **points, "other_basins": len(relaxed.others)}
+
+
+def _search(
+    scalar: System, starts: Sequence[dict[str, float]], run: Run, wide: bool, relax: bool
+) -> tuple[Outcome, Outcome]:
+    """The best design, and the relaxed one that led to it."""
+    relaxed = _relaxed_optimum(scalar, starts, run)
+    if wide and not run.clock.stopped:
+        relaxed = explore(scalar, run, _WIDE_EFFORT, known=relaxed)
+    return relaxed if relax else make_whole(scalar, relaxed, run, quick=True, wide=True), relaxed
 
 
 def _read(record: Record) -> Result | None:

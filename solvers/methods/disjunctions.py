@@ -6,7 +6,14 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 
-from formulations.analysis.alternatives import cases_of, flags_of, opened, switched, switches_at
+from formulations.analysis.alternatives import (
+    cases_of,
+    chosen,
+    flags_of,
+    opened,
+    switched,
+    switches_at,
+)
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
 from formulations.flat.system import System
@@ -23,10 +30,10 @@ MOST_CASES = 32
 """Up to this many combinations of alternatives that have no usable big-M are solved one by one."""
 
 
-def by_flags(solver: Solver, system: System, run: Run) -> Outcome:
+def by_genes(solver: Solver, system: System, run: Run) -> Outcome:
     """For a method that breeds. Chance never meets an equality, so its alternative gets a gene."""
     if any(rule.sense == "==" and rule.unless for rule in system.constraints.values()):
-        return _own(system, solver(switched(system), run))
+        return _own(system, solver(chosen(system), run))
     return solver(system, run)
 
 

@@ -11,12 +11,15 @@ from typing import Any
 
 import numpy as np
 
+from formulations.analysis.alternatives import flags_of
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count, unknown_name
+from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
+from solvers.methods.adapters import adapted
 from solvers.methods.guests import registry
 from solvers.methods.guests.guest import Guest
 from solvers.methods.proofs.enumeration import combinations
@@ -82,7 +85,7 @@ def seed_for(solver: str | Guest, seed: int) -> int:
 def choose(system: System) -> str:
     """The solver that `auto` stands for."""
     if not any(node.discrete for node in system.variables):
-        return "ipopt"
+        return "bonmin" if system.variables and flags_of(system) else "ipopt"
     return "enumerate" if combinations(system) <= ENUMERATE_UP_TO else "bonmin"
 
 
@@ -126,8 +129,9 @@ def find_solver(solver: str | Guest) -> Solver:
 def warm_up(system: System, solver: str | Guest) -> None:
     """Import and compile, so that the time of the next run is that of solving."""
     if solver in (*LOCAL, "ga", "de", "bonmin", "auto") and combinations(system) == math.inf:
+        method = "bonmin" if solver == "auto" else str(solver)
         with solving(Clock()):
-            find_solver(solver)(system, Run(Clock(1e-3)))
+            adapted(find_solver(solver), method, system, Run(Clock(1e-3)))
     elif isinstance(solver, Guest) and system.variables:
         point = find_start(system)
         assess(system, point)
@@ -137,13 +141,10 @@ def warm_up(system: System, solver: str | Guest) -> None:
 def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = True) -> Result:
     """`explain` looks for the conflict if no design is feasible."""
     system = system_of(problem)
-    if not system.objectives:
-        raise InputError(
-            "The problem has no objective. Give it minimize= or maximize=, or rate it."
-        )
     name = choose(system) if solver == "auto" else solver_name(solver)
-    function = find_solver(solver) if system.variables else _only_design
-    with solving(run.clock), run.clock.catching_interrupts():
+    method = "bonmin" if solver == "auto" and name == "ipopt" else name
+    function = partial(adapted, find_solver(solver), method)
+    with solving(run.clock), run.clock.catching_interrupts(), counting_calls() as calls:
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
         if isinstance(solver, Guest) and outcome.claim == "failed":
@@ -163,20 +164,13 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
             result.status = "failed"
     if run.keep > 1 and result.solver != "enumerate":
         result.warnings.append(f"{result.solver} gives one design: only 'enumerate' keeps more.")
-    goal = system.objectives[0]
-    factor = goal.sign / system.nodes[goal.name].unit.reported.factor
-    result.history = [(count, value * factor) for count, value in run.history]
+    for goal in system.objectives[:1]:
+        factor = goal.sign / system.nodes[goal.name].unit.reported.factor
+        result.history = [(count, value * factor) for count, value in run.history]
+    result.failed_calls = dict(calls.failed)
+    result.warnings += calls.sentences()
     result.evaluations, result.seconds = run.evaluations, run.clock.elapsed
     return result
-
-
-def _only_design(system: System, run: Run) -> Outcome:
-    """With every variable fixed there is one design, unless the equations have several roots."""
-    if system.may_have_other_roots:
-        return Outcome({}, "local", "no variable is free")
-    found = assess(system, {})
-    bound = float(found.objectives[0]) if found.feasible else None
-    return Outcome({}, "global", "no variable is free", bound=bound)
 
 
 def _second_look(

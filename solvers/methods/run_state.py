@@ -10,6 +10,9 @@ from typing import Any, TextIO
 from hxmodels.errors import InputError, unknown_name
 from solvers.clock import Clock
 
+PROOF_SECONDS = 60.0
+"""How long `global` runs if it is given no time limit."""
+
 
 class SolverMissingError(InputError):
     """A solver is not installed. The message has the command that installs it."""

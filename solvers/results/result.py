@@ -16,6 +16,8 @@ if TYPE_CHECKING:
 class Result(Findings, Tabulated):
     """A design, and what is known of it. `result["d_o"]` gives one value.
 
+    A family gives an array if its labels count from 0, and else a pandas Series by label.
+
     Numbers are coherent SI, except that money is in the unit that its quantity was declared in.
     """
 

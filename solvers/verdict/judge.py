@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from formulations.analysis.assess import TOLERANCE, Assessment, assess, leaning, value_names
 from formulations.analysis.scaling import variable_size
-from formulations.analysis.undefined import explain_undefined
+from formulations.analysis.undefined import call_fails, explain_undefined
 from formulations.analysis.validity import out_of_range
 from formulations.flat.ranges import WHOLE
 from formulations.flat.system import System
@@ -38,7 +38,7 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     if runaways(system, si):
         status = "feasible"  # Out there, rounding hides what is still to be gained.
     if not found.feasible:
-        status = "infeasible" if found.evaluable else "failed"
+        status = "infeasible" if found.evaluable or call_fails(system, si) else "failed"
     if outcome.claim == "failed":
         status = "failed"
     goals = {system.names.short(goal.name): goal for goal in system.objectives}
@@ -57,11 +57,12 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
         relaxed=list(outcome.relaxed),
         alternatives=[judge(problem, other, solver) for other in outcome.others],
         problem=problem,
+        aliases=dict(system.compiled("member aliases", lambda: _member_aliases(system))),
     )
     prices = outcome.prices if result.feasible and system.objectives else None
     # The factor from the signed SI objective to the one that is reported.
     to_reported = system.objectives[0].sign / factors[system.objectives[0].name] if goals else 0.0
-    result.constraints = dict(_constraints(system, found, prices, to_reported))
+    result.constraints = dict(_constraints(system, found, si, prices, to_reported))
     result.bounds = dict(_bounds(system, si, prices, to_reported))
     if outcome.bound is not None and goals:
         result.bound = outcome.bound * to_reported
@@ -79,7 +80,10 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
     elif not found.evaluable:
         undefined = [name for name, limit in result.constraints.items() if limit.margin is None]
         result.message = f"The constraint {listing(undefined)} cannot be evaluated at this design."
+        if not undefined:
+            result.message = "A black box fails at this design."
     result.warnings += [*design_warnings(system, result, si, afresh, missed), *outcome.notes]
+    result.warnings += system.notes
     if senseless := next(out_of_range(system, si, fatal=True), None):
         result.status, result.message = "failed", senseless
     return result
@@ -107,6 +111,10 @@ def _reported(system: System) -> tuple[dict[str, float], dict[str, str]]:
     return {k: u.factor for k, u in units.items()}, {k: u.text for k, u in units.items()}
 
 
+def _member_aliases(system: System) -> dict[str, str]:
+    return {alias: name for alias, name in system.aliases.items() if "[" in alias}
+
+
 def _tables(system: System) -> list[str]:
     return system.compiled("tables", lambda: [k for k, node in system.nodes.items() if node.rows])
 
@@ -124,7 +132,11 @@ def _choices(
 
 
 def _constraints(
-    system: System, found: Assessment, prices: Prices | None, to_reported: float
+    system: System,
+    found: Assessment,
+    si: Mapping[str, float],
+    prices: Prices | None,
+    to_reported: float,
 ) -> Iterator[tuple[str, Limit]]:
     rows = zip(
         found.margins.tolist(), found.scales.tolist(), found.violations.tolist(), strict=True
@@ -135,6 +147,12 @@ def _constraints(
         key, unit = system.constraint_names.short(name), constraint.unit.reported
         if not math.isfinite(violation):
             yield key, Limit(False, False, None, unit.text, None)
+            continue
+        if any(si[switch] == value for switch, value in constraint.unless):
+            yield (
+                key,
+                Limit(True, False, 0.0, unit.text, 0.0, 0.0 if prices else None, applies=False),
+            )
             continue
         margin = -abs(margin) if constraint.sense == "==" else margin
         relative = margin / scale if scale else 0.0

@@ -5,6 +5,7 @@ from __future__ import annotations
 from formulations.analysis.starts import default_design
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, listing
+from hxmodels.language.algebra.black_box import counting_calls
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
@@ -16,6 +17,9 @@ def rate(problem: Problem) -> Result:
     system = system_of(problem)
     if loose := [node.name for node in system.variables if node.value is None]:
         raise InputError(f"To rate a design, set a value for {listing(loose)}.")
-    result = judge(problem, Outcome(default_design(system)), "rate")
+    with counting_calls() as calls:
+        result = judge(problem, Outcome(default_design(system)), "rate")
+    result.failed_calls = dict(calls.failed)
+    result.warnings += calls.sentences()
     result.settings = provenance(system)
     return result

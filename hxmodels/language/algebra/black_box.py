@@ -38,8 +38,8 @@ class Tally:
 
     def sentences(self) -> list[str]:
         return [
-            f"{counted(count, 'call')} of {name} failed, and those designs count as infeasible. "
-            f"The first was {self.causes[name]}"
+            f"{counted(count, 'call')} of {name} failed, and those designs count as infeasible."
+            + (f" The first was {self.causes[name]}" if name in self.causes else "")
             for name, count in self.failed.items()
         ]
 

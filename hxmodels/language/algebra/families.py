@@ -198,7 +198,7 @@ class Family:
     __and__, __rand__ = _mapped(operator.and_), _mapped(operator.and_, True)
     __le__, __ge__, __eq__ = _mapped(operator.le), _mapped(operator.ge), _mapped(operator.eq)
     __lt__, __gt__, __ne__ = _mapped(operator.lt), _mapped(operator.gt), _mapped(operator.ne)
-    __neg__, __abs__, __invert__ = map(_mapped, (operator.neg, abs, operator.invert))
+    __neg__, __abs__, __invert__ = _mapped(operator.neg), _mapped(abs), _mapped(operator.invert)
 
     def __matmul__(self, other: Any) -> Any:
         return np.matmul(self, other)

@@ -101,7 +101,7 @@ def _relief(search: Search, among: list[Item], item: Item) -> float | None:
 
 def _is_constant(system: System, item: Item, tightness: dict[Item, float]) -> bool:
     """Whether this is a violated constraint that no variable can move."""
-    if item.side or tightness[item] <= 1e-6:
+    if item.side or tightness[item] <= 1e-6 or system.constraints[item.name].unless:
         return False
     return moving(system).isdisjoint(f.names_in(system.constraints[item.name].margin))
 

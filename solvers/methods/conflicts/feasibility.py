@@ -7,6 +7,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from formulations.analysis.alternatives import (
+    choices_at,
+    chosen,
+    has_alternatives,
+    opened,
+    switches_at,
+)
 from formulations.analysis.assess import TOLERANCE, assess
 from formulations.analysis.scaling import scales_at
 from formulations.analysis.starts import Point
@@ -55,10 +62,12 @@ def _elastic(system: System) -> System:
         nodes += [slack, scale, weight]
         cost.append(f.product(f.name(weight.name), f.name(slack.name)))
         for way, sign in enumerate((1, -1) if rule.sense == "==" else (1,)):
-            margin = f.product(f.number(sign), f.name(scale.name), rule.margin)
+            margin = f.product(f.number(sign), f.name(scale.name), rule.slack)
             left = about_one(f.total(margin, f.name(slack.name)))
             name = f"_elastic.rule_{i}_{way}"
-            constraints[name] = Constraint(name, left, ">=", f.number(1), slack.unit)
+            constraints[name] = Constraint(
+                name, left, ">=", f.number(1), slack.unit, unless=rule.unless, group=rule.group
+            )
     for j, node in enumerate(system.variables):
         nodes.append(helper(f"_elastic.pull_{j}"))
         cost.append(f.product(f.name(nodes[-1].name), f.name(node.name)))
@@ -77,6 +86,13 @@ class Search:
     """Looks for feasible designs by sampling and by local solves. Finding none proves nothing."""
 
     def __init__(self, system: System, run: Run, known: Iterable[Point]) -> None:
+        known = [{**point, **choices_at(system, switches_at(system, point))} for point in known]
+        switches = {name for rule in system.constraints.values() for name, _ in rule.unless}
+        system = chosen(system).with_nodes(
+            replace(node, least=0.0, most=1.0)
+            for name in switches
+            if not (node := system.nodes[name]).group
+        )
         pinned = [node for node in system.nodes.values() if node.pinned and not node.rows]
         self.items = [
             *(Item(name) for name in system.constraints),
@@ -245,14 +261,16 @@ class Search:
         elastic = self._elastic.with_nodes(nodes).with_values(
             {f"_elastic.{k}": v for k, v in values.items()}
         )
+        if has_alternatives(elastic):
+            point |= switches_at(self.system, point)
+            elastic = opened(elastic).system
         brief = replace(self._run, options={"max_iter": _ITERATIONS})
         relaxed = converge(elastic, point, brief, ipopt, tries=2)
-        near = np.array([node.nearest(relaxed.point[node.name]) for node in nodes])
         slack = sum(
             value for name, value in relaxed.point.items() if name.startswith("_elastic.slack")
         )
         if any(node.discrete for node in nodes) and (slack < 1e-4 or giving):
             # Only whole numbers stand between this and a feasible design, so branching may pay.
-            whole = make_whole(elastic, relaxed, self._run, quick=True).point
-            return np.array([node.nearest(whole[node.name]) for node in nodes])
-        return near
+            relaxed = make_whole(elastic, relaxed, self._run, quick=True)
+        end = relaxed.point | choices_at(self.system, relaxed.point)
+        return np.array([node.nearest(end[node.name]) for node in nodes])

@@ -25,7 +25,7 @@ from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinat
 from solvers.methods.proofs.maingo_boxes import LOGARITHM, BoxSearch, Region
 from solvers.methods.proofs.maingo_options import DEFAULTS, as_numbers, weakening
 from solvers.methods.proofs.maingo_run import Maingo, running
-from solvers.methods.run_state import Run, missing
+from solvers.methods.run_state import PROOF_SECONDS, Run, missing
 from solvers.methods.search.mixed import search_mixed
 from solvers.methods.search.tree import polish
 from solvers.verdict.claims import Outcome
@@ -34,7 +34,6 @@ from solvers.verdict.ranking import best_of, rank
 GAP = 1e-3
 """An optimum counts as proved when the bound is within this share of it."""
 
-_DEFAULT_SECONDS = 60.0
 _START_UP_SECONDS = 2.0
 _RESOLUTION = 1e-9
 """The share of the objective's scale below which MAiNGO's linear programs see no difference."""
@@ -47,6 +46,11 @@ _WORK_ON_THE_BOX = 6_000
 def prove(system: System, run: Run) -> Outcome:
     if combinations(system) <= MOST and not (run.options or system.may_have_other_roots):
         return replace(best_in_catalogue(system, run), solver="enumerate")
+    if boxes := dict.fromkeys(str(call[0]) for call in system.calls):
+        raise InputError(
+            f"'global' needs formulas for its proof, so it cannot take the black box "
+            f"{listing(boxes)}. Use 'auto', 'ipopt', 'de' or 'ga'."
+        )
     if find_spec("maingopy") is None:
         raise missing("global", "maingopy", "global")
     searched = _with_explicit_worst_cases(system)
@@ -58,7 +62,7 @@ def prove(system: System, run: Run) -> Outcome:
     gap = replace(run, options={"gap": options.pop("gap", GAP)}).settings(gap=GAP)["gap"]
     numbers = as_numbers(options)
     if not math.isfinite(run.clock.limit):
-        run.clock.limit = _DEFAULT_SECONDS
+        run.clock.limit = PROOF_SECONDS
     with run.aside() as helper:
         helper.clock = Clock(run.clock.remaining / 4 + 1e-9, within=run.clock)
         best = search_mixed(system, helper)  # A good design lets MAiNGO discard boxes early.

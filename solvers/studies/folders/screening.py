@@ -7,6 +7,7 @@ from collections.abc import Collection, Iterable
 from typing import Any
 
 from hxmodels.errors import listing
+from hxmodels.language.names import last
 from solvers.results.result import Result
 from solvers.studies.folders.contents import Contents
 
@@ -67,7 +68,7 @@ def _find_other_problems(found: Contents) -> None:
 
 def _outline(objectives: Collection[str], limits: Collection[str]) -> dict[str, Any]:
     """A short name may have grown since, so only its last part counts."""
-    goals, rules = ([name.rpartition(".")[2] for name in names] for names in (objectives, limits))
+    goals, rules = ([last(name) for name in names] for names in (objectives, limits))
     counts = {"the number of objectives": len(goals), "the number of limits": len(rules)}
     return {"the objectives": tuple(goals), "the limits": tuple(sorted(rules)), **counts}
 

@@ -88,7 +88,7 @@ def statement_of(system: System) -> Statement:
         limits={
             system.constraint_names.short(name): None
             if system.in_library(name)
-            else digest([rule.left, rule.sense, rule.right])
+            else digest([rule.left, rule.sense, rule.right, *rule.unless])
             for name, rule in system.constraints.items()
         },
         labels={name: list(node.rows) for name, node in system.nodes.items() if node.rows},
