@@ -16,7 +16,7 @@ import click
 
 import cases
 import hxopt as hx
-from formulations.compilers.latex import Writer
+from formulations.compilers.text.latex import Writer
 from formulations.flat.names import join
 from formulations.flat.system import System
 from formulations.problems.problem import system_of

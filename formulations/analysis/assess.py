@@ -9,12 +9,13 @@ from typing import Any
 
 import numpy as np
 
+from formulations.compilers.family_kernel import has_large_families
 from formulations.compilers.kernel import Kernel
 from formulations.compilers.newton import hurried
 from formulations.compilers.tape import Weights
 from formulations.flat import formula as f
 from formulations.flat import ranges
-from formulations.flat.scales import objective_size, size_of
+from formulations.flat.scales import equation_sizes, objective_size, size_of
 from formulations.flat.structure import dependents
 from formulations.flat.system import Array, Mask, System
 
@@ -130,12 +131,12 @@ def _senses(system: System) -> tuple[Any, Any, int]:
 
 def size_formulas(system: System) -> list[f.Formula]:
     """The scale of each constraint, equation and objective."""
-    rules = (*system.constraints.values(), *system.equations.values())
     goals = [
         f.number(goal.size) if goal.size else objective_size(goal.name, system)
         for goal in system.objectives
     ]
-    return [*(size_of(rule, system) for rule in rules), *goals]
+    limits = [size_of(rule, system) for rule in system.constraints.values()]
+    return [*limits, *equation_sizes(system).values(), *goals]
 
 
 def _required_calls(system: System) -> list[f.Formula]:
@@ -152,6 +153,8 @@ def _required_calls(system: System) -> list[f.Formula]:
 
 
 def _kernel(system: System, complete: bool) -> Kernel:
+    complete = complete or has_large_families(system)  # To compile a second would cost more.
+
     def build() -> Kernel:
         limits, sizes = len(system.constraints), size_formulas(system)
         names = value_names(system)[: None if complete else len(system.of_kind("unknown"))]

@@ -16,6 +16,7 @@ import numpy as np
 import sympy
 
 from formulations.compilers.kernel import Kernel, evaluate
+from formulations.compilers.sparsity import SPARSE_FROM, factorised
 from formulations.flat import formula as f
 from formulations.flat.formula import ZERO, Formula
 from formulations.flat.structure import dependents, structure
@@ -85,16 +86,20 @@ def differentiate(formula: Formula, name: str) -> Formula:
 
 def _gradients(
     system: System, outputs: Sequence[Formula], inputs: Sequence[str], arrays: Sequence[str]
-) -> Kernel:
-    """A kernel for the derivative of each output by each input, in a system without unknowns."""
+) -> tuple[Kernel, Any]:
+    """A kernel for the derivatives that are not zero, and their places. There are no unknowns."""
     order = structure(system)
     moving = dependents(system, inputs)
-    steps = [step for step in order.steps if isinstance(step, str)]
-    nodes, wanted = [], []
+    position = {step: i for i, step in enumerate(order.steps) if isinstance(step, str)}
+    columns: dict[str, list[int]] = defaultdict(list)
+    for j, name in enumerate(inputs):
+        columns[name].append(j)
+    nodes, wanted, places = [], [], []
     for number, output in enumerate(outputs):
         pulls: dict[str, list[Formula]] = defaultdict(list)
         for name in sorted(moving & set(f.names_in(output))):
             pulls[name].append(differentiate(output, name))
+        steps = sorted(order.needed(pulls) & position.keys(), key=position.__getitem__)
         for step in (step for step in reversed(steps) if step in pulls):
             nodes.append(
                 replace(helper(f"_by.{number}.{step}", "derived"), formula=_sum(*pulls[step]))
@@ -103,8 +108,10 @@ def _gradients(
                 pulls[name].append(
                     _times(f.name(nodes[-1].name), differentiate(system.nodes[step].formula, name))
                 )
-        wanted += [_sum(*pulls[name]) for name in inputs]
-    return Kernel(system.with_nodes(nodes), wanted, arrays)
+        reached = [j for name in pulls for j in columns.get(name, ())]
+        wanted += [_sum(*pulls[inputs[j]]) for j in reached]
+        places += [(number, j) for j in reached]
+    return Kernel(system.with_nodes(nodes), wanted, arrays), np.array(places, int).reshape(-1, 2).T
 
 
 def jacobian(
@@ -121,7 +128,7 @@ def jacobian(
     if unsolved := [name for name in unknowns if name not in given]:
         given = {**given, **evaluate(system, unsolved, given)}
 
-    def build() -> Kernel:
+    def build() -> tuple[Kernel, Any]:
         held = system.fixed({node.name: 0.0 for node in system.of_kind("unknown")})
         residuals = [system.equations[name].margin for block in blocks for name in block.equations]
         arrays = [name for name, value in given.items() if np.ndim(value)]
@@ -132,10 +139,15 @@ def jacobian(
             arrays,
         )
 
-    found = system.compiled(("jacobian", tuple(outputs), tuple(inputs)), build)(system, given)
-    found = found.reshape(
-        len(outputs) + len(unknowns), len(inputs) + len(unknowns), *found.shape[1:]
-    )
+    kernel, places = system.compiled(("jacobian", tuple(outputs), tuple(inputs)), build)
+    entries = kernel(system, given)
+    shape = (len(outputs) + len(unknowns), len(inputs) + len(unknowns))
+    if len(unknowns) >= SPARSE_FROM:
+        designs = entries.reshape(len(entries), -1).T
+        each = [_eliminated(data, places, shape, len(unknowns)) for data in designs]
+        return np.stack(each, axis=-1).reshape(len(outputs), len(inputs), *entries.shape[1:])
+    found = np.zeros((*shape, *entries.shape[1:]))
+    found[*places] = entries
     if not unknowns:
         return found
     matrix = np.moveaxis(found, (0, 1), (-2, -1))
@@ -149,3 +161,16 @@ def jacobian(
         return np.moveaxis(
             top[..., : len(inputs)] - top[..., len(inputs) :] @ shift, (-2, -1), (0, 1)
         )
+
+
+def _eliminated(data: Array, places: Any, shape: tuple[int, int], count: int) -> Array:
+    """The same for one design, with a sparse matrix whose last rows are `count` equations."""
+    from scipy.sparse import csc_array
+
+    matrix = csc_array((data, tuple(places)), shape)
+    top, bottom = matrix[:-count], matrix[-count:]
+    try:
+        shift = factorised(bottom[:, -count:])(bottom[:, :-count].toarray())
+    except RuntimeError:
+        return np.full((shape[0] - count, shape[1] - count), np.nan)
+    return top[:, :-count].toarray() - top[:, -count:] @ shift

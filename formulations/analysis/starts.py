@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from formulations.analysis.assess import assess
+from formulations.compilers.sparsity import SPARSE_FROM
 from formulations.flat import ranges
 from formulations.flat.sampling import draw
 from formulations.flat.structure import structure
@@ -20,12 +21,12 @@ _GLANCE = 256
 
 
 def affordable(system: System, count: int, needed: bool = False) -> int:
-    """How many designs of this many to rate. Each needs a dense solve of every implicit block.
+    """How many designs of this many to rate. Each needs a solve of every implicit block.
 
     More is spent on a sample that is `needed` to start at all.
     """
     blocks = [len(step.unknowns) for step in structure(system).steps if not isinstance(step, str)]
-    work = len(system.nodes) / 100 + sum(4 * size**2 for size in blocks)
+    work = len(system.nodes) / 100 + sum(4 * size * min(size, SPARSE_FROM) for size in blocks)
     return int(max(2, min(count, count * (5000 if needed else 100) / work)))
 
 
@@ -58,6 +59,8 @@ def find_start(system: System, wish: Mapping[str, float] | None = None) -> Point
     if not anchors:
         return point
     point.update({name: anchors[0][name] for name in loose})
+    if point == anchors[0]:
+        return point
     shares = np.linspace(0, 1, affordable(system, 21, True))
     path = {
         node.name: np.where(shares < 0.5, point[node.name], anchors[0][node.name])
@@ -75,8 +78,9 @@ def find_start(system: System, wish: Mapping[str, float] | None = None) -> Point
 def best_samples(system: System, count: int, seed: int = 0) -> list[Point]:
     """The best designs of a sample that can be evaluated: the least violation, then objective."""
     names = [node.name for node in system.variables]
-    for size in _SAMPLES:
-        sample = ranges.sample(system.variables, max(affordable(system, size, True), count), seed)
+    is_large = len(system.free) - len(names) > 4 * SPARSE_FROM  # Then a few are tried first.
+    for size in (*[2] * is_large, *(affordable(system, most, True) for most in _SAMPLES)):
+        sample = ranges.sample(system.variables, max(size, count), seed)
         found = assess(system, dict(zip(names, sample, strict=True)))
         if found.evaluable.sum() >= count:
             break

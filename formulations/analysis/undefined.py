@@ -33,7 +33,7 @@ def call_fails(system: System, values: Mapping[str, float]) -> bool:
 
 def explain_undefined(system: System, values: Mapping[str, float]) -> str:
     """Name the first quantity that went wrong, its formula and its inputs."""
-    from formulations.compilers.latex import Writer
+    from formulations.compilers.text.latex import Writer
 
     def inputs(names: Iterable[str]) -> str:
         known = [name for name in names if math.isfinite(values[name])]

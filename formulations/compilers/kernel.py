@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from formulations.compilers.newton import Members, find_roots
+from formulations.compilers.family_kernel import FamilyKernel, has_large_families
+from formulations.compilers.newton import Members, find_roots, hurried
+from formulations.compilers.sparsity import SPARSE_FROM, Sparsity
 from formulations.compilers.tape import Context, Tape, Weights
 from formulations.flat import formula as f
 from formulations.flat import ranges
@@ -33,7 +35,10 @@ class _Implicit:
         equations = [system.equations[name] for name in block.equations]
         sizes = [size_of(equation, system, within=inside) for equation in equations]
         self.tape.finish([*(equation.margin for equation in equations), *sizes])
-        self.inputs = [name for name in self.tape.inputs if name not in block.unknowns]
+        own = set(block.unknowns)
+        self.inputs = [name for name in self.tape.inputs if name not in own]
+        is_sparse = len(own) >= SPARSE_FROM
+        self._sparsity = Sparsity(system, block.unknowns, block.equations) if is_sparse else None
 
     def __call__(self, context: Context, *inputs: Any) -> Array:
         nodes = [context.system.nodes[name] for name in self.unknowns]
@@ -54,7 +59,9 @@ class _Implicit:
 
         start = np.array([np.broadcast_to(guess, shape).ravel() for guess in guesses], float)
         lower, upper = np.array([(node.lower, node.upper) for node in nodes]).T
-        roots = find_roots(residuals, start, lower, upper, lambda n: ranges.sample(nodes, n))
+        roots = find_roots(
+            residuals, start, lower, upper, lambda n: ranges.sample(nodes, n), self._sparsity
+        )
         return roots.reshape(len(nodes), *shape)
 
 
@@ -67,9 +74,18 @@ class Kernel:
     def __init__(
         self, system: System, outputs: Sequence[Formula], arrays: Iterable[str] = ()
     ) -> None:
+        self._count = len(outputs)
+        if has_large_families(system):
+            self._families: FamilyKernel | None = FamilyKernel(system, outputs)
+            self._source = outputs, tuple(arrays)
+        else:
+            self._families, self._tape = None, self._recorded(system, outputs, arrays)
+
+    @staticmethod
+    def _recorded(system: System, outputs: Sequence[Formula], arrays: Iterable[str]) -> Tape:
         order = structure(system)
         needed = order.needed(name for formula in outputs for name in f.names_in(formula))
-        self._tape = tape = Tape(system, arrays)
+        tape = Tape(system, arrays)
         for step in order.steps:
             if isinstance(step, str):
                 if step in needed:
@@ -80,12 +96,30 @@ class Kernel:
                 for i, name in enumerate(step.unknowns):
                     tape.named[name] = tape.record(lambda x, i=i: x[i], roots)
         tape.finish(outputs)
-        self._count = len(outputs)
+        return tape
 
     def __call__(
         self, system: System, given: Mapping[str, Any], weights: Weights | None = None
     ) -> Array:
         """One row for each output. `given` overrides the parameters, and may guess at unknowns."""
+        if self._families is None:
+            return self._by_tape(system, given, weights)
+        shape = np.broadcast_shapes(*(v.shape for v in given.values() if isinstance(v, np.ndarray)))
+        flat = {
+            name: np.broadcast_to(v, shape).ravel() if isinstance(v, np.ndarray) else v
+            for name, v in given.items()
+        }
+        with np.errstate(all="ignore"):
+            found, solved = self._families(system, flat, weights or {}, math.prod(shape))
+        if not (solved.all() or self._families.is_one_block or hurried()):
+            # Block after block is slower, but surer, and it tells which block has no solution.
+            if not hasattr(self, "_tape"):
+                self._tape = self._recorded(system, *self._source)
+            left = {k: v[~solved] if isinstance(v, np.ndarray) else v for k, v in flat.items()}
+            found[:, ~solved] = self._by_tape(system, left, weights).reshape(self._count, -1)
+        return found.reshape(self._count, *shape)
+
+    def _by_tape(self, system: System, given: Mapping[str, Any], weights: Weights | None) -> Array:
         values, tape = {**system.parameters, **given}, self._tape
         shapes = [value.shape for value in given.values() if isinstance(value, np.ndarray)]
         with np.errstate(all="ignore"):

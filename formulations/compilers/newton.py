@@ -9,6 +9,7 @@ from contextvars import ContextVar
 import numpy as np
 from numpy.typing import NDArray
 
+from formulations.compilers.sparsity import Sparsity
 from formulations.flat.system import Array
 
 Members = NDArray[np.intp]
@@ -45,16 +46,24 @@ def hurried() -> bool:
 
 
 def find_roots(
-    residuals: Residuals, start: Array, lower: Array, upper: Array, samples: Callable[[int], Array]
+    residuals: Residuals,
+    start: Array,
+    lower: Array,
+    upper: Array,
+    samples: Callable[[int], Array] | None,
+    sparsity: Sparsity | None = None,
 ) -> Array:
     """Solve within the bounds. `samples(n)` spreads n points over them, for starting again."""
-    x, most = np.empty_like(start), max(1, _MOST_ENTRIES // len(start) ** 2)
+    columns = len(start) if sparsity is None else max(sparsity.shifts.shape[1], _SAMPLES)
+    x, most = np.empty_like(start), max(1, _MOST_ENTRIES // (len(start) * columns))
     for first in range(0, start.shape[1], most):
         members = np.arange(first, min(first + most, start.shape[1]))
         if first and len(x) >= _SLOW_FROM and hurried():
             x[:, first:] = np.nan
             break
-        x[:, members] = _roots(residuals, start[:, members], members, lower, upper, samples)
+        x[:, members] = _roots(
+            residuals, start[:, members], members, lower, upper, samples, sparsity
+        )
     return x
 
 
@@ -64,11 +73,12 @@ def _roots(
     members: Members,
     lower: Array,
     upper: Array,
-    samples: Callable[[int], Array],
+    samples: Callable[[int], Array] | None,
+    sparsity: Sparsity | None,
 ) -> Array:
-    x, solved = _iterate(residuals, start.copy(), members, lower[:, None], upper[:, None])
-    if solved.all():
-        return x
+    x, solved = _iterate(residuals, start.copy(), members, lower[:, None], upper[:, None], sparsity)
+    if solved.all() or samples is None:
+        return np.where(solved, x, np.nan)
     left = np.flatnonzero(~solved)
     points = samples(_RESTARTS * _SAMPLES).reshape(len(x), _RESTARTS, _SAMPLES)
     for attempt in range(_RESTARTS):
@@ -78,7 +88,7 @@ def _roots(
         r, size = residuals(trials, members[left])
         best = points[:, attempt, _merit(r, size).argmin(axis=0)]
         x[:, left], solved = _iterate(
-            residuals, best, members[left], lower[:, None], upper[:, None]
+            residuals, best, members[left], lower[:, None], upper[:, None], sparsity
         )
         left = left[~solved]
     x[:, left] = np.nan
@@ -91,7 +101,12 @@ def _merit(r: Array, size: Array) -> Array:
 
 
 def _iterate(
-    residuals: Residuals, x: Array, members: Members, lower: Array, upper: Array
+    residuals: Residuals,
+    x: Array,
+    members: Members,
+    lower: Array,
+    upper: Array,
+    sparsity: Sparsity | None,
 ) -> tuple[Array, NDArray[np.bool_]]:
     r, size = residuals(x, members)
     floor = 1e-6 * np.where(np.isfinite(size), size, 0)  # Terms may vanish at the root.
@@ -101,7 +116,7 @@ def _iterate(
         if not len(live) or (done > 2 and len(x) >= _SLOW_FROM and hurried()):
             break
         here, scale = x[:, live], np.maximum(size[:, live], floor[:, live])
-        step = _step(residuals, here, r[:, live], scale, members[live], lower, upper)
+        step = _step(residuals, here, r[:, live], scale, members[live], lower, upper, sparsity)
         new, new_r, new_size = _search(
             residuals, here, step, scale, error[live], members[live], lower, upper
         )
@@ -124,15 +139,19 @@ def _step(
     members: Members,
     lower: Array,
     upper: Array,
+    sparsity: Sparsity | None,
 ) -> Array:
     """The Newton step, from forward differences that are all evaluated in one call."""
     span = np.where(np.isfinite(upper - lower), upper - lower, 1.0)
     h = 1e-7 * np.maximum(np.abs(x), np.where((lower <= 0) & (upper >= 0), 1e-4 * span, 0))
     h = np.where(x + h > upper, -h, h)
-    shifted = x[:, None, :] + np.eye(len(x))[:, :, None] * h[None, :, :]
+    shifts = np.eye(len(x)) if sparsity is None else sparsity.shifts
+    shifted = x[:, None, :] + shifts[:, :, None] * h[:, None, :]
     change = (residuals(shifted, members)[0] - r[:, None, :]) / scale[:, None, :]
     if len(x) == 1:
         return -h * r / scale / change[0]
+    if sparsity:
+        return h * sparsity.solve(np.nan_to_num(change, posinf=0, neginf=0), -r / scale)
     matrix = np.nan_to_num(change.transpose(2, 0, 1), posinf=0, neginf=0)
     right = (-r / scale).T[:, :, None]
     try:

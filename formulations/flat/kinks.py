@@ -76,9 +76,22 @@ def without_kinks(system: System) -> tuple[System, list[Kink]]:
     return system.compiled("without kinks", lambda: _lifted(system))
 
 
+def _has_corner(formula: Formula) -> bool:
+    parts = [formula]
+    for part in parts:
+        if part[0] in ("max", "min", "abs"):
+            return True
+        if part[0] not in f.LEAVES:
+            parts += part[1:]
+    return False
+
+
 def _lifted(system: System) -> tuple[System, list[Kink]]:
-    lifter, order = _Lifter(system), structure(system)
     rules = (*system.constraints.values(), *system.equations.values())
+    sides = [side for rule in rules for side in (rule.left, rule.right)]
+    if not _has_corner(("all", *sides, *(node.formula for node in system.of_kind("derived")))):
+        return system, []
+    lifter, order = _Lifter(system), structure(system)
     used = order.needed(
         [*(goal.name for goal in system.objectives[:1])]
         + [name for rule in rules for name in f.names_in(rule.margin)]

@@ -42,6 +42,11 @@ def size_of(
     return constraint.while_on(size, f.number(1))
 
 
+def equation_sizes(system: System) -> dict[str, Formula]:
+    rules = system.equations
+    return system.compiled("equation sizes", lambda: {k: size_of(rules[k], system) for k in rules})
+
+
 def quantity_size(name: str, system: System) -> Formula:
     """A formula for a quantity's scale, which does not vanish when its terms cancel."""
     return _size([f.name(name)], system, None, True)

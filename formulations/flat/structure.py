@@ -13,7 +13,7 @@ from hxmodels.errors import InputError, listing
 from hxmodels.language.names import suffixed
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Block:
     """Unknowns that must be solved for together, and their equations."""
 
@@ -30,15 +30,18 @@ class Structure:
     block_of: Mapping[str, Block]
     inside: Mapping[Block, tuple[str, ...]]
     """The derived quantities that lie between a block's unknowns and its equations, in order."""
+    incidence: Mapping[str, list[str]]
+    """The unknowns that come into each equation."""
 
     def needed(self, names: Iterable[str]) -> set[str]:
         """These names and all that they depend on."""
-        found, waiting = set(), list(names)
+        found, waiting = set[str](), list(names)
         while waiting:
             name = waiting.pop()
             if name not in found:
-                found.add(name)
-                waiting += self.uses.get(self.block_of.get(name, name), ())
+                block = self.block_of.get(name)
+                found.update(block.unknowns if block else (name,))
+                waiting += self.uses.get(block or name, ())
         return found
 
 
@@ -145,7 +148,7 @@ def _analyse(system: System) -> Structure:
     order = tuple(TopologicalSorter({step: before(step) for step in uses}).static_order())
     position = {step: i for i, step in enumerate(order)}
     inside = {block: tuple(sorted(split[block][0], key=position.__getitem__)) for block in blocks}
-    return Structure(order, uses, block_of, inside)
+    return Structure(order, uses, block_of, inside, incidence)
 
 
 def _split(

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import gc
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -18,6 +16,7 @@ from formulations.flat import formula as f
 from formulations.flat.formula import Formula
 from formulations.flat.names import Names, tails
 from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.names import parent
 from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
@@ -154,7 +153,7 @@ class System:
     def compiled(self, key: Any, build: Callable[[], T]) -> T:
         """Something built from the structure, shared by all systems that differ only in numbers."""
         if key not in self._compiled:
-            with _collector_paused():
+            with collector_paused():
                 self._compiled[key] = build()
         return self._compiled[key]
 
@@ -292,18 +291,6 @@ class System:
     @property
     def constraint_names(self) -> Names:
         return self.compiled("constraint names", lambda: Names("constraint", self.constraints))
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Compiling makes many objects and little garbage, so collecting would only walk them again."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 def digest(data: Any) -> str:

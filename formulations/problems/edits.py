@@ -29,6 +29,7 @@ from hxmodels.language.algebra.conditions import Condition, Relation
 from hxmodels.language.algebra.dimensions import Leaf
 from hxmodels.language.algebra.expression import Expression, is_formula, pattern_of, relate
 from hxmodels.language.algebra.families import by_label
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.containers import contents
 from hxmodels.language.names import last, parent, split, suffixed, unused
 from hxmodels.language.parser import parse_expression, parse_relation
@@ -53,6 +54,7 @@ class Change:
     name: str
 
 
+@collector_paused()
 def apply(
     system: System, known: Known, change: Change, only_listed_vary: bool = False
 ) -> tuple[System, Known]:

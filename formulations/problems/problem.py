@@ -172,12 +172,12 @@ class Problem(Tabulated):
 
     def to_latex(self) -> str:
         """The problem and its equations as LaTeX, for a document that loads amsmath."""
-        from formulations.compilers.latex import to_latex
+        from formulations.compilers.text.latex import to_latex
 
         return to_latex(self._system)
 
     def _tables(self) -> list[Table]:
-        from formulations.compilers.listing import overview
+        from formulations.compilers.text.listing import overview
 
         return overview(self._system)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import operator
 import threading
 import weakref
 from contextlib import nullcontext, suppress
@@ -11,6 +12,7 @@ from hxmodels.errors import InputError
 from hxmodels.language.algebra.conditions import Condition
 from hxmodels.language.algebra.expression import Expression, is_formula
 from hxmodels.language.algebra.families import Family, by_label
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.containers import contents
 from hxmodels.language.names import Labels, check_name, indexed, label_text
 from hxmodels.language.quantity import Quantity
@@ -28,7 +30,13 @@ class Holder(Owner):
 
     def _read(self, key: str, container: Any) -> None:
         """Take in what a container holds now, and let go of what it no longer does."""
-        record, entries = self._record, list(contents(container))
+        record = self._record
+        known = record.listed.get(key)
+        if isinstance(container, Family) and known and not record.values:
+            same = map(operator.is_, known.values(), container)
+            if len(known) == len(container) and all(same) and vars(self).get(key) is container:
+                return
+        entries = list(contents(container))
         found = {labels: part for labels, part in entries if is_member(part)}
         names = {self._spell(key, labels, container): labels for labels in found}
         if len(names) < sum(is_member(part) for _, part in entries):
@@ -39,7 +47,7 @@ class Holder(Owner):
                     raise InputError(f"{indexed(key, labels)} compares plain numbers, and fails.")
         if found:
             check_name(key)
-        with _LOOKING:
+        with _LOOKING, collector_paused():
             _with_containers.add(self)
             known = record.listed.setdefault(key, {})
             for name in [k for k, old in known.items() if found.get(names.get(k, ())) is not old]:

@@ -46,7 +46,7 @@ def new(file: str) -> None:
 @json_option
 def show(problem: Problem, latex: bool, as_json: bool) -> None:
     """Print a case's variables, constraints and equations."""
-    from formulations.compilers.listing import as_data
+    from formulations.compilers.text.listing import as_data
     from formulations.problems.problem import system_of
 
     if as_json:

@@ -12,7 +12,7 @@ import jinja2
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
-from formulations.compilers.latex import by_model, lines_of
+from formulations.compilers.text.latex import by_model, lines_of
 from formulations.problems.problem import system_of
 from hxopt._report.sections import content
 from hxopt._version import __version__

@@ -88,9 +88,12 @@ def solve_point(
         if not relax and combinations(scalar) <= _ENUMERATE_UP_TO:
             best = relaxed = best_in_catalogue(scalar, run)
         elif has_alternatives(scalar):
-            given = [{**s, **switches_at(scalar, find_start(scalar, s))} for s in starts]
+            wishes = [{**s, **switches_at(scalar, find_start(scalar, s))} for s in starts]
             best = relaxed = adapted(
-                lambda plain, run: _search(plain, given, run, wide, False)[0], "bonmin", scalar, run
+                lambda plain, run: _search(plain, wishes, run, wide, False)[0],
+                "bonmin",
+                scalar,
+                run,
             )
         else:
             best, relaxed = _search(scalar, starts, run, wide, relax)

@@ -6,11 +6,13 @@ active. There are no walks: the caller solves again from beside the point, to ex
 
 from __future__ import annotations
 
+from typing import Any
+
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import splu
 
 from formulations.compilers.casadi_nlp import Instance, Nlp, direct
+from formulations.compilers.sparsity import factorised
 from formulations.flat.system import Array
 from solvers.verdict.local_model import negligible_gain
 from solvers.verdict.optimality import Optimality
@@ -44,7 +46,7 @@ def examine_large(nlp: Nlp, instance: Instance, duals: Array) -> Optimality:
     damped = curvature + allowed * sparse.eye_array(size)
     give = -1e-12 / max(abs(damped).max(), 1.0) * sparse.eye_array(len(active))
     try:
-        solve = splu(sparse.block_array([[damped, unit.T], [unit, give]], format="csc")).solve
+        solve = factorised(sparse.block_array([[damped, unit.T], [unit, give]]))
     except RuntimeError:
         return Optimality(instance.x)
     residual = site.gradient * site.sizes + (duals * lengths)[active] @ unit
@@ -54,4 +56,17 @@ def examine_large(nlp: Nlp, instance: Instance, duals: Array) -> Optimality:
         return Optimality(instance.x)
     onto = solve(np.concatenate([np.zeros(size), -slack[active]]))[:size]
     x = np.clip(site.x + onto * site.sizes, instance.lower, instance.upper)
-    return Optimality(x, True, duals)
+    ways = np.where(site.low == site.high, 0, np.where(nearer, 1, -1))[active]
+    is_vertex = len(active) == size and _holds_alone(unit, site.gradient * site.sizes, ways)
+    return Optimality(x, True, duals, is_vertex=is_vertex)
+
+
+def _holds_alone(normals: Any, gradient: Array, ways: Array) -> bool:
+    """Whether as many limits as variables are independent, and each inequality holds back."""
+    try:
+        solve = factorised(normals.T)
+    except RuntimeError:
+        return False
+    is_regular = np.abs(solve(np.random.default_rng(0).normal(size=len(ways)))).max() < 1e7
+    pulls = (solve(-gradient) * ways)[ways != 0]
+    return bool(is_regular and (pulls > 1e-6 * np.abs(gradient).max()).all() and gradient.any())

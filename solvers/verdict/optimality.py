@@ -40,6 +40,8 @@ class Optimality:
     """Of the rows, then of the variables' bounds."""
     loosening: dict[int, float] = field(default_factory=dict)
     """For each multiplier that is not unique, the value that applies when its limit alone gives."""
+    is_vertex: bool = False
+    """The active limits alone settle the point, so that it cannot be a saddle."""
 
 
 def examine(nlp: Nlp, instance: Instance, clock: Clock, steps: int = STEPS) -> Optimality:

@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hxmodels.errors import InputError, excerpt, listing
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.names import Labels, flattened, indexed, label_text
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -298,7 +299,8 @@ def each(*labels_and_rule: Any) -> Any:
         raise InputError(f"The label {indexed('', twice)} is given twice.")
     token = _in_rule.set(True)
     try:
-        members = {key: rule(*key) for key in keys}
+        with collector_paused():
+            members = {key: rule(*key) for key in keys}
     finally:
         _in_rule.reset(token)
     return Family({key: member for key, member in members.items() if member is not None})

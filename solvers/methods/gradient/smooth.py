@@ -110,7 +110,8 @@ def check(
         instance = compiled.instance(system, outcome.point, outcome.weights)
         if len(instance.x) > _DENSE_UP_TO and duals is not None and method:
             found = examine_large(nlp, instance, duals * _sizes(instance) / instance.objective_size)
-            if found.passed and (lower := _beside(nlp, instance, run, method)) is not None:
+            may_be_saddle = found.passed and not found.is_vertex
+            if may_be_saddle and (lower := _beside(nlp, instance, run, method)) is not None:
                 found.x, found.passed = lower, False
             found.passed &= not run.clock.stopped
         else:

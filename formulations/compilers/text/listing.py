@@ -5,8 +5,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from formulations.compilers.condensed import Line, condensed, values_of
-from formulations.compilers.latex import Writer, by_model
+from formulations.compilers.text.condensed import Line, condensed, values_of
+from formulations.compilers.text.latex import Writer, by_model
 from formulations.flat.system import Node, System
 from hxmodels.language.names import last, parent
 from hxmodels.tables import Table, prose

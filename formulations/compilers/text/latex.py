@@ -12,8 +12,8 @@ import sympy
 from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
-from formulations.compilers.condensed import Line, condensed, values_of, with_sums
 from formulations.compilers.target import ARITHMETIC, Target
+from formulations.compilers.text.condensed import Line, condensed, values_of, with_sums
 from formulations.flat.formula import Formula
 from formulations.flat.names import tails
 from formulations.flat.system import Constraint, Part, System

@@ -1,0 +1,1 @@
+"""Problems as people read them: tables, plain formulas and LaTeX."""
