@@ -19,8 +19,10 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as ex
 
 from formulations.compilers.native import FreedInTurn
+from formulations.compilers.pyomo_call import BlackBoxFunction
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
+from hxmodels.language.algebra.black_box import BlackBox
 
 # CasADi's operators search their overloads at every call, and take seven times as long as these.
 _ADD, _MUL, _DIV, _POW = (
@@ -42,6 +44,31 @@ _OPERATIONS: tuple[tuple[type, Callable[..., Any]], ...] = (
 )
 
 
+class _Call(ca.Callback):
+    """A black box or one of its derivatives. CasADi does not keep it alive, so its user must."""
+
+    def __init__(self, box: BlackBox) -> None:
+        super().__init__()
+        self._box, self._count = box, len(box.routine.takes)
+        self._slopes: list[_Call] = []
+        self.construct("black_box", {})
+
+    def get_sparsity_in(self, i: int) -> Any:
+        return ca.Sparsity.dense(self._count)
+
+    def eval(self, args: list[Any]) -> list[float]:
+        return [self._box.at(*args[0].nonzeros())]
+
+    def has_jacobian(self) -> bool:
+        return True
+
+    def get_jacobian(self, name: str, inputs: Any, outputs: Any, options: Any) -> Any:
+        self._slopes = self._slopes or [_Call(self._box.slope(i)) for i in range(self._count)]
+        x = ca.SX.sym("x", self._count)
+        row = ca.horzcat(*(slope(x) for slope in self._slopes))
+        return ca.Function(name, [x, ca.SX.sym("value")], [row], inputs, outputs, options)
+
+
 class _Translator(ex.StreamBasedExpressionVisitor):
     """Walks Pyomo's expression trees, each shared branch once."""
 
@@ -50,6 +77,7 @@ class _Translator(ex.StreamBasedExpressionVisitor):
         self.free: list[Any] = []
         self.held: list[Any] = []
         self.named: list[tuple[Any, Any]] = []
+        self.calls: dict[BlackBox, _Call] = {}
         self._seen: dict[int, tuple[Any, Any]] = {}
 
     def symbol(self, component: Any) -> Any:
@@ -87,6 +115,10 @@ class _Translator(ex.StreamBasedExpressionVisitor):
             return getattr(ca, node.getname())(*args)
         if isinstance(node, ex.InequalityExpression):
             return args[0] < args[1] if node.strict else args[0] <= args[1]
+        if isinstance(function := getattr(node, "_fcn", None), BlackBoxFunction):
+            if function.box not in self.calls:
+                self.calls[function.box] = _Call(function.box)
+            return self.calls[function.box](ca.vertcat(*args))
         raise InputError(f"hxopt.ipopt cannot differentiate {node.getname()}, in: {node}")
 
 
@@ -147,6 +179,7 @@ class Nlp(FreedInTurn):
         self._sources = [(c, c.expr) for c in (*objectives, *constraints)]
         self._moved: list[Any] = []
         walker = _Translator()
+        self._calls = walker.calls
         self.objective = objectives[0] if objectives else None
         self.sign = -1 if objectives and objectives[0].sense == pyo.maximize else 1
         f = self.sign * walker.walk_expression(objectives[0].expr if objectives else 0)

@@ -7,6 +7,7 @@ the decision variables and the unknowns, and every iterate is a design that mean
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -14,13 +15,16 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
+from formulations.compilers.pyomo_call import BlackBoxFunction
 from formulations.compilers.tape import Weights
 from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula, unfold
 from formulations.flat.scales import Scales
 from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
+from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.primitives import ELEMENTARY
+from hxmodels.language.names import last, parent
 from hxmodels.language.units import BASE_UNITS, NONE, Dimension
 
 
@@ -57,6 +61,7 @@ class PyomoModel(Target):
         self.picks: dict[str, Any] = {}
         """For each free choice, its binary variables, in the order of its options."""
         self._blocks = {"": block}
+        self._boxes: dict[BlackBox, Any] = {}
         self.named.update(linked or {})
         for node in system.nodes.values():
             if node.kind != "derived" and node.name not in self.named:
@@ -90,8 +95,20 @@ class PyomoModel(Target):
         picks = self.picks[choice.name].values()
         return sum(p * self.build(cell_of[v]) for p, v in zip(picks, choice.options, strict=True))
 
+    def call(self, box: BlackBox, *args: Any) -> Any:
+        if box not in self._boxes:
+            units = {}
+            if self._units:
+                gives, *takes = (
+                    pyomo_unit(unit.dimension) for unit in (box.routine.unit, *box.routine.takes)
+                )
+                units = {"units": gives, "arg_units": takes}
+            name = re.sub(r"\W", "_", str(box)) + "_function"
+            self._boxes[box] = self._place(name, BlackBoxFunction(box, **units))
+        return self._boxes[box](*args)
+
     def _place(self, name: str, component: Any) -> Any:
-        path, _, key = name.rpartition(".")
+        path, _, key = (parent(name), "", last(name)) if "[" in name else name.rpartition(".")
         if path not in self._blocks:
             self._blocks[path] = self._place(path, pyo.Block(concrete=True))
         while hasattr(self._blocks[path], key):  # Pyomo has taken `name`, `index` and the like.

@@ -16,8 +16,11 @@ from pyomo.opt.solver import SystemCallSolver
 
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
+from formulations.flat import formula as f
+from formulations.flat.structure import moving, structure
 from formulations.flat.system import System
 from formulations.problems.pyomo_export import to_pyomo
+from hxmodels.errors import InputError, listing
 from solvers.methods.gradient.descent import verify
 from solvers.methods.gradient.pyomo_plugin import BundledIpopt
 from solvers.methods.run_state import Run, SolverMissingError
@@ -31,6 +34,11 @@ _PACKAGES = {"highs": "highspy", "maingo": "maingopy", "gurobi": "gurobipy", "sc
 def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
     with unlogged("pyomo", threading.get_ident()):
         solver = _find(name)
+        if not isinstance(solver, BundledIpopt) and (boxes := _boxes_in_the_way(system)):
+            raise InputError(
+                f"pyomo:{name} needs formulas, so it cannot take the black box {listing(boxes)}. "
+                "Use 'auto', 'ipopt', 'ga' or 'de'."
+            )
         start = find_start(system, run.start)
         model = to_pyomo(system.with_values(start), units=False)
         options = dict(run.options)
@@ -46,6 +54,18 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
     point, weights = model.read(system)
     outcome = Outcome(point, message=str(report.solver.termination_condition), weights=weights)
     return _settle(system, outcome, pyo.check_optimal_termination(report), run)
+
+
+def _boxes_in_the_way(system: System) -> list[str]:
+    """Those that the solver would have to call. Pyomo evaluates the rest by itself."""
+    if not system.calls:
+        return []
+    formulas = [rule.slack for rule in (*system.constraints.values(), *system.equations.values())]
+    formulas += [f.name(goal.name) for goal in system.objectives[:1]]
+    needed = structure(system).needed(name for each in formulas for name in f.names_in(each))
+    formulas += [node.formula for node in system.of_kind("derived") if node.name in needed]
+    calls = (call for each in formulas for call in f.calls_in(each))
+    return sorted({str(c[0]) for c in calls if not moving(system).isdisjoint(f.names_in(c))})
 
 
 @contextmanager
