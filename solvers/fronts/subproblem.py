@@ -89,12 +89,11 @@ def solve_point(
             best = relaxed = best_in_catalogue(scalar, run)
         elif has_alternatives(scalar):
             wishes = [{**s, **switches_at(scalar, find_start(scalar, s))} for s in starts]
-            best = relaxed = adapted(
-                lambda plain, run: _search(plain, wishes, run, wide, False)[0],
-                "bonmin",
-                scalar,
-                run,
-            )
+
+            def search(plain: System, run: Run) -> Outcome:
+                return _search(plain, wishes, run, wide, False)[0]
+
+            best = relaxed = adapted(search, "bonmin", scalar, run)
         else:
             best, relaxed = _search(scalar, starts, run, wide, relax)
         result = judge(problem, replace(best, prices=None, bound=None, others=[]), "epsilon")

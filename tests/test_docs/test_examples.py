@@ -82,10 +82,14 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             assert " ".join(code.split()) in " ".join(printed.split())
 
 
-def test_the_tutorials_exchanger_takes_forty_lines():
-    blocks = FENCE.findall((ROOT / "docs/tutorial.md").read_text())
-    (code,) = (code for _, title, code in blocks if title == "double_pipe.py")
-    assert len(code.splitlines()) <= 40
+@pytest.mark.parametrize(
+    ("page", "file", "most"),
+    [("tutorial", "double_pipe.py", 40), ("formulations", "network.py", 45)],
+)
+def test_a_model_is_short(page, file, most):
+    blocks = FENCE.findall((ROOT / f"docs/{page}.md").read_text())
+    (code,) = (code for _, title, code in blocks if title == file)
+    assert len(code.splitlines()) <= most
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)

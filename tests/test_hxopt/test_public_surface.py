@@ -8,7 +8,8 @@ from hxopt._cli import command
 API = """
     Attachment Benchmark Comparison Component Fit Flowsheet Front InputError Model Monitoring
     MonteCarlo Problem Result Search Sweep
-    acos amount attach blend case choice compare cos derived draw
+    acos amount attach binary black_box blend case choice compare cos derived draw each
+    either implies
     effectiveness equation exp f_factor fit floor given integer interpolate limit lmtd load log
     maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate
     register_solver report

@@ -28,7 +28,9 @@ def use_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: Mapping[s
     """NumPy's `__array_ufunc__`, for operands that have no value yet."""
     name = ufunc.__name__
     if name == "matmul" or (method != "__call__" and name in ("add", "subtract", "multiply")):
-        return getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options)
+        array = getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options)
+        # An array of formulas could not be compared: NumPy would ask if each is true.
+        return Family(dict(np.ndenumerate(array))) if is_many(array) else array
     if name not in UFUNCS or method != "__call__" or set(options) - {"out"}:
         raise InputError(
             f"NumPy's {name}{f'.{method}' * (method != '__call__')} cannot stand in a formula. "
