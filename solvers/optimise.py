@@ -40,7 +40,7 @@ def solve(
     starts: solve from this many starts, and list the distinct optima under `alternatives`.
         `workers`, `scheduler`, `folder` and `redo` then apply as in `sweep`.
     keep: how many of the best designs "enumerate" returns.
-    options: passed to the solver. A pymoo algorithm takes "termination" and "generations".
+    options: passed to the solver. A pymoo algorithm takes only "generations".
     log: a file's name, or a stream such as `sys.stdout`, for the solvers' own accounts.
     """
     system = system_of(problem)

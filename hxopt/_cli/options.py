@@ -13,6 +13,7 @@ import click
 from click.core import ParameterSource
 
 from hxmodels.errors import InputError, excerpt
+from hxopt._cli.own_solvers import typed_solver
 from hxopt._report import ENDINGS as REPORT_ENDINGS
 from hxopt._report import report
 from solvers.files import PLOT_ENDINGS, check_target
@@ -128,6 +129,9 @@ def run(function: Command, *args: Any, **settings: Any) -> Any:
     source = click.get_current_context().get_parameter_source
     typed = {k: v for k, v in settings.items() if source(k) != ParameterSource.DEFAULT}
     with redirect_stdout(sys.stderr):
+        typed |= {key: typed_solver(typed[key]) for key in typed.keys() & {"solver", "method"}}
+        if "solvers" in typed:
+            typed["solvers"] = [*map(typed_solver, dict.fromkeys(typed["solvers"].split(",")))]
         return function(*args, **typed)
 
 
@@ -249,7 +253,8 @@ solver_option = click.option(
     "--solver",
     default="auto",
     show_default=True,
-    help="auto, ipopt, cyipopt, sqp, bonmin, ga, de, enumerate, global, pyomo:NAME, or your own.",
+    help="auto, ipopt, cyipopt, sqp, bonmin, ga, de, enumerate, global, pyomo:NAME, "
+    "or your own as FILE.py:NAME.",
 )
 seed_option = click.option(
     "--seed",

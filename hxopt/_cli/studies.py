@@ -26,7 +26,7 @@ def _count(name: str, default: int, about: str) -> Any:
     "--method",
     default="epsilon",
     show_default=True,
-    help="epsilon, nsga2, nsga3, enumerate, or your own.",
+    help="epsilon, nsga2, nsga3, enumerate, or a pymoo algorithm as FILE.py:NAME.",
 )
 @_count("--points", 20, "Points to place, for epsilon.")
 @_count("--population", 50, "Designs in a generation, for nsga2 and nsga3.")
@@ -47,7 +47,11 @@ def pareto(problem: Problem, output: Output, **settings: Any) -> None:
 @click.command()
 @shared.takes_cases
 @click.option(
-    "--solvers", default="ipopt,sqp,ga,de", show_default=True, metavar="A,B,C", help="The solvers."
+    "--solvers",
+    default="ipopt,sqp,ga,de",
+    show_default=True,
+    metavar="A,B,C",
+    help="The solvers, named as for `solve`.",
 )
 @_count("--seeds", 1, "Seeds for each solver that uses chance.")
 @shared.seed_option
@@ -148,7 +152,7 @@ def monte_carlo(
 
     laws = dict(shared.assignment(text, "--uncertain", "L=normal(5 m, 2 mm)") for text in uncertain)
     if solver:
-        best = shared.run(solve, problem, solver, seed=settings["seed"])
+        best = shared.run(solve, problem, solver=solver, seed=settings["seed"])
         if not best.feasible:
             output.deliver(best, done=False)
         problem = problem.modify(set=best.design)

@@ -5,13 +5,18 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from typing import Any
+from unicodedata import lookup
 
 from hxmodels.language.units import figure
 from hxmodels.tables import Table
 
+_CAPITAL = "Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
+_SMALL = _CAPITAL.lower() + " alpha beta epsilon zeta eta iota kappa mu nu rho tau chi"
 _ESCAPES = str.maketrans(
     {sign: "\\" + sign for sign in "&%$#_{}"}
     | {sign: "{" + sign + "}" for sign in "[]*"}  # After \\ these would be its arguments.
+    | {lookup(f"GREEK SMALL LETTER {n.replace('mb', 'm')}"): rf"$\{n}$" for n in _SMALL.split()}
+    | {lookup(f"GREEK CAPITAL LETTER {n.replace('mb', 'm')}"): rf"$\{n}$" for n in _CAPITAL.split()}
     | {
         "\\": r"\textbackslash{}",
         "~": r"\textasciitilde{}",
@@ -21,15 +26,15 @@ _ESCAPES = str.maketrans(
         "|": r"\textbar{}",
         "≤": r"$\le$",
         "≥": r"$\ge$",
+        "−": "$-$",
     }
 )
 _NUMBER = re.compile(r"[-+\d.,e/ %]*")
 
 
 def _escaped(text: str) -> str:
-    return " ".join("".join(c if c.isprintable() else " " for c in text).split()).translate(
-        _ESCAPES
-    )
+    plain = " ".join("".join(c if c.isprintable() else " " for c in text).split())
+    return re.sub(r"-(?=-)", "-{}", plain.translate(_ESCAPES))  # Two would make a dash.
 
 
 def to_latex(tables: Sequence[Table]) -> str:

@@ -232,7 +232,7 @@ def profile_figure(
     panel.set(
         xlim=(1, end),
         ylim=(-0.02, 1.02),
-        xlabel=f"τ: {cost}, as a multiple of the least that succeeded",
+        xlabel=f"τ: {cost} to succeed, as a multiple of the best solver's",
         ylabel="share of problems and seeds solved within τ",
     )
     panel.set_title(literal(title), fontsize=10)

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from formulations.compilers.newton import giving_up_when
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count
@@ -37,7 +38,8 @@ def bred_front(
     else:
         name, (outcomes, notes) = method.name, _theirs(loose, method, population, generations, run)
     judged = (judge(problem, replace(outcome, relaxed=relaxed), name) for outcome in outcomes)
-    results = [result for result in judged if result.feasible]
+    with giving_up_when(lambda: False):  # The kernel has rated these, so it can in good time again.
+        results = [result for result in judged if result.feasible]
     kept = non_dominated(np.array([signed(result) for result in results]))
     points = [result for result, keep in zip(results, kept, strict=True) if keep]
     return Front(problem.name, name, points, warnings=notes, evaluations=run.evaluations)

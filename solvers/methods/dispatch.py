@@ -59,7 +59,7 @@ def register_solver(name: str, solver: Any) -> None:
 def checked_solver(solver: Any) -> str | Guest:
     """The name of one of our solvers, or else the user's as a guest."""
     if not isinstance(solver, str):
-        return solver if isinstance(solver, Guest) else registry.guest_of(solver)
+        return registry.guest_of(solver)
     if solver in ("auto", *LOCAL, *SOLVERS) or solver.startswith("pyomo:"):
         return solver
     if guest := registry.named_guest(solver):
@@ -89,7 +89,10 @@ def choose(system: System) -> str:
 def _auto(system: System, run: Run) -> Outcome:
     if choose(system) != "enumerate":
         return find_solver("bonmin")(system, run)
-    if combinations(system) <= _SURE_TO_FINISH or run.clock.limit == math.inf:
+    if (
+        combinations(system) <= _SURE_TO_FINISH
+        or min(run.clock.limit, run.clock.budget) == math.inf
+    ):
         return find_solver("enumerate")(system, run)
     from solvers.methods.search.mixed import screened_design
 

@@ -66,6 +66,10 @@ class Run:
         if self.log:
             print(text, file=self.log, flush=True)
 
+    def affords(self, count: int, share: float) -> int:
+        """How many of these evaluations fit in a share of what is left of the budget."""
+        return int(min(count, max(share * (self.clock.budget - self.evaluations), 1)))
+
     def improve(self, objective: float, evaluations: int | None = None) -> None:
         if not self.history or objective < self.history[-1][1]:
             count = self.evaluations if evaluations is None else evaluations

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from hxmodels.errors import InputError, counted, unknown_name
+from hxmodels.errors import InputError, counted, excerpt, unknown_name
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.files import PathLike
@@ -19,7 +19,8 @@ from solvers.results.result import Result
 if TYPE_CHECKING:
     import pandas as pd
 
-_COSTS = ("evaluations", "seconds")
+_COSTS = {"evaluations": ("evaluations_to_success", 1), "seconds": ("seconds", 1e-9)}
+"""For each cost of a profile, its column and the least that it counts as."""
 _ZERO = 1e-9
 """A best objective below this share of that of the default design stands for zero."""
 _LATE = (1.1, 0.1)
@@ -30,9 +31,9 @@ _LATE = (1.1, 0.1)
 class Benchmark(Tabulated):
     """A result for each problem, solver and seed. Each run's `settings` has those three.
 
-    A run is *valid* if it is feasible, relaxes nothing and kept to its budget. It is a *success*
-    if it is also within the tolerance of the best objective: the known one, or else that of any
-    feasible run that relaxes nothing.
+    A run is *valid* if it is feasible, can be built, and kept to its budget. A relaxation that
+    ends between whole numbers cannot be built. A valid run is a *success* if it is within the
+    tolerance of the best objective: the known one, or else that of any design that can be built.
     """
 
     problems: list[str]
@@ -43,8 +44,8 @@ class Benchmark(Tabulated):
 
     @property
     def best(self) -> dict[str, Result]:
-        """For each problem that has one, the best feasible run that relaxes nothing."""
-        real = [run for run in self.runs if run.feasible and not run.relaxed]
+        """For each problem that has one, the best feasible run that can be built."""
+        real = [run for run in self.runs if run.feasible and not run.settings["fractional"]]
         ranked = sorted(real, key=lambda run: signed(run)[0])
         best = {run.settings["problem"]: run for run in reversed(ranked)}
         return {name: best[name] for name in self.problems if name in best}
@@ -55,31 +56,36 @@ class Benchmark(Tabulated):
 
     def _rows(self) -> list[dict[str, Any]]:
         targets = {name: run.objective for name, run in self.best.items()} | self.settings["best"]
-        rows = []
-        for run in self.runs:
-            problem, gap, over = run.settings["problem"], None, self._is_over(run)
-            if run.feasible and (target := targets.get(problem)) is not None:
-                is_zero = abs(target) <= _ZERO * self.settings["typical"][problem]
-                gap = float(signed(run)[0] - signs(run)[0] * target) / (is_zero or abs(target))
-            valid = run.feasible and not run.relaxed and not over
-            rows.append(
-                {
-                    **{key: run.settings[key] for key in ("problem", "solver", "seed")},
-                    "status": run.status,
-                    "objective": run.objective,
-                    "unit": next((run.units[run._name(key)] for key in run.objectives), ""),
-                    "gap_to_best": gap,
-                    "violation": None if run.objective is None else run.violation,
-                    "evaluations": run.evaluations,
-                    "seconds": run.seconds,
-                    "relaxed": " ".join(run.relaxed),
-                    "over_budget": over,
-                    "valid": valid,
-                    "success": valid and gap <= self.settings["tolerance"],
-                    "message": run.message,
-                }
-            )
-        return rows
+        return [self._row(run, targets.get(run.settings["problem"])) for run in self.runs]
+
+    def _row(self, run: Result, target: float | None) -> dict[str, Any]:
+        given, tolerance, over = run.settings, self.settings["tolerance"], self._is_over(run)
+        valid, gap, reached = run.feasible and not given["fractional"] and not over, None, None
+        if run.feasible and target is not None:
+            is_zero = abs(target) <= _ZERO * self.settings["typical"][given["problem"]]
+            # The steps of a relaxation may be between whole numbers, so only its end counts.
+            steps = [*([] if run.relaxed else run.history), (run.evaluations, run.objective)]
+            counts, objectives = np.array(steps, float).T
+            gaps = signs(run)[0] * (objectives - target) / (is_zero or abs(target))
+            gap = float(gaps[-1]) + 0.0
+            if valid and gap <= tolerance:
+                reached = int(counts[gaps <= tolerance].min())
+        return {
+            **{key: given[key] for key in ("problem", "solver", "seed")},
+            "status": run.status,
+            "objective": run.objective,
+            "unit": next((run.units[run._name(key)] for key in run.objectives), ""),
+            "gap_to_best": gap,
+            "violation": None if run.objective is None else run.violation,
+            "evaluations": run.evaluations,
+            "evaluations_to_success": reached,
+            "seconds": run.seconds,
+            "fractional": given["fractional"],
+            "over_budget": over,
+            "valid": valid,
+            "success": reached is not None,
+            "message": run.message,
+        }
 
     def table(self) -> pd.DataFrame:
         """A row for each run."""
@@ -106,10 +112,11 @@ class Benchmark(Tabulated):
         cost = cost or ("evaluations" if self.settings["evaluations"] else "seconds")
         if cost not in _COSTS:
             raise unknown_name("cost", str(cost), _COSTS)
+        column, least = _COSTS[cost]
         spent: dict[Any, dict[str, float]] = defaultdict(dict)
         for row in self._rows():
-            used = max(row[cost], 1 if cost == "evaluations" else 1e-9)
-            spent[row["problem"], row["seed"]][row["solver"]] = used if row["success"] else math.inf
+            used = max(row[column], least) if row["success"] else math.inf
+            spent[row["problem"], row["seed"]][row["solver"]] = used
         whole = [
             [c[s] for s in self.solvers] for c in spent.values() if len(c) == len(self.solvers)
         ]
@@ -125,8 +132,9 @@ class Benchmark(Tabulated):
         """Dolan and Moré's performance profile, with the columns `solver`, `ratio` and `share`.
 
         `share` is that of the pairs of problem and seed on which the solver succeeded at no more
-        than `ratio` times the least cost of a success. `cost` is "evaluations", the default if
-        they were the budget, or "seconds".
+        than `ratio` times the least cost of a success. `cost` is "evaluations", up to the first
+        design within the tolerance, or "seconds", of the whole run. The default is evaluations
+        if they were the budget.
         """
         import pandas as pd
 
@@ -142,7 +150,8 @@ class Benchmark(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """The benchmark as plain data, in the layout of `--json`."""
-        keys = ("problem", "seed", "gap_to_best", "violation", "over_budget", "valid", "success")
+        keys = ["problem", "seed", "gap_to_best", "violation", "evaluations_to_success"]
+        keys += ["over_budget", "valid", "success"]
         runs = [
             {**run.to_dict(), **{key: row[key] for key in keys}}
             for run, row in zip(self.runs, self._rows(), strict=True)
@@ -190,17 +199,17 @@ class Benchmark(Tabulated):
                 counts = [sum(g[key] for g in own) for key in _COUNTS]
                 totals.append([name, f"{100 * counts[1] / counts[0]:.0f} %", *map(str, counts)])
         trouble = dict.fromkeys(
-            f"{row['solver']} on {row['problem']}: {row['message']}"
+            f"{row['solver']} on {row['problem']}: {excerpt(row['message'], 200)}"
             for row in rows
             if row["objective"] is None
         )
         beaten = dict.fromkeys(
             f"A run beats the known best of {row['problem']} by more than the tolerance."
             for row in rows
-            if not row["relaxed"] and (row["gap_to_best"] or 0) < -self.settings["tolerance"]
+            if not row["fractional"] and (row["gap_to_best"] or 0) < -self.settings["tolerance"]
         )
         header = ["Problem", "Solver", "Successes", "Valid", "Median", "IQR", "Unit"]
-        counts_header = ["Runs", "Successes", "Valid", "Relaxed", "Not feasible", "Over budget"]
+        counts_header = ["Runs", "Successes", "Valid", "Fractional", "Unsolved", "Over budget"]
         return [
             Table(self._title(), ["Solver", "Success rate", *counts_header], totals),
             Table("Medians by problem", [*header, "Evaluations", "Seconds"], each),
@@ -212,26 +221,28 @@ class Benchmark(Tabulated):
         return f"<Benchmark: {len(self.problems)} problems, {len(self.runs)} runs>"
 
 
-_COUNTS = ("runs", "successes", "valid", "relaxed", "not_feasible", "over_budget")
+_COUNTS = ("runs", "successes", "valid", "fractional", "unsolved", "over_budget")
 _QUANTILES = ("least", "lower_quartile", "median", "upper_quartile", "greatest")
 
 
 def _statistics(rows: list[dict[str, Any]]) -> dict[str, Any]:
     """Of one solver's runs on one problem."""
-    valid, successes = [row for row in rows if row["valid"]], sum(row["success"] for row in rows)
+    valid = [row for row in rows if row["valid"]]
+    reached = [row["evaluations_to_success"] for row in rows if row["success"]]
     values, gaps = ([row[key] for row in valid] for key in ("objective", "gap_to_best"))
     quantiles = np.quantile(values, np.linspace(0, 1, 5)).tolist() if valid else [None] * 5
     return {
         **{key: rows[0][key] for key in ("problem", "solver")},
         "runs": len(rows),
-        "successes": successes,
-        "success_rate": successes / len(rows),
+        "successes": len(reached),
+        "success_rate": len(reached) / len(rows),
         "valid": len(valid),
-        "relaxed": sum(bool(row["relaxed"]) for row in rows),
-        "not_feasible": sum(row["status"] in ("infeasible", "failed") for row in rows),
+        "fractional": sum(row["fractional"] for row in rows),
+        "unsolved": sum(row["status"] in ("infeasible", "failed") for row in rows),
         "over_budget": sum(row["over_budget"] for row in rows),
         **dict(zip(_QUANTILES, quantiles, strict=True)),
         "unit": rows[0]["unit"],
         "median_gap": float(np.median(gaps)) if valid else None,
+        "median_evaluations_to_success": float(np.median(reached)) if reached else None,
         **{f"median_{key}": float(np.median([row[key] for row in rows])) for key in _COSTS},
     }

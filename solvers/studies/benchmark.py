@@ -30,7 +30,7 @@ from solvers.results.provenance import provenance
 from solvers.results.result import Result
 from solvers.studies.folders.layout import FORMAT, Kind, editions
 from solvers.studies.folders.reader import read_folder
-from solvers.studies.runner import Study, Venue, result_of
+from solvers.studies.runner import Study, Venue, off_the_catalogue, result_of
 from solvers.studies.stored_runs import read_result, unsolved
 
 PLAN = "benchmark.json"
@@ -52,7 +52,11 @@ def trial(
         run.clock.budget = evaluations
         if solver in (*LOCAL, "auto", "bonmin"):  # These stop only between steps.
             run.clock.reserve = evaluations // 10
-    return solve_once(problem, solver, run, explain=False).to_dict()
+    result = solve_once(problem, solver, run, explain=False)
+    result.settings["fractional"] = result.feasible and off_the_catalogue(
+        result, system_of(problem)
+    )
+    return result.to_dict()
 
 
 TRIAL = Kind("benchmark", trial, read_result)
@@ -198,10 +202,14 @@ def run_benchmark(
         for (label, given), record in zip(asked, records, strict=True):
             # A run that Ctrl-C cut short has not had its budget.
             if record and not (record.get("again") and "value" in record):
-                runs.append(result_of(record, problems[name], label))
-                runs[-1].settings = {**given, "problem": name, "solver": label}
+                runs.append(_placed(result_of(record, problems[name], label), given, name, label))
         warnings += [text for text in study.warnings if text not in warnings]
     return plan.result(runs, warnings)
+
+
+def _placed(run: Result, given: dict[str, Any], problem: str, solver: str) -> Result:
+    own = {"fractional": bool(run.settings.get("fractional")), "problem": problem, "solver": solver}
+    return replace(run, settings=given | own)
 
 
 def _claim(top: Path, plan: Plan) -> Path:
@@ -250,7 +258,7 @@ def stored_benchmark(top: Path) -> Benchmark:
             if (key := TRIAL.key(given)) in found.runs:
                 error_text = str(found.runs[key].get("error"))
                 run = found.results[key] or unsolved(found.case, label, error_text, solved)
-                runs.append(replace(run, settings={**given, "problem": name, "solver": label}))
+                runs.append(_placed(run, given, name, label))
                 unused.discard(key)
         others += len(unused)
     if others:

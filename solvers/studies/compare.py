@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from formulations.flat.ranges import is_at
-from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
@@ -21,22 +20,13 @@ from solvers.results.provenance import provenance
 from solvers.results.result import Result
 from solvers.studies.benchmark import make_plan, run_benchmark
 from solvers.studies.folders.layout import Kind
-from solvers.studies.runner import Study, Venue, result_of
+from solvers.studies.runner import Study, Venue, off_the_catalogue, result_of
 from solvers.studies.stored_runs import read_result, unsolved
 
 if TYPE_CHECKING:
     from solvers.studies.folders.contents import Contents
 
 _RANDOM = ("ga", "de")
-
-
-def _off_the_catalogue(run: Result, system: System) -> bool:
-    """Whether a relaxed variable ended between the values that it may take."""
-    for node in (system.nodes[name] for name in run.relaxed if name not in run.choices):
-        value = node.unit.reported.to_si(run[node.name])
-        if node.rows or not is_at(value, node.nearest(value)):
-            return True
-    return False
 
 
 def contest(
@@ -119,7 +109,7 @@ def _on_one(
     runs = []
     for (label, given), record in zip(asked, records, strict=True):
         runs.append(result_of(record, problem, label))
-        fractional = _off_the_catalogue(runs[-1], system)
+        fractional = off_the_catalogue(runs[-1], system)
         runs[-1].settings = {**given, "solver": label, "fractional": fractional}
     return Comparison(problem.name, runs, recorded, study.warnings)
 

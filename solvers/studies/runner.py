@@ -9,6 +9,8 @@ from contextlib import ExitStack, closing
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from formulations.flat.ranges import is_at
+from formulations.flat.system import System
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError, check_count, counted
 from solvers.clock import Clock
@@ -145,3 +147,12 @@ def result_of(record: Record, problem: Problem, solver: str) -> Result:
     if "value" in record:
         return Result.from_dict(record["value"], problem)
     return failure(problem, solver, record.get("error", "The study was stopped before this run."))
+
+
+def off_the_catalogue(run: Result, system: System) -> bool:
+    """Whether a relaxed variable ended between the values that it may take."""
+    for node in (system.nodes[name] for name in run.relaxed if name not in run.choices):
+        value = node.unit.reported.to_si(run[node.name])
+        if node.rows or not is_at(value, node.nearest(value)):
+            return True
+    return False

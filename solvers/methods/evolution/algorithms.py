@@ -14,15 +14,13 @@ from hxmodels.errors import InputError
 from solvers.methods.evolution.genes import Genes, Settle, operators
 from solvers.methods.run_state import Run
 from solvers.methods.search.screen import screen
+from solvers.methods.turns import rate_in_full
 from solvers.verdict.claims import Outcome
 
 Config.warnings["not_compiled"] = False  # It would be printed to standard output.
 
 _PATIENCE = 60
 """A search ends after this many generations in which the best design has hardly improved."""
-
-_SCREENED_FROM = 20_000
-"""The screen of the box could use up a smaller budget of evaluations."""
 
 
 def ga(system: System, run: Run) -> Outcome:
@@ -50,9 +48,8 @@ def _founders(problem: Genes, size: int, run: Run) -> Array:
     Left to itself, a population settles in the widest basin, which need not be the deepest.
     """
     genes = np.random.default_rng(run.seed).random((size, problem.n_var))
-    if run.clock.budget >= _SCREENED_FROM:
-        leaders = problem.encode(screen(problem.system, run).leaders[:, : size // 2])
-        genes[: len(leaders)] = leaders
+    leaders = problem.encode(screen(problem.system, run).leaders[:, : size // 2])
+    genes[: len(leaders)] = leaders
     return genes
 
 
@@ -126,4 +123,7 @@ def _search(problem: Genes, run: Run, algorithm: Any, generations: int) -> Outco
         message += (
             f"; {problem.undefined} designs could not be evaluated, and counted as infeasible"
         )
-    return outcome_of(problem, algorithm.opt[0].X, message)
+    outcome = outcome_of(problem, algorithm.opt[0].X, message)
+    if np.isfinite(algorithm.opt[0].CV[0]):
+        rate_in_full(problem.system, outcome.point)
+    return outcome

@@ -6,6 +6,8 @@ from copy import deepcopy
 from typing import Any
 
 import numpy as np
+from pymoo.algorithms.base.local import LocalSearch
+from pymoo.algorithms.soo.nonconvex.nelder import NelderMead
 from pymoo.core.population import Population
 from pymoo.core.termination import NoTermination, TerminateIfAny, Termination
 from pymoo.termination.default import (
@@ -16,12 +18,11 @@ from pymoo.util.misc import termination_from_tuple
 
 from formulations.flat.system import Array
 from formulations.problems.pymoo_export import PymooProblem
-from hxmodels.errors import InputError, check_count, unknown_name
+from hxmodels.errors import InputError, check_count
 from solvers.methods.guests.identity import identity
 from solvers.methods.guests.suitability import kinds_of
 from solvers.methods.run_state import Run
 
-_OPTIONS = ("termination", "generations")
 _NOT_FOR_CMA = (
     "archive callback display evaluator initial n_sample_points return_least_infeasible sampling "
     "save_history termination"
@@ -52,18 +53,28 @@ def set_up(given: Any, problem: PymooProblem, run: Run) -> Any:
     return algorithm
 
 
+def has_preset_end(algorithm: Any) -> bool:
+    """Whether its termination is one that pymoo's constructors put in the place of the user's."""
+    presets = (
+        DefaultSingleObjectiveTermination(),
+        DefaultMultiObjectiveTermination(),
+        LocalSearch().termination,
+        NelderMead().termination,
+    )
+    return identity(algorithm.termination) in map(identity, presets)
+
+
 def _end(algorithm: Any, run: Run) -> None:
-    """The options take the place of pymoo's default. Otherwise, whichever is met first ends it."""
-    for key in run.options.keys() - set(_OPTIONS):
-        raise unknown_name("option for a pymoo algorithm", str(key), _OPTIONS)
-    asked = [deepcopy(run.options[key]) for key in ("termination",) if key in run.options]
+    """`generations` take the place of a preset. Beside the user's own, the first met ends it."""
+    for key in run.options.keys() - {"generations"}:
+        raise InputError(
+            f"its only option is generations, and not {key!r}. Set the rest on the algorithm"
+        )
+    own, ends = algorithm.termination, []
     if "generations" in run.options:
-        asked.append(("n_gen", check_count("generations", run.options["generations"])))
-    own = algorithm.termination
-    defaults = (NoTermination, DefaultSingleObjectiveTermination, DefaultMultiObjectiveTermination)
-    if own is not None and not (asked and identity(own) in [identity(d()) for d in defaults]):
-        asked.append(own)
-    ends = [_termination(end) for end in asked]
+        ends.append(_termination(("n_gen", check_count("generations", run.options["generations"]))))
+        own = None if has_preset_end(algorithm) or isinstance(own, NoTermination) else own
+    ends += [] if own is None else [_termination(own)]
     algorithm.termination = TerminateIfAny(*ends) if len(ends) > 1 else next(iter(ends), None)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,7 +16,7 @@ from formulations.flat.system import Array, System
 from formulations.problems.pymoo_export import PymooProblem
 from hxmodels.errors import InputError, counted
 from solvers.methods.evolution.genes import project
-from solvers.methods.guests.adaptation import listeners, set_up
+from solvers.methods.guests.adaptation import has_preset_end, listeners, set_up
 from solvers.methods.guests.chance import seeded
 from solvers.methods.guests.guest import Guest, raised
 from solvers.methods.guests.referee import Referee, Stop
@@ -69,8 +70,7 @@ class Algorithm(Guest):
 
     def check(self, system: System, run: Run) -> None:
         if system.variables:
-            with seeded(run.seed):
-                self._set_up(_Refereed(system, 1, run), run)
+            self._set_up(_Refereed(system, 1, run), run)
 
     def check_portable(self) -> None:
         given = self.given
@@ -107,10 +107,8 @@ class Algorithm(Guest):
             algorithm.archive = first
         return algorithm
 
-    def _run(
-        self, problem: _Refereed, run: Run, tick: Callable[[Any], None]
-    ) -> tuple[Any, str, str]:
-        """The algorithm as it ended, an account of the run, and what broke, if anything did."""
+    def _run(self, problem: _Refereed, run: Run, tick: Callable[[Any], None]) -> tuple[Any, str]:
+        """The algorithm as it ended, and what broke, if anything did."""
         referee, given, broke = problem.referee, self.given, ""
         with seeded(run.seed), warnings.catch_warnings():
             warnings.filterwarnings("ignore", category=RuntimeWarning, module="numpy|pymoo|cma")
@@ -134,12 +132,24 @@ class Algorithm(Guest):
         if given.archive is not None:
             given.archive = algorithm.archive
             _archives[given] = algorithm.archive, first
+        return algorithm, broke
+
+    def _account(self, algorithm: Any, referee: Referee) -> tuple[str, list[str]]:
+        """The message of a run, and its warnings."""
+        run, notes = referee.run, []
         account = f"{counted(max((algorithm.n_iter or 1) - 1, 0), 'generation')} of {self.name}"
-        if not (run.clock.stopped or algorithm.has_next()):
-            account += f", ended by its {type(algorithm.termination).__name__}"
         if count := referee.undefined:
-            account += f"; {count} designs could not be evaluated, and counted as infeasible"
-        return algorithm, account, broke
+            account += f"; {counted(count, 'design')} had no value, and counted as infeasible"
+        if run.clock.stopped:
+            return account, notes
+        if has_preset_end(self.given) and "generations" not in run.options:
+            notes.append(
+                f"{self.name} ran to pymoo's default termination, which its constructor puts in "
+                "the place of any other. To choose one, set algorithm.termination."
+            )
+        if "CMAES" in kinds_of(algorithm) and referee.merit[0]:
+            notes.append(f"To {self.name} all infeasible designs are alike. Give a feasible start.")
+        return account, notes
 
     def __call__(self, system: System, run: Run) -> Outcome:
         problem = _Refereed(system, 1, run)
@@ -153,18 +163,22 @@ class Algorithm(Guest):
                     f"violation {violation:.3g}"
                 )
 
-        _, account, broke = self._run(problem, run, tick)
-        return referee.failure(broke) if broke else referee.outcome(referee.best, account)
+        algorithm, broke = self._run(problem, run, tick)
+        if broke:
+            return referee.failure(broke)
+        account, notes = self._account(algorithm, referee)
+        return replace(referee.outcome(referee.best, account), notes=notes)
 
     def front(
         self, system: System, run: Run, tick: Callable[[Any], None]
     ) -> tuple[list[Outcome], list[str]]:
         """The designs that pymoo would return, and any warnings."""
         problem = _Refereed(system, len(system.objectives), run)
-        algorithm, account, broke = self._run(problem, run, tick)
+        algorithm, broke = self._run(problem, run, tick)
+        account, notes = self._account(algorithm, problem.referee)
         members = [] if algorithm.opt is None else algorithm.opt
         if broke and not any(member.feas for member in members):
             raise InputError(f"{broke}.")
         rows = [problem.rows(m.X)[0] if (d := m.get("design")) is None else d for m in members]
         outcomes = [Outcome(problem.columns.point(row), message=account) for row in rows]
-        return outcomes, [f"{broke}: the front is incomplete."] * bool(broke)
+        return outcomes, [f"{broke}: the front is incomplete."] if broke else notes

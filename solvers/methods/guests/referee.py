@@ -10,6 +10,7 @@ from formulations.analysis.assess import TOLERANCE, Assessment, assess, leaning
 from formulations.flat import ranges
 from formulations.flat.system import Array, System
 from solvers.methods.run_state import Run
+from solvers.methods.turns import rate_in_full
 from solvers.verdict.claims import Outcome
 
 _SETTLED = 1e-8
@@ -60,6 +61,7 @@ class Referee:
         """A design, with what our own test finds of it. A guest's claim counts for nothing."""
         if not point:
             return self.failure(f"{message}; it evaluated no design that has a value")
+        rate_in_full(self.system, point)
         nodes = self.system.variables
         relaxed = tuple(n.name for n in nodes if n.integer and point[n.name] % 1)
         return _tested(self.system, Outcome(point, message=message, relaxed=relaxed), self.run)

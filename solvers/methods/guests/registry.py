@@ -4,13 +4,10 @@ from __future__ import annotations
 
 import re
 import sys
-from importlib import metadata
 from typing import Any
 
 from hxmodels.errors import InputError, excerpt
 from solvers.methods.guests.guest import Guest
-
-ENTRY_POINTS = "hxopt.solvers"
 
 _registered: dict[str, Any] = {}
 
@@ -23,22 +20,16 @@ def register(name: str, solver: Any) -> None:
 
 
 def guest_names() -> list[str]:
-    return [*_registered, *sorted(metadata.entry_points(group=ENTRY_POINTS).names)]
+    return list(_registered)
 
 
 def named_guest(name: str) -> Guest | None:
-    """One that was registered, or else one that an installed package offers."""
-    if name in _registered:
-        return guest_of(_registered[name], name)
-    for entry in metadata.entry_points(group=ENTRY_POINTS, name=name):
-        try:
-            return guest_of(entry.load(), name)
-        except Exception as error:
-            raise InputError(f"Cannot load the solver '{name}', {entry.value}: {error}") from error
-    return None
+    return guest_of(_registered[name], name) if name in _registered else None
 
 
 def guest_of(given: Any, name: str = "") -> Guest:
+    if isinstance(given, Guest):
+        return given
     # Nobody has an algorithm without having imported pymoo.
     algorithm = getattr(sys.modules.get("pymoo.core.algorithm"), "Algorithm", ())
     if isinstance(given, algorithm):

@@ -128,15 +128,13 @@ class Catalogue:
         node, tests = self._plan[depth]
         count = int(option_count(node))
         behind = int(math.prod(option_count(later) for later, _ in self._plan[depth + 1 :]))
-        for first in range(0, partial.shape[1] * count, _BATCH):
-            if self._run.clock.stopped:
-                return
-            parent, index = np.divmod(
-                np.arange(first, min(first + _BATCH, partial.shape[1] * count)), count
-            )
+        last, total, is_last = 0, partial.shape[1] * count, depth + 1 == len(self._plan)
+        while last < total and not self._run.clock.stopped:
+            size = self._run.affords(_BATCH, 1 / 4) if is_last else _BATCH
+            first, last = last, min(last + size, total)
+            parent, index = np.divmod(np.arange(first, last), count)
             designs = np.vstack([partial[:, parent], option_values(node, index)])
             given = {**self._defaults, **dict(zip(self.names, designs, strict=False))}
-            is_last = depth + 1 == len(self._plan)
             if tests is not None:
                 found = assess(tests, given)
                 # Earlier, an unknown may fail only because a later variable is at its default.

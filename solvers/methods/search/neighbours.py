@@ -28,6 +28,7 @@ def shifted(system: System, starts: Iterable[Array], run: Run) -> Point:
     for design in starts:
         for _ in range(_MOST_SHIFTS):
             designs = _near(system, design, random)
+            designs = designs[:, : run.affords(designs.shape[1], 1 / 4)]
             best = np.lexsort(scores(system, designs, run))[0]
             design = designs[:, best]
             if not best or run.clock.stopped:

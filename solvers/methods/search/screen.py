@@ -57,6 +57,8 @@ def screen(system: System, run: Run, times: int = 1) -> Screen:
         run.evaluations,
     )
     names, count = [node.name for node in nodes], affordable(system, _SAMPLES)
+    # The whole screen takes about four times its sample.
+    count = max(run.affords(count, 1 / (16 * times)), min(count, 2))
     designs = draw(nodes, count * times, random)
     found = scores(system, designs, run)
     for _ in range(4):
