@@ -82,6 +82,8 @@ def load(path: PathLike) -> Any:
         raise InputError(
             f"{source} is not JSON: {error}. Only .json results can be loaded."
         ) from error
+    if source.name == "benchmark.json" and isinstance(data, dict) and "runs" not in data:
+        return load(source.parent)  # This is the plan in a benchmark's folder.
     kind = (
         next((kind for key, kind in _KINDS.items() if key in data), None)
         if isinstance(data, dict)

@@ -24,7 +24,7 @@ from solvers.methods.run_state import Run, SolverMissingError
 from solvers.methods.turns import solving
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
-from solvers.verdict.judge import failure, judge
+from solvers.verdict.judge import judge
 from solvers.verdict.ranking import beats
 
 Solver = Callable[[System, Run], Outcome]
@@ -150,7 +150,7 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
         if isinstance(solver, Guest) and outcome.claim == "failed":
-            result = failure(problem, name, outcome.message)
+            result.message, result.warnings = outcome.message, []  # It gave no design to explain.
         elif explain and not result.feasible:
             result = _second_look(
                 problem, result, outcome, function, run, isinstance(solver, Guest)

@@ -22,7 +22,8 @@ if TYPE_CHECKING:
 _COSTS = {"evaluations": ("evaluations_to_success", 1), "seconds": ("seconds", 1e-9)}
 """For each cost of a profile, its column and the least that it counts as."""
 _ZERO = 1e-9
-"""A best objective below this share of that of the default design stands for zero."""
+"""A best objective below this share of that of the default design stands for zero. Gaps are then
+shares of that default."""
 _LATE = (1.1, 0.1)
 """A run is over its time if it took more than this factor of it, and these seconds."""
 
@@ -62,11 +63,12 @@ class Benchmark(Tabulated):
         given, tolerance, over = run.settings, self.settings["tolerance"], self._is_over(run)
         valid, gap, reached = run.feasible and not given["fractional"] and not over, None, None
         if run.feasible and target is not None:
-            is_zero = abs(target) <= _ZERO * self.settings["typical"][given["problem"]]
+            typical = self.settings["typical"][given["problem"]]
+            size = abs(target) if abs(target) > _ZERO * typical else typical or 1.0
             # The steps of a relaxation may be between whole numbers, so only its end counts.
             steps = [*([] if run.relaxed else run.history), (run.evaluations, run.objective)]
             counts, objectives = np.array(steps, float).T
-            gaps = signs(run)[0] * (objectives - target) / (is_zero or abs(target))
+            gaps = signs(run)[0] * (objectives - target) / size
             gap = float(gaps[-1]) + 0.0
             if valid and gap <= tolerance:
                 reached = int(counts[gaps <= tolerance].min())

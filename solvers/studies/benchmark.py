@@ -121,7 +121,7 @@ def make_plan(
         for name in map(str, solvers.values()):
             if name == "global" or name.startswith("pyomo:"):
                 raise InputError(f"'{name}' counts no evaluations. Give a time limit instead.")
-    if not isinstance(best or {}, Mapping):
+    if not isinstance(best, Mapping | None):
         raise InputError(f"best must map the problems' names to their best values, not {best!r}.")
     for name in (name for name in best or {} if name not in problems):
         raise unknown_name("problem in this comparison", str(name), problems)
