@@ -32,8 +32,8 @@ _LATE = (1.1, 0.1)
 class Benchmark(Tabulated):
     """A result for each problem, solver and seed. Each run's `settings` has those three.
 
-    A run is *valid* if it is feasible, can be built, and kept to its budget. A relaxation that
-    ends between whole numbers cannot be built. A valid run is a *success* if it is within the
+    A run is valid if it is feasible, can be built, and kept to its budget. A relaxation that
+    ends between whole numbers cannot be built. A valid run is a success if it is within the
     tolerance of the best objective: the known one, or else that of any design that can be built.
     """
 

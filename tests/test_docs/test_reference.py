@@ -38,7 +38,7 @@ def test_every_public_name_and_method_has_a_heading():
     text = read("api.md")
     assert sorted(re.findall(r"(?m)^### hx\.(.*)", text)) == sorted(hx.__all__)
     results = (hx.Result, hx.Front, hx.Comparison, hx.Sweep, hx.MonteCarlo, hx.Fit, hx.Monitoring)
-    for cls in (hx.Problem, *results):
+    for cls in (hx.Problem, hx.Benchmark, hx.Search, *results):
         for name in (name for name in dir(cls) if not name.startswith("_")):
             if name not in getattr(cls, "__dataclass_fields__", ()):
                 assert f"#### {cls.__name__}.{name}\n" in text

@@ -27,7 +27,7 @@ from solvers.verdict.claims import Outcome
 _PATIENCE = 200
 """Pymoo's local searches never end without a feasible design, so they get this many idle steps."""
 
-_RECORDS = ("callback", "history", "archive", "display", "output", "save_history", "verbose")
+_RECORDS = ("history", "archive", "display", "output", "save_history", "verbose")
 
 _archives: WeakKeyDictionary[Any, tuple[Any, Any]] = WeakKeyDictionary()
 """For each algorithm, the archive that its last run filled, and the one that it was given."""
@@ -87,12 +87,7 @@ class Algorithm(Guest):
         super().check_portable()
 
     def _defining(self) -> Any:
-        own = {key: value for key, value in vars(self.given).items() if key not in _RECORDS}
-        if isinstance(options := own.get("options"), dict):
-            own["options"] = {key: value for key, value in options.items() if key not in _RECORDS}
-        # A callback may steer the run, so its code counts, but not the data that it has gathered.
-        callback = self.given.callback
-        return type(self.given), own, type(callback) if isinstance(callback, Callback) else callback
+        return type(self.given), {k: v for k, v in vars(self.given).items() if k not in _RECORDS}
 
     def _set_up(self, problem: _Refereed, run: Run) -> Any:
         try:
@@ -136,7 +131,8 @@ class Algorithm(Guest):
 
     def _account(self, algorithm: Any, referee: Referee) -> tuple[str, list[str]]:
         """The message of a run, and its warnings."""
-        run, notes = referee.run, []
+        run = referee.run
+        notes: list[str] = []
         account = f"{counted(max((algorithm.n_iter or 1) - 1, 0), 'generation')} of {self.name}"
         if count := referee.undefined:
             account += f"; {counted(count, 'design')} had no value, and counted as infeasible"

@@ -7,6 +7,7 @@ import sysconfig
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
@@ -31,7 +32,9 @@ def _described(item: Any, seen: dict[int, Any], depth: int) -> Any:
     if item is None or isinstance(item, str | bytes | int | float | complex | np.generic | range):
         return repr(item)
     if isinstance(item, ModuleType):
-        return item.__name__
+        file = Path(getattr(item, "__file__", None) or "")
+        is_own = file.is_file() and not _is_installed(item.__name__)
+        return inner(item.__name__, file.read_bytes() if is_own else None)
     if isinstance(item, tuple):
         return inner(*item)
     if isinstance(item, set | frozenset):
@@ -97,8 +100,6 @@ def _enclosed(function: FunctionType) -> Iterator[Any]:
 
 
 def _read_by(function: FunctionType) -> list[Any]:
-    """The values around a function. Lists that it may add to are its records, not its settings."""
+    """The values around a function."""
     names, known = dict.fromkeys(_names(function.__code__)), function.__globals__
-    values = [*_enclosed(function), *(known[name] for name in names if name in known)]
-    records = not names.keys().isdisjoint(("append", "extend"))
-    return [value for value in values if not (records and isinstance(value, list))]
+    return [*_enclosed(function), *(known[name] for name in names if name in known)]

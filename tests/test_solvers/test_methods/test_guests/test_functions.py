@@ -81,6 +81,18 @@ def test_a_folder_tells_a_changed_solver_and_resumes_after_one_that_raised(tmp_p
     assert rows(partial(guess, r=0.5)).objective[0] == pytest.approx(2 * np.pi * 2 * 3)
 
 
+def test_a_folder_notices_a_change_to_a_list_that_a_solver_reads(tmp_path):
+    design = [1, 1]
+
+    def listed(search):
+        found = []
+        found.append(design)
+        return found[0]
+
+    for design[1] in (1, 2):
+        assert hx.compare(tank(), listed, folder=tmp_path).runs[0]["h"] == design[1]
+
+
 def test_a_registered_name(monkeypatch):
     monkeypatch.setattr("solvers.methods.guests.registry._registered", {})
     hx.register_solver("mine", lambda search, h: [1, h])
