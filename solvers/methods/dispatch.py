@@ -27,7 +27,7 @@ from solvers.methods.run_state import Run, SolverMissingError
 from solvers.methods.turns import solving
 from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
-from solvers.verdict.judge import failure, judge
+from solvers.verdict.judge import judge
 from solvers.verdict.ranking import beats
 
 Solver = Callable[[System, Run], Outcome]
@@ -62,7 +62,7 @@ def register_solver(name: str, solver: Any) -> None:
 def checked_solver(solver: Any) -> str | Guest:
     """The name of one of our solvers, or else the user's as a guest."""
     if not isinstance(solver, str):
-        return solver if isinstance(solver, Guest) else registry.guest_of(solver)
+        return registry.guest_of(solver)
     if solver in ("auto", *LOCAL, *SOLVERS) or solver.startswith("pyomo:"):
         return solver
     if guest := registry.named_guest(solver):
@@ -92,7 +92,10 @@ def choose(system: System) -> str:
 def _auto(system: System, run: Run) -> Outcome:
     if choose(system) != "enumerate":
         return find_solver("bonmin")(system, run)
-    if combinations(system) <= _SURE_TO_FINISH or run.clock.limit == math.inf:
+    if (
+        combinations(system) <= _SURE_TO_FINISH
+        or min(run.clock.limit, run.clock.budget) == math.inf
+    ):
         return find_solver("enumerate")(system, run)
     from solvers.methods.search.mixed import screened_design
 
@@ -148,7 +151,7 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
         if isinstance(solver, Guest) and outcome.claim == "failed":
-            result = failure(problem, name, outcome.message)
+            result.message, result.warnings = outcome.message, []  # It gave no design to explain.
         elif explain and not result.feasible:
             result = _second_look(
                 problem, result, outcome, function, run, isinstance(solver, Guest)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -15,7 +16,7 @@ from formulations.flat.system import Array, System
 from formulations.problems.pymoo_export import PymooProblem
 from hxmodels.errors import InputError, counted
 from solvers.methods.evolution.genes import project
-from solvers.methods.guests.adaptation import listeners, set_up
+from solvers.methods.guests.adaptation import has_preset_end, listeners, set_up
 from solvers.methods.guests.chance import seeded
 from solvers.methods.guests.guest import Guest, raised
 from solvers.methods.guests.referee import Referee, Stop
@@ -26,7 +27,7 @@ from solvers.verdict.claims import Outcome
 _PATIENCE = 200
 """Pymoo's local searches never end without a feasible design, so they get this many idle steps."""
 
-_RECORDS = ("callback", "history", "archive", "display", "output", "save_history", "verbose")
+_RECORDS = ("history", "archive", "display", "output", "save_history", "verbose")
 
 _archives: WeakKeyDictionary[Any, tuple[Any, Any]] = WeakKeyDictionary()
 """For each algorithm, the archive that its last run filled, and the one that it was given."""
@@ -69,8 +70,7 @@ class Algorithm(Guest):
 
     def check(self, system: System, run: Run) -> None:
         if system.variables:
-            with seeded(run.seed):
-                self._set_up(_Refereed(system, 1, run), run)
+            self._set_up(_Refereed(system, 1, run), run)
 
     def check_portable(self) -> None:
         given = self.given
@@ -87,12 +87,7 @@ class Algorithm(Guest):
         super().check_portable()
 
     def _defining(self) -> Any:
-        own = {key: value for key, value in vars(self.given).items() if key not in _RECORDS}
-        if isinstance(options := own.get("options"), dict):
-            own["options"] = {key: value for key, value in options.items() if key not in _RECORDS}
-        # A callback may steer the run, so its code counts, but not the data that it has gathered.
-        callback = self.given.callback
-        return type(self.given), own, type(callback) if isinstance(callback, Callback) else callback
+        return type(self.given), {k: v for k, v in vars(self.given).items() if k not in _RECORDS}
 
     def _set_up(self, problem: _Refereed, run: Run) -> Any:
         try:
@@ -107,10 +102,8 @@ class Algorithm(Guest):
             algorithm.archive = first
         return algorithm
 
-    def _run(
-        self, problem: _Refereed, run: Run, tick: Callable[[Any], None]
-    ) -> tuple[Any, str, str]:
-        """The algorithm as it ended, an account of the run, and what broke, if anything did."""
+    def _run(self, problem: _Refereed, run: Run, tick: Callable[[Any], None]) -> tuple[Any, str]:
+        """The algorithm as it ended, and what broke, if anything did."""
         referee, given, broke = problem.referee, self.given, ""
         with seeded(run.seed), warnings.catch_warnings():
             warnings.filterwarnings("ignore", category=RuntimeWarning, module="numpy|pymoo|cma")
@@ -134,12 +127,25 @@ class Algorithm(Guest):
         if given.archive is not None:
             given.archive = algorithm.archive
             _archives[given] = algorithm.archive, first
+        return algorithm, broke
+
+    def _account(self, algorithm: Any, referee: Referee) -> tuple[str, list[str]]:
+        """The message of a run, and its warnings."""
+        run = referee.run
+        notes: list[str] = []
         account = f"{counted(max((algorithm.n_iter or 1) - 1, 0), 'generation')} of {self.name}"
-        if not (run.clock.stopped or algorithm.has_next()):
-            account += f", ended by its {type(algorithm.termination).__name__}"
         if count := referee.undefined:
-            account += f"; {count} designs could not be evaluated, and counted as infeasible"
-        return algorithm, account, broke
+            account += f"; {counted(count, 'design')} had no value, and counted as infeasible"
+        if run.clock.stopped:
+            return account, notes
+        if has_preset_end(self.given) and "generations" not in run.options:
+            notes.append(
+                f"{self.name} ran to pymoo's default termination, which its constructor puts in "
+                "the place of any other. To choose one, set algorithm.termination."
+            )
+        if "CMAES" in kinds_of(algorithm) and referee.merit[0]:
+            notes.append(f"To {self.name} all infeasible designs are alike. Give a feasible start.")
+        return account, notes
 
     def __call__(self, system: System, run: Run) -> Outcome:
         problem = _Refereed(system, 1, run)
@@ -153,18 +159,22 @@ class Algorithm(Guest):
                     f"violation {violation:.3g}"
                 )
 
-        _, account, broke = self._run(problem, run, tick)
-        return referee.failure(broke) if broke else referee.outcome(referee.best, account)
+        algorithm, broke = self._run(problem, run, tick)
+        if broke:
+            return referee.failure(broke)
+        account, notes = self._account(algorithm, referee)
+        return replace(referee.outcome(referee.best, account), notes=notes)
 
     def front(
         self, system: System, run: Run, tick: Callable[[Any], None]
     ) -> tuple[list[Outcome], list[str]]:
         """The designs that pymoo would return, and any warnings."""
         problem = _Refereed(system, len(system.objectives), run)
-        algorithm, account, broke = self._run(problem, run, tick)
+        algorithm, broke = self._run(problem, run, tick)
+        account, notes = self._account(algorithm, problem.referee)
         members = [] if algorithm.opt is None else algorithm.opt
         if broke and not any(member.feas for member in members):
             raise InputError(f"{broke}.")
         rows = [problem.rows(m.X)[0] if (d := m.get("design")) is None else d for m in members]
         outcomes = [Outcome(problem.columns.point(row), message=account) for row in rows]
-        return outcomes, [f"{broke}: the front is incomplete."] * bool(broke)
+        return outcomes, [f"{broke}: the front is incomplete."] if broke else notes
