@@ -49,7 +49,10 @@ from hxopt._monitor import Monitoring, monitor
 from hxopt._report import report
 from hxopt._saving import load, save
 from solvers.fronts.pareto import pareto
+from solvers.methods.dispatch import register_solver
+from solvers.methods.guests.search import Search
 from solvers.optimise import solve
+from solvers.results.benchmark import Benchmark
 from solvers.results.comparison import Comparison
 from solvers.results.fit import Fit
 from solvers.results.front import Front
@@ -64,6 +67,7 @@ from solvers.verdict.rating import rate
 
 __all__ = [
     "Attachment",
+    "Benchmark",
     "Comparison",
     "Component",
     "Fit",
@@ -75,6 +79,7 @@ __all__ = [
     "MonteCarlo",
     "Problem",
     "Result",
+    "Search",
     "Sweep",
     "acos",
     "amount",
@@ -115,6 +120,7 @@ __all__ = [
     "pareto",
     "pi",
     "rate",
+    "register_solver",
     "report",
     "save",
     "sin",

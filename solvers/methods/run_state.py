@@ -10,6 +10,9 @@ from typing import Any, TextIO
 from hxmodels.errors import InputError, unknown_name
 from solvers.clock import Clock
 
+PROOF_SECONDS = 60.0
+"""How long `global` runs if it is given no time limit."""
+
 
 class SolverMissingError(InputError):
     """A solver is not installed. The message has the command that installs it."""
@@ -20,6 +23,13 @@ def missing(solver: str, package: str, extra: str) -> SolverMissingError:
         f"The solver '{solver}' is not installed. Run: pip install {package} "
         f"(or install hxopt with its '{extra}' extra)."
     )
+
+
+class Default(int):
+    """An argument that the user did not give, so that a pymoo algorithm's own setting holds."""
+
+
+SEED = Default(0)
 
 
 @dataclass
@@ -46,6 +56,13 @@ class Run:
     """Of one call of IPOPT, unless the options say otherwise."""
     log: TextIO | None = None
     """Where the solvers' own accounts of their work go, if the user asked for them."""
+    tested: bool = True
+    """Whether the design of a user's solver is put to the test of an optimum."""
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if name == "evaluations":  # The clock holds the budget, and helpers' runs share it.
+            self.clock.spent = max(self.clock.spent, value)
 
     def say(self, text: str) -> None:
         """Add a line to the log."""
