@@ -3,6 +3,7 @@
 from formulations.problems.attach import attach
 from formulations.problems.periods import multi_period
 from formulations.problems.problem import Problem
+from formulations.problems.pyomo_import.entry import from_pyomo
 from hxmodels.correlations.effectiveness import effectiveness, f_factor, ntu
 from hxmodels.errors import InputError
 from hxmodels.language import (
@@ -101,6 +102,7 @@ __all__ = [
     "f_factor",
     "fit",
     "floor",
+    "from_pyomo",
     "given",
     "implies",
     "integer",

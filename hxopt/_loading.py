@@ -8,15 +8,18 @@ import sys
 import traceback
 from contextlib import redirect_stdout
 from pathlib import Path
+from typing import Any
 
 import cases
 from formulations.problems.problem import Problem, with_source
-from hxmodels.errors import InputError
+from formulations.problems.pyomo_import.entry import from_pyomo
+from hxmodels.errors import InputError, listing
 
 
 def case(source: str | os.PathLike[str]) -> Problem:
     """A built-in case by its name, a `.toml` case file, or a `.py` file that defines `problem`.
 
+    That may be a Pyomo model, and the file's only `ConcreteModel` needs no such name.
     A saved `.json` result gives the problem that it came from, with the changes made to it.
     """
     path = Path(source)
@@ -70,15 +73,36 @@ def _run(path: Path) -> Problem:
     sys.path.append(folder)
     try:
         with redirect_stdout(sys.stderr):  # Standard output is kept for results.
-            found = runpy.run_path(str(path)).get("problem")
+            defined = runpy.run_path(str(path))
     except Exception as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
         line = f", line {frames[-1].lineno}" if frames else ""
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
-        hint = " In equations, use hxopt's exp, log and sqrt." * ("ufuncs" in str(error))
-        raise InputError(f"{path}{line}: {kind}{error}{hint}") from error
+        raise InputError(f"{path}{line}: {kind}{error}") from error
     finally:
         sys.path.remove(folder)
-    if not isinstance(found, Problem):
-        raise InputError(f"{path} must define `problem = hx.Problem(...)`.")
-    return found
+    return _problem_in(defined, path)
+
+
+def _problem_in(defined: dict[str, Any], path: Path) -> Problem:
+    """The `problem`, which may be a Pyomo model, or else the only Pyomo model."""
+    if isinstance(found := defined.get("problem"), Problem):
+        return found
+    names = ["problem"] if "problem" in defined else defined
+    models = {id(defined[name]): name for name in names if _is_pyomo_model(defined[name], name)}
+    if len(models) > 1:
+        raise InputError(
+            f"{path} has the Pyomo models {listing(models.values())}. Say which: problem = ..."
+        )
+    if not models:
+        raise InputError(
+            f"{path} must define `problem = hx.Problem(...)`, or a Pyomo ConcreteModel."
+        )
+    return from_pyomo(defined[models.popitem()[1]])
+
+
+def _is_pyomo_model(item: Any, name: str) -> bool:
+    blocks = sys.modules.get("pyomo.core.base.block")
+    if blocks is None or not isinstance(item, blocks.BlockData):
+        return False
+    return name == "problem" or (item.parent_block() is None and item.is_constructed())

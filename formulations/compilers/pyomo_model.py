@@ -24,8 +24,10 @@ from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.primitives import ELEMENTARY
-from hxmodels.language.names import last, parent
+from hxmodels.language.names import last, parent, suffixed
 from hxmodels.language.units import BASE_UNITS, NONE, Dimension
+
+_CONTENT = {pyo.Var: "domain", pyo.Param: "initialize"}
 
 
 @cache
@@ -60,16 +62,21 @@ class PyomoModel(Target):
         self.block, self._units = block, units
         self.picks: dict[str, Any] = {}
         """For each free choice, its binary variables, in the order of its options."""
+        self.one_of: dict[str, Any] = {}
         self._blocks = {"": block}
         self._boxes: dict[BlackBox, Any] = {}
         self.named.update(linked or {})
+        self._fill(system)
+
+    def _fill(self, system: System) -> None:
+        linked = set(self.named)
         for node in system.nodes.values():
             if node.kind != "derived" and node.name not in self.named:
                 self.named[node.name] = self._declare(node)
-        self._held = {k: self.named[k] for k in system.parameters if k not in (linked or {})}
+        self._held = {k: self.named[k] for k in system.parameters if k not in linked}
         self._values = dict(system.parameters)
         for step in structure(system).steps:
-            if isinstance(step, str):
+            if isinstance(step, str) and step not in linked:
                 node = system.nodes[step]
                 self.named[step] = self._define(node, self.build(node.formula))
         self.equations = {name: self._equate(e) for name, e in system.equations.items()}
@@ -107,17 +114,26 @@ class PyomoModel(Target):
             self._boxes[box] = self._place(name, BlackBoxFunction(box, **units))
         return self._boxes[box](*args)
 
-    def _place(self, name: str, component: Any) -> Any:
-        path, _, key = (parent(name), "", last(name)) if "[" in name else name.rpartition(".")
+    def _block(self, path: str, kind: Any = pyo.Block) -> Any:
         if path not in self._blocks:
-            self._blocks[path] = self._place(path, pyo.Block(concrete=True))
-        while hasattr(self._blocks[path], key):  # Pyomo has taken `name`, `index` and the like.
+            self._blocks[path] = self._add(path, kind, None)
+        return self._blocks[path]
+
+    def _place(self, name: str, component: Any) -> Any:
+        path, key = (parent(name), last(name)) if "[" in name else name.rpartition(".")[::2]
+        block = self._block(path)
+        while hasattr(block, key):  # Pyomo has taken `name`, `index` and the like.
             key += "_"
-        self._blocks[path].add_component(key, component)
+        block.add_component(key, component)
         return component
 
+    def _add(self, name: str, kind: Any, content: Any, **about: Any) -> Any:
+        """A scalar component. Its content is a domain, a value, an expression or nothing."""
+        given = {"concrete": True} if content is None else {_CONTENT.get(kind, "expr"): content}
+        return self._place(name, kind(**given, **about))
+
     def _define(self, node: Node, expression: Any) -> Any:
-        return self._place(node.name, pyo.Expression(expr=expression, doc=node.meaning))
+        return self._add(node.name, pyo.Expression, expression, doc=node.meaning)
 
     def _is_variable(self, node: Node) -> bool:
         """Whether a parameter is a fixed `Var`, which users can free, and not a `Param`."""
@@ -129,12 +145,12 @@ class PyomoModel(Target):
         if self._units and dimension != NONE:
             about["units"] = pyomo_unit(dimension)
         if node.kind == "parameter" and not self._is_variable(node):
-            parameter = pyo.Param(initialize=node.value, mutable=True, within=pyo.Reals, **about)
-            return self._place(node.name, parameter)
+            value = node.value or 0.0
+            return self._add(node.name, pyo.Param, value, mutable=True, within=pyo.Reals, **about)
         if node.kind == "variable" and node.options:
             return self._choose(node)
         domain = pyo.Integers if node.integer and node.kind == "variable" else pyo.Reals
-        variable = self._place(node.name, pyo.Var(domain=domain, **about))
+        variable = self._add(node.name, pyo.Var, domain, **about)
         if node.kind == "parameter":
             variable.fix(node.value)
         return variable
@@ -142,12 +158,16 @@ class PyomoModel(Target):
     def _choose(self, node: Node) -> Any:
         """A choice is one binary for each option, of which exactly one is set."""
         labels = [node.label(option) or option for option in node.options]
-        picks = self._place(f"{node.name}_is", pyo.Var(labels, domain=pyo.Binary))
-        self.picks[node.name] = picks
-        self._place(f"{node.name}_is_one", pyo.Constraint(expr=sum(picks.values()) == 1))
+        picks = self.picks[node.name] = self._binaries(suffixed(node.name, "_is"), labels)
+        self.one_of[node.name] = self._add(
+            suffixed(node.name, "_is_one"), pyo.Constraint, sum(picks.values()) == 1
+        )
         value = sum(p * option for p, option in zip(picks.values(), node.options, strict=True))
         value = value * self.amount(1, node.unit.dimension)
-        return self._place(node.name, pyo.Expression(expr=value, doc=node.meaning))
+        return self._add(node.name, pyo.Expression, value, doc=node.meaning)
+
+    def _binaries(self, name: str, labels: list[Any]) -> Any:
+        return self._place(name, pyo.Var(labels, domain=pyo.Binary))
 
     def _equate(self, equation: Constraint) -> Any:
         if equation.sense == "==":
@@ -164,12 +184,12 @@ class PyomoModel(Target):
         if not is_potentially_variable(left) and (
             constraint.sense == "==" or not is_potentially_variable(right)
         ):
-            left = self._place(f"{constraint.name}_left", pyo.Expression(expr=left))
+            left = self._add(suffixed(constraint.name, "_left"), pyo.Expression, left)
         if constraint.sense == "==":
             relation = left == right
         else:
             relation = left <= right if constraint.sense == "<=" else left >= right
-        return self._place(constraint.name, pyo.Constraint(expr=relation, doc=constraint.meaning))
+        return self._add(constraint.name, pyo.Constraint, relation, doc=constraint.meaning)
 
     def load(
         self, system: System, point: Mapping[str, float], weights: Weights | None = None

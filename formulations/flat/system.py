@@ -42,6 +42,9 @@ class Node(Declaration):
     """Was a variable of this problem until the user set it."""
     group: str = ""
     """The disjunction of which it tells the alternative that holds."""
+    tied: tuple[tuple[str, str, float, float], ...] = ()
+    """For each end of its range that follows a limit: "lower" or "upper", the limit's name, and
+    where that end is without the limit and with it."""
 
     def cells(self, column: Sequence[Formula]) -> dict[float, Formula]:
         """A column of this choice's table, by the value that selects each cell."""

@@ -66,7 +66,7 @@ def attach(model: Any, block: type[Attachment], name: str | None = None, **input
     """
     import pyomo.environ as pyo
 
-    from formulations.problems.pyomo_export import to_pyomo
+    from formulations.problems.pyomo_export.model import to_pyomo
 
     if not (isinstance(block, type) and issubclass(block, Attachment)):
         raise InputError(f"attach takes a class such as AsmeTubes, not {block!r}.")

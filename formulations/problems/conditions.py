@@ -56,7 +56,7 @@ class Conditions:
                 for way, found, off in zip(ways, switches, offs, strict=True)
             ]
         else:
-            nodes, offs = _choosers(name, ways), [(flag(name, k), 0.0) for k in range(len(ways))]
+            nodes, offs = choosers(name, ways), [(flag(name, k), 0.0) for k in range(len(ways))]
         return [
             replace(row, unless=(off,), group=name)
             for k, (way, off) in enumerate(zip(ways, offs, strict=True), 1)
@@ -131,7 +131,7 @@ def _room(row: Constraint) -> Formula:
     return f.product(("neg", ("abs", row.slack)) if row.sense == "==" else row.slack, ("inv", size))
 
 
-def _choosers(name: str, ways: list[list[Constraint]]) -> list[Node]:
+def choosers(name: str, ways: list[list[Constraint]]) -> list[Node]:
     """The alternative with the most room is the one that applies. An undefined one has none."""
     rooms, flags = [], list[Node]()
     for k, way in enumerate(ways, 1):

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from formulations.analysis.tied import with_tied_ranges
 from formulations.flat import ranges
 from formulations.flat.names import Names
 from formulations.flat.structure import structure, tear_loops, touching_unknowns
@@ -123,7 +124,7 @@ def checked(system: System) -> System:
             raise InputError(f"{name} chooses an alternative of {rule}, so it must be 0 or 1.")
     system = tear_loops(system)
     structure(system)
-    return system
+    return with_tied_ranges(system)
 
 
 def _switches(system: System) -> dict[str, str]:
@@ -348,7 +349,8 @@ class _Editor:
             kept = {k: rule for k, rule in system.constraints.items() if full.isdisjoint(blocks[k])}
             groups = {"", *(rule.group for rule in kept.values())}
             nodes = {k: node for k, node in system.nodes.items() if node.group in groups}
-            self.system = replace(system, constraints=kept, nodes=nodes)
+            aliases = {k: name for k, name in system.aliases.items() if name in nodes}
+            self.system = replace(system, constraints=kept, nodes=nodes, aliases=aliases)
             self._dropped.add(name)
 
     def name_objective(self, name: str | None, item: Any) -> None:

@@ -160,7 +160,7 @@ class Problem(Tabulated):
 
     def to_pyomo(self) -> Any:
         """A new Pyomo `ConcreteModel`, in SI, with starting values and scale factors."""
-        from formulations.problems.pyomo_export import to_pyomo
+        from formulations.problems.pyomo_export.model import to_pyomo
 
         return to_pyomo(self._system).block
 

@@ -17,7 +17,7 @@ from formulations.analysis.starts import find_start
 from formulations.compilers.pyomo_model import pyomo_unit
 from formulations.flat import ranges
 from formulations.problems.problem import system_of
-from formulations.problems.pyomo_export import to_pyomo
+from formulations.problems.pyomo_export.model import to_pyomo
 
 
 def library():

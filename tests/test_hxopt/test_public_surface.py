@@ -9,7 +9,7 @@ API = """
     Attachment Benchmark Comparison Component Fit Flowsheet Front InputError Model Monitoring
     MonteCarlo Problem Result Search Sweep
     acos amount attach blend case choice compare cos derived draw
-    effectiveness equation exp f_factor fit floor given integer interpolate limit lmtd load log
+    effectiveness equation exp f_factor fit floor from_pyomo given integer interpolate limit lmtd load log
     maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate
     register_solver report
     save sin smooth_max smooth_min solve sqrt sweep tanh unknown valid var
@@ -52,6 +52,7 @@ ARGUMENTS = {
     "compare": f"problem solvers seeds seed time_limit evaluations best tolerance {VENUE}",
     "draw": "result kind path",
     "fit": "problem data estimate sigma confidence",
+    "from_pyomo": "model",
     "load": "path",
     "monitor": "log rig",
     "monte_carlo": f"problem uncertain samples seed {VENUE}",

@@ -21,27 +21,10 @@ from pyomo.core.kernel.block import IBlock
 from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, direct
 from formulations.compilers.native import ONE_AT_A_TIME
 from formulations.flat.system import Array
+from formulations.problems.pyomo_import.unread import READ, refuse
 from hxmodels.errors import InputError, listing
 from solvers.methods.gradient.ipopt import OPTIONS, casadi_solver
 from solvers.methods.silence import silenced
-
-_READ = frozenset((
-    "Block", "BooleanVar", "BuildAction", "BuildCheck", "Connector", "Constraint", "ContinuousSet",
-    "Expression", "ExternalFunction", "Objective", "Param", "Port", "RangeSet", "Set", "SetOf",
-    "Suffix", "Var",
-    "IBlock", "IConstraint", "IExpression", "IObjective", "IParameter", "ISuffix", "IVariable",
-))  # fmt: skip
-"""The kinds of component that are read, or that say nothing until an expression uses them."""
-
-_TRANSFORMATIONS = {
-    "Arc": "network.expand_arcs",
-    "Complementarity": "mpec.simple_nonlinear",
-    "DerivativeVar": "dae.collocation",
-    "Disjunct": "gdp.bigm",
-    "Disjunction": "gdp.bigm",
-    "Integral": "dae.collocation",
-    "LogicalConstraint": "core.logical_to_linear",
-}
 
 _DEFAULTS = {**OPTIONS, "option_file_name": ""}
 _COUNTS = re.compile(r"_(iters?|level)$")
@@ -87,32 +70,23 @@ def read(model: Any, known: Nlp | None) -> Nlp:
     unread = {
         kind.__name__: list(model.component_data_objects(kind, active=True))
         for kind in model.collect_ctypes(active=True)
-        if kind.__name__ not in (*_READ, "DerivativeVar")
+        if kind.__name__ not in (*READ, "DerivativeVar")
     }
     unread["sosno suffix"] = [component for component, _ in _exported(model, "sosno")]
-    _refuse(unread)
+    refuse("hxopt.ipopt", unread)
     nlp = known if known and known.matches(model) else Nlp(model)
-    _refuse(
+    refuse(
+        "hxopt.ipopt",
         {
             "DerivativeVar": [v for v in nlp.variables if v.ctype.__name__ == "DerivativeVar"],
             "complementarity row": [r for r in nlp.rows if getattr(r, "_complementarity", None)],
-        }
+        },
     )
     if unset := [part.name for part in nlp.held if part(exception=False) is None]:
         raise InputError(f"These are fixed, but have no value: {listing(unset)}.")
     if not all(variable.is_continuous() for variable in nlp.variables):
         logging.getLogger("hxopt").warning("hxopt.ipopt relaxes the model's integer variables.")
     return nlp
-
-
-def _refuse(unread: Mapping[str, list[Any]]) -> None:
-    kinds = sorted(kind for kind, components in unread.items() if components)
-    if not kinds:
-        return
-    names = "; ".join(f"the {kind} {listing(c.name for c in unread[kind])}" for kind in kinds)
-    cures = sorted({_TRANSFORMATIONS[kind] for kind in kinds if kind in _TRANSFORMATIONS})
-    advice = f"Apply Pyomo's {' and '.join(cures)} first" if cures else "Restate or deactivate that"
-    raise InputError(f"hxopt.ipopt cannot read {names}. {advice}.")
 
 
 def _entries(model: Any, name: str, exported: bool = False) -> Iterator[tuple[Any, float]]:

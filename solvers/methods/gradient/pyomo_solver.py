@@ -19,7 +19,7 @@ from formulations.analysis.starts import find_start
 from formulations.flat import formula as f
 from formulations.flat.structure import moving, structure
 from formulations.flat.system import System
-from formulations.problems.pyomo_export import to_pyomo
+from formulations.problems.pyomo_export.model import to_pyomo
 from hxmodels.errors import InputError, listing
 from solvers.methods.gradient.descent import verify
 from solvers.methods.gradient.pyomo_plugin import BundledIpopt

@@ -1,0 +1,66 @@
+"""What an exported model cannot say in Pyomo's terms, kept for when it is read back.
+
+Users edit such models, so each hint holds what it takes to tell whether it is still true. They are
+a plain attribute of the block: `clone` copies that, and writers and `pprint` pass it by.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from formulations.flat.system import Constraint, Node, ValidRange
+
+ATTRIBUTE = "_hxopt_hints"
+
+
+class Made(NamedTuple):
+    """A component as it was exported."""
+
+    component: Any
+    local_name: str
+    expr: Any
+
+    @property
+    def is_there(self) -> bool:
+        part = self.component
+        return part.parent_component() is not None and part.parent_block() is not None
+
+    @property
+    def stands(self) -> bool:
+        """Whether it is still in a model, with the same formula."""
+        return self.is_there and getattr(self.component, "expr", None) is self.expr
+
+
+def made(component: Any) -> Made:
+    return Made(component, component.local_name, getattr(component, "expr", None))
+
+
+class Tie(NamedTuple):
+    """A disjunct that the user's binaries decide, and the constraints that say so."""
+
+    disjunct: Any
+    unless: tuple[tuple[Any, float], ...]
+    rules: list[Made]
+
+
+@dataclass
+class Hints:
+    quantities: list[tuple[Made, Node]] = field(default_factory=list)
+    """Declarations, without their formulas."""
+    mirrors: list[tuple[Made, str]] = field(default_factory=list)
+    """The expressions that only show a quantity as a member of a family, and their names."""
+    rules: list[tuple[Made, Constraint]] = field(default_factory=list)
+    equations: list[Made] = field(default_factory=list)
+    cuts: list[tuple[Any, Made]] = field(default_factory=list)
+    """The variables that stand for large formulas, with their definitions."""
+    choices: list[tuple[Made, list[Any], Made]] = field(default_factory=list)
+    """Each choice's value, its binaries, and the constraint that one of them is set."""
+    primitives: list[tuple[Any, str, list[Any]]] = field(default_factory=list)
+    """Each elementary form, with the function that it spells out and its arguments."""
+    objectives: list[Made] = field(default_factory=list)
+    disjunctions: list[tuple[Any, list[Any], list[Tie]]] = field(default_factory=list)
+    """Those that the user's binaries decide, each with all its disjuncts."""
+    aliases: dict[str, str] = field(default_factory=dict)
+    ranges: tuple[ValidRange, ...] = ()
+    notes: tuple[str, ...] = ()

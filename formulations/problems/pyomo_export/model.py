@@ -1,0 +1,254 @@
+"""The Pyomo model that is handed to users and to other solvers.
+
+Pyomo walks an expression as a tree, visiting a shared branch each time that it is used. In a deep
+graph, such as a flowsheet, `value` or a check of units would then take hours. So where a tree grows
+too large, its branch becomes a variable with a defining equation.
+"""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.network import Port
+
+from formulations.analysis.alternatives import switches_at
+from formulations.analysis.scaling import scales_at
+from formulations.analysis.starts import find_start
+from formulations.compilers.kernel import Kernel
+from formulations.compilers.pyomo_model import PyomoModel
+from formulations.compilers.tape import Weights
+from formulations.flat.formula import Formula, names_in
+from formulations.flat.names import join
+from formulations.flat.scales import quantity_size
+from formulations.flat.structure import structure
+from formulations.flat.system import Constraint, Node, System
+from formulations.problems.pyomo_export.disjuncts import Disjuncts
+from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, made
+from formulations.problems.pyomo_export.indexed import Families, family_of
+from hxmodels.language.algebra.primitives import PRIMITIVES
+from hxmodels.language.names import Labels, last, parent, suffixed
+
+_DEEP = 100_000
+"""A model with no tree larger than this keeps all its expressions."""
+_LARGEST_TREE = 2000
+_REPEATS = 10
+"""About how often an elementary form uses each argument."""
+
+
+class Exported(PyomoModel):
+    def __init__(self, system: System, *args: Any, largest: float = math.inf) -> None:
+        self._largest = largest
+        self.cuts: list[tuple[Any, Any, Any]] = []
+        """Each such variable, its definition and its constraint, in order of dependence."""
+        self._sizes: dict[int, tuple[Any, int]] = {}
+        self._ports = {
+            join(path, name): members
+            for path, part in system.parts.items()
+            for name, members in part.tags.get("ports", {}).items()
+        }
+        self._in_ports = {formula for port in self._ports.values() for formula in port.values()}
+        self.hints = Hints(aliases=system.aliases, ranges=system.ranges, notes=system.notes)
+        super().__init__(system, *args)
+
+    def _fill(self, system: System) -> None:
+        linked, rules = set(self.named), {**system.equations, **system.constraints}
+        names = [*system.nodes, *system.aliases, *(r.group or k for k, r in rules.items())]
+        self._families = Families(names, self._place)
+        self._sort_families(system)
+        self._disjuncts = Disjuncts(system, self._block)
+        self._homes = self._disjuncts.homes
+        # The disjuncts' binaries stand for the flags, and so the measures of room are not needed.
+        self.named |= {n.name: 0 for n in system.nodes.values() if n.group} | self._disjuncts.flags
+        super()._fill(system)
+        self._disjuncts.join(self._add, self.named, self.hints)
+        for name, members in self._ports.items():
+            self._port(name, members)
+        self._show_aliases(system)
+        self._families.finish()
+        self._leave_hints(system, linked)
+
+    def _sort_families(self, system: System) -> None:
+        """An indexed component has one kind and one unit, and a family need not."""
+        kinds: dict[str, set[Any]] = defaultdict(set)
+        self._with_variables: set[str] = set()
+        for name, node in system.nodes.items():
+            if name.endswith("]"):
+                is_formula = node.kind == "derived" or (node.kind == "variable" and node.options)
+                kinds[family_of(name)].add(None if is_formula else node.unit.dimension)
+                if not is_formula and (node.kind != "parameter" or self._is_variable(node)):
+                    self._with_variables.add(family_of(name))
+        for alias in system.aliases:
+            if alias.endswith("]") and family_of(alias) in kinds:
+                kinds[family_of(alias)].add(None)
+        self._of_formulas = {k for k, found in kinds.items() if None in found or len(found) > 1}
+
+    def _add(self, name: str, kind: Any, content: Any, **about: Any) -> Any:
+        if not name.endswith("]"):
+            return super()._add(name, kind, content, **about)
+        if kind in (pyo.Var, pyo.Param) and family_of(name) in self._of_formulas:
+            behind = self._member(suffixed(name, f"_{kind.__name__.lower()}"), kind, content, about)
+            self._mirror(name, behind)
+            return behind
+        return self._member(name, kind, content, about)
+
+    def _member(self, name: str, kind: Any, content: Any, about: Any, more: Labels = ()) -> Any:
+        component, index = self._families.member(name, kind, about, more)
+        if kind is pyo.Var:
+            component[index].domain = content
+        elif content is not None:
+            component[index] = content
+        return component[index]
+
+    def _mirror(self, name: str, component: Any) -> None:
+        self.hints.mirrors.append((made(self._add(name, pyo.Expression, component)), name))
+
+    def _show_aliases(self, system: System) -> None:
+        """A family may hold quantities that have their own names elsewhere."""
+        shown = set(self._of_formulas)
+        for alias, name in system.aliases.items():
+            if alias.endswith("]") and parent(alias) in self._blocks:
+                if not hasattr(self._blocks[parent(alias)], last(family_of(alias))):
+                    shown.add(family_of(alias))
+                if family_of(alias) in shown:
+                    self._mirror(alias, self.named[name])
+
+    def _binaries(self, name: str, labels: list[Any]) -> Any:
+        if not name.endswith("]"):
+            return super()._binaries(name, labels)
+        return {x: self._member(name, pyo.Var, pyo.Binary, {}, (x,)) for x in labels}
+
+    def _constrain(self, constraint: Constraint) -> Any:
+        if constraint.unless:
+            constraint = replace(constraint, name=self._homes[constraint.name])
+        return super()._constrain(constraint)
+
+    def _port(self, name: str, members: Mapping[str, Formula]) -> None:
+        """Members are indexed by the time 0, as those of a steady IDAES flowsheet are."""
+        is_member = name.endswith("]")
+        port = self._member(name, Port, None, {}) if is_member else self._place(name, Port())
+        stem = join(parent(name), re.sub(r"\W", "_", last(name).rstrip("]")))
+        for key, formula in members.items():
+            member = pyo.Expression([0.0], initialize={0.0: self.build(formula)})
+            port.add(self._place(f"{stem}_{key}", member), key)
+
+    def _is_variable(self, node: Node) -> bool:
+        is_member = node.name.endswith("]") and family_of(node.name) in self._with_variables
+        return super()._is_variable(node) or is_member or ("name", node.name) in self._in_ports
+
+    def _build(self, kind: str, args: Formula) -> Any:
+        built = super()._build(kind, args)
+        if kind in PRIMITIVES and self._size(built) > 1:
+            given = [self.shared(self.build(arg)) for arg in args]
+            if not any(built is arg for arg in given):
+                self.hints.primitives.append((built, kind, given))
+        return built
+
+    def _leave_hints(self, system: System, linked: set[str]) -> None:
+        hints = self.hints
+        # In Pyomo a worst case is a variable beyond all the cases.
+        worst = {rule.left[1] for rule in system.equations.values() if rule.sense != "=="}
+        for name, node in system.nodes.items():
+            if name not in linked and not node.group:
+                plain = replace(node, formula=(), tied=())
+                plain = replace(plain, kind="variable") if name in worst else plain
+                hints.quantities.append((made(self.named[name]), plain))
+        for rules, rows in ((system.constraints, self.rules), (system.equations, self.equations)):
+            hints.rules += [
+                (made(row), replace(rules[name], left=(), right=()))
+                for name, row in rows.items()
+                if not row.is_indexed()
+            ]
+        hints.equations = [made(row) for row in self.equations.values() if not row.is_indexed()]
+        hints.cuts = [(variable, made(rule)) for variable, _, rule in self.cuts]
+        hints.choices = [
+            (made(self.named[name]), [*picks.values()], made(self.one_of[name]))
+            for name, picks in self.picks.items()
+        ]
+        hints.objectives = [*map(made, self.objectives)]
+
+    def _size(self, node: Any) -> int:
+        if not getattr(node, "is_expression_type", bool)():
+            return 1
+        if id(node) not in self._sizes:
+            self._sizes[id(node)] = node, 1 + sum(map(self._size, node.args))
+        return self._sizes[id(node)][1]
+
+    def largest_tree(self) -> int:
+        return max(map(self._size, self.named.values()), default=0)
+
+    def _cut(self, name: str, expression: Any, meaning: str) -> Any:
+        units = {"units": pyo.units.get_units(expression)} if self._units else {}
+        variable = self._add(name, pyo.Var, pyo.Reals, doc=meaning, **units)
+        rule = self._add(suffixed(name, "_definition"), pyo.Constraint, variable == expression)
+        self.cuts.append((variable, expression, rule))
+        return variable
+
+    def shared(self, value: Any) -> Any:
+        if self._size(value) * _REPEATS <= self._largest:
+            return value
+        known = [variable for variable, expression, _ in self.cuts if expression is value]
+        return known[0] if known else self._cut(f"shared.term_{len(self.cuts) + 1}", value, "")
+
+    def _define(self, node: Node, expression: Any) -> Any:
+        if self._size(expression) <= self._largest:
+            return super()._define(node, expression)
+        return self._cut(node.name, expression, node.meaning)
+
+    def load(
+        self, system: System, point: Mapping[str, float], weights: Weights | None = None
+    ) -> None:
+        super().load(system, point, weights)
+        for variable, expression, _ in self.cuts:
+            variable.set_value(_value(expression))
+        if self._homes:
+            self._disjuncts.load(system.parameters | switches_at(system, point))
+            self._bound_fixed(system)
+
+    def _bound_fixed(self, system: System) -> None:
+        """Pyomo's big-M and hull allow for a fixed variable being freed, so they need its range."""
+        rows = [system.constraints[name].slack for name in self._homes]
+        for name in structure(system).needed(k for row in rows for k in names_in(row)):
+            if name in self._held and (variable := self._held[name]).is_variable_type():
+                node, value = system.nodes[name], system.parameters[name]
+                ends = [value, *(x for x in (node.lower, node.upper) if math.isfinite(x))]
+                variable.bounds = (min(ends), max(ends))
+
+
+def _value(expression: Any) -> float | None:
+    try:
+        return float(pyo.value(expression, exception=False))
+    except (ArithmeticError, TypeError, ValueError):
+        return None
+
+
+def to_pyomo(
+    system: System, block: Any = None, linked: Mapping[str, Any] | None = None, units: bool = True
+) -> Exported:
+    """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
+    block = pyo.ConcreteModel(system.title or "problem") if block is None else block
+    deep = system.compiled(
+        "deep", lambda: Exported(system, pyo.ConcreteModel(), False).largest_tree() > _DEEP
+    )
+    model = Exported(system, block, units, linked, largest=_LARGEST_TREE if deep else math.inf)
+    scales = scales_at(system, find_start(system))
+    model.load(system, scales.point)
+    block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
+    # A row of a disjunction has no scale while it is off, and transformations replace it.
+    gated = {id(model.rules[name]) for name, rule in system.constraints.items() if rule.unless}
+    block.scaling_factor.update(pair for pair in model.factors(scales) if id(pair[0]) not in gated)
+    setattr(block, ATTRIBUTE, model.hints)
+    # A quantity may be all but zero, as a residual is, and then only its terms show its scale.
+    cut = {id(variable) for variable, _, _ in model.cuts}
+    names = [name for name, component in model.named.items() if id(component) in cut]
+    found = Kernel(system, [quantity_size(name, system) for name in names])(system, scales.point)
+    sizes = {id(model.named[name]): size for name, size in zip(names, found.tolist(), strict=True)}
+    for variable, _, rule in model.cuts:
+        size = sizes.get(id(variable), abs(variable.value or 0.0))
+        block.scaling_factor[variable] = block.scaling_factor[rule] = 1 / size if size > 0 else 1.0
+    return model

@@ -1,0 +1,1 @@
+"""A user's Pyomo model as a problem."""
