@@ -9,6 +9,7 @@ from warnings import catch_warnings
 
 import numpy as np
 
+from formulations.analysis.tied import with_tied_ranges
 from formulations.flat import ranges
 from formulations.flat.system import Array
 from formulations.problems import tabular
@@ -147,9 +148,8 @@ def fit(
             **{key: float(v / unit.factor) for key, v in row.items()},
             "unit": unit.text,
         }
-    fitted = with_system(
-        original, system_of(original).with_values(dict(zip(estimates, found.values, strict=True)))
-    )
+    values = dict(zip(estimates, found.values, strict=True))
+    fitted = with_system(original, with_tied_ranges(system_of(original).with_values(values)))
     warnings = _warnings(found, list(estimates), sigma is not None)
     return Fit(
         estimates, confidence, found.chi_square, found.freedom, found.converged, warnings, fitted

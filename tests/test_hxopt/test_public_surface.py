@@ -9,7 +9,8 @@ API = """
     Attachment Benchmark Comparison Component Fit Flowsheet Front InputError Model Monitoring
     MonteCarlo Problem Result Search Sweep
     acos amount attach blend case choice compare cos derived draw
-    effectiveness equation exp f_factor fit floor from_pyomo given integer interpolate limit lmtd load log
+    effectiveness equation exp f_factor fit floor from_pyomo
+    given integer interpolate limit lmtd load log
     maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate
     register_solver report
     save sin smooth_max smooth_min solve sqrt sweep tanh unknown valid var

@@ -21,7 +21,7 @@ from formulations.analysis.alternatives import switches_at
 from formulations.analysis.scaling import scales_at
 from formulations.analysis.starts import find_start
 from formulations.compilers.kernel import Kernel
-from formulations.compilers.pyomo_model import PyomoModel
+from formulations.compilers.pyomo_model import PyomoModel, pyomo_unit
 from formulations.compilers.tape import Weights
 from formulations.flat.formula import Formula, names_in
 from formulations.flat.names import join
@@ -183,7 +183,12 @@ class Exported(PyomoModel):
         return max(map(self._size, self.named.values()), default=0)
 
     def _cut(self, name: str, expression: Any, meaning: str) -> Any:
-        units = {"units": pyo.units.get_units(expression)} if self._units else {}
+        units = {}
+        if self._units:
+            node = self.nodes.get(name)  # Pyomo is slow to work out the unit of a large tree.
+            units["units"] = (
+                pyomo_unit(node.unit.dimension) if node else pyo.units.get_units(expression)
+            )
         variable = self._add(name, pyo.Var, pyo.Reals, doc=meaning, **units)
         rule = self._add(suffixed(name, "_definition"), pyo.Constraint, variable == expression)
         self.cuts.append((variable, expression, rule))

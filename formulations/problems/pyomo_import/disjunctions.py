@@ -48,7 +48,7 @@ class Disjunctions:
         return found
 
     def _is_plain(self, disjunction: Any) -> bool:
-        """Whether it says only that the rows of one disjunct hold, so that it needs no variables."""
+        """Whether it says only that the rows of one disjunct hold, and needs no variables."""
         within = self._contents.within
         return (
             len(disjunction.disjuncts) > 1

@@ -118,12 +118,12 @@ class Expressions:
         if isinstance(node, ex.Expr_ifExpression):
             test, *branches = node.args
             return [*(test.args if _is_comparison(test) else [test]), *branches]
-        if isinstance(node, ex.ExternalFunctionExpression):
-            if not isinstance(node._fcn, BlackBoxFunction):
-                raise UnreadableError(
-                    f"the external function {node._fcn.name}. Restate that in algebra, or leave "
-                    "it out and add it to the problem as an hx.black_box"
-                )
+        is_call = isinstance(node, ex.ExternalFunctionExpression)
+        if is_call and not isinstance(node._fcn, BlackBoxFunction):
+            raise UnreadableError(
+                f"the external function {node._fcn.name}. Restate that in algebra, or leave "
+                "it out and add it to the problem as an hx.black_box"
+            )
         return node.args
 
     def _leaf(self, node: Any) -> Term:

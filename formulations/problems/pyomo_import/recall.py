@@ -74,10 +74,10 @@ class Recall:
 
     def _forms(self, hints: Hints) -> None:
         for variable, rule in hints.cuts:
-            if self._applies(rule) and _is_real(variable) and variable.bounds == (None, None):
-                if rule.expr.args[0] is variable:
-                    self.cuts[id(variable)] = rule.expr.args[1]
-                    self.implied.add(id(rule.component))
+            is_open = _is_real(variable) and variable.bounds == (None, None)
+            if is_open and self._applies(rule) and rule.expr.args[0] is variable:
+                self.cuts[id(variable)] = rule.expr.args[1]
+                self.implied.add(id(rule.component))
         for value, picks, one in hints.choices:
             is_open = all(
                 pick.is_binary() and pick.bounds == (0, 1) and not pick.fixed for pick in picks

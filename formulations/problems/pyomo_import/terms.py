@@ -106,9 +106,9 @@ def power(base: Term, exponent: Term) -> Term:
     if unit.dimension == NONE or not math.isclose(unit.factor, base.unit.factor ** by[1]):
         powers, unit = (), unit_of(())
     formula = base.formula if powers else base.to(())
-    if base.is_literal and exponent.is_literal and formula[1] > 0:
-        if abs(math.log(formula[1]) * by[1]) < 700:
-            return Term(constant(formula[1] ** by[1], unit.dimension), powers)
+    is_number = base.is_literal and exponent.is_literal and formula[1] > 0
+    if is_number and abs(math.log(formula[1]) * by[1]) < 700:
+        return Term(constant(formula[1] ** by[1], unit.dimension), powers)
     raised = ("sqrt", formula) if by == ("number", 0.5) else ("pow", formula, by)
     return over([base, exponent], raised, powers)
 

@@ -103,8 +103,7 @@ def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterato
 
 
 def outcome_of(problem: Genes, genes: Any, message: str) -> Outcome:
-    point = {name: float(value) for name, value in problem.decode(genes).items()}
-    return Outcome(point, message=message)
+    return Outcome(problem.point(genes), message=message)
 
 
 def _search(problem: Genes, run: Run, algorithm: Any, generations: int) -> Outcome:

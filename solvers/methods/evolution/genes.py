@@ -14,7 +14,9 @@ from pymoo.operators.crossover.sbx import SBX
 from pymoo.operators.mutation.pm import PM
 
 from formulations.analysis.assess import EXACT, Assessment, assess
-from formulations.flat.ranges import stretch
+from formulations.analysis.elimination import eliminated
+from formulations.compilers.kernel import evaluate
+from formulations.flat.ranges import default, stretch
 from formulations.flat.system import Array, Mask, Node, System
 from solvers.methods.proofs.enumeration import option_count
 
@@ -32,7 +34,8 @@ class Genes(Problem):
     """Designs that cannot be evaluated are infinitely infeasible, and are counted."""
 
     def __init__(self, system: System, goals: int = 1) -> None:
-        self.system = system
+        self.variables = [node.name for node in system.variables]
+        self.system = system = eliminated(system)
         self.counts = np.array([_count(node) for node in system.variables])
         self.equal = np.array([c.sense == "==" for c in system.constraints.values()], bool)
         self.undefined = self.evaluations = 0
@@ -48,6 +51,16 @@ class Genes(Problem):
             else:
                 designs[node.name] = stretch(node, gene)
         return designs
+
+    def point(self, genes: Array) -> dict[str, float]:
+        """One design, with the variables that the equalities define."""
+        point = {name: float(value) for name, value in self.decode(genes).items()}
+        if rest := [name for name in self.variables if name not in point]:
+            for name, value in evaluate(self.system, rest, point).items():
+                point[name] = (
+                    float(value) if np.isfinite(value) else default(self.system.nodes[name])
+                )
+        return point
 
     def encode(self, designs: Array) -> Array:
         """The genes of designs that are columns. Decoding rises, so bisection finds them."""

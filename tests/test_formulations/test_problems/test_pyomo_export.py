@@ -1,6 +1,7 @@
-"""Families and disjunctions in exported models."""
+"""Exported models: their families and disjunctions, and reading them back, edited or not."""
 
 import itertools
+import pickle
 
 import pyomo.environ as pyo
 import pytest
@@ -94,3 +95,67 @@ def test_the_plugin_does_not_pass_over_them():
     m = choices()
     with pytest.raises(hx.InputError, match=r"Disjunction .*split.*gdp\.bigm"):
         pyo.SolverFactory("hxopt.ipopt").solve(hx.Problem(minimize=m.x).to_pyomo())
+
+
+@pytest.mark.parametrize("name", ["air-heater-paper", "natural-draught-paper", "cgam"])
+def test_a_case_has_the_same_optimum_in_the_same_units(name):
+    problem = hx.case(name)
+    there, back = (hx.solve(p, "ipopt") for p in (problem, hx.from_pyomo(problem.to_pyomo())))
+    assert back.status == there.status == "locally_optimal"
+    assert back.objective == pytest.approx(there.objective, rel=1e-9)
+    assert set(back.constraints) == set(there.constraints)
+
+
+def test_families_and_choices_come_back_also_from_a_copy():
+    result = hx.solve(hx.from_pyomo(pickle.loads(pickle.dumps(families().to_pyomo().clone()))))
+    assert result.objective == pytest.approx(400 - 60 + 10 + 2)
+    assert list(result["T"]) == pytest.approx([400, 390, 370, 340])
+    assert result["size[1]"] == hx.solve(families())["size[1]"]
+
+
+def test_edits_to_a_choice_are_obeyed():
+    m = model(size=hx.choice({"a": {"x": 3}, "b": {"x": 1}, "c": {"x": 2}}), n=hx.choice([1, 4, 6]))
+    problem = hx.Problem(minimize=m.size.x + m.n)
+    edits = {
+        3: lambda b: b.size_is["b"].fix(0),
+        4: lambda b: b.add_component("more", pyo.Constraint(expr=b.size_is["a"] >= 1)),
+        5: lambda b: b.add_component("more", pyo.Constraint(expr=b.n_is[1] <= 0)),
+        1: lambda b: b.size_is_one.deactivate(),
+    }
+    for optimum, edit in edits.items():
+        edit(block := problem.to_pyomo())
+        assert hx.solve(hx.from_pyomo(block)).objective == pytest.approx(optimum)
+
+
+def test_edits_to_an_equation_are_obeyed():
+    m = model(x=hx.var(1, 9), root=hx.unknown(0, 9))
+    m.square = hx.equation(m.root**2 == m.x)
+    problem = hx.Problem(minimize=m.x + m.root)
+    edits = {
+        2: lambda b: None,
+        6: lambda b: b.root.fix(2),
+        1: lambda b: b.square.deactivate(),
+        1.5: lambda b: b.square.set_value(2 * b.root >= b.x),
+        12: lambda b: b.root.setlb(3),
+        1 + 1e-9: lambda b: b.del_component("square"),
+    }
+    for optimum, edit in edits.items():
+        edit(block := problem.to_pyomo())
+        assert hx.solve(hx.from_pyomo(block)).objective == pytest.approx(optimum, 1e-6)
+
+
+def test_disjunctions_come_back_and_obey_a_fixed_disjunct():
+    m = choices()
+    block = hx.Problem(minimize=m.x + m.w[1] - 6 * m.y - 3 * m.z).to_pyomo()
+    problem = hx.from_pyomo(block)
+    assert "4 variables" in repr(problem)
+    assert hx.solve(problem).objective == pytest.approx(-3)
+    block.on_case[1].indicator_var.fix(True)
+    assert hx.solve(hx.from_pyomo(block)).objective == pytest.approx(-1.5)
+
+
+def test_a_black_box_comes_back():
+    bowl = hx.black_box(lambda x: (x - 30) ** 2 + 2, "mm", "kW")
+    m = model(x=hx.var("1 mm", "90 mm"))
+    result = hx.solve(hx.from_pyomo(hx.Problem(minimize=bowl(m.x)).to_pyomo()))
+    assert (result["x"], result.objective) == pytest.approx((0.03, 2000))
