@@ -13,6 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from hxmodels.errors import InputError, excerpt, listing
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.names import Labels, flattened, indexed, label_text
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -27,7 +28,9 @@ def use_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: Mapping[s
     """NumPy's `__array_ufunc__`, for operands that have no value yet."""
     name = ufunc.__name__
     if name == "matmul" or (method != "__call__" and name in ("add", "subtract", "multiply")):
-        return getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options)
+        array = getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options)
+        # An array of formulas could not be compared: NumPy would ask if each is true.
+        return Family(dict(np.ndenumerate(array))) if is_many(array) else array
     if name not in UFUNCS or method != "__call__" or set(options) - {"out"}:
         raise InputError(
             f"NumPy's {name}{f'.{method}' * (method != '__call__')} cannot stand in a formula. "
@@ -298,7 +301,8 @@ def each(*labels_and_rule: Any) -> Any:
         raise InputError(f"The label {indexed('', twice)} is given twice.")
     token = _in_rule.set(True)
     try:
-        members = {key: rule(*key) for key in keys}
+        with collector_paused():
+            members = {key: rule(*key) for key in keys}
     finally:
         _in_rule.reset(token)
     return Family({key: member for key, member in members.items() if member is not None})
