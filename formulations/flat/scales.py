@@ -16,6 +16,8 @@ from formulations.flat.system import Constraint, System
 
 _ROUNDING = f.number(1e-6)
 """The share of a constant that still counts, since its rounding errors do."""
+_MOST_OPENED = 100
+"""Once the definitions that a scale has opened use this many names, it opens no more."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,21 @@ class Scales:
     objectives: list[float]
 
 
+class _Definitions:
+    """Opens definitions for one scale, but not all of a long chain or of a much shared graph."""
+
+    def __init__(self, system: System, within: Container[str] | None = None) -> None:
+        self._nodes, self._within, self._left = system.nodes, within, _MOST_OPENED
+
+    def open(self, name: str) -> Formula:
+        """The formula that defines a name, or nothing."""
+        if self._left <= 0 or not (self._within is None or name in self._within):
+            return ()
+        formula = self._nodes[name].formula
+        self._left -= len(f.names_in(formula)) if formula else 0
+        return formula
+
+
 def size_of(
     constraint: Constraint, system: System, within: Container[str] | None = None
 ) -> Formula:
@@ -38,7 +55,7 @@ def size_of(
     A lone term that is compared with zero has no size of its own near the limit, so the terms of
     its definition count instead. `within` restricts the definitions that may be opened.
     """
-    size = _size(list(terms_of(constraint.slack)), system, within, True)
+    size = _size(list(terms_of(constraint.slack)), system, _Definitions(system, within), True)
     return constraint.while_on(size, f.number(1))
 
 
@@ -49,12 +66,12 @@ def equation_sizes(system: System) -> dict[str, Formula]:
 
 def quantity_size(name: str, system: System) -> Formula:
     """A formula for a quantity's scale, which does not vanish when its terms cancel."""
-    return _size([f.name(name)], system, None, True)
+    return _size([f.name(name)], system, _Definitions(system), True)
 
 
 def objective_size(name: str, system: System) -> Formula:
     """The same, for the part of it that can be changed."""
-    return _size([f.name(name)], system, None, False)
+    return _size([f.name(name)], system, _Definitions(system), False)
 
 
 def about_one(formula: Formula) -> Formula:
@@ -62,18 +79,12 @@ def about_one(formula: Formula) -> Formula:
     return ("mul", f.number(1), f.total(formula, f.number(1)))
 
 
-def _size(
-    terms: list[Formula], system: System, within: Container[str] | None, constants: bool
-) -> Formula:
+def _size(terms: list[Formula], system: System, within: _Definitions, constants: bool) -> Formula:
     bare = [term[1] if term[0] == "neg" else term for term in terms]
     if len(bare) == 1:
         (term,) = bare
-        if (
-            term[0] == "name"
-            and (within is None or term[1] in within)
-            and system.nodes[term[1]].formula
-        ):
-            return _size(list(terms_of(system.nodes[term[1]].formula)), system, within, constants)
+        if term[0] == "name" and (formula := within.open(term[1])):
+            return _size(list(terms_of(formula)), system, within, constants)
         if term[0] == "mul":
             return f.product(
                 *(_size(list(terms_of(part)), system, within, True) for part in term[1:])
@@ -108,7 +119,7 @@ def _crosses_zero(term: Formula, system: System) -> bool:
     return term[0] in ("add", "log", "sin", "cos", "tan", "acos")
 
 
-def _lone_size(term: Formula, system: System, within: Container[str] | None) -> Formula:
+def _lone_size(term: Formula, system: System, within: _Definitions) -> Formula:
     """A function near its zero has the size that it would have if nothing in it cancelled."""
     kind, own = term[0], ("abs", term)
     if kind == "name" or not _crosses_zero(term, system):

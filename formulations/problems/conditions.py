@@ -34,6 +34,8 @@ class Conditions:
         """The constraints, and the quantities that tell which alternative holds."""
         if not (given := rule.relation.alternatives):
             raise InputError(f"The limit {name} can never hold.")
+        # "Not y == 1" is "y < 1 or y > 1", and a binary can be only the first.
+        given = [way for way in given if [] not in map(self._values, way)] or given
         ways = [[self._row(name, relation, rule.meaning) for relation in way] for way in given]
         if len(ways) == 1:
             return _numbered(name, ways[0]), []
@@ -79,6 +81,13 @@ class Conditions:
 
     def _switch(self, relation: Relation) -> Switch | None:
         """The binary variable and its value, if the comparison says no more than that."""
+        values = self._values(relation) or []
+        return (
+            (self._name_of(relation.sides.quantities[0]), values[0]) if len(values) == 1 else None
+        )
+
+    def _values(self, relation: Relation) -> list[float] | None:
+        """Those that a binary may have, if the comparison is of one with a number."""
         quantities = relation.sides.quantities
         if len(quantities) != 1 or not quantities[0].declaration.binary:
             return None
@@ -86,8 +95,7 @@ class Conditions:
         if left[0] != "name" or right[0] != "number":
             return None
         signs = {"<": (-1,), "<=": (-1, 0), "==": (0,), ">=": (0, 1), ">": (1,)}[relation.sense]
-        values = [v for v in (0.0, 1.0) if (v > right[1]) - (v < right[1]) in signs]
-        return (left[1], values[0]) if len(values) == 1 else None
+        return [v for v in (0.0, 1.0) if (v > right[1]) - (v < right[1]) in signs]
 
 
 def flag(group: str, place: int) -> str:

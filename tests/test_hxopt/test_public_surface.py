@@ -7,13 +7,11 @@ from hxopt._cli import command
 
 API = """
     Attachment Benchmark Comparison Component Fit Flowsheet Front InputError Model Monitoring
-    MonteCarlo Problem Result Search Sweep
-    acos amount attach binary black_box blend case choice compare cos derived draw each
-    either from_pyomo implies
-    effectiveness equation exp f_factor fit floor given integer interpolate limit lmtd load log
-    maximum minimum monitor monte_carlo multi_period ntu number_in param pareto pi rate
-    register_solver report
-    save sin smooth_max smooth_min solve sqrt sweep tanh unknown valid var
+    MonteCarlo Problem Result Search Sweep acos amount attach binary black_box blend case choice
+    compare cos derived draw each effectiveness either equation exp f_factor fit floor from_pyomo
+    given implies integer interpolate limit lmtd load log maximum minimum monitor monte_carlo
+    multi_period ntu number_in param pareto pi rate register_solver report save sin smooth_max
+    smooth_min solve sqrt sweep tanh unknown valid var
 """
 MODELS = """
     Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware CleaningCycle Combustor

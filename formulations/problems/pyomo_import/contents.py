@@ -40,7 +40,7 @@ class Contents:
         """For each of those, the disjuncts that it is in, from the outermost."""
         self._paths = {id(model): ""}
         self._visit(model, ())
-        known = (*READ, "DerivativeVar", "Disjunct", "Disjunction")
+        known = (*READ, "Disjunct", "Disjunction")
         refuse("from_pyomo", {k: found for k, found in self.of.items() if k not in known})
 
     def _visit(self, block: Any, within: tuple[Any, ...]) -> None:

@@ -16,7 +16,7 @@ from formulations.problems.pyomo_import.contents import Contents
 from formulations.problems.pyomo_import.expressions import Expressions, UnreadableError
 from formulations.problems.pyomo_import.recall import Recall, StaleError
 from formulations.problems.pyomo_import.terms import Term
-from formulations.problems.pyomo_import.units import BARE, base_powers, known, powers_of, unit_of
+from formulations.problems.pyomo_import.units import BARE, base_powers, powers_of, unit_of
 from formulations.problems.pyomo_import.unread import refuse
 from hxmodels.errors import InputError
 from hxmodels.language.names import unused
@@ -85,12 +85,8 @@ class Quantities(Expressions):
         unit = unit_of(powers)
         if kind == "Var" and not node.is_continuous() and unit.factor != 1:
             unit = BARE  # It is whole in its own unit, and would not be in SI.
-        elif len(powers) == 1 and powers[0][1] == 1 and not unit.text:
-            unit = known(powers[0][0]) or unit
         made = self._variable(node, unit) if kind == "Var" else _parameter(node, unit)
         formula = f.name(self._add(node, made).name)
-        if unit.offset:
-            formula = f.difference(formula, t.constant(unit.offset, unit.dimension))
         return Term(t.rescaled(formula, unit.factor, unit.dimension, unit_of(powers)), powers)
 
     def _variable(self, variable: Any, unit: Unit) -> Node:

@@ -153,9 +153,8 @@ class _Reader:
         name, unit = suffixed(node.name, "_max" if side == "upper" else "_min"), node.unit
         term = self._term(bound, f"the {side} bound of {variable.name}")
         limit = t.rescaled(term.formula, term.unit.factor, term.unit.dimension, unit)
-        limit = f.total(limit, t.constant(unit.offset, unit.dimension)) if unit.offset else limit
         sense = "<=" if side == "upper" else ">="
-        name = self._add(Constraint(name, f.name(node.name), sense, limit, unit.interval))
+        name = self._add(Constraint(name, f.name(node.name), sense, limit, unit))
         end = getattr(node, side)
         nodes[node.name] = replace(node, tied=(*node.tied, (side, name, end, end)))
 

@@ -42,11 +42,11 @@ def base_powers(dimension: Dimension) -> Powers:
 
 def _symbol(name: str) -> str:
     short = format(pyo.units.pint_registry.Unit(name), "~")
-    ours, theirs = known(short), known(name)
+    ours, theirs = _known(short), _known(name)
     return short if ours and theirs and alike(ours, theirs) else name
 
 
-def known(symbol: str) -> Unit | None:
+def _known(symbol: str) -> Unit | None:
     try:
         return parse_unit(symbol)
     except InputError:
@@ -70,8 +70,8 @@ def times(a: Powers, b: Powers, exponent: float = 1) -> Powers:
 
 @cache
 def unit_of(powers: Powers) -> Unit:
-    """A product with a shifted scale such as °C in it, or with a unit that we lack, is a number."""
-    units = [(unit, power) for s, power in powers if (unit := known(s)) and not unit.offset]
+    """A product with a unit that we lack, such as another currency, is a bare number."""
+    units = [(unit, power) for s, power in powers if (unit := _known(s))]
     if not units or len(units) < len(powers):
         return BARE
     if [power for _, power in units] == [1]:
