@@ -296,7 +296,7 @@ class _Editor:
         guess = ranges.default(node) if node.value is not None else None
         self.update([replace(node, kind="unknown", value=guess, integer=False, options=())])
         if relation is not None:
-            rule = equation(self._relation(relation), f"Settles {node.name}")
+            claim(rule := equation(self._relation(relation), f"Settles {node.name}"))
             name = unused(suffixed(node.name, "_equation"), self.system.equations)
             self._collect(lambda collector: collector.add_rule(name, rule))
 

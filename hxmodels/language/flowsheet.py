@@ -80,7 +80,7 @@ def as_one_name(path: str) -> str:
 class Flowsheet(Model):
     """Components joined by `connect`. Recycles need no tear streams, and nothing needs a guess."""
 
-    def _places(self, item: Model) -> bool:
+    def _hx_places(self, item: Model) -> bool:
         return isinstance(item, Component | Flowsheet)
 
     def connect(self, *ports: Port) -> None:
@@ -108,7 +108,7 @@ class Flowsheet(Model):
                 ours.assign(theirs, key)
             else:
                 name = unused(as_one_name(f"{path_of(target)}.{key}"), record_of(self).members)
-                self._take(name, equation(ours == theirs, "Both ends of a connection agree"))
+                self._hx_take(name, equation(ours == theirs, "Both ends of a connection agree"))
 
     def components(self) -> list[Component]:
         """The components, those of nested flowsheets too."""

@@ -24,11 +24,13 @@ _LOOKING = threading.RLock()
 
 
 class Holder(Owner):
-    def _take(self, key: str, item: Any) -> Any:
+    """Users subclass models, and name their own helpers `_read` or `_take`. Ours begin `_hx_`."""
+
+    def _hx_take(self, key: str, item: Any) -> Any:
         """Make it a member, and return it as that."""
         raise NotImplementedError
 
-    def _read(self, key: str, container: Any) -> None:
+    def _hx_read(self, key: str, container: Any) -> None:
         """Take in what a container holds now, and let go of what it no longer does."""
         record = self._record
         known = record.listed.get(key)
@@ -38,7 +40,7 @@ class Holder(Owner):
                 return
         entries = list(contents(container))
         found = {labels: part for labels, part in entries if is_member(part)}
-        names = {self._spell(key, labels, container): labels for labels in found}
+        names = {self._hx_spell(key, labels, container): labels for labels in found}
         if len(names) < sum(is_member(part) for _, part in entries):
             raise InputError(f"Two labels of {key} are written alike, as 1 and '1' are.")
         if any(isinstance(part, Rule | Condition) for part in found.values()):
@@ -51,34 +53,36 @@ class Holder(Owner):
             _with_containers.add(self)
             known = record.listed.setdefault(key, {})
             for name in [k for k, old in known.items() if found.get(names.get(k, ())) is not old]:
-                self._release(name, known)
-            self._share_out(key, {k: v for k, v in names.items() if isinstance(found[v], Quantity)})
+                self._hx_release(name, known)
+            self._hx_share_out(
+                key, {k: v for k, v in names.items() if isinstance(found[v], Quantity)}
+            )
             for name, labels in names.items():
                 if name not in known:
-                    member = self._enlist(key, labels, found[labels], container)
+                    member = self._hx_enlist(key, labels, found[labels], container)
                     if isinstance(container, Family) and labels in container._members:
                         container._members[labels] = member
 
-    def _spell(self, key: str, labels: Labels, container: Any) -> str:
+    def _hx_spell(self, key: str, labels: Labels, container: Any) -> str:
         labels = tuple(map(_label_of, labels))
         if isinstance(container, Family) and container._spelt:
             return container._spelt.format(*map(label_text, labels))
         return indexed(key, labels)
 
-    def _enlist(self, key: str, labels: Labels, item: Any, container: Any = None) -> Any:
+    def _hx_enlist(self, key: str, labels: Labels, item: Any, container: Any = None) -> Any:
         """Take in one item of a container. Only a family has its formulas replaced by names."""
         container = vars(self).get(key) if container is None else container
         if not is_member(item):
             return item
-        name, record = self._spell(key, labels, container), self._record
-        member = self._take(name, item)
+        name, record = self._hx_spell(key, labels, container), self._record
+        member = self._hx_take(name, item)
         record.members[indexed(key, map(_label_of, labels))] = member
         is_replaced = isinstance(container, Family) and isinstance(member, Quantity)
         is_replaced = is_replaced and container._members.get(labels, item) is item
         record.listed.setdefault(key, {})[name] = member if is_replaced else item
         return member if is_replaced else item
 
-    def _share_out(self, key: str, quantities: dict[str, Labels]) -> None:
+    def _hx_share_out(self, key: str, quantities: dict[str, Labels]) -> None:
         """Let a keyword that names a container give its members their values."""
         record = self._record
         if quantities and record.values.get(key) is not None:
@@ -88,12 +92,12 @@ class Holder(Owner):
             if name in record.members and name in record.values:
                 record.members[name].assign(record.values.pop(name), name)
 
-    def _forget(self, key: str) -> None:
+    def _hx_forget(self, key: str) -> None:
         known = self._record.listed.pop(key, {})
         for name in list(known):
-            self._release(name, known)
+            self._hx_release(name, known)
 
-    def _release(self, name: str, known: dict[str, Any]) -> None:
+    def _hx_release(self, name: str, known: dict[str, Any]) -> None:
         del known[name]
         if name_in(self, member := self._record.members.pop(name)) == name:
             disown(member)
@@ -130,4 +134,4 @@ def read_containers(model: Holder | None = None) -> None:
         with nullcontext() if model else suppress(InputError):  # It may not be in this problem.
             for key in list(each._record.listed) if model or each._record.finished else ():
                 if key in vars(each):
-                    each._read(key, vars(each)[key])
+                    each._hx_read(key, vars(each)[key])

@@ -76,7 +76,7 @@ class Model(Holder, Tabulated):
         finally:
             _defining.reset(token)
         for key in list(self._record.listed):
-            self._read(key, vars(self)[key])
+            self._hx_read(key, vars(self)[key])
         self._record.finished = True
         for key in values:
             known = [*self._record.members, *keywords]
@@ -121,14 +121,14 @@ class Model(Holder, Tabulated):
         if is_container(item):
             if isinstance(item, Family) and item._home is None:
                 item._home = self, key
-            self._read(key, item)
+            self._hx_read(key, item)
         elif is_member(item):
-            self._forget(key)
-            self._prefer(check_name(key), item)
-            item = self._take(key, item)
+            self._hx_forget(key)
+            self._hx_prefer(check_name(key), item)
+            item = self._hx_take(key, item)
         else:
-            self._check_effect(key, item)
-            self._forget(key)
+            self._hx_check_effect(key, item)
+            self._hx_forget(key)
         object.__setattr__(self, key, item)
 
     def __delattr__(self, key: str) -> None:
@@ -137,10 +137,10 @@ class Model(Holder, Tabulated):
                 f"{type(self).__name__}.{key} cannot be deleted. Use drop= or set= in the problem."
             )
         if not key.startswith("_"):
-            self._forget(key)
+            self._hx_forget(key)
         object.__delattr__(self, key)
 
-    def _check_effect(self, key: str, item: Any) -> None:
+    def _hx_check_effect(self, key: str, item: Any) -> None:
         """Refuse a plain value that is surely meant to change a finished model."""
         record, title = self._record, type(self).__name__
         if record.listed.get(key):
@@ -153,7 +153,7 @@ class Model(Holder, Tabulated):
         if is_amount and key not in vars(self) and (hint := suggestion(key, record.members)):
             raise InputError(f"{title} has no {key}, so assigning it would change nothing.{hint}")
 
-    def _take(self, key: str, item: Any) -> Any:
+    def _hx_take(self, key: str, item: Any) -> Any:
         """Make it a member, and return it as that."""
         record = self._record
         if isinstance(item, Condition):
@@ -167,16 +167,16 @@ class Model(Holder, Tabulated):
             part = item._record
             if part.parent is None and part.serial > record.serial:
                 part.parent, part.attribute = self, key
-            elif part.parent is None and part.place is None and self._places(item):
+            elif part.parent is None and part.place is None and self._hx_places(item):
                 part.place = self, key
         claim(item)
         record.members[key] = item
         return item
 
-    def _places(self, item: Model) -> bool:
+    def _hx_places(self, item: Model) -> bool:
         return False
 
-    def _prefer(self, key: str, item: Any) -> None:
+    def _hx_prefer(self, key: str, item: Any) -> None:
         """`x_3` stays the full name of what a program keeps in a list and then names that way."""
         own = name_in(self, item)
         if own.endswith("]") and (key[-1].isdigit() or key.endswith(f"_{own[:-1].split('[')[1]}")):

@@ -136,13 +136,13 @@ class ExergyAnalysis(Attachment):
             streams[port] = streams[port.peer] = account = StreamAccount(
                 port, m.T_0, m.P_0, costs is not None
             )
-            m.streams._take(m._label(port), account)
+            m.streams._hx_take(m._label(port), account)
         m._accounts = {}
         for component in everything:
             cost = (costs or {}).get(component)
             if not isinstance(component, Boundary):
                 m._accounts[component] = ComponentAccount(component, streams, m.T_0, cost)
-                m._take(m._label(component), m._accounts[component])
+                m._hx_take(m._label(component), m._accounts[component])
             elif costs is not None and not (port := component.ports()[0]).enters:
                 streams[port].C.assign("0 USD/h" if cost is None else amount(cost), "C")
                 streams[port].c.assign(

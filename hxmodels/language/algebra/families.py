@@ -140,7 +140,9 @@ class Family:
         if key in self._members:
             name = indexed(self._home[1] if self._home else "", key)
             raise InputError(f"{name} is already declared. To change it, set it in the problem.")
-        self._members[key] = self._home[0]._enlist(self._home[1], key, item) if self._home else item
+        self._members[key] = (
+            self._home[0]._hx_enlist(self._home[1], key, item) if self._home else item
+        )
 
     def __getattr__(self, name: str) -> Family:
         if name.startswith(("_", "is_")):

@@ -141,3 +141,10 @@ def test_a_component_may_be_older_than_its_flowsheet():
     plant.connect(plant.grid.outlet, fan.power)
     plant.exergy = ExergyAnalysis(plant, [plant.grid], [plant.sink, plant.feed])
     assert hx.rate(hx.Problem(plant))[plant.sink.inlet.P] == pytest.approx(1.1e5)
+
+
+def test_a_models_own_helpers_hide_none_of_ours():
+    released = {"_declare", "_find_input", "_tables", "_host", "_nameless", "_join"}
+    for kind in (hx.Model, hx.Attachment, hx.Flowsheet):
+        private = {n for n in dir(kind) if n.startswith("_") and not n.endswith("_")}
+        assert {n for n in private if not n.startswith("_hx_")} <= released
