@@ -37,7 +37,7 @@ def case(source: str | os.PathLike[str]) -> Problem:
         return _replay(path)
     if ending != ".py":
         raise InputError(f"{path} is not a case. A case file ends in .toml or .py.")
-    problem = _run(path)
+    problem = _problem_in(run(path), path)
     return with_source(problem.modify(name=problem.name or path.stem), path.name)
 
 
@@ -67,21 +67,18 @@ def _replay(path: Path) -> Problem:
     return problem
 
 
-def _run(path: Path) -> Problem:
-    """Run the user's own program, as `python` would, and take its `problem`."""
-    folder = str(path.resolve().parent)
-    sys.path.append(folder)
+def run(path: Path) -> dict[str, Any]:
+    """Run the user's own program, as `python` would, and give what it defines."""
+    if (folder := str(path.resolve().parent)) not in sys.path:
+        sys.path.append(folder)  # It stays, since black boxes and solvers import when they run.
     try:
         with redirect_stdout(sys.stderr):  # Standard output is kept for results.
-            defined = runpy.run_path(str(path))
-    except Exception as error:
+            return runpy.run_path(str(path))
+    except (Exception, SystemExit) as error:
         frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename == str(path)]
         line = f", line {frames[-1].lineno}" if frames else ""
         kind = "" if isinstance(error, InputError) else f"{type(error).__name__}: "
         raise InputError(f"{path}{line}: {kind}{error}") from error
-    finally:
-        sys.path.remove(folder)
-    return _problem_in(defined, path)
 
 
 def _problem_in(defined: dict[str, Any], path: Path) -> Problem:

@@ -32,10 +32,10 @@ class Conditions:
 
     def rows(self, name: str, rule: Rule) -> tuple[list[Constraint], list[Node]]:
         """The constraints, and the quantities that tell which alternative holds."""
-        if not (given := rule.relation.alternatives):
+        if not (stated := rule.relation.alternatives):
             raise InputError(f"The limit {name} can never hold.")
         # "Not y == 1" is "y < 1 or y > 1", and a binary can be only the first.
-        given = [way for way in given if [] not in map(self._values, way)] or given
+        given = [way for way in stated if [] not in map(self._values, way)] or [*stated]
         ways = [[self._row(name, relation, rule.meaning) for relation in way] for way in given]
         if len(ways) == 1:
             return _numbered(name, ways[0]), []

@@ -33,7 +33,7 @@ def split_heading(heading: str) -> tuple[str, str | None]:
 def quantity_heading(problem: Problem, heading: str) -> tuple[str, str | None]:
     """The same, but the labels of a name such as `T[3]` are not taken for a unit."""
     is_name = "[" in heading and tidied(heading) in system_of(problem).names
-    return (heading, None) if is_name else split_heading(heading)
+    return (heading.strip(), None) if is_name else split_heading(heading)
 
 
 def columns_of(table: Any) -> dict[Any, list[Any]]:

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import runpy
-import sys
 from pathlib import Path
 from typing import Any
 
@@ -17,16 +15,12 @@ def typed_solver(text: str) -> Any:
         raise InputError(f"Name the solver in that file too, as in {text.strip()}:my_solver.")
     if not file.lower().endswith(".py"):
         return text
-    from solvers.methods.guests.guest import raised
+    from hxopt._loading import run
     from solvers.methods.guests.registry import guest_of
 
     if not Path(file).is_file():
         raise InputError(f"There is no file {file}.")
-    sys.path.append(str(Path(file).resolve().parent))  # It stays, for the imports of workers.
-    try:
-        found = runpy.run_path(file)
-    except (Exception, SystemExit) as error:
-        raise InputError(f"{raised(file, error)}.") from error
+    found = run(Path(file))
     if name not in found:
         raise unknown_name(f"solver in {file}", name, [k for k in found if not k.startswith("_")])
     return guest_of(found[name], name)

@@ -69,6 +69,7 @@ def _places(row: Row, name: str) -> list[int]:
 
 
 Score = Callable[[Row], float]
+Split = Callable[[str], tuple[str, str | None]]
 
 
 @dataclass
@@ -138,10 +139,12 @@ def read_grid(
     encoding: str | None = None,
     sheet: str | None = None,
     has_labels: Callable[[str], bool] = lambda _: False,
+    split: Split = split_heading,
 ) -> Grid:
     """The columns with these names, or all of them under the row that `wanted` scores highest.
 
     In a column that `has_labels`, words are data, and never a unit, a remark or a total.
+    `split` tells a heading's name from its unit.
     """
     data = read_bytes(path, MOST_MEGABYTES)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
@@ -172,7 +175,7 @@ def read_grid(
             )
         rows = islice(enumerate(best.rows(), 1), place, None)
         names = None if callable(wanted) else wanted
-        return _collect(str(path), rows, names, is_unit, has_labels, best.delimiter)
+        return _collect(str(path), rows, names, is_unit, has_labels, best.delimiter, split)
     except InputError:
         raise
     except Exception as error:  # As above, for a sheet that is damaged further down.
@@ -194,14 +197,16 @@ def _header(rows: list[Row], score: Score, is_unit: Callable[[str], bool]) -> tu
     return place, top + (sum(is_unit(_bare(cell)) for cell in words[:99]) / 1e3 if top >= 1 else 0)
 
 
-def _locate(source: str, header: Row, wanted: Sequence[str] | None) -> dict[str, int]:
-    names = [split_heading(str(cell))[0] for cell in header if not _blank(cell)]
+def _locate(
+    source: str, header: Row, wanted: Sequence[str] | None, split: Split = split_heading
+) -> dict[str, int]:
+    names = [split(str(cell))[0] for cell in header if not _blank(cell)]
     found = {}
     for name in names if wanted is None else wanted:
         places = (
             _places(header, name)
             if wanted
-            else [i for i, c in enumerate(header) if split_heading(str(c))[0] == name]
+            else [i for i, c in enumerate(header) if split(str(c))[0] == name]
         )
         if len(places) > 1:
             raise InputError(
@@ -223,6 +228,7 @@ def _collect(
     is_unit: Callable[[str], bool],
     has_labels: Callable[[str], bool],
     delimiter: str,
+    split: Split,
 ) -> Grid:
     filled = (
         (line, row)
@@ -230,9 +236,9 @@ def _collect(
         if row and (not _blank(row[0]) or not all(map(_blank, row)))
     )
     _, header = next(filled, (0, ()))
-    places = _locate(source, header, wanted)
+    places = _locate(source, header, wanted, split)
     width = max(i for i, cell in enumerate(header) if not _blank(cell)) + 1
-    layout = _Layout(source, header, places, is_unit, has_labels)
+    layout = _Layout(source, header, places, is_unit, has_labels, split)
     cells: list[list[Any]] = [[] for _ in places]
     lines: list[int] = []
     for line, row in filled:
@@ -264,11 +270,12 @@ class _Layout:
         places: dict[str, int],
         is_unit: Callable[[str], bool],
         has_labels: Callable[[str], bool],
+        split: Split,
     ) -> None:
         self._source, self._places, self._is_unit = source, places, is_unit
         self._labelled = {i for name, i in places.items() if has_labels(name)}
         self._repeats = [self._words(header)]
-        self.units = {name: split_heading(str(header[i]))[1] for name, i in places.items()}
+        self.units = {name: split(str(header[i]))[1] for name, i in places.items()}
 
     def _words(self, row: Row) -> list[str]:
         return ["" if _blank(row[i]) else plain(row[i]) for i in self._places.values()]

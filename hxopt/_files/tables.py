@@ -9,8 +9,9 @@ from typing import Any
 
 from formulations.flat.system import Node
 from formulations.problems.problem import Problem, system_of
-from formulations.problems.tabular import split_heading
+from formulations.problems.tabular import quantity_heading
 from hxmodels.errors import InputError
+from hxmodels.language.names import tidied
 from hxopt._files.cells import Numbers, is_unit, unit_among, why_not_a_unit
 from hxopt._files.grid import Row, plain, read_grid
 
@@ -26,10 +27,13 @@ def read_table(path: str, problem: Problem) -> dict[str, list[Any]]:
     def spelt(heading: str) -> str:
         """Letter case may be off, unless that could mean two quantities, as `t` and `T` do."""
         found = spellings.get(plain(heading), [])
-        return found[0] if len(found) == 1 else heading
+        return found[0] if len(found) == 1 else tidied(heading)
+
+    def split(heading: str) -> tuple[str, str | None]:
+        return quantity_heading(problem, heading)
 
     def names_known(row: Row) -> float:
-        return sum(isinstance(c, str) and spelt(split_heading(c)[0]) in names for c in row)
+        return sum(isinstance(c, str) and spelt(split(c)[0]) in names for c in row)
 
     def node_of(heading: str) -> Node:
         try:
@@ -37,13 +41,15 @@ def read_table(path: str, problem: Problem) -> dict[str, list[Any]]:
         except InputError as error:
             raise InputError(f"{path}: {error} Every column must be a quantity to set.") from None
 
-    grid = read_grid(Path(path), names_known, is_unit, has_labels=lambda k: bool(node_of(k).rows))
+    grid = read_grid(
+        Path(path), names_known, is_unit, has_labels=lambda k: bool(node_of(k).rows), split=split
+    )
     numbers = Numbers(grid, grid.columns)
     table: dict[str, list[Any]] = {}
     for written, column in grid.columns.items():
         node = node_of(written)
         name = names.short(node.name)
-        if any(split_heading(heading)[0] == name for heading in table):
+        if any(split(heading)[0] == name for heading in table):
             raise InputError(f"{path}: {name} has two columns.")
         heading = name
         if column.unit:

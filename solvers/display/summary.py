@@ -4,30 +4,46 @@ from __future__ import annotations
 
 import math
 import re
+from collections import Counter
 
 from formulations.analysis.assess import assess, value_names
 from formulations.analysis.starts import default_design
 from formulations.analysis.validity import out_of_range
 from formulations.problems.problem import system_of
-from hxmodels.language.names import split
+from hxmodels.language.names import parent, split, unindexed
 from hxmodels.language.units import Unit, figure
 from hxmodels.tables import Table, prose
 from solvers.display.values import short_name, shown, shown_columns
 from solvers.findings import Findings, Limit
 
 _RANKED = 6
+_LARGE_FAMILY, _FIRST = 40, 3
 
 
 def summary(result: Findings) -> list[Table]:
     return [
         prose("", headline(result)),
         conflict_table(result),
-        design_table(result),
-        limits_table(result, only_tight=result.solver != "rate"),
+        _abridged(design_table(result), "quantities"),
+        _abridged(limits_table(result, only_tight=result.solver != "rate"), "limits", alike=2),
         elasticity_table(result, _RANKED),
         alternatives_table(result),
         prose("Warnings", result.warnings),
     ]
+
+
+def _abridged(table: Table, what: str, alike: int = 1) -> Table:
+    """Of a large family's rows, the first few and the last. `alike` columns tell the family."""
+    keys = [(unindexed(row[0]), *row[1:alike]) for row in table.rows]
+    counts, seen, rows = Counter(keys), Counter[tuple[str, ...]](), []
+    for key, row in zip(keys, table.rows, strict=True):
+        seen[key] += 1
+        if counts[key] <= _LARGE_FAMILY or seen[key] <= _FIRST or seen[key] == counts[key]:
+            rows.append(row)
+        elif seen[key] == _FIRST + 1:
+            more = f"{key[0]}: {counts[key] - _FIRST - 1:,} more {what}"
+            rows.append([more, *key[1:], *[""] * (len(row) - alike)])
+    return Table(table.title, table.header, rows)
 
 
 def design_table(result: Findings, beside_default: bool = True) -> Table:
@@ -122,9 +138,18 @@ def _declared_units(result: Findings) -> dict[str, Unit]:
     }
 
 
+def _is_binary(result: Findings, name: str) -> bool:
+    """Such a variable is always at a bound."""
+    if result.problem is None:
+        return False
+    node = system_of(result.problem).nodes[result._name(name)]
+    return node.integer and (node.lower, node.upper) == (0, 1)
+
+
 def limits_table(result: Findings, only_tight: bool = False) -> Table:
     """The constraints and the active bounds, the tightest first."""
-    limits = {**result.constraints, **(result.bounds if result.solver != "rate" else {})}
+    bounds = {k: x for k, x in result.bounds.items() if not _is_binary(result, parent(k))}
+    limits = {**result.constraints, **(bounds if result.solver != "rate" else {})}
     priced = any(limit.shadow_price is not None for limit in limits.values())
     objective = result.units[result._name(next(iter(result.objectives)))] if priced else ""
     rows, units = [], _declared_units(result)

@@ -72,7 +72,7 @@ class Disjuncts:
         for ways in self._ways.values():
             on = [k for k in ways if k and all(switches[name] != value for name, value in k)]
             for unless, (_, disjunct) in ways.items():
-                disjunct.indicator_var.set_value(unless in (on or [None]))
+                disjunct.indicator_var.set_value(unless in on if on else unless is None)
 
 
 def _are_opposite(ways: list[Unless]) -> bool:

@@ -102,12 +102,11 @@ class Quantities(Expressions):
                 self.bounds.append((variable, side, _without_domain(bound, own[side])))
                 ends[side] = unit.to_si(sign * math.inf if own[side] is None else own[side])
         lower, upper = ends["lower"], ends["upper"]
-        value = None if variable.value is None else unit.to_si(float(variable.value))
-        value = value if value is not None and math.isfinite(value) else None
+        now = math.nan if variable.value is None else unit.to_si(float(variable.value))
         node = Node(
             "variable",
             unit,
-            value=value,
+            value=now if math.isfinite(now) else None,
             lower=lower,
             upper=upper,
             integer=variable.is_integer(),
@@ -121,9 +120,9 @@ class Quantities(Expressions):
             )
         if not variable.fixed:
             return node
-        if value is None:
+        if node.value is None:
             raise InputError(f"{name} is fixed, but has no value.")
-        if max(lower - value, value - upper) > 1e-8 * max(unit.factor, abs(value)):
+        if max(lower - now, now - upper) > 1e-8 * max(unit.factor, abs(now)):
             raise InputError(
                 f"{name} is fixed at {variable.value}, outside its bounds {variable.bounds}."
             )

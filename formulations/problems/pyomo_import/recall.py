@@ -60,7 +60,8 @@ class Recall:
         for part, node in hints.quantities:
             self.nodes[id(part.component)] = node
         self.rules |= {id(part.component): rule for part, rule in hints.rules if part.stands}
-        for part, said in (*hints.quantities, *hints.rules):
+        declared: list[tuple[Made, Node | Constraint]] = [*hints.quantities, *hints.rules]
+        for part, said in declared:
             if part.is_there and part.component.local_name == part.local_name:
                 self.names[id(part.component)] = join(path, said.name)
         self.transparent |= {id(p.component): join(path, k) for p, k in hints.mirrors if p.stands}

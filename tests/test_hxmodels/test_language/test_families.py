@@ -120,3 +120,12 @@ def test_a_familys_equation_is_shown_once():
 def test_a_slip_in_the_labels_is_refused(mistake, message):
     with pytest.raises(hx.InputError, match=message):
         mistake(model(x=hx.each(3, lambda i: hx.var(0, 1))).x)
+
+
+def test_a_large_family_is_abridged_when_printed():
+    m = hx.Model()
+    m.x = hx.each(50, lambda i: hx.var(0, 100))
+    m.floor = hx.each(50, lambda i: m.x[i] >= i + 1)
+    text = " ".join(str(hx.solve(hx.Problem(minimize=sum(m.x)), "ipopt")).split())
+    assert "x[2] 3 x: 46 more quantities x[49] 50" in text
+    assert "floor: 46 more limits active" in text

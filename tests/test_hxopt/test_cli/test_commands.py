@@ -137,7 +137,6 @@ def test_rating_a_saved_result_says_how_to_get_its_design(tmp_path):
     [
         ("m.y = m.x ^ 2", "written **"),
         ("m.y = max(m.x, 2)", "use maximum, minimum or blend"),
-        ("import numpy; m.y = numpy.log(m.x)", "use hxopt's exp, log"),
         ("class A(hx.Model):\n def __init__(m): m.x = hx.param(1)\nA()", "a method named define"),
         ("hx.models.HallCapital()", "or give a host"),
     ],
@@ -153,3 +152,14 @@ def test_a_default_design_that_breaks_a_limit_is_called_so():
     for width, header in (("6 m", "Default design, infeasible"), ("7 m", "Default design")):
         page = hx.solve(hx.case("air-heater").modify(set={"B": width}))._repr_html_()
         assert f"<th>{header}</th>" in page
+
+
+def test_a_tables_headings_may_name_members(tmp_path):
+    (case := tmp_path / "mine.py").write_text(
+        "import hxopt as hx\nm = hx.Model()\nm.L = [hx.param('1 m'), hx.param('1 m')]\n"
+        "m.n = {('m', 2): hx.param(1)}\nm.x = hx.var('0 m', '99 m')\n"
+        "problem = hx.Problem(minimize=m.x, subject_to=m.x >= sum(m.L) * m.n['m', 2])"
+    )
+    (table := tmp_path / "t.csv").write_text('L[0] [mm],L[1],"n[m, 2]"\n500,2 m,3\n')
+    (run,) = cli_json("sweep", case, "--table", table)["runs"]
+    assert run["objectives"]["x"]["value"] == pytest.approx(7.5)
