@@ -9,7 +9,7 @@ from typing import Any
 
 from formulations.flat.system import Node
 from formulations.problems.problem import Problem, system_of
-from formulations.problems.tabular import quantity_heading
+from formulations.problems.tabular import split_heading
 from hxmodels.errors import InputError
 from hxmodels.language.names import tidied
 from hxopt._files.cells import Numbers, is_unit, unit_among, why_not_a_unit
@@ -30,7 +30,8 @@ def read_table(path: str, problem: Problem) -> dict[str, list[Any]]:
         return found[0] if len(found) == 1 else tidied(heading)
 
     def split(heading: str) -> tuple[str, str | None]:
-        return quantity_heading(problem, heading)
+        is_member = "[" in heading and spelt(heading) in names
+        return (heading.strip(), None) if is_member else split_heading(heading)
 
     def names_known(row: Row) -> float:
         return sum(isinstance(c, str) and spelt(split(c)[0]) in names for c in row)

@@ -160,6 +160,6 @@ def test_a_tables_headings_may_name_members(tmp_path):
         "m.n = {('m', 2): hx.param(1)}\nm.x = hx.var('0 m', '99 m')\n"
         "problem = hx.Problem(minimize=m.x, subject_to=m.x >= sum(m.L) * m.n['m', 2])"
     )
-    (table := tmp_path / "t.csv").write_text('L[0] [mm],L[1],"n[m, 2]"\n500,2 m,3\n')
+    (table := tmp_path / "t.csv").write_text('L[0] [mm],L[1],"N[M,2]"\n500,2 m,3\n')
     (run,) = cli_json("sweep", case, "--table", table)["runs"]
     assert run["objectives"]["x"]["value"] == pytest.approx(7.5)

@@ -114,7 +114,7 @@ def test_solvers_in_files_on_the_command_line(tmp_path, monkeypatch):
     for text, words in {
         "a.py": "a.py:my_solver",
         "a.py:g": "no solver in a.py named 'g'",
-        "c.py:f": "ZeroDivisionError: division by zero (c.py, line 2)",
+        "c.py:f": "c.py, line 2: ZeroDivisionError: division by zero",
         "d.py:f": "no file d.py",
     }.items():
         assert words in refusal("solve", "air-heater", "--solver", text)
