@@ -36,8 +36,10 @@ def rules_in(items: Any) -> Iterator[tuple[str | None, Any]]:
     """Constraints at any depth. Under a name, each has that name with its labels."""
     if not isinstance(items, Mapping):
         for item, _ in keyed(items):
-            is_nested = is_container(item) or isinstance(item, Iterator)
-            yield from rules_in(item) if is_nested else [(None, item)]
+            if isinstance(item, Iterator) or (is_container(item) and isinstance(item, Iterable)):
+                yield from rules_in(item)
+            else:
+                yield from ((None, part) for _, part in contents(item))
         return
     for key, item in items.items():
         name = check_name(key) if isinstance(key, str) else None

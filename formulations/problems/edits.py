@@ -23,10 +23,10 @@ from formulations.problems.collect import (
     node_from,
     stand_in,
 )
-from formulations.problems.loose import not_applied, report_loose
+from formulations.problems.loose import UNLISTED, not_applied, report_loose
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.language import Model, Quantity, derived
-from hxmodels.language.algebra.conditions import Condition, Relation
+from hxmodels.language.algebra.conditions import Condition, Either, Relation
 from hxmodels.language.algebra.dimensions import Leaf
 from hxmodels.language.algebra.expression import Expression, is_formula, pattern_of, relate
 from hxmodels.language.algebra.families import by_label
@@ -154,17 +154,20 @@ class _Editor:
             not (is_stand_in(i) or (isinstance(i, Quantity) and i in self.known)) for i in objects
         ):
             self._collect(lambda collector: collector.add(objects, labels))
-            if notes := self._collect(lambda collector: list(report_loose(collector))):
-                notes = tuple(dict.fromkeys([*self.system.notes, *notes]))
-                self.system = self.system.relabelled(notes=notes)
+            notes = [note for note in self.system.notes if not note.endswith(UNLISTED)]
+            notes += self._collect(lambda collector: list(report_loose(collector)))
+            self.system = self.system.relabelled(notes=tuple(dict.fromkeys(notes)))
 
     def spread(
         self, pairs: list[tuple[Any, Any]], is_domain: bool = False
     ) -> list[tuple[Any, Any]]:
-        """With a pair for each member in place of a family's. Bounds and options go to them all."""
-        found = []
-        for key, given in pairs:
-            if not (members := members_of(key, self.system.names)):
+        """With a pair for each member in place of a family's. Bounds and options go to them all.
+
+        What is said of a member, or of fewer members, comes later and so prevails.
+        """
+        found, parts = [], [(members_of(key, self.system.names), key, x) for key, x in pairs]
+        for members, key, given in sorted(parts, key=lambda part: -len(part[0])):
+            if not members:
                 found.append((key, given))
             elif is_domain and not hasattr(given, "items"):
                 found += [(member, given) for member in members.values()]
@@ -312,11 +315,12 @@ class _Editor:
                 match := re.match(r"\s*([^\W\d]\w*)\s*:(.*)", item, re.S)
             ):
                 name, item = name or match[1], match[2]
+            ticket = item.ticket if isinstance(item, Rule | Validity | Either) else None
+            if ticket and (note := not_applied(ticket)) in self.system.notes:
+                notes = tuple(other for other in self.system.notes if other != note)
+                self.system = self.system.relabelled(notes=notes)
             if isinstance(item, Rule | Validity):
                 rules.append((name, item))
-                if item.ticket and (note := not_applied(item.ticket)) in self.system.notes:
-                    notes = tuple(other for other in self.system.notes if other != note)
-                    self.system = self.system.relabelled(notes=notes)
             elif not isinstance(item, Model):  # A model's limits came in with it.
                 rules.append((name, Rule(self._relation(item), "", implicit=False)))
 

@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import count
 
-from formulations.problems.collect import Collector, is_stand_in
-from hxmodels.language import Model, Quantity
+from formulations.flat.names import join
+from formulations.problems.collect import Collector, Known, is_stand_in
+from hxmodels.errors import InputError, listing
+from hxmodels.language import Attachment, Model, Quantity
+from hxmodels.language.holder import read_containers
 from hxmodels.language.record import record_of
 from hxmodels.language.rules import Rule, Ticket
 
@@ -22,6 +26,8 @@ def not_applied(ticket: Ticket) -> str:
 def report_loose(collector: Collector) -> Iterator[str]:
     """A sentence for each. A rule that the program threw away has no other use, so it applies."""
     known, numbers = collector.known, count(1)
+    for block in (x for x in known if isinstance(x, Attachment) and isinstance(x._host, Model)):
+        record_of(block._host).unlisted.pop(record_of(block).serial, None)
     for item in list(known):
         if isinstance(item, Model):
             yield from _loose_blocks(item, collector)
@@ -41,7 +47,25 @@ def report_loose(collector: Collector) -> Iterator[str]:
             yield note
 
 
+UNLISTED = "was made but is in no problem, so its limits do not apply. Give it in subject_to."
+
+
+def added_later(known: Known) -> list[str]:
+    """A sentence if a problem's models have gained limits, or models, since it was made."""
+    late = []
+    for model in [item for item in known if isinstance(item, Model)]:
+        if record_of(model).listed:
+            with suppress(InputError):
+                read_containers(model)
+        for key, member in record_of(model).members.items():
+            if isinstance(member, Rule | Model) and (model, key, member) not in known:
+                late.append(join(known[model], key))
+    note = f"The model gained {listing(late)} after this problem was made, so that does not apply."
+    return [f"{note} Make the problem again."] if late else []
+
+
 def _loose_blocks(model: Model, collector: Collector) -> Iterator[str]:
+    yield from (f"A block {title} {UNLISTED}" for title in record_of(model).unlisted.values())
     for made in record_of(model).made:
         members = record_of(made).members.values()
         has_limits = any(isinstance(member, Rule) and not member.implicit for member in members)

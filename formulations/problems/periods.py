@@ -26,7 +26,7 @@ from formulations.problems.problem import (
     with_system,
 )
 from hxmodels.errors import InputError
-from hxmodels.language.names import check_name, last, suffixed, unused
+from hxmodels.language.names import check_name, last, suffixed, unindexed, unused
 
 
 def multi_period(
@@ -89,6 +89,8 @@ class _Copier:
             self._rule_templates.append([rule for k, rule in rules.items() if k not in shared])
         self._ranges = [entry for entry in system.ranges if entry.name not in varying]
         self._aliases = {k: name for k, name in system.aliases.items() if name not in varying}
+        families = {unindexed(name) for name in varying if "[" in name}
+        self._siblings = [k for k in self._nodes if "[" in k and unindexed(k) in families]
         self._parts = {
             path: replace(part, tags=self._shared_tags(part)) for path, part in system.parts.items()
         }
@@ -103,6 +105,7 @@ class _Copier:
 
     def add(self, label: str, values: dict[str, float], weight: float) -> None:
         renamed = {name: f.name(join(label, name)) for name in self._varying}
+        self._aliases |= {join(label, name): name for name in self._siblings}
         for node in self._templates:
             name = join(label, node.name)
             formula = node.formula and f.substitute(node.formula, renamed)

@@ -14,6 +14,7 @@ from formulations.flat.system import System
 from formulations.problems import edits
 from formulations.problems.arguments import members_of
 from formulations.problems.collect import Known, name_of, stand_in
+from formulations.problems.loose import added_later
 from hxmodels.errors import InputError
 from hxmodels.language import Expression, Family, Model, Quantity
 from hxmodels.language.algebra.families import by_label
@@ -222,6 +223,11 @@ def with_system(problem: Problem, system: System, known: Known | None = None) ->
 def with_source(problem: Problem, source: str) -> Problem:
     """The problem as loaded from `source`. Its results will record that, and any later changes."""
     return with_system(problem, problem._system.relabelled(source=source, changes=()))
+
+
+def notes_on(problem: Problem) -> list[str]:
+    """What the user wrote that does not apply, or applies under a name of ours."""
+    return [*problem._system.notes, *added_later(problem._known)]
 
 
 def models_of(problem: Problem) -> dict[str, Model]:

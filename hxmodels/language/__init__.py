@@ -1,7 +1,6 @@
 """The modelling language: quantities with units, models that nest, and safe functions."""
 
 from hxmodels.language.algebra.black_box import black_box
-from hxmodels.language.algebra.conditions import either
 from hxmodels.language.algebra.expression import Expression, Operand
 from hxmodels.language.algebra.families import Family, each
 from hxmodels.language.algebra.functions import (
@@ -11,7 +10,6 @@ from hxmodels.language.algebra.functions import (
     cos,
     exp,
     floor,
-    implies,
     interpolate,
     lmtd,
     log,
@@ -39,7 +37,7 @@ from hxmodels.language.quantity import (
     unknown,
     var,
 )
-from hxmodels.language.rules import equation, limit, valid
+from hxmodels.language.rules import either, equation, implies, limit, valid
 
 __all__ = [
     "Attachment",

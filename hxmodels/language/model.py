@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 import re
+import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import replace
@@ -118,6 +119,7 @@ class Model(Holder, Tabulated):
                 f"{title} is already declared. To change it, pass {key}=... to the model, "
                 "or set it in the problem."
             )
+        self._hx_keep_rules(key, item)
         if is_container(item):
             if isinstance(item, Family) and item._home is None:
                 item._home = self, key
@@ -140,11 +142,29 @@ class Model(Holder, Tabulated):
             self._hx_forget(key)
         object.__delattr__(self, key)
 
+    def _hx_keep_rules(self, key: str, item: Any) -> None:
+        """A container may be assigned again, as in `m.c = m.c + [...]`, but must lose no limit."""
+        if held := self._record.listed.get(key):
+            others = [x for k, x in self._record.members.items() if k not in held]
+            others += [part for _, part in contents(item)]
+            kept = {id(x) for x in others} | {id(x.relation) for x in others if isinstance(x, Rule)}
+            for name, old in held.items():
+                if isinstance(old, Rule | Condition) and id(old) not in kept:
+                    raise InputError(
+                        f"{type(self).__name__}.{key} is already declared, and this would lose the "
+                        f"limit {name}. Add to it, or use drop= in the problem."
+                    )
+
     def _hx_check_effect(self, key: str, item: Any) -> None:
         """Refuse a plain value that is surely meant to change a finished model."""
         record, title = self._record, type(self).__name__
         if record.listed.get(key):
             raise InputError(f"{title}.{key} is already declared. Set it in the problem.")
+        said = isinstance(item, str) and re.match(r"\s*(\w+)\s*[<>=]=", item)
+        if said and said[1] in record.members:
+            warnings.warn(
+                f"{title}.{key} is only text. As a limit, give it in subject_to.", stacklevel=3
+            )
         if not record.finished or type(self).define is Model.define:
             return
         if key in list(_signature(type(self).define).parameters)[1:]:
@@ -243,6 +263,9 @@ class Attachment(Model):
     def __init__(self, host: Any = None, *args: Any, **values: Any) -> None:
         self._host = host
         super().__init__(*args, **values)
+        rules = (x for x in self._record.members.values() if isinstance(x, Rule))
+        if isinstance(host, Model) and not _defining.get() and any(not x.implicit for x in rules):
+            host._record.unlisted[self._record.serial] = type(self).__name__
 
     @property
     def host(self) -> Any:

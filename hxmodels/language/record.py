@@ -35,6 +35,8 @@ class Record:
     """The flowsheet that has it, if it is older than that and so not its part."""
     made: list[Any] = field(default_factory=list)
     """The models that were made while this one was defined."""
+    unlisted: dict[int, str] = field(default_factory=dict)
+    """By serial, the class of each block of limits that was made for it and is in no problem."""
     finished: bool = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:

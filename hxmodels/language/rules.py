@@ -7,13 +7,15 @@ import sys
 import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import Any, TypeVar
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.language.algebra.conditions import Condition, Relation
+from hxmodels.language.algebra.conditions import NEVER, Condition, Either, Relation, as_condition
 from hxmodels.language.algebra.expression import Operand
-from hxmodels.language.algebra.families import for_each_member
+from hxmodels.language.algebra.families import Family, all_of, elementwise, for_each_member
 from hxmodels.language.quantity import Quantity
 from hxmodels.language.units import open_ends, read_amount
 
@@ -73,6 +75,11 @@ class Ticket:
         self.rule: Any = None
         self.claimed = self.was_held = False
 
+    def follow(self, given_out: Any) -> None:
+        self.rule = weakref.ref(given_out)
+        for quantity in self.content.quantities[:1]:
+            vars(quantity).setdefault("_tickets", []).append(self)
+
     def __getstate__(self) -> dict[str, Any]:
         return {**vars(self), "was_held": not self.discarded, "rule": None}
 
@@ -92,15 +99,22 @@ class Ticket:
 
 def _tracked(content: R) -> R:
     rule = replace(content, ticket=(ticket := Ticket(content)))
-    ticket.rule = weakref.ref(rule)
-    for quantity in content.quantities[:1]:
-        vars(quantity).setdefault("_tickets", []).append(ticket)
+    ticket.follow(rule)
     return rule
+
+
+def _stated(condition: Condition) -> Condition:
+    """A condition that is reported like a limit if nothing is ever done with it."""
+    twin = Either(condition.alternatives)
+    twin.ticket = Ticket(Rule(condition, "", implicit=False))
+    twin.ticket.follow(twin)
+    twin.ticket.was_held = True  # It may be a part that was not needed, so it never applies.
+    return twin
 
 
 def claim(item: Any) -> None:
     """Note that a rule was given a place."""
-    if isinstance(item, Rule | Validity) and item.ticket:
+    if isinstance(item, Rule | Validity | Either) and item.ticket:
         item.ticket.claimed = True
 
 
@@ -133,6 +147,33 @@ def equation(relation: Any, meaning: str = "") -> Any:
     if not is_equality(as_relation(relation)):
         raise InputError(f"The equation '{relation}' must be one ==. For any other, use limit.")
     return _tracked(Rule(relation, meaning, implicit=True))
+
+
+def either(*alternatives: Any) -> Condition:
+    """At least one of the alternatives holds, as with `|`. Each is a comparison or a list of them.
+
+    A lone list or family gives the alternatives.
+    """
+    if len(alternatives) == 1 and hasattr(alternatives[0], "__iter__"):
+        (given,) = alternatives
+        alternatives = tuple(given.values() if isinstance(given, dict) else given)
+    elif sum(isinstance(item, Family) for item in alternatives) > 1:
+        raise InputError(
+            "Of two families, either could mean a choice for each member, which is a | b, or one "
+            "for all, which is either(list(a), list(b))."
+        )
+    return _stated(reduce(or_, map(as_condition, alternatives), NEVER))
+
+
+def implies(condition: Any, consequence: Any) -> Any:
+    """Where the condition holds, so must the consequence: `implies(m.exists, m.dT >= "10 K")`.
+
+    Each is a comparison, a binary variable that is to be 1, or a list of them that must all hold.
+    Families go member by member, unless only the consequence is one.
+    """
+    if isinstance(condition, Family):
+        return elementwise(implies, condition, all_of(consequence))
+    return _stated(~as_condition(condition) | as_condition(consequence))
 
 
 def _of_each(make: Any, relations: Any, meaning: str) -> Any:

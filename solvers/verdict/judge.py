@@ -12,7 +12,7 @@ from formulations.analysis.undefined import call_fails, explain_undefined
 from formulations.analysis.validity import out_of_range
 from formulations.flat.ranges import WHOLE
 from formulations.flat.system import System
-from formulations.problems.problem import Problem, system_of
+from formulations.problems.problem import Problem, notes_on, system_of
 from hxmodels.errors import listing
 from solvers.findings import Limit, Status
 from solvers.results.result import Result
@@ -83,7 +83,7 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
         if not undefined:
             result.message = "A black box fails at this design."
     result.warnings += [*design_warnings(system, result, si, afresh, missed), *outcome.notes]
-    result.warnings += system.notes
+    result.warnings += notes_on(problem)
     if senseless := next(out_of_range(system, si, fatal=True), None):
         result.status, result.message = "failed", senseless
     return result

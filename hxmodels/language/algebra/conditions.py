@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from functools import reduce
-from operator import and_, or_
-from typing import Any
+from numbers import Real
+from operator import and_
+from typing import Any, NoReturn
 
 from hxmodels.errors import InputError, excerpt
 from hxmodels.language.algebra.terms import Pattern, tree_of
@@ -20,6 +21,7 @@ class Condition:
     """It holds where all the comparisons of at least one of its alternatives do."""
 
     __array_ufunc__ = None
+    __hash__ = object.__hash__
 
     @property
     def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
@@ -48,6 +50,30 @@ class Condition:
             return Either(tuple((way,) for way in ways))
 
         return reduce(and_, map(broken, self.alternatives), ALWAYS)
+
+    def __eq__(self, other: Any) -> Any:
+        """Both hold, or neither."""
+        if isinstance(other, Real) and not isinstance(other, bool):
+            self._as_number()
+        if not (isinstance(other, Condition | bool) or hasattr(type(other), "_as_condition")):
+            return NotImplemented
+        if isinstance(other, bool):
+            return self if other else ~self
+        return (self & other) | (~self & ~other)
+
+    def __ne__(self, other: Any) -> Any:
+        if self.__eq__(other) is NotImplemented:
+            return NotImplemented
+        return self == (not other) if isinstance(other, bool) else (self & ~other) | (~self & other)
+
+    def _as_number(self, *_: Any) -> NoReturn:
+        raise InputError(
+            f"'{excerpt(repr(self))}' is a constraint, and not a number. For one that is 1 where "
+            "it holds, declare y = binary(), with the limit y == (...). For ~y write 1 - y."
+        )
+
+    __xor__ = __rxor__ = __ne__
+    __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _as_number
 
     def __bool__(self) -> bool:
         raise InputError(
@@ -88,6 +114,9 @@ class Relation(Condition):
 
 
 class Either(Condition):
+    ticket: Any = None
+    """Notes whether it was used at all, if it reads like a statement."""
+
     def __init__(self, alternatives: tuple[tuple[Relation, ...], ...]) -> None:
         if len(alternatives) > MOST_ALTERNATIVES:
             raise InputError(
@@ -98,6 +127,8 @@ class Either(Condition):
 
     @property
     def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
+        if self.ticket:
+            self.ticket.claimed = True
         return self._alternatives
 
 
@@ -118,14 +149,3 @@ def as_condition(item: Any) -> Condition:
         f"{excerpt(repr(item))} is not a comparison of quantities with <=, >= or ==. "
         "Around | and &, each comparison needs its own parentheses: (x <= 1) | (x >= 3)."
     )
-
-
-def either(*alternatives: Any) -> Condition:
-    """At least one of the alternatives holds, as with `|`. Each is a comparison or a list of them.
-
-    A lone list or family gives the alternatives.
-    """
-    if len(alternatives) == 1 and hasattr(alternatives[0], "__iter__"):
-        (given,) = alternatives
-        alternatives = tuple(given.values() if isinstance(given, dict) else given)
-    return reduce(or_, map(as_condition, alternatives), NEVER)

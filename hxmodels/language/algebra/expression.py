@@ -4,9 +4,10 @@ from __future__ import annotations
 
 import math
 import operator
+import re
 from collections.abc import Callable
 from functools import cached_property
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import sympy
@@ -81,6 +82,8 @@ def _operator(function: Callable[..., Any], swapped: bool = False, factors: str 
     """A method for `a op b`. `factors` names those of a and b that must not be in degrees."""
 
     def method(self: Expression, other: Operand) -> Any:
+        if isinstance(other, Condition):
+            other._as_number()
         if is_many(other):
             return elementwise(method, self, other)
         a, b = (term(other), self._term) if swapped else (self._term, term(other))
@@ -138,7 +141,19 @@ class Expression:
     __pow__, __rpow__ = _operator(operator.pow, factors="a"), _operator(operator.pow, True, "a")
 
     def __xor__(self, other: Operand) -> Expression:
-        raise InputError("In Python a power is written **, and not ^.")
+        raise InputError("In Python a power is written **, and not ^. Of binaries, write a != b.")
+
+    def __floordiv__(self, other: Operand) -> Any:
+        return elementwise(UFUNCS["floor"], self / other)
+
+    def __rfloordiv__(self, other: Operand) -> Any:
+        return elementwise(UFUNCS["floor"], other / self)
+
+    def __mod__(self, other: Operand) -> Any:
+        return self - (self // other) * other
+
+    def __round__(self, _: Any = None) -> Any:
+        raise InputError(f"{self} has no value to round yet. Use floor, or an integer variable.")
 
     __rxor__ = __xor__
 
@@ -158,10 +173,12 @@ class Expression:
         return elementwise(relate, self, ">=", other)
 
     def __eq__(self, other: Operand) -> Any:
-        return NotImplemented if other is None else elementwise(relate, self, "==", other)
+        if other is None or isinstance(other, Condition):
+            return NotImplemented
+        return elementwise(relate, self, "==", other)
 
     def __ne__(self, other: Operand) -> Any:
-        return NotImplemented if other is None else ~(self == other)
+        return NotImplemented if other is None or isinstance(other, Condition) else ~(self == other)
 
     def __lt__(self, other: Operand) -> Relation:
         raise InputError(
@@ -216,7 +233,7 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
     """Compare two operands. A lone amount in degrees is read as the other side requires."""
     if sign := infinity_in(right) - infinity_in(left):
         return ALWAYS if sense == ("<=" if sign > 0 else ">=") else NEVER
-    sides = Pattern(term(left), term(right))
+    sides = Pattern(term(_as_row(left, sense, right)), term(_as_row(right, sense, left)))
     if any(map(_in_degrees, sides.leaves)):
         terms = list(sides.terms)
         for this, side in enumerate(sides.trees):
@@ -228,3 +245,15 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
                     terms[this] = constant(value, target.interval)
         sides = Pattern(*terms)
     return Relation(sides, sense, sides.fact("compared", check_comparable))
+
+
+def _as_row(side: Operand, sense: str, other: Operand) -> Operand:
+    """A number beside a table's row that has it as a text label, as `"2"`, means that row."""
+    rows = other.declaration.rows if "declaration" in getattr(other, "__dict__", ()) else ()
+    if not rows or not (isinstance(side, Real) or (is_formula(side) and tree(side).is_Number)):
+        return side
+    if all(label == f"{value:g}" or not re.fullmatch(r"[\d.]+", label) for value, label in rows):
+        return side
+    if sense != "==":
+        raise InputError(f"The labels of {other} are text, so they have no order. Use numbers.")
+    return other.declaration.read(float(side), str(other))

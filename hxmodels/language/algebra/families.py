@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import inspect
+import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
-from functools import wraps
+from functools import reduce, wraps
 from itertools import product
 from numbers import Integral
 from typing import Any, TypeVar
@@ -27,7 +29,9 @@ _in_rule: ContextVar[bool] = ContextVar("in_rule", default=False)
 def use_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: Mapping[str, Any]) -> Any:
     """NumPy's `__array_ufunc__`, for operands that have no value yet."""
     name = ufunc.__name__
-    if name == "matmul" or (method != "__call__" and name in ("add", "subtract", "multiply")):
+    if name == "matmul" and not options:
+        return _contracted(*inputs)
+    if method != "__call__" and name in ("add", "subtract", "multiply"):
         array = getattr(ufunc, method)(*(np.asarray(x, object) for x in inputs), **options)
         # An array of formulas could not be compared: NumPy would ask if each is true.
         return Family(dict(np.ndenumerate(array))) if is_many(array) else array
@@ -48,8 +52,50 @@ def use_ufunc(ufunc: Any, method: str, inputs: Sequence[Any], options: Mapping[s
     return found
 
 
-def _mapped(function: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
-    return lambda *args: elementwise(function, *(args[::-1] if reflected else args))
+def _axes(item: Any) -> list[list[Any]] | None:
+    """The labels along each axis of a family or a pandas object."""
+    if isinstance(item, Family):
+        axes = [list(dict.fromkeys(column)) for column in zip(*item._members, strict=False)]
+        return axes if len(item) == math.prod(map(len, axes)) and axes else [list(item._members)]
+    return [list(axis) for axis in item.axes] if hasattr(type(item), "axes") else None
+
+
+def _contracted(a: Any, b: Any) -> Any:
+    """`a @ b`. Where both have labels, they go together by those."""
+    left, right = np.asarray(a, object), np.asarray(b, object)
+    ours, theirs = (
+        _axes(x) or [list(range(n)) for n in y.shape] for x, y in ((a, left), (b, right))
+    )
+    if not (0 < left.ndim < 3 and 0 < right.ndim < 3 and len(ours[-1]) == len(theirs[0])):
+        raise InputError(f"The shapes {left.shape} and {right.shape} do not go together under @.")
+    if _axes(a) and _axes(b):
+        places = dict(zip(theirs[0], range(len(right)), strict=True))
+        keys = [flattened(label) for label in ours[-1]]
+        right = right[[*map(by_label(keys, places, "A family").__getitem__, keys)]]
+    found, rest = left @ right, [*ours[:-1], *theirs[1:]]
+    return Family(dict(zip(product(*rest), found.flat, strict=True))) if rest else found
+
+
+def _logical(function: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+    return _mapped(function, reflected, all_of)
+
+
+def all_of(item: Any) -> Any:
+    """Beside a family of conditions, a list of families holds where all of them do."""
+    if not isinstance(item, list | tuple):
+        return item
+    if not any(isinstance(part, Family) for part in item):
+        raise InputError(
+            "Beside a family, a list of conditions could be one for each member, or all for every "
+            "member. Make it a family with each, or join it with &."
+        )
+    return reduce(operator.and_, item)
+
+
+def _mapped(
+    function: Callable[..., Any], reflected: bool = False, read: Any = lambda x: x
+) -> Callable[..., Any]:
+    return lambda *args: elementwise(function, *map(read, args[::-1] if reflected else args))
 
 
 class Family:
@@ -60,6 +106,7 @@ class Family:
 
     __hash__ = object.__hash__
     _op_priority = 101.0
+    __pandas_priority__ = 5000  # So that a Series on the left also goes by label.
 
     def __init__(self, members: Mapping[Any, Any] | None = None, spelt: str = "") -> None:
         self._members = {flattened(label): item for label, item in (members or {}).items()}
@@ -165,25 +212,36 @@ class Family:
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return use_ufunc(ufunc, method, inputs, options)
 
-    def sum(self, axis: int | None = None, **_: Any) -> Any:
-        return self._reduced(lambda *members: sum(members), axis)
+    def __array_function__(self, function: Any, _: Any, args: Any, options: Any) -> Any:
+        name = function.__name__
+        if name == "dot" and len(args) == 2 and all(map(_axes, args)):
+            return _contracted(*args)
+        orders = [axes for x in (*args, *options.values()) if (axes := _axes(x))]
+        if name != "outer" and any(axes != orders[0] for axes in orders):
+            raise InputError(f"NumPy's {name} goes by position, and these have other labels.")
+        return np.empty(0).__array_function__(function, (np.ndarray,), args, options)
 
-    def mean(self, axis: int | None = None, **_: Any) -> Any:
-        return self._reduced(lambda *members: sum(members) / len(members), axis)
+    def sum(self, axis: int | None = None, **options: Any) -> Any:
+        return self._reduced(lambda *members: sum(members), axis, options)
 
-    def prod(self, axis: int | None = None, **_: Any) -> Any:
-        return self._reduced(lambda *members: np.prod(np.fromiter(members, object)), axis)
+    def mean(self, axis: int | None = None, **options: Any) -> Any:
+        return self._reduced(lambda *members: sum(members) / len(members), axis, options)
 
-    def max(self, axis: int | None = None, **_: Any) -> Any:
-        return self._reduced(UFUNCS["maximum"], axis)
+    def prod(self, axis: int | None = None, **options: Any) -> Any:
+        return self._reduced(lambda *members: np.prod(np.fromiter(members, object)), axis, options)
 
-    def min(self, axis: int | None = None, **_: Any) -> Any:
-        return self._reduced(UFUNCS["minimum"], axis)
+    def max(self, axis: int | None = None, **options: Any) -> Any:
+        return self._reduced(UFUNCS["maximum"], axis, options)
+
+    def min(self, axis: int | None = None, **options: Any) -> Any:
+        return self._reduced(UFUNCS["minimum"], axis, options)
 
     def clip(self, lower: Any = None, upper: Any = None, **_: Any) -> Any:
         return elementwise(UFUNCS["clip"], self, lower, upper)
 
-    def _reduced(self, function: Callable[..., Any], axis: int | None) -> Any:
+    def _reduced(self, function: Callable[..., Any], axis: int | None, options: Any) -> Any:
+        for key in (key for key, value in options.items() if value is not None and key != "dtype"):
+            raise InputError(f"Over a family, NumPy's {key}= is not supported.")
         groups: dict[Labels, list[Any]] = {} if axis is not None else {(): []}
         for key, member in self._members.items():
             rest = () if axis is None else (*key[:axis], *key[axis:][1:])
@@ -199,8 +257,8 @@ class Family:
     __mul__, __rmul__ = _mapped(operator.mul), _mapped(operator.mul, True)
     __truediv__, __rtruediv__ = _mapped(operator.truediv), _mapped(operator.truediv, True)
     __pow__, __rpow__ = _mapped(operator.pow), _mapped(operator.pow, True)
-    __or__, __ror__ = _mapped(operator.or_), _mapped(operator.or_, True)
-    __and__, __rand__ = _mapped(operator.and_), _mapped(operator.and_, True)
+    __or__, __ror__ = _logical(operator.or_), _logical(operator.or_, True)
+    __and__, __rand__ = _logical(operator.and_), _logical(operator.and_, True)
     __le__, __ge__, __eq__ = _mapped(operator.le), _mapped(operator.ge), _mapped(operator.eq)
     __lt__, __gt__, __ne__ = _mapped(operator.lt), _mapped(operator.gt), _mapped(operator.ne)
     __neg__, __abs__, __invert__ = _mapped(operator.neg), _mapped(abs), _mapped(operator.invert)
@@ -293,21 +351,32 @@ def each(*labels_and_rule: Any) -> Any:
 
     Each set of labels is a range, a list, a mapping's keys, another family's labels, or a count.
     The rule gives a quantity, a formula, a constraint or a model, or None to leave that one out.
+    A label that is a tuple comes to it in parts, unless it takes too few arguments for that.
     """
     *sets, rule = labels_and_rule or (None,)
     if not sets or not callable(rule):
         raise InputError("each takes sets of labels, and then a rule: each(3, lambda i: ...).")
-    keys = [flattened(combination) for combination in product(*map(_labels, sets))]
+    combinations = list(product(*map(_labels, sets)))
+    keys = list(map(flattened, combinations))
+    given = combinations if keys != combinations and not _takes(rule, len(keys[0])) else keys
     if len(set(keys)) < len(keys):
         twice = next(key for key in keys if keys.count(key) > 1)
         raise InputError(f"The label {indexed('', twice)} is given twice.")
     token = _in_rule.set(True)
     try:
         with collector_paused():
-            members = {key: rule(*key) for key in keys}
+            members = {key: rule(*labels) for key, labels in zip(keys, given, strict=True)}
     finally:
         _in_rule.reset(token)
     return Family({key: member for key, member in members.items() if member is not None})
+
+
+def _takes(rule: Callable[..., Any], count: int) -> bool:
+    try:
+        inspect.signature(rule).bind(*range(count))
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def _labels(given: Any) -> list[Any]:

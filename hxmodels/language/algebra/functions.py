@@ -13,10 +13,9 @@ import numpy as np
 import sympy
 
 from hxmodels.errors import InputError
-from hxmodels.language.algebra.conditions import as_condition
 from hxmodels.language.algebra.dimensions import Leaf, constant, unit_of
 from hxmodels.language.algebra.expression import Compound, Expression, Operand, term, tree
-from hxmodels.language.algebra.families import UFUNCS, Family, elementwise, for_each_member, is_many
+from hxmodels.language.algebra.families import UFUNCS, elementwise, for_each_member, is_many
 from hxmodels.language.algebra.primitives import (
     ELEMENTARY,
     Larger,
@@ -212,17 +211,6 @@ def interpolate(x: Operand, points: Sequence[tuple[Operand, Operand]]) -> Any:
         if y1 != y0
     )
     return y * amount(f"1 {coherent(y_unit.dimension).text}")
-
-
-def implies(condition: Any, consequence: Any) -> Any:
-    """Where the condition holds, so must the consequence: `implies(m.exists, m.dT >= "10 K")`.
-
-    Each is a comparison, a binary variable that is to be 1, or a list of them that must all hold.
-    Families go member by member, unless only the consequence is one.
-    """
-    if isinstance(condition, Family):
-        return elementwise(implies, condition, consequence)
-    return ~as_condition(condition) | as_condition(consequence)
 
 
 def _clip(x: Operand, lower: Operand, upper: Operand) -> Any:

@@ -1,9 +1,11 @@
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.integrate import quad
 
 import hxopt as hx
 from formulations.analysis.derivatives import jacobian
@@ -129,3 +131,44 @@ def test_a_large_family_is_abridged_when_printed():
     text = " ".join(str(hx.solve(hx.Problem(minimize=sum(m.x)), "ipopt")).split())
     assert "x[2] 3 x: 46 more quantities x[49] 50" in text
     assert "floor: 46 more limits active" in text
+
+
+def test_products_go_by_label():
+    values, prices = {"p": 1, "q": 10}, pd.Series({"q": 20, "p": 2})
+    m = hx.Model()
+    m.a = hx.each(values, lambda i: hx.param(values[i]))
+    m.b = hx.each(prices, lambda i: hx.param(prices[i]))
+    m.grid = hx.each(["r"], prices, lambda _, i: hx.param(prices[i]))
+    m.same = [m.a @ m.b, np.dot(m.a, m.b), m.a @ prices, sum(prices * m.a), (m.grid @ m.a)["r"]]
+    assert hx.rate(hx.Problem(m))["same"] == pytest.approx([202] * 5)
+    for slip in (
+        lambda: m.a @ hx.each(2, lambda i: m.b["p"]),
+        lambda: np.inner(m.a, m.b),
+        lambda: np.sum(m.a, initial=5),
+    ):
+        with pytest.raises(hx.InputError):
+            slip()
+
+
+def test_a_rule_may_take_a_tuple_whole():
+    assert list(hx.each([(1, 2), (3, 4)], lambda pair: pair[0] * pair[1])) == [2, 12]
+
+
+def test_a_period_has_the_whole_of_a_family():
+    m = hx.Model()
+    m.a = hx.each(2, lambda i: hx.param(1))
+    periods = hx.multi_period(hx.Problem(minimize=sum(m.a)), {"period": ["x"], "a[0]": [5]})
+    assert hx.rate(periods)["x.a"] == pytest.approx([5, 1])
+
+
+@pytest.mark.parametrize(("cells", "power"), [(30, 1), (150, 1), (150, 1.25)])
+def test_cells_that_are_undefined_where_the_streams_cross(cells, power):
+    m = hx.Model()
+    m.A = hx.var(1, 500)
+    T = m.T = hx.each(cells + 1, lambda i: hx.unknown(300, 400) if i else hx.param(400))
+    t = m.t = hx.each(cells + 1, lambda i: hx.unknown(300, 400) if i < cells else hx.param(300))
+    m.q = 0.5 * m.A / cells * hx.lmtd((T - t)[:-1], (T - t)[1:]) ** power
+    m.hot, m.cold = 10 * (T[:-1] - T[1:]) == m.q, 15 * (t[:-1] - t[1:]) == m.q
+    result = hx.solve(hx.Problem(minimize=m.A, subject_to=T[cells] <= 320), "ipopt")
+    exact = quad(lambda dT: 60 / dT**power, 20, 100 - 80 / 1.5)[0]
+    assert (result.status, result.objective) == ("locally_optimal", pytest.approx(exact, 1e-5))

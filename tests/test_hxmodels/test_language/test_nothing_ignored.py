@@ -1,7 +1,9 @@
 """What a user wrote takes effect, or is refused."""
 
 import copy
+import dataclasses
 import pickle
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -148,3 +150,80 @@ def test_a_models_own_helpers_hide_none_of_ours():
     for kind in (hx.Model, hx.Attachment, hx.Flowsheet):
         private = {n for n in dir(kind) if n.startswith("_") and not n.endswith("_")}
         assert {n for n in private if not n.startswith("_hx_")} <= released
+
+
+@dataclasses.dataclass
+class Box:
+    content: object
+
+
+class Holder:
+    def __init__(self, content):
+        self.content = content
+
+
+class Block(hx.Attachment):
+    def define(m):
+        m.x = hx.given("")
+        m.floor = hx.limit(m.x >= 3)
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        Box,
+        Holder,
+        lambda c: SimpleNamespace(a=c),
+        lambda c: Box(model(c=c)),
+        lambda c: zip([c], [1], strict=True),
+    ],
+)
+def test_a_limit_in_an_object_applies(wrap):
+    m = model(x=hx.var(0, 10))
+    m.kept = wrap(m.x >= 3)
+    assert hx.solve(hx.Problem(minimize=m.x)).objective == pytest.approx(3)
+
+
+def test_a_list_that_is_assigned_again_loses_no_limit():
+    m = model(x=hx.var(0, 10))
+    m.c = [m.x >= 3]
+    m.c = [m.x >= 1, *m.c]
+    with pytest.raises(hx.InputError, match=r"lose the limit c\[0\]"):
+        m.c = [m.x >= 2]
+    assert hx.solve(hx.Problem(minimize=m.x)).objective == pytest.approx(3)
+
+
+def test_what_does_not_apply_is_reported():
+    m = model(x=hx.var(0, 10))
+    block, rule = Block(m), hx.implies(m.x <= 4, m.x >= 5)
+    problem = hx.Problem(minimize=m.x)
+    m.late = [m.x >= 1]
+    said = " ".join(hx.solve(problem).warnings)
+    assert all(words in said for words in ("block Block", "never attached", "gained late[0]"))
+    result = hx.solve(problem.modify(subject_to=[block, rule]))
+    assert (result.objective, result.warnings) == (pytest.approx(4, 1e-4), [])
+    with pytest.warns(UserWarning, match="only text"):
+        m.text = "x >= 6"
+
+
+def test_a_member_prevails_over_its_family():
+    m = model(x=hx.each(2, lambda i: hx.var(0, 10)))
+    problem = hx.Problem(minimize=sum(m.x), vary={"x[0]": (2, 3), "x": (1, 3)})
+    assert hx.solve(problem)["x"] == pytest.approx([2, 1])
+
+
+@pytest.mark.parametrize("as_text", [False, True])
+def test_a_number_names_the_row_with_that_label(as_text):
+    m = model(passes=hx.choice({"1": {"v": 10}, "2": {"v": 20}, "4": {"v": 40}}))
+    problem = hx.Problem(
+        minimize=m.passes.v, subject_to="passes == 2" if as_text else m.passes == 2
+    )
+    assert hx.solve(problem).objective == 20
+    with pytest.raises(hx.InputError, match="no order"):
+        problem.modify(subject_to="passes <= 2")
+
+
+def test_whole_division_has_pythons_value():
+    m = model(x=hx.param(-7.5))
+    m.parts = [m.x // 2, m.x % 2, 9 // m.x]
+    assert hx.rate(hx.Problem(m))["parts"] == pytest.approx([-7.5 // 2, -7.5 % 2, 9 // -7.5])
