@@ -14,6 +14,7 @@ from formulations.compilers.tape import Context, Weights
 from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.formula import Formula
+from formulations.flat.sampling import restarts
 from formulations.flat.scales import equation_sizes
 from formulations.flat.structure import dependents, structure
 from formulations.flat.system import Array, Mask, System
@@ -113,7 +114,7 @@ class FamilyKernel:
             self._within(context, trial)
             return trial[self._terms[: len(x)]], trial[self._terms[len(x) :]]
 
-        samples = (lambda n: ranges.sample(nodes, n)) if self.is_one_block else None
+        samples = (lambda n: restarts(nodes, n)) if self.is_one_block else None
         return find_roots(residuals, start, lower, upper, samples, self._sparsity)
 
 

@@ -15,6 +15,7 @@ from formulations.compilers.tape import Context, Tape, Weights
 from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.formula import Formula
+from formulations.flat.sampling import restarts
 from formulations.flat.scales import size_of
 from formulations.flat.structure import Block, structure
 from formulations.flat.system import Array, System
@@ -60,7 +61,7 @@ class _Implicit:
         start = np.array([np.broadcast_to(guess, shape).ravel() for guess in guesses], float)
         lower, upper = np.array([(node.lower, node.upper) for node in nodes]).T
         roots = find_roots(
-            residuals, start, lower, upper, lambda n: ranges.sample(nodes, n), self._sparsity
+            residuals, start, lower, upper, lambda n: restarts(nodes, n), self._sparsity
         )
         return roots.reshape(len(nodes), *shape)
 

@@ -6,6 +6,8 @@ Part of the sample is even, part goes by decades, part lies near zero, and part 
 from __future__ import annotations
 
 import math
+import re
+from collections import defaultdict
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from formulations.flat import ranges
 from formulations.flat.system import Array, Node
 
 _STYLES = ("even", "spread", "even", "small", "corner", "spread", "small", "decades")
+_MANY = 4
 
 
 def draw(nodes: list[Node], count: int, random: np.random.Generator) -> Array:
@@ -45,3 +48,34 @@ def _values(node: Node, style: Array, shared: Array, random: np.random.Generator
     return np.select(
         [style == "even", style == "corner", style == "spread"], [even, corner, spread], small
     )
+
+
+def restarts(nodes: list[Node], count: int) -> Array:
+    """Guesses for the unknowns of a block. In every other one, a numbered family is level.
+
+    Drawn one by one, the hot side of a hundred cells would never be above the cold side in all.
+    """
+    families = _numbered_families(nodes)
+    if max(map(len, families)) < _MANY:
+        return ranges.sample(nodes, count)
+    random, guesses = np.random.default_rng(0), np.empty((len(nodes), count))
+    for places in families:
+        level = (random.permutation(count) + random.random(count)) / count
+        shares = np.where(np.arange(count) % 2, random.random((len(places), count)), level)
+        for place, share in zip(places, shares, strict=True):
+            guesses[place] = ranges.spread(nodes[place], share)
+    return guesses
+
+
+def _numbered_families(nodes: list[Node]) -> list[list[int]]:
+    """Names that differ only in a number that takes many values, as a cell's does."""
+    parts = [re.split(r"(\d+)", node.name) for node in nodes]
+    seen = defaultdict(set)
+    for own in parts:
+        for i in range(1, len(own), 2):
+            seen[*own[::2], i].add(own[i])
+    families = defaultdict(list)
+    for place, own in enumerate(parts):
+        few = (own[i] for i in range(1, len(own), 2) if len(seen[*own[::2], i]) < _MANY)
+        families[*own[::2], *few].append(place)
+    return list(families.values())
