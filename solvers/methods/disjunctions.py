@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any
 
 from formulations.analysis.alternatives import (
     cases_of,
@@ -28,6 +29,7 @@ Solver = Callable[[System, Run], Outcome]
 
 MOST_CASES = 32
 """Up to this many combinations of alternatives that have no usable big-M are solved one by one."""
+_REACH = 10
 
 
 def by_genes(solver: Solver, system: System, run: Run) -> Outcome:
@@ -59,10 +61,44 @@ def by_big_m(solver: Solver, system: System, run: Run) -> Outcome:
             claim = outcome.claim if outcome.claim in ("local", "failed") else "none"
             outcome = replace(outcome, claim=claim, bound=None, notes=[*outcome.notes, note])
         found.append(_own(system, replace(outcome, point={**outcome.point, **case})))
-    best = _settled(system, _combined(system, found, run), run)
+    best = _combined(system, found, run)
+    if count > MOST_CASES and best.claim not in ("global", "infeasible") and best.bound is None:
+        best = _nearby(solver, system, best, run)
+    best = _settled(system, best, run)
     if not rank(system, best)[0]:
         run.improve(rank(system, best)[1])
     return best
+
+
+def _nearby(solver: Solver, system: System, found: Outcome, run: Run) -> Outcome:
+    """A row times its binary hides the other alternatives. Narrower ranges give it a big-M."""
+    groups = listing(dict.fromkeys(row.group for row in opened(system).awkward))
+    note = (
+        f"The ranges give no usable big-M for {groups}, so a much better design may have been "
+        "missed. Give the variables in them narrower ranges."
+    )
+    values = {n.name: found.point.get(n.name, math.nan) for n in system.free}
+    if all(map(math.isfinite, values.values())) and not run.clock.stopped:
+        sizes: dict[Any, float] = {}
+        for node in system.free:
+            kind = node.unit.dimension
+            sizes[kind] = max(sizes.get(kind, 0), abs(values[node.name]), node.unit.factor)
+        narrow = opened(
+            system.with_nodes(
+                [
+                    replace(n, lower=max(n.lower, x - reach), upper=min(n.upper, x + reach))
+                    for n in system.free
+                    if not n.options
+                    for x, reach in [(values[n.name], _REACH * sizes[n.unit.dimension])]
+                ]
+            )
+        )
+        if len(narrow.awkward) < len(opened(system).awkward):
+            with run.aside(**run.options) as helper:
+                near = _own(system, solver(narrow.system, helper))
+            found = best_of(system, [found, replace(near, bound=None, notes=found.notes)])
+    claim = "local" if found.claim == "global" else found.claim
+    return replace(found, claim=claim, notes=[*found.notes, note])
 
 
 def by_holding(solver: Solver, system: System, run: Run) -> Outcome:

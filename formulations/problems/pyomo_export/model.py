@@ -64,7 +64,9 @@ class Exported(PyomoModel):
         self._disjuncts = Disjuncts(system, self._block)
         self._homes = self._disjuncts.homes
         # The disjuncts' binaries stand for the flags, and so the measures of room are not needed.
-        self.named |= {n.name: 0 for n in system.nodes.values() if n.group} | self._disjuncts.flags
+        self.named |= {
+            n.name: 0 for n in system.of_kind("derived") if n.group
+        } | self._disjuncts.flags
         super()._fill(system)
         self._disjuncts.join(self._add, self.named, self.hints)
         for name, members in self._ports.items():

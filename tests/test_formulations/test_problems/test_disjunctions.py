@@ -1,3 +1,4 @@
+import itertools
 from itertools import product
 
 import numpy as np
@@ -94,3 +95,57 @@ def test_a_front_has_the_gap():
     x = np.array([point["x"] for point in front.points])
     assert (x.min(), x.max()) == pytest.approx((0, 5), abs=1e-3)
     assert not ((x > 1 + 1e-5) & (x < 3 - 1e-5)).any()
+
+
+def test_many_alternatives_in_open_ranges_are_still_searched():
+    time, weight, release = [4, 5, 7, 8], [1, 2, 7, 8], [2, 3, 10, 5]
+    m = hx.Model()
+    s = m.s = hx.each(4, lambda i: hx.var(release[i], None))
+    pairs = itertools.combinations(range(4), 2)
+    m.apart = [(s[i] + time[i] <= s[j]) | (s[j] + time[j] <= s[i]) for i, j in pairs]
+
+    def cost(order):
+        end = total = 0
+        for i in order:
+            end = max(end, release[i]) + time[i]
+            total += weight[i] * end
+        return total
+
+    result = hx.solve(hx.Problem(minimize=(s + time) @ weight))
+    assert result.objective == pytest.approx(min(map(cost, itertools.permutations(range(4)))))
+    assert "narrower ranges" in " ".join(result.warnings)
+
+
+def test_a_pyomo_solver_takes_alternatives_without_binaries():
+    pytest.importorskip("highspy")
+    m = model(x=hx.var(2, 10))
+    problem = hx.Problem(minimize=m.x, subject_to=(m.x >= 5) | (m.x <= 1))
+    assert hx.solve(problem, "pyomo:highs").objective == pytest.approx(5)
+
+
+@pytest.mark.parametrize(("on", "same", "differs"), [(0, [0, 2], [3, 5]), (1, [3, 5], [0, 2])])
+def test_conditions_may_be_equal_or_differ(on, same, differs):
+    m = model(n=hx.integer(0, 5), y=hx.binary())
+    for rules, ends in (
+        ([(m.n >= 3) == m.y, m.y == (m.n >= 3), (m.n >= 3) == (m.y >= 1)], same),
+        ([(m.n >= 3) != m.y, m.y != (m.n >= 3), (m.n >= 3) ^ (m.y >= 1)], differs),
+    ):
+        for rule in rules:
+            problem = hx.Problem(minimize=m.n, subject_to=rule, set={"y": on})
+            found = [hx.solve(p).objective for p in (problem, problem.modify(maximize=m.n))]
+            assert found == ends
+
+
+def test_lists_and_families_that_read_two_ways_are_refused():
+    m = model(y=hx.each(2, lambda i: hx.binary()), x=hx.each(2, lambda i: hx.var(0, 10)))
+    for slip in (
+        lambda: hx.implies(m.y, [m.x[0] <= 8, m.x[0] >= 3]),
+        lambda: hx.either(m.x <= 1, m.x >= 5),
+        lambda: 2 * ~m.y[0],
+    ):
+        with pytest.raises(hx.InputError):
+            slip()
+    m.band = hx.implies(m.y, [m.x >= 3, m.x <= 8])
+    assert hx.solve(hx.Problem(minimize=sum(m.x), set={"y": [1, 0]}))["x"] == pytest.approx(
+        [3, 0], abs=1e-7
+    )
