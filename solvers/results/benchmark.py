@@ -21,9 +21,8 @@ if TYPE_CHECKING:
 
 _COSTS = {"evaluations": ("evaluations_to_success", 1), "seconds": ("seconds", 1e-9)}
 """For each cost of a profile, its column and the least that it counts as."""
-_ZERO = 1e-9
-"""A best objective below this share of that of the default design stands for zero. Gaps are then
-shares of that default."""
+_ZERO = 1e-6
+"""Below this share of the default design's objective, a best may stand for zero."""
 _LATE = (1.1, 0.1)
 """A run is over its time if it took more than this factor of it, and these seconds."""
 
@@ -35,6 +34,7 @@ class Benchmark(Tabulated):
     A run is valid if it is feasible, can be built, and kept to its budget. A relaxation that
     ends between whole numbers cannot be built. A valid run is a success if it is within the
     tolerance of the best objective: the known one, or else that of any design that can be built.
+    The tolerance is a share, unless the known best is zero: then it is in the unit of results.
     """
 
     problems: list[str]
@@ -63,8 +63,8 @@ class Benchmark(Tabulated):
         given, tolerance, over = run.settings, self.settings["tolerance"], self._is_over(run)
         valid, gap, reached = run.feasible and not given["fractional"] and not over, None, None
         if run.feasible and target is not None:
-            typical = self.settings["typical"][given["problem"]]
-            size = abs(target) if abs(target) > _ZERO * typical else typical or 1.0
+            is_zero = self.settings["best"].get(given["problem"]) == 0
+            size = 1.0 if is_zero else max(abs(target), 1e-100)
             # The steps of a relaxation may be between whole numbers, so only its end counts.
             steps = [*([] if run.relaxed else run.history), (run.evaluations, run.objective)]
             counts, objectives = np.array(steps, float).T
@@ -88,6 +88,22 @@ class Benchmark(Tabulated):
             "success": reached is not None,
             "message": run.message,
         }
+
+    def _doubts(self) -> list[str]:
+        """A sentence for each problem whose yardstick of success is unsound."""
+        known, typical = self.settings["best"], self.settings["typical"]
+        found = [
+            f"A run beats the known best of {row['problem']} by more than the tolerance."
+            for row in self._rows()
+            if not row["fractional"] and (row["gap_to_best"] or 0) < -self.settings["tolerance"]
+        ]
+        found += [
+            f"The best of {name} is next to nothing, and success is within a share of it. If its "
+            "optimum is zero, give that as the known best."
+            for name, run in self.best.items()
+            if name not in known and abs(run.objective or 0) <= _ZERO * typical[name]
+        ]
+        return list(dict.fromkeys(found))
 
     def table(self) -> pd.DataFrame:
         """A row for each run."""
@@ -205,18 +221,13 @@ class Benchmark(Tabulated):
             for row in rows
             if row["objective"] is None
         )
-        beaten = dict.fromkeys(
-            f"A run beats the known best of {row['problem']} by more than the tolerance."
-            for row in rows
-            if not row["fractional"] and (row["gap_to_best"] or 0) < -self.settings["tolerance"]
-        )
         header = ["Problem", "Solver", "Successes", "Valid", "Median", "IQR", "Unit"]
         counts_header = ["Runs", "Successes", "Valid", "Fractional", "Unsolved", "Over budget"]
         return [
             Table(self._title(), ["Solver", "Success rate", *counts_header], totals),
             Table("Medians by problem", [*header, "Evaluations", "Seconds"], each),
             prose("No design", list(trouble)),
-            prose("Warnings", [*self.warnings, *beaten]),
+            prose("Warnings", self.warnings),
         ]
 
     def __repr__(self) -> str:

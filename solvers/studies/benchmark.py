@@ -101,7 +101,9 @@ class Plan(BaseModel):
                 "neither way, and the profile leaves out their problems and seeds."
             )
         settings = self.settings.model_dump()
-        return Benchmark(list(self.problems), list(self.solvers), runs, settings, warnings)
+        found = Benchmark(list(self.problems), list(self.solvers), runs, settings, warnings)
+        found.warnings += found._doubts()
+        return found
 
 
 def make_plan(

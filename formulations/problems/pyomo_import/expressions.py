@@ -132,9 +132,16 @@ class Expressions:
             return Term(t.constant(unit.factor, unit.dimension), powers)
         return _literal(pyo.value(node)) if node.is_constant() else self.leaf(node)
 
-    def alike(self, terms: Sequence[Term]) -> tuple[list[Formula], Powers]:
-        """Terms that are added or compared, in one unit."""
-        if (powers := t.common(terms)) is None:
+    def alike(self, terms: Sequence[Term], added: bool = False) -> tuple[list[Formula], Powers]:
+        """Terms that are added or compared, in one unit.
+
+        In a cost such as `5000 + 80 * Q`, the sum does not have the unit of Q. It stays a number.
+        """
+        powers = t.common(terms)
+        has_constant = any(x.is_literal and not x.powers and x.formula[1] for x in terms)
+        if added and has_constant and powers and unit_of(powers).factor != 1:
+            powers = None
+        if powers is None:
             self.clashes[self._reading] = None
         return [term.to(powers or ()) for term in terms], powers or ()
 
@@ -152,7 +159,7 @@ class Expressions:
                 parts[0], parts[1], 1 if isinstance(node, ex.ProductExpression) else -1
             )
         if isinstance(node, ex.SumExpression):
-            args, powers = self.alike(parts)
+            args, powers = self.alike(parts, added=True)
             return over(parts, f.total(*self._summands(args, powers)), powers)
         if isinstance(node, ex.NegationExpression):
             return over(parts, t.negated(parts[0].formula), parts[0].powers)

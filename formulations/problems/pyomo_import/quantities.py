@@ -35,6 +35,8 @@ class Quantities(Expressions):
         """The node of each component that has one, by its identity."""
         self.bounds: list[tuple[Any, str, Any]] = []
         """Each variable, side and bound that is a formula in the parameters."""
+        self.unconverted: list[str] = []
+        """Those that stay bare numbers in their own unit."""
         self._branches = 0
 
     def name_of(self, component: Any) -> str:
@@ -62,6 +64,8 @@ class Quantities(Expressions):
             if (alias := self.recall.transparent[id(component)]) not in ("", name):
                 self.aliases[alias] = name
             return body
+        if body.unit.factor != 1 and any(power % 1 for power in body.unit.dimension):
+            body = body._replace(formula=body.to(()), powers=())  # A fit, such as 300 * A**0.6.
         node = Node("derived", body.unit, formula=body.formula)
         if component is None:
             self._branches += 1
@@ -85,6 +89,8 @@ class Quantities(Expressions):
         unit = unit_of(powers)
         if kind == "Var" and not node.is_continuous() and unit.factor != 1:
             unit = BARE  # It is whole in its own unit, and would not be in SI.
+        if powers and unit is BARE and str(node.get_units()) != "dimensionless":
+            self.unconverted.append(f"{self.name_of(node)} ({node.get_units()})")
         made = self._variable(node, unit) if kind == "Var" else _parameter(node, unit)
         formula = f.name(self._add(node, made).name)
         return Term(t.rescaled(formula, unit.factor, unit.dimension, unit_of(powers)), powers)
@@ -98,7 +104,7 @@ class Quantities(Expressions):
             if math.isnan(value) or value == -sign * math.inf:
                 raise InputError(f"The {side} bound of {variable.name} is not a finite number.")
             ends[side] = unit.to_si(value)
-            if math.isfinite(value) and _has_parameters(bound):
+            if math.isfinite(value) and has_parameters(bound):
                 self.bounds.append((variable, side, _without_domain(bound, own[side])))
                 ends[side] = unit.to_si(sign * math.inf if own[side] is None else own[side])
         lower, upper = ends["lower"], ends["upper"]
@@ -154,7 +160,7 @@ def number_of(expression: Any) -> float:
         return math.nan
 
 
-def _has_parameters(bound: Any) -> bool:
+def has_parameters(bound: Any) -> bool:
     if not hasattr(bound, "is_expression_type"):
         return False
     return any(hasattr(part, "parent_component") for part in identify_mutable_parameters(bound))

@@ -19,12 +19,12 @@ from formulations.problems.pyomo_import import terms as t
 from formulations.problems.pyomo_import.contents import Contents
 from formulations.problems.pyomo_import.disjunctions import Disjunctions
 from formulations.problems.pyomo_import.expressions import UnreadableError
-from formulations.problems.pyomo_import.quantities import Quantities, number_of
+from formulations.problems.pyomo_import.quantities import Quantities, has_parameters, number_of
 from formulations.problems.pyomo_import.recall import Recall, StaleError
 from formulations.problems.pyomo_import.terms import Term
 from formulations.problems.pyomo_import.units import unit_of
 from hxmodels.errors import InputError, listing
-from hxmodels.language.names import suffixed, unused
+from hxmodels.language.names import indexed, suffixed, unused
 
 _TURNED = {"<=": ">=", ">=": "<=", "==": "=="}
 
@@ -46,6 +46,7 @@ class _Reader:
         self._quantities = Quantities(contents, recall)
         self._constraints: dict[str, Constraint] = {}
         self._equations: dict[str, Constraint] = {}
+        self._open: list[str] = []
 
     def system(self) -> System:
         contents, quantities, recall = self._contents, self._quantities, self._recall
@@ -116,11 +117,11 @@ class _Reader:
         return name
 
     def _rows(self, constraint: Any) -> Iterator[Constraint]:
-        """A range is the two rows `name.lower` and `name.upper`."""
+        """A range is the two rows `name[lower]` and `name[upper]`."""
         name, relation = self._quantities.name_of(constraint), constraint.expr
         if isinstance(relation, ex.RangedExpression):
             low, body, high = relation.args
-            sides = {".lower": (body, ">=", low), ".upper": (body, "<=", high)}
+            sides = {"lower": (body, ">=", low), "upper": (body, "<=", high)}
             if low is high or (
                 type(low) in (int, float) and type(high) in (int, float) and low == high
             ):
@@ -133,9 +134,11 @@ class _Reader:
             sides = {"": (right, _TURNED[sense], left) if is_turned else (left, sense, right)}
         else:
             raise InputError(f"from_pyomo cannot read {name}, which is no equation or inequality.")
-        sides = {end: side for end, side in sides.items() if not _is_open(*side)}
+        for end in [end for end, side in sides.items() if _is_open(*side)]:
+            ends = [x for x in sides.pop(end)[::2] if x is not None and not _varies(x)]
+            self._open += [name] * any(map(has_parameters, ends))
         for end, (left, sense, right) in sides.items():
-            row = self._row(name + end * (len(sides) > 1), left, sense, right)
+            row = self._row(indexed(name, [end] * (len(sides) > 1)), left, sense, right)
             row = replace(row, meaning=str(constraint.parent_component().doc or ""))
             old = self._recall.rules.get(id(constraint))
             if old and old.unit.dimension == row.unit.dimension:
@@ -173,6 +176,13 @@ class _Reader:
             yield (
                 f"No constraint or objective uses {listing(left_out)} of the Pyomo model, which "
                 "could not be read and is not in the results."
+            )
+        if bare := self._quantities.unconverted:
+            yield f"{listing(bare)}: these stay plain numbers in Pyomo's units, and are not in SI."
+        if self._open:
+            yield (
+                f"A mutable parameter makes a limit of {listing(self._open)} infinite, so that "
+                "limit was left out. To set it later, give it a finite value in the Pyomo model."
             )
         if clashes := self._quantities.clashes:
             yield (

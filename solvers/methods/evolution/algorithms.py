@@ -87,6 +87,7 @@ def breed(problem: Genes, algorithm: Any, generations: int, run: Run) -> Iterato
         raise InputError(f"The population is {algorithm.pop_size}, but it must be at least 5.")
     if hasattr(algorithm, "mating"):
         algorithm.mating.n_max_iterations = 4  # A converged population breeds only duplicates.
+    problem.budget = run.clock.budget - run.evaluations
     algorithm.setup(problem, termination=("n_gen", generations), seed=run.seed)
     before, dearest = run.evaluations, 0
     while algorithm.has_next():

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
@@ -20,6 +21,7 @@ from formulations.flat.ranges import default, stretch
 from formulations.flat.system import Array, Mask, Node, System
 from solvers.methods.proofs.enumeration import option_count
 
+_STEPS = 10
 _FEW = 24
 """Up to this many values, a whole number is bred like a choice and not like a real number."""
 
@@ -39,6 +41,7 @@ class Genes(Problem):
         self.counts = np.array([_count(node) for node in system.variables])
         self.equal = np.array([c.sense == "==" for c in system.constraints.values()], bool)
         self.undefined = self.evaluations = 0
+        self.budget = math.inf
         super().__init__(n_var=len(self.counts), n_obj=goals, n_ieq_constr=1, xl=0.0, xu=1.0)
 
     def decode(self, genes: Array) -> dict[str, Array]:
@@ -104,14 +107,24 @@ class Settle(Repair):
         genes[:, cells] = (np.minimum(genes[:, cells] * counts // 1, counts - 1) + 0.5) / counts
         real = np.array([not node.discrete for node in problem.system.variables])
         if problem.equal.any() and real.any():
-            project(genes, real, problem.equal, problem.rate)
+            left = problem.budget - problem.evaluations - len(genes)
+            project(genes, real, problem.equal, problem.rate, left)
         return genes
 
 
-def project(genes: Array, real: Mask, equal: Mask, rate: Callable[[Array], Assessment]) -> None:
-    """Move the `real` genes onto the equalities, in place, by a few Gauss-Newton steps."""
-    off = np.arange(len(genes))
-    for _ in range(10):
+def project(
+    genes: Array,
+    real: Mask,
+    equal: Mask,
+    rate: Callable[[Array], Assessment],
+    budget: float = math.inf,
+) -> None:
+    """Move the `real` genes onto the equalities, in place, by a few Gauss-Newton steps.
+
+    Under a tight budget of evaluations, only the first designs are moved.
+    """
+    off = np.arange(int(np.clip(budget / (_STEPS * (real.sum() + 1)), 0, len(genes))))
+    for _ in range(_STEPS * bool(len(off))):
         h = np.where(genes[off][:, real] > 0.5, -1e-8, 1e-8)
         shifted = np.repeat(genes[None, off], real.sum() + 1, axis=0)
         for k, i in enumerate(np.flatnonzero(real), 1):

@@ -53,8 +53,11 @@ class Function(Guest):
 
 def _row(columns: Columns, answer: Any) -> Array:
     """From a row, a mapping by names, or SciPy's result."""
-    system, given = columns.system, getattr(answer, "x", answer)
-    if isinstance(given, Mapping):
+    system, given = (
+        columns.system,
+        answer if hasattr(type(answer), "to_dict") else getattr(answer, "x", answer),
+    )
+    if isinstance(given, Mapping) or hasattr(type(given), "to_dict"):
         named = {system.names.find(str(key)): value for key, value in given.items()}
         if odd := named.keys() ^ {node.name for node in system.variables}:
             raise InputError(f"it must name every variable and no more, unlike {listing(odd)}.")

@@ -110,7 +110,7 @@ def test_a_mixed_integer_model_has_the_optimum_that_highs_finds():
     assert printed(m) == before and problem.name == "plant"
     assert result.objective == pytest.approx(by_highs(m))
     assert (result["b[2].y"], result["count"]) == pytest.approx((m.b[2].y.value, m.n.value))
-    assert {"b[1].band.lower", "b[1].band.upper", "x_max[a.1]"} <= set(result.constraints)
+    assert {"b[1].band[lower]", "b[1].band[upper]", "x_max[a.1]"} <= set(result.constraints)
     m.cap, m.k.value, m.price["b"] = 20, 4, 0.5
     m.b[1].band.deactivate()
     changed = problem.modify(set={"cap": 20, "k": 4, "price[b]": 0.5}, drop="b[1].band")
@@ -301,3 +301,17 @@ def test_a_case_may_be_a_pyomo_model(tmp_path):
         hx.case(path)
     path.write_text(path.read_text() + "problem = other\n")
     assert hx.solve(hx.case(path)).objective == pytest.approx(1)
+
+
+def test_a_cost_fit_keeps_pyomos_number_and_lost_units_are_named():
+    m = pyo.ConcreteModel()
+    m.A, m.Q = pyo.Var(bounds=(200, 900), units=u.ft**2), pyo.Var(bounds=(200, 900), units=u.kW)
+    m.d = pyo.Var(bounds=(8, 20), units=u.mm, domain=pyo.Integers)
+    m.most = pyo.Param(initialize=math.inf, mutable=True)
+    m.cap = pyo.Constraint(expr=m.d <= m.most)
+    m.shell, m.steam = pyo.Expression(expr=300 * m.A**0.6), pyo.Expression(expr=5000 + 80 * m.Q)
+    m.cost = pyo.Objective(expr=8000 + m.shell + m.steam + m.d)
+    result = hx.solve(hx.from_pyomo(m))
+    assert (result["shell"], result["steam"]) == pytest.approx((300 * 200**0.6, 21000))
+    assert result.objective == pytest.approx(29008 + 300 * 200**0.6)
+    assert all(word in " ".join(result.warnings) for word in ("d (mm)", "steam", "of cap infinite"))

@@ -148,3 +148,20 @@ def test_the_command(tmp_path):
 def test_bad_settings_are_refused(given, words):
     with pytest.raises(hx.InputError, match=words):
         hx.compare(problems(), **given)
+
+
+def test_success_near_zero_depends_on_neither_the_start_nor_a_rival():
+    m = model(x=hx.var(-1e4, 1e4, default=-1e4))
+    problem = hx.Problem(minimize=(m.x - 1) ** 2, name="bowl")
+    near = {"near": lambda _: [1.01], "far": lambda _: [3.0]}
+    assert hx.compare([problem], near, best={"bowl": 0}).table().success.tolist() == [True, False]
+    found = hx.compare([problem], {**near, "exact": lambda _: [1.0]})
+    assert found.table().success.tolist() == [False, False, True]
+    assert "next to nothing" in found.warnings[0]
+
+
+def test_moving_designs_onto_an_equality_keeps_to_the_budget():
+    m = model(x=hx.var(-2, 6), y=hx.var(-2, 6))
+    problem = hx.Problem(minimize=m.x + m.y + 10, subject_to=m.x**2 + m.y**2 == 4)
+    table = hx.compare([problem], ["ga", "de"], evaluations=600).table()
+    assert table.valid.all() and table.evaluations.max() <= 600
