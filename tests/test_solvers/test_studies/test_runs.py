@@ -243,10 +243,10 @@ import hxopt as hx
 heater = hx.case("air-heater")
 hx.solve(heater, "ipopt")
 tracemalloc.start()
-for i in range(600):
+for i in range(450):
     heater = heater.modify(set={"gas.m_dot": f"{25 + i / 100} kg/s"})
     hx.solve(heater, "ipopt")
-    if i in (199, 399, 599):
+    if i in (149, 299, 449):
         gc.collect()
         sys._clear_type_cache()  # It keeps up to 4096 attribute names, which is no leak.
         print(tracemalloc.get_traced_memory()[0])
@@ -258,7 +258,7 @@ def test_re_solves_keep_nothing():
     printed = subprocess.check_output([sys.executable, "-c", RE_SOLVES], timeout=300)
     sizes = [int(size) for size in printed.split()]
     # A leak grows in both spans. Python's table of interned names may be made anew in one of them.
-    assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 20_000
+    assert min(sizes[1] - sizes[0], sizes[2] - sizes[1]) < 15_000
 
 
 def test_monte_carlo_against_the_normal_law():
