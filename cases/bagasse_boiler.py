@@ -19,6 +19,7 @@ from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.water import Steam, Water
 from hxmodels.language import Family, derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
+from hxmodels.language.quantity import as_share
 from hxmodels.thermoeconomics.capital import Annuity, HallCapital
 from hxmodels.thermoeconomics.exergy import ExergyAnalysis
 
@@ -29,15 +30,17 @@ class BagasseBoiler(Flowsheet):
     summary = "T_stack T_steam T_air bagasse_feed.m_dot fan_power exergy.epsilon"
 
     def define(m) -> None:
-        m.excess_air = var("20 %", "100 %", "Air beyond the stoichiometric", default="60 %")
-        m.bypass = var("1 %", "60 %", "Air that bypasses the heater", default="28 %")
+        m.excess_air = as_share(
+            var("20 %", "100 %", "Air beyond the stoichiometric", default="60 %"), 3
+        )
+        m.bypass = as_share(var("1 %", "60 %", "Air that bypasses the heater", default="28 %"))
         m.economiser_area = var(
             "20 m**2", "2500 m**2", "Area of the economiser", default="400 m**2"
         )
         m.superheater_area = var(
             "40 m**2", "300 m**2", "Area of the superheater", default="110 m**2"
         )
-        m.load = param("100 %", "Share of 45 t/h of steam", within=(0, None))
+        m.load = as_share(param("100 %", "Share of 45 t/h of steam", within=(0, None)), 3)
         m._build()
         m._connect()
         m._limit()
@@ -95,7 +98,7 @@ class BagasseBoiler(Flowsheet):
         m.T_stack_min = param("150 degC", "Least stack temperature")
         m.T_steam_min = param("320 degC", "Least steam temperature")
         m.T_air_max = param("250 degC", "Greatest air temperature")
-        m.excess_air_min = param("35 %", "Least excess air")
+        m.excess_air_min = as_share(param("35 %", "Least excess air"), 3)
         m.subcooling_min = param(
             "20 delta_degC", "Least distance from boiling after the economiser"
         )

@@ -15,6 +15,7 @@ from hxmodels.components.machines import Compressor, Turbine
 from hxmodels.fluids.fluid import Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.language import derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
+from hxmodels.language.quantity import as_share
 from hxmodels.thermoeconomics.cgam_prices import CgamPrices
 from hxmodels.thermoeconomics.exergy import ExergyAnalysis
 
@@ -26,9 +27,9 @@ class Cgam(Flowsheet):
 
     def define(m) -> None:
         m.rp = var(6, 16, "Pressure ratio of the compressor", default=10)
-        m.eta_c = var(0.70, 0.89, "Efficiency of the compressor", default=0.86)
+        m.eta_c = as_share(var(0.70, 0.89, "Efficiency of the compressor", default=0.86))
         m.T3 = var("700 K", "1000 K", "Air after the preheater", default="850 K")
-        m.eta_t = var(0.70, 0.91, "Efficiency of the turbine", default=0.86)
+        m.eta_t = as_share(var(0.70, 0.91, "Efficiency of the turbine", default=0.86))
         m.T4 = var("1200 K", "1550 K", "Gas before the turbine", default="1520 K")
         m.P_0 = param("1.013 bar", "Pressure of the surroundings")
         m.air = PerfectGas(cp="1.004 kJ/(kg*K)", gamma=1.4)
@@ -70,7 +71,7 @@ class Cgam(Flowsheet):
 
         m.prices = CgamPrices(m)
         m.c_fuel = param("4 USD/GJ", "Price of the fuel's heating value")
-        m.recovery = param(0.182, "Capital recovery factor, each year")
+        m.recovery = as_share(param(0.182, "Capital recovery factor, each year"))
         m.upkeep = param(1.06, "Maintenance factor")
         m.hours = param("8000 h", "Running time each year")
         names = ("compressor", "preheater", "combustor", "turbine", "evaporator", "economiser")

@@ -44,6 +44,7 @@ from hxmodels.language import (
     var,
 )
 from hxmodels.language.flowsheet import Component, Flowsheet
+from hxmodels.language.units.systems import use_units
 from hxopt._drawings import draw
 from hxopt._loading import case
 from hxopt._monitor import Monitoring, monitor
@@ -133,6 +134,7 @@ __all__ = [
     "sweep",
     "tanh",
     "unknown",
+    "use_units",
     "valid",
     "var",
 ]

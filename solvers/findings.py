@@ -144,12 +144,14 @@ class Findings:
         if (values := self._each(key, lambda member: self.value(member, unit))) is not None:
             return values
         name = self._name(key)
-        own, wanted = shown_unit(self, name), parse_unit(unit)
+        own = shown_unit(self, name)
+        wanted = parse_unit(unit, own.dimension)
         if own.dimension != wanted.dimension:
             raise InputError(
                 f"{name} is in '{self.units[name]}', which is not of the kind of '{unit}'."
             )
-        return float(unit_for(wanted, own, name).from_si(own.reported.to_si(self[name])))
+        meaning = system_of(self.problem).nodes[name].meaning if self.problem else ""
+        return float(unit_for(wanted, own, name, meaning).from_si(own.reported.to_si(self[name])))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, in the layout of `--json`."""

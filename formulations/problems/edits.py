@@ -36,6 +36,7 @@ from hxmodels.language.names import last, parent, split, suffixed, unused
 from hxmodels.language.parser import parse_expression, parse_relation
 from hxmodels.language.quantity import Kind, check_definition
 from hxmodels.language.rules import Rule, Validity, as_relation, claim, equation
+from hxmodels.language.units import cautions
 from hxmodels.vocabulary import FUNCTIONS
 
 
@@ -55,11 +56,22 @@ class Change:
     name: str
 
 
-@collector_paused()
 def apply(
     system: System, known: Known, change: Change, only_listed_vary: bool = False
 ) -> tuple[System, Known]:
     """The changed system, checked, and the names of its models and quantities."""
+    with collector_paused(), cautions() as heard:
+        changed, known = _apply(system, known, change, only_listed_vary)
+    if len(changed.nodes) != len(system.nodes):
+        heard += [node.unit.caution for node in changed.nodes.values() if node.unit.caution]
+    if heard:
+        changed = changed.relabelled(notes=tuple(dict.fromkeys([*changed.notes, *heard])))
+    return changed, known
+
+
+def _apply(
+    system: System, known: Known, change: Change, only_listed_vary: bool
+) -> tuple[System, Known]:
     limits = list(rules_in(change.subject_to))
     for _, item in limits:
         claim(item)

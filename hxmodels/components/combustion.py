@@ -9,6 +9,7 @@ from hxmodels.fluids.fluid import Fluid, Liquid
 from hxmodels.fluids.ideal_gas import MOLAR_MASS, IdealGas
 from hxmodels.language import Operand, amount, derived, equation, given, param
 from hxmodels.language.flowsheet import Component, Term
+from hxmodels.language.quantity import as_share
 
 _CARBON, _HYDROGEN = 12.011, 2.016
 _STEFAN_BOLTZMANN = amount("5.670374e-8 W/(m**2*K**4)")
@@ -80,7 +81,7 @@ class Furnace(Component):
     """
 
     def define(m, fuel: Bagasse, air: IdealGas, water: Fluid, steam: Fluid) -> None:
-        m.excess_air = given("%", "Air beyond the stoichiometric", within=(0, None))
+        m.excess_air = as_share(given("%", "Air beyond the stoichiometric", within=(0, None)), 3)
         m.radiant_area = param("70 m**2", "Wall area times the effective emissivity")
         m.unburnt = param("2.5 %", "Share of the heating value that is not released", within=(0, 1))
         m.casing_loss = param("0.6 MW", "Heat lost through the casing of the boiler")

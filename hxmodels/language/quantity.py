@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
@@ -23,6 +24,7 @@ from hxmodels.language.algebra.families import UFUNCS, for_each_member
 from hxmodels.language.algebra.primitives import Pick
 from hxmodels.language.algebra.terms import Pattern, Term
 from hxmodels.language.units import (
+    NUMBER,
     TEMPERATURE,
     Dimension,
     Unit,
@@ -59,6 +61,8 @@ class Declaration:
     least: float = -math.inf
     most: float = math.inf
     """The values beyond which the quantity has no physical meaning."""
+    share: float = math.inf
+    """For a rate or a share, the bare number above which per cent is surely meant."""
     integer: bool = False
     options: tuple[float, ...] = ()
     """The values that a choice may take."""
@@ -69,14 +73,19 @@ class Declaration:
         """A value that the user gave, checked and in SI."""
         if self.rows:
             return self._row(amount, name)
-        value = read_amount(amount, self.unit, name)
+        value = read_amount(amount, self.unit, name, self.meaning)
+        is_bare = not isinstance(amount, str) or re.fullmatch(rf"\s*{NUMBER}\s*", amount)
+        in_per_cent = f" If per cent is meant, write '{value:g} %'."
+        if is_bare and self.most >= value > self.share:
+            raise InputError(f"{name} is {amount}, which is {100 * value:g} %.{in_per_cent}")
         if not self.least <= value <= self.most:
             allowed = f"at least {self.unit.show(self.least)}"
             if value > self.most:
                 allowed = f"at most {self.unit.show(self.most)}"
             elif self.least == 0 and not self.unit.offset:
                 allowed = "positive or zero"
-            raise InputError(f"{name} is {amount}, but it must be {allowed}.")
+            hint = bool(is_bare) and self.most <= 1 < value <= 100 * self.most
+            raise InputError(f"{name} is {amount}, but it must be {allowed}.{in_per_cent * hint}")
         return value
 
     def _row(self, label: Operand, name: str) -> float:
@@ -357,6 +366,12 @@ def given(
     """
     quantity = Quantity(_within(_declare("input", meaning, f"1 {unit}"), within))
     amend(quantity, host_path=at, fallback=default)
+    return quantity
+
+
+def as_share(quantity: Quantity, most: float = 1.0) -> Quantity:
+    """Mark a rate, a share or an efficiency, so that 10 is refused where 10 % is surely meant."""
+    amend(quantity, declaration=replace(quantity.declaration, share=most))
     return quantity
 
 

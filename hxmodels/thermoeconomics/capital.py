@@ -6,6 +6,7 @@ from typing import Any
 
 from hxmodels.fluids.stream import hydraulic_power
 from hxmodels.language import Attachment, Model, Operand, derived, given, lmtd, number_in, param
+from hxmodels.language.quantity import as_share
 
 
 def present_worth(interest: Operand, years: Operand) -> Any:
@@ -17,7 +18,7 @@ class Annuity(Model):
     """The share of a price that each hour must pay. The defaults are a sugar mill's."""
 
     def define(m) -> None:
-        m.interest = param(0.15, "Yearly interest", within=(0, None))
+        m.interest = as_share(param(0.15, "Yearly interest", within=(0, None)), 0.99)
         m.years = param(10, "Life in years", within=(0, None))
         m.hours = param("2160 h", "Running time each year", within=("0 h", "8784 h"))
         m.worth = derived(present_worth(m.interest, m.years), "", "Present worth of one a year")
@@ -52,7 +53,7 @@ class HallCost(HallCapital):
         m.eta_pump = param(0.7, "Efficiency of the pumps", within=(0, 1))
         m.hours = param("7000 h", "Running time each year", within=("0 h", "8784 h"))
         m.years = param(10, "Life in years", within=(0, None))
-        m.interest = param(0.10, "Yearly discount rate", within=(0, None))
+        m.interest = as_share(param(0.10, "Yearly discount rate", within=(0, None)), 0.99)
         shell, tubes = m.host.shell, m.host.tubes
         m.dP_shell = given("Pa", "Pressure drop outside the tubes")
         m.dP_tube = given("Pa", "Pressure drop in the tubes")

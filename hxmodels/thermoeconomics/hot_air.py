@@ -7,6 +7,7 @@ from typing import Any
 from hxmodels.exchangers.natural_draught import CRUZ, DraughtShortcut
 from hxmodels.fluids.fluid import gas_density
 from hxmodels.language import Attachment, Model, Operand, derived, lmtd, log, param, var
+from hxmodels.language.quantity import as_share
 from hxmodels.thermoeconomics.capital import Annuity, HallCapital
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration
 
@@ -62,7 +63,7 @@ class HotAirShortcut(Model):
     summary = "T_gas_out exergy_destruction tube_length"
 
     def define(m) -> None:
-        m.effectiveness = var(0.05, 0.95, "Effectiveness for the gas", default=126 / 357)
+        m.effectiveness = as_share(var(0.05, 0.95, "Effectiveness for the gas", default=126 / 357))
         m.Q = param("2076 kW", "Duty")
         m.T_air_in = param("27 degC", "Air inlet temperature")
         m.T_air_out = param("200 degC", "Air outlet temperature")

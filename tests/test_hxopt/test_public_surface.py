@@ -11,7 +11,7 @@ API = """
     compare cos derived draw each effectiveness either equation exp f_factor fit floor from_pyomo
     given implies integer interpolate limit lmtd load log maximum minimum monitor monte_carlo
     multi_period ntu number_in param pareto pi rate register_solver report save sin smooth_max
-    smooth_min solve sqrt sweep tanh unknown valid var
+    smooth_min solve sqrt sweep tanh unknown use_units valid var
 """
 MODELS = """
     Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware CleaningCycle Combustor

@@ -17,21 +17,25 @@ from hxmodels.language.algebra.conditions import ALWAYS, NEVER, Condition, Relat
 from hxmodels.language.algebra.dimensions import Leaf, check_comparable, constant, unit_of
 from hxmodels.language.algebra.families import UFUNCS, Family, elementwise, is_many, use_ufunc
 from hxmodels.language.algebra.terms import Pattern, Term, tree_of
-from hxmodels.language.units import NONE, TEMPERATURE, infinity_in, read_amount, split_amount
+from hxmodels.language.units import NONE, infinity_in, read_amount, split_amount
 
 Operand = Any
 """An expression, a sympy expression, a number, or an amount such as "40 mm"."""
 
 
-def term(operand: Operand) -> Any:
-    """An operand as a part of a formula. Text is read as an amount, never as a formula."""
+def term(operand: Operand, like: Operand = None) -> Any:
+    """An operand as a part of a formula. Text is read as an amount, never as a formula.
+
+    If it is `like` a quantity, that settles its spelling.
+    """
     if isinstance(operand, Expression):
         return operand._term
     if isinstance(operand, sympy.Basic):
         return operand
     if isinstance(operand, Integral) and not isinstance(operand, bool):
         return int(operand)
-    number, unit = split_amount(operand)
+    declaration = getattr(like, "__dict__", {}).get("declaration")
+    number, unit = split_amount(operand, declaration and declaration.unit.dimension)
     value = unit.to_si(number)
     return float(value) if unit.dimension == NONE else constant(value, unit)
 
@@ -54,8 +58,22 @@ def _in_degrees(node: Any) -> bool:
     return type(node) is Leaf and node.quantity is None and bool(node.unit.offset)
 
 
+def _has_zero(node: Any) -> bool:
+    """Whether it is an amount whose value depends on what it is compared with."""
+    return _in_degrees(node) or (type(node) is Leaf and node.quantity is None and node.unit.datum)
+
+
+def _summand(node: Any) -> Any:
+    if _in_degrees(node) and node.unit.datum:
+        raise InputError(
+            f"In a formula, {node} could be a pressure or a difference of pressures. Give the "
+            "absolute value, or the difference, in a plain unit such as psi or bar."
+        )
+    return node
+
+
 def _factor(node: Any) -> Any:
-    if _in_degrees(node):
+    if _in_degrees(_summand(node)):
         raise InputError(
             f"{node} in a product could be a temperature or a difference. Write it in K."
         )
@@ -89,7 +107,8 @@ def _operator(function: Callable[..., Any], swapped: bool = False, factors: str 
         a, b = (term(other), self._term) if swapped else (self._term, term(other))
         if function is operator.add and type(b) is int and not b:
             return Compound(a)
-        a, b = _factor(a) if "a" in factors else a, _factor(b) if "b" in factors else b
+        a = _factor(a) if "a" in factors else _summand(a)
+        b = _factor(b) if "b" in factors else _summand(b)
         return Compound(Term(function, a, b))
 
     return method
@@ -233,14 +252,17 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
     """Compare two operands. A lone amount in degrees is read as the other side requires."""
     if sign := infinity_in(right) - infinity_in(left):
         return ALWAYS if sense == ("<=" if sign > 0 else ">=") else NEVER
-    sides = Pattern(term(_as_row(left, sense, right)), term(_as_row(right, sense, left)))
-    if any(map(_in_degrees, sides.leaves)):
+    pairs = (left, right), (right, left)
+    sides = Pattern(*(term(_as_row(side, sense, other), other) for side, other in pairs))
+    if any(map(_has_zero, sides.leaves)):
         terms = list(sides.terms)
         for this, side in enumerate(sides.trees):
             other = tree_of(terms[1 - this])
-            if _in_degrees(side) and (target := unit_of(other)).dimension == TEMPERATURE:
+            if _has_zero(side) and (target := unit_of(other)).dimension == side.unit.dimension:
                 amount = f"{side.unit.from_si(side.value)!r} {side.unit.text}"
-                value = read_amount(amount, target, str(other))
+                quantity = getattr(other, "quantity", None)
+                meaning = "" if quantity is None else quantity.declaration.meaning
+                value = read_amount(amount, target, str(other), meaning)
                 if not math.isclose(value, side.value):
                     terms[this] = constant(value, target.interval)
         sides = Pattern(*terms)

@@ -75,8 +75,9 @@ def number_in(value: Operand, unit: str) -> Any:
     parsed = parse_unit(unit)
     shifted: Expression = Compound(term(value))
     if parsed.offset:
-        shifted -= f"0 {unit}"
-    return shifted / (f"{parsed.factor!r} K" if parsed.offset else f"1 {unit}")
+        shifted -= f"{parsed.offset!r} Pa" if parsed.datum else f"0 {unit}"
+        return shifted / f"{parsed.factor!r} {coherent(parsed.dimension).text}"
+    return shifted / f"1 {unit}"
 
 
 def exp(x: Operand) -> Any:
