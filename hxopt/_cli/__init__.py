@@ -9,6 +9,7 @@ import click
 
 from hxmodels.errors import InputError
 from hxopt._cli import inspecting, solving, studies
+from hxopt._cli.options import units_option
 from hxopt._version import __version__
 
 
@@ -50,7 +51,7 @@ for _command in (
     inspecting.monitor,
     inspecting.validate,
 ):
-    command.add_command(_command)
+    command.add_command(units_option(_command))
 
 
 def main() -> None:

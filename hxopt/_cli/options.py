@@ -207,6 +207,20 @@ def _plot(result: Any, path: str) -> None:
         result.plot(path)
 
 
+def _use_units(context: click.Context, _: click.Parameter, system: str | None) -> None:
+    if system:
+        from hxmodels.language.units.systems import use_units
+
+        context.with_resource(use_units(system))
+
+
+units_option = click.option(
+    "--units",
+    type=click.Choice(["si", "us"], case_sensitive=False),
+    expose_value=False,
+    callback=_use_units,
+    help="Units for all that people read. JSON stays SI.",
+)
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON and nothing else.")
 _OUTPUTS = {
     "report": click.option(

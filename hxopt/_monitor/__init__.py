@@ -28,6 +28,5 @@ def monitor(log: Any, rig: PathLike | Mapping[str, Any]) -> Monitoring:
     readings = read_log(log, plant)
     rows = coefficients(plant, readings)
     runs = analyse_runs(rows, plant)
-    return Monitoring(
-        Path(readings.source).name, rows, runs, list(plant.paths), plant.coolers, plant.notes
-    )
+    source, notes = Path(readings.source).name, [*readings.notes, *plant.notes]
+    return Monitoring(source, rows, runs, list(plant.paths), plant.coolers, notes)

@@ -19,6 +19,7 @@ from hxopt._files.grid import Grid, frame_grid, plain, read_grid
 from hxopt._monitor.rig import Rig
 
 _FLOWS, _TEMPERATURES, _TIMES = ("kg/s", "m**3/h"), ("degC",), ("h",)
+_EXAMPLES = {"flow": _FLOWS, "temperature": _TEMPERATURES}
 
 
 @dataclass
@@ -31,6 +32,8 @@ class Readings:
     units: dict[str, Unit] = field(default_factory=dict)
     flags: dict[str, Any] = field(default_factory=lambda: defaultdict(bool))
     """For each cause, the rows that it applies to."""
+    notes: list[str] = field(default_factory=list)
+    """A sentence for each thing that the reader left out or assumed."""
 
 
 def _stated_unit(rig: Rig, name: str) -> str | None:
@@ -59,10 +62,7 @@ def _unit(grid: Grid, rig: Rig, name: str, examples: tuple[str, ...]) -> Unit:
 
 
 def read_log(log: Any, rig: Rig) -> Readings:
-    kinds = {side.table.flow: _FLOWS for side in rig.sides}
-    for name in (name for side in rig.sides for name in (side.table.inlet, *side.outlets)):
-        if kinds.setdefault(name, _TEMPERATURES) != _TEMPERATURES:  # type: ignore[arg-type, comparison-overlap]
-            raise InputError(f"{rig.source} names '{name}' as both a flow and a temperature.")
+    kinds = {name: _EXAMPLES[kind] for name, kind in rig.columns.items()}
     clock = [rig.file.time] if isinstance(rig.file.time, str) else list(rig.file.time or ())
     if isinstance(log, pd.DataFrame):
         grid = frame_grid(log, [*clock, *kinds])

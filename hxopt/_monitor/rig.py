@@ -87,6 +87,15 @@ class Rig:
         return [self.shell, *self.paths.values()]
 
     @property
+    def columns(self) -> dict[str, str]:
+        """The kind of reading that each of its columns has, apart from the time."""
+        kinds = {side.table.flow: "flow" for side in self.sides}
+        for name in (name for side in self.sides for name in (side.table.inlet, *side.outlets)):
+            if kinds.setdefault(name, "temperature") != "temperature":
+                raise InputError(f"{self.source} names '{name}' as both a flow and a temperature.")
+        return kinds
+
+    @property
     def redundant(self) -> bool:
         """Whether every outlet is measured, so that the heat balance can be checked."""
         return all(side.outlets for side in self.sides)
