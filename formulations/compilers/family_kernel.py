@@ -77,7 +77,10 @@ class FamilyKernel:
     ) -> tuple[Array, Mask]:
         """The outputs for flat arrays of designs, and where the equations have a solution."""
         found, solved = np.empty((len(self._outputs), count)), np.ones(count, bool)
-        context, most = Context(system, given, weights), max(1, _MOST_VALUES // len(self._rows))
+        context, most = (
+            Context(system, given, weights),
+            max(1, _MOST_VALUES // (len(self._rows) + 1)),
+        )
         known = {**system.parameters, **given}
         for first in range(0, count, most):
             part = slice(first, min(first + most, count))

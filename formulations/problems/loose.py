@@ -9,8 +9,10 @@ from itertools import count
 
 from formulations.flat.names import join
 from formulations.problems.collect import Collector, Known, is_stand_in
-from hxmodels.errors import InputError, listing
+from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.language import Attachment, Model, Quantity
+from hxmodels.language.algebra.conditions import Condition
+from hxmodels.language.containers import contents
 from hxmodels.language.holder import read_containers
 from hxmodels.language.record import record_of
 from hxmodels.language.rules import Rule, Ticket
@@ -31,6 +33,12 @@ def report_loose(collector: Collector) -> Iterator[str]:
     for item in list(known):
         if isinstance(item, Model):
             yield from _loose_blocks(item, collector)
+            yield from _hidden(item)
+        if isinstance(item, Quantity) and (lost := vars(item).get("_lost")) is not None:
+            yield (
+                f"The comparison '{excerpt(repr(lost))}' was made but never attached, or was "
+                "overwritten, so it does not apply."
+            )
         for ticket in item._tickets if isinstance(item, Quantity) else ():
             if ticket.claimed or ticket in known:
                 continue
@@ -62,6 +70,13 @@ def added_later(known: Known) -> list[str]:
                 late.append(join(known[model], key))
     note = f"The model gained {listing(late)} after this problem was made, so that does not apply."
     return [f"{note} Make the problem again."] if late else []
+
+
+def _hidden(model: Model) -> Iterator[str]:
+    for key, held in vars(model).items():
+        parts = contents(held) if key.startswith("_") else ()
+        if any(isinstance(part, Condition) and part.is_unused for _, part in parts):
+            yield f"{key} begins with an underscore, so it is private, and no limit."
 
 
 def _loose_blocks(model: Model, collector: Collector) -> Iterator[str]:

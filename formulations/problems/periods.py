@@ -25,7 +25,7 @@ from formulations.problems.problem import (
     system_of,
     with_system,
 )
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, listing
 from hxmodels.language.names import check_name, last, suffixed, unindexed, unused
 
 
@@ -70,9 +70,14 @@ def multi_period(
         }
         copier.add(label, values, float(weights[i]))
     objectives = tuple(copier.combine(goal, labels, worst_case) for goal in system.objectives)
-    return with_system(
-        problem, checked(replace(copier.system(), objectives=objectives, source="", changes=()))
-    )
+    changed = replace(copier.system(), objectives=objectives, source="", changes=())
+    if groups := sorted({system.nodes[name].group for name in varying} - {""}):
+        note = (
+            f"Each period may take another alternative of {listing(groups)}. To have one for all, "
+            "let a binary decide it."
+        )
+        changed = changed.relabelled(notes=(*changed.notes, note))
+    return with_system(problem, checked(changed))
 
 
 class _Copier:

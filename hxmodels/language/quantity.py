@@ -192,6 +192,15 @@ class Quantity(Expression):
             declaration = replace(declaration, kind=kind, value=declaration.read(value, name))
             amend(self, declaration=declaration, definition=None)
 
+    def __copy__(self) -> Self:
+        """A new quantity that is declared alike, and has no name yet."""
+        twin = object.__new__(type(self))
+        own = {
+            k: v for k, v in vars(self).items() if k not in ("_tickets", "_lost", "name", "owner")
+        }
+        amend(twin, **{**own, "_term": leaf(self.declaration.unit, twin)})
+        return twin
+
     def _as_condition(self) -> Condition:
         return self == 1 if self.declaration.binary else super()._as_condition()
 

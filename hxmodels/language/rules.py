@@ -114,6 +114,8 @@ def _stated(condition: Condition) -> Condition:
 
 def claim(item: Any) -> None:
     """Note that a rule was given a place."""
+    if isinstance(item, Condition):
+        item.use()
     if isinstance(item, Rule | Validity | Either) and item.ticket:
         item.ticket.claimed = True
 
@@ -121,6 +123,7 @@ def claim(item: Any) -> None:
 def as_relation(relation: object) -> Condition:
     if not isinstance(relation, Condition):
         raise InputError(f"{relation!r} is not a comparison of quantities with <=, >= or ==.")
+    relation.use()
     return relation
 
 

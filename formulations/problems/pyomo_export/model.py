@@ -23,7 +23,7 @@ from formulations.analysis.starts import find_start
 from formulations.compilers.kernel import Kernel
 from formulations.compilers.pyomo_model import PyomoModel, pyomo_unit
 from formulations.compilers.tape import Weights
-from formulations.flat.formula import Formula, names_in
+from formulations.flat.formula import ZERO, Formula, names_in
 from formulations.flat.names import join
 from formulations.flat.scales import quantity_size
 from formulations.flat.structure import structure
@@ -128,6 +128,8 @@ class Exported(PyomoModel):
     def _constrain(self, constraint: Constraint) -> Any:
         if constraint.unless:
             constraint = replace(constraint, name=self._homes[constraint.name])
+            if constraint.sense == "==":  # Pyomo's hull fails on a right side that has a unit.
+                constraint = replace(constraint, left=constraint.slack, right=ZERO)
         return super()._constrain(constraint)
 
     def _port(self, name: str, members: Mapping[str, Formula]) -> None:

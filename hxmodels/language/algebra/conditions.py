@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import reduce
 from numbers import Real
@@ -22,6 +23,22 @@ class Condition:
 
     __array_ufunc__ = None
     __hash__ = object.__hash__
+    is_unused = False
+    """The user has written it, and has done nothing with it yet."""
+
+    def written(self) -> Condition:
+        vars(self)["is_unused"] = True
+        return self
+
+    def use(self) -> None:
+        vars(self).pop("is_unused", None)
+
+    def __del__(self) -> None:
+        """If it is lost unused, as by `c[i] = ...` twice, a quantity keeps it for the report."""
+        if self.is_unused:
+            with suppress(Exception):  # Python may be shutting down.
+                ways = self.alternatives
+                vars(ways[0][0].sides.quantities[0])["_lost"] = Either(ways)
 
     @property
     def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
@@ -30,13 +47,14 @@ class Condition:
     def __or__(self, other: Any) -> Condition:
         if hasattr(type(other), "labels"):
             return NotImplemented  # A family applies it to each of its members.
-        return Either(self.alternatives + as_condition(other).alternatives)
+        return Either(self.alternatives + as_condition(other).alternatives).written()
 
     def __and__(self, other: Any) -> Condition:
         if hasattr(type(other), "labels"):
             return NotImplemented
         others = as_condition(other).alternatives
-        return Either(tuple(ours + theirs for ours in self.alternatives for theirs in others))
+        ways = tuple(ours + theirs for ours in self.alternatives for theirs in others)
+        return Either(ways).written()
 
     def __ror__(self, other: Any) -> Condition:
         return as_condition(other) | self
@@ -62,11 +80,13 @@ class Condition:
         return (self & other) | (~self & ~other)
 
     def __ne__(self, other: Any) -> Any:
-        if self.__eq__(other) is NotImplemented:
+        if (same := self.__eq__(other)) is NotImplemented:
             return NotImplemented
+        same.use()
         return self == (not other) if isinstance(other, bool) else (self & ~other) | (~self & other)
 
     def _as_number(self, *_: Any) -> NoReturn:
+        self.use()
         raise InputError(
             f"'{excerpt(repr(self))}' is a constraint, and not a number. For one that is 1 where "
             "it holds, declare y = binary(), with the limit y == (...). For ~y write 1 - y."
@@ -76,6 +96,7 @@ class Condition:
     __add__ = __radd__ = __sub__ = __rsub__ = __mul__ = __rmul__ = _as_number
 
     def __bool__(self) -> bool:
+        self.use()
         raise InputError(
             f"'{excerpt(repr(self))}' is a constraint, which is not true or false while the model "
             "is built, so 'if', 'and', 'or', 'not' and 'in' cannot test it. Join constraints as "
@@ -107,6 +128,7 @@ class Relation(Condition):
 
     @property
     def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
+        self.use()
         return ((self,),)
 
     def __repr__(self) -> str:
@@ -127,6 +149,7 @@ class Either(Condition):
 
     @property
     def alternatives(self) -> tuple[tuple[Relation, ...], ...]:
+        self.use()
         if self.ticket:
             self.ticket.claimed = True
         return self._alternatives

@@ -266,7 +266,7 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
                 if not math.isclose(value, side.value):
                     terms[this] = constant(value, target.interval)
         sides = Pattern(*terms)
-    return Relation(sides, sense, sides.fact("compared", check_comparable))
+    return Relation(sides, sense, sides.fact("compared", check_comparable)).written()
 
 
 def _as_row(side: Operand, sense: str, other: Operand) -> Operand:

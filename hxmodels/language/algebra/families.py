@@ -7,6 +7,7 @@ import math
 import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextvars import ContextVar
+from copy import copy, deepcopy
 from functools import reduce, wraps
 from itertools import product
 from numbers import Integral
@@ -133,6 +134,17 @@ class Family:
     def __reversed__(self) -> Iterator[Any]:
         return reversed(self._members.values())
 
+    def __copy__(self) -> Family:
+        """With members of its own, as the copy of a model has."""
+        return Family({key: copy(member) for key, member in self._members.items()})
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Family:
+        if not memo:
+            return copy(self)
+        twin = memo[id(self)] = Family()
+        vars(twin).update(deepcopy(vars(self), memo))
+        return twin
+
     def __len__(self) -> int:
         return len(self._members)
 
@@ -148,6 +160,8 @@ class Family:
         key = flattened(label)
         if any(hasattr(type(part), "_as_condition") for part in key):
             raise InputError("A quantity cannot be a label. To choose by it, use a choice's table.")
+        if any(isinstance(part, list | np.ndarray) for part in key):
+            raise InputError("A list cannot be a label. Take several members with each.")
         if not any(isinstance(part, slice) for part in key) and key in self._members:
             return self._members[key]
         places = [self._places(axis, part) for axis, part in enumerate(key)]

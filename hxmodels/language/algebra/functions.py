@@ -14,7 +14,14 @@ import sympy
 
 from hxmodels.errors import InputError
 from hxmodels.language.algebra.dimensions import Leaf, constant, unit_of
-from hxmodels.language.algebra.expression import Compound, Expression, Operand, term, tree
+from hxmodels.language.algebra.expression import (
+    Compound,
+    Expression,
+    Operand,
+    pattern_of,
+    term,
+    tree,
+)
 from hxmodels.language.algebra.families import UFUNCS, elementwise, for_each_member, is_many
 from hxmodels.language.algebra.primitives import (
     ELEMENTARY,
@@ -26,7 +33,7 @@ from hxmodels.language.algebra.primitives import (
     XCoth,
 )
 from hxmodels.language.algebra.terms import Term
-from hxmodels.language.units import coherent, infinity_in, parse_unit, read_amount
+from hxmodels.language.units import coherent, infinity_in, parse_unit, read_amount, unit_for
 
 pi = np.pi
 
@@ -74,6 +81,10 @@ def number_in(value: Operand, unit: str) -> Any:
     """The bare number that `value` is in `unit`: the argument of a fit made in that unit."""
     parsed = parse_unit(unit)
     shifted: Expression = Compound(term(value))
+    if parsed.level and (own := pattern_of(value).unit).level:
+        parsed = unit_for(parsed, own, "The argument of number_in")
+        if not parsed.offset:
+            return shifted / f"{parsed.factor!r} K"
     if parsed.offset:
         shifted -= f"{parsed.offset!r} Pa" if parsed.datum else f"0 {unit}"
         return shifted / f"{parsed.factor!r} {coherent(parsed.dimension).text}"

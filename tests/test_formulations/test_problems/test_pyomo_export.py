@@ -159,3 +159,19 @@ def test_a_black_box_comes_back():
     m = model(x=hx.var("1 mm", "90 mm"))
     result = hx.solve(hx.from_pyomo(hx.Problem(minimize=bowl(m.x)).to_pyomo()))
     assert (result["x"], result.objective) == pytest.approx((0.03, 2000))
+
+
+def test_a_large_family_is_exported():
+    m = model(x=hx.var(0, 500))
+    m.floor = hx.each(400, lambda i: m.x >= i)
+    assert len(hx.Problem(minimize=m.x).to_pyomo().floor) == 400
+
+
+def test_the_hull_takes_an_equality_with_a_unit():
+    pytest.importorskip("highspy")
+    m = model(T=hx.var("300 K", "600 K"))
+    block = hx.Problem(minimize=m.T, subject_to=(m.T == "310 K") | (m.T >= "500 K")).to_pyomo()
+    assert hx.solve(hx.from_pyomo(block)).objective == pytest.approx(310)
+    pyo.TransformationFactory("gdp.hull").apply_to(block)
+    pyo.assert_optimal_termination(pyo.SolverFactory("highs").solve(block))
+    assert pyo.value(block.T) == pytest.approx(310)

@@ -227,3 +227,30 @@ def test_whole_division_has_pythons_value():
     m = model(x=hx.param(-7.5))
     m.parts = [m.x // 2, m.x % 2, 9 // m.x]
     assert hx.rate(hx.Problem(m))["parts"] == pytest.approx([-7.5 // 2, -7.5 % 2, 9 // -7.5])
+
+
+def test_a_comparison_that_is_overwritten_or_private_is_reported():
+    m = model(x=hx.var(0, 10), y=hx.var(0, 10), c={})
+    for least in (4, 2):
+        m.c["floor"] = m.x >= least
+    m._hidden, m._part = [m.y >= 5], m.y >= 1
+    result = hx.solve(hx.Problem(minimize=m.x + m.y, subject_to=m._part))
+    assert result.objective == pytest.approx(3) and len(result.warnings) == 2
+    assert all(words in " ".join(result.warnings) for words in ("x >= 4", "_hidden begins"))
+
+
+@pytest.mark.parametrize("twin", [copy.copy, copy.deepcopy])
+def test_a_copy_of_a_family_has_members_of_its_own(twin):
+    m = model(x=hx.each(2, lambda i: hx.var(i, 10)))
+    m.parts = hx.each(2, lambda i: model(z=hx.var(i, 10)))
+    m.y, m.more = twin(m.x), twin(m.parts)
+    goal = sum(m.x) - sum(m.y) + sum(m.parts.z) - sum(m.more.z)
+    assert hx.solve(hx.Problem(minimize=goal)).objective == pytest.approx(-38)
+
+
+def test_the_number_of_a_difference_is_not_shifted():
+    m = model(T=hx.param("70 degC"), t=hx.param("20 degC"))
+    m.n = [hx.number_in(m.T - m.t, "degC"), hx.number_in(m.T - m.t, "degF"), hx.number_in(m.T, "F")]
+    assert hx.rate(hx.Problem(m))["n"] == pytest.approx([50, 90, 158])
+    with pytest.raises(hx.InputError, match="unit of differences"):
+        hx.number_in(m.T, "delta_degC")
