@@ -1,6 +1,9 @@
 """The errors that users see. Importing this module loads no library."""
 
-from collections.abc import Iterable
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import SequenceMatcher, get_close_matches
 from numbers import Integral
 from typing import Any
@@ -57,3 +60,24 @@ def check_count(name: str, count: Any, least: int = 1) -> int:
     if not isinstance(count, Integral) or int(count) < least:
         raise InputError(f"{name} is {count!r}, but it must be a whole number from {least} up.")
     return int(count)
+
+
+_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
+
+
+def caution(text: str) -> None:
+    """Warn of how an input was read: in the result, if one is being prepared, or else at once."""
+    if (heard := _heard.get()) is None:
+        warnings.warn(text, stacklevel=3)
+    else:
+        heard.append(text)
+
+
+@contextmanager
+def cautions() -> Iterator[list[str]]:
+    """Collects the cautions that are given meanwhile."""
+    token = _heard.set(heard := list[str]())
+    try:
+        yield heard
+    finally:
+        _heard.reset(token)

@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any
 
 import cases
-from formulations.problems.problem import Problem, with_source
+from formulations.problems.problem import Problem, system_of, with_source, with_system
 from formulations.problems.pyomo_import.entry import from_pyomo
-from hxmodels.errors import InputError, listing
+from hxmodels.errors import InputError, cautions, listing
+from hxopt._files.text import printable
 
 
 def case(source: str | os.PathLike[str]) -> Problem:
@@ -22,6 +23,14 @@ def case(source: str | os.PathLike[str]) -> Problem:
     That may be a Pyomo model, and the file's only `ConcreteModel` needs no such name.
     A saved `.json` result gives the problem that it came from, with the changes made to it.
     """
+    with cautions() as heard:
+        problem = _found(source)
+    system = system_of(problem)
+    notes = tuple(dict.fromkeys([*system.notes, *heard]))
+    return with_system(problem, system.relabelled(notes=notes)) if heard else problem
+
+
+def _found(source: str | os.PathLike[str]) -> Problem:
     path = Path(source)
     if str(source) in cases.CASES or not (path.suffix or os.path.isfile(path)):
         return cases.build(str(source))
@@ -32,13 +41,15 @@ def case(source: str | os.PathLike[str]) -> Problem:
         from hxopt._files.case_file import read_case
         from hxopt._files.toml import read_text
 
-        return read_case(read_text(path), str(path), path.stem)
+        return read_case(read_text(path), str(path), printable(path.stem))
     if ending == ".json":
         return _replay(path)
     if ending != ".py":
         raise InputError(f"{path} is not a case. A case file ends in .toml or .py.")
     problem = _problem_in(run(path), path)
-    return with_source(problem.modify(name=problem.name or path.stem), path.name)
+    return with_source(
+        problem.modify(name=problem.name or printable(path.stem)), printable(path.name)
+    )
 
 
 def _replay(path: Path) -> Problem:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+import errno
 import io
+import os
 import sys
+import warnings
 
 import click
 
@@ -11,6 +14,7 @@ from hxmodels.errors import InputError
 from hxopt._cli import inspecting, solving, studies
 from hxopt._cli.options import units_option
 from hxopt._version import __version__
+from solvers.display.progress import tell
 
 
 class _Group(click.Group):
@@ -18,10 +22,10 @@ class _Group(click.Group):
         try:
             return super().invoke(ctx)
         except InputError as error:
-            click.echo(f"Error: {error}", err=True)
+            tell(f"Error: {error}")
             ctx.exit(2)
         except ConnectionAbortedError as error:  # A study's scheduler is gone.
-            click.echo(f"Error: {error}", err=True)
+            tell(f"Error: {error}")
             ctx.exit(1)
 
     def list_commands(self, ctx: click.Context) -> list[str]:
@@ -55,6 +59,20 @@ for _command in (
 
 
 def main() -> None:
+    if (
+        sys.getfilesystemencoding() == "ascii"
+        and "utf8" not in sys._xoptions
+        and not "".join(sys.argv).isascii()
+    ):
+        # In the C locale, names and units beyond ASCII arrive as bytes that no file can hold.
+        os.execv(sys.executable, [sys.executable, "-X", "utf8", *sys.orig_argv[1:]])
+    warnings.formatwarning = lambda message, *_, **__: f"Warning: {message}\n"
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")  # A legacy console lacks some of the symbols.
-    command(prog_name="hxopt")
+    try:
+        command(prog_name="hxopt")
+    except OSError as error:  # The help, on a full disk.
+        if error.errno != errno.ENOSPC:
+            raise
+        tell(f"Error: {error.strerror}.")
+        os._exit(2)

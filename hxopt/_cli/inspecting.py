@@ -9,7 +9,8 @@ import click
 
 from cases import CASES
 from hxmodels.errors import InputError
-from hxopt._cli.options import Output, gives, json_option, takes_case
+from hxopt._cli.options import gives, json_option, takes_case
+from hxopt._cli.output import Output, say
 from solvers.files import check_target, to_json, write_text
 
 if TYPE_CHECKING:
@@ -22,10 +23,10 @@ def cases(as_json: bool) -> None:
     """List the built-in cases."""
     if as_json:
         listed = [{"name": name, "description": about} for name, (_, about) in CASES.items()]
-        click.echo(to_json({"format": 1, "cases": listed}))
+        say(to_json({"format": 1, "cases": listed}))
         return
     for name, (_, about) in CASES.items():
-        click.echo(f"{name:{max(map(len, CASES))}}  {about}")
+        say(f"{name:{max(map(len, CASES))}}  {about}")
 
 
 @click.command()
@@ -37,7 +38,7 @@ def new(file: str) -> None:
         raise InputError(f"{target} exists already. Choose another name.")
     starter = files("hxopt") / "_starters" / f"case{target.suffix.lower()}.txt"
     write_text(target, starter.read_text(encoding="utf-8"))
-    click.echo(f"Wrote {target}. Next: hxopt solve {target}")
+    say(f"Wrote {target}. Next: hxopt solve {target}")
 
 
 @click.command()
@@ -51,9 +52,9 @@ def show(problem: Problem, latex: bool, as_json: bool) -> None:
 
     if as_json:
         typeset = {"latex": problem.to_latex()} if latex else {}
-        click.echo(to_json({"format": 1, **as_data(system_of(problem)), **typeset}))
+        say(to_json({"format": 1, **as_data(system_of(problem)), **typeset}))
     else:
-        click.echo(problem.to_latex() if latex else str(problem))
+        say(problem.to_latex() if latex else str(problem))
 
 
 @click.command()

@@ -5,7 +5,6 @@ from __future__ import annotations
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
-from dataclasses import dataclass
 from functools import reduce, wraps
 from typing import TYPE_CHECKING, Any
 
@@ -13,10 +12,10 @@ import click
 from click.core import ParameterSource
 
 from hxmodels.errors import InputError, excerpt
+from hxopt._cli.inputs import noting_reads
+from hxopt._cli.output import Output
 from hxopt._cli.own_solvers import typed_solver
-from hxopt._report import ENDINGS as REPORT_ENDINGS
-from hxopt._report import report
-from solvers.files import PLOT_ENDINGS, check_target
+from solvers.display.progress import tell
 
 if TYPE_CHECKING:
     from formulations.problems.problem import Problem
@@ -73,7 +72,9 @@ def _changed(case: str, values: Any, bounds: Any, subject_to: Any, drop: Any) ->
     from hxopt._loading import case as load
 
     ranges = (assignment(text, "--bounds", "L=1 m..8 m") for text in bounds)
-    return load(case).modify(
+    with noting_reads():
+        problem = load(case)
+    return problem.modify(
         vary={name: interval(text) for name, text in ranges},
         set=dict(assignment(text, "--set", "d_o=40 mm") for text in values),
         subject_to=list(subject_to),
@@ -145,66 +146,7 @@ def note_unused_design(problem: Problem) -> None:
     free = [node.name for node in system.variables if node.name in saved]
     if flags := [f'--set "{system.names.short(name)}={saved[name]}"' for name in free]:
         note = f"Note: this takes the default design. For the saved one, add: {' '.join(flags)}"
-        click.echo(note, err=True)
-
-
-@dataclass
-class Output:
-    """Where a result goes. The files are checked before any work is done."""
-
-    as_json: bool = False
-    out: str | None = None
-    plot: str | None = None
-    report: str | None = None
-
-    def __post_init__(self) -> None:
-        from hxopt._saving import ENDINGS
-
-        if self.out:
-            check_target(self.out, ENDINGS)
-        if self.plot:
-            check_target(self.plot, PLOT_ENDINGS)
-        if self.report:
-            check_target(self.report, REPORT_ENDINGS)
-
-    def deliver(self, result: Any, done: bool = True) -> None:
-        """Print the result, write its files, and exit with 1 unless it is `done`."""
-        from hxopt._saving import json_pieces, save
-
-        for piece in json_pieces(result) if self.as_json else [str(result)]:
-            click.echo(piece, nl=False)
-        click.echo()
-        if self.out:
-            save(result, self.out)
-        if self.plot and done:
-            _plot(result, self.plot)
-        if self.report:
-            report(result, self.report)
-        _check_scheduler(result)
-        if not done:
-            raise SystemExit(1)
-
-
-def _check_scheduler(result: Any) -> None:
-    """A study that lost its scheduler has failed, whatever runs it has to show."""
-    if click.get_current_context().params.get("scheduler"):
-        from solvers.studies.workers import SCHEDULER_LOST
-
-        for warning in result.warnings:
-            if warning.startswith(SCHEDULER_LOST):
-                raise ConnectionAbortedError(warning)
-
-
-def _plot(result: Any, path: str) -> None:
-    """One design is drawn as its flowsheet or its tubes, if it has either."""
-    from hxopt._drawings import draw, kinds_for
-    from solvers.results.result import Result
-
-    kinds = kinds_for(result) if isinstance(result, Result) else []
-    if kinds:
-        draw(result, "flowsheet" if "flowsheet" in kinds else kinds[0], path)
-    else:
-        result.plot(path)
+        tell(note)
 
 
 def _use_units(context: click.Context, _: click.Parameter, system: str | None) -> None:

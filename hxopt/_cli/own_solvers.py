@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
+from hxopt._cli.inputs import noting_reads
 
 
 def typed_solver(text: str) -> Any:
@@ -20,7 +21,8 @@ def typed_solver(text: str) -> Any:
 
     if not Path(file).is_file():
         raise InputError(f"There is no file {file}.")
-    found = run(Path(file))
+    with noting_reads():
+        found = run(Path(file))
     if name not in found:
         raise unknown_name(f"solver in {file}", name, [k for k in found if not k.startswith("_")])
     return guest_of(found[name], name)

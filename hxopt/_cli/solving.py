@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hxopt._cli import options as shared
-from hxopt._cli.options import Output
+from hxopt._cli.output import Output
 
 if TYPE_CHECKING:
     from formulations.problems.problem import Problem

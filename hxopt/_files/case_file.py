@@ -7,7 +7,7 @@ from dataclasses import replace
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, Literal, TypeVar
 
-from pydantic import Field
+from pydantic import Field, field_validator
 
 import cases
 from formulations.flat import formula as f
@@ -79,6 +79,11 @@ class CaseFile(Schema):
 class Objective(Schema):
     sense: Literal["minimize", "maximize"]
 
+    @field_validator("sense", mode="before")
+    @classmethod
+    def _spelt(cls, word: Any) -> Any:
+        return word.lower().replace("mise", "mize") if isinstance(word, str) else word
+
 
 def read_case(text: str, source: str, name: str) -> Problem:
     file = toml.check(CaseFile, toml.parse(text, source), source, FORMAT)
@@ -89,7 +94,10 @@ def _dotted(table: dict[str, Any], own: set[str], prefix: str = "") -> Iterator[
     """A table's entries, with TOML's `shell.T_in = ...` as one dotted name."""
     for key, value in table.items():
         is_path = (
-            isinstance(value, dict) and value and own.isdisjoint(value) and prefix.count(".") < 20
+            isinstance(value, dict)
+            and value
+            and own.isdisjoint(map(str.lower, value))
+            and prefix.count(".") < 20
         )
         if is_path and (
             own & {"value", "formula", "sense"} or all(isinstance(v, dict) for v in value.values())
@@ -106,7 +114,7 @@ class _Reader:
         self._file, self._source, self._own = file, source, Model()
         self._sections: dict[str, str] = {}
         with toml.at(source, "base"):
-            self.problem = Problem() if file.base is None else cases.build(file.base)
+            self.problem = Problem() if file.base is None else cases.build(file.base.lower())
         self._add_models()
         self._library = self.problem
         parameters = self._entries("parameters", Parameter, "value")

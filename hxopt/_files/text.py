@@ -18,6 +18,12 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp850", "mac_roman")
 
 
+def printable(name: str) -> str:
+    """A file's name as text that any file can hold, though the system could not decode it."""
+    data = name.encode("utf-8", "surrogateescape")
+    return next(decodings(data, Path(name))) if data else name
+
+
 def read_bytes(path: Path, most_megabytes: int) -> bytes:
     """The file's contents. One that is too large is refused before it is read."""
     limit = most_megabytes * 10**6

@@ -11,10 +11,15 @@ from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
-from hxmodels.errors import InputError, excerpt, suggestion
-from hxopt._files.text import decodings, read_bytes
+from hxmodels.errors import InputError, caution, excerpt, suggestion
+from hxopt._files.text import decodings, printable, read_bytes
 
 _MOST_MEGABYTES = 1
+_STRING = re.compile(
+    r""" "{3}[\s\S]*?"{3} | '{3}[\s\S]*?'{3} | '[^'\n]*' | \#.* | "((?:[^"\\\n]|\\.)*)" """, re.X
+)
+_ESCAPED = re.compile(r'(?:[^\\]|\\[btnfr"\\]|\\u[0-9a-fA-F]{4}|\\U[0-9a-fA-F]{8})*')
+_SERVER = re.compile(r"\\\\[\w.-]+\\\w")
 S = TypeVar("S", bound="Schema")
 
 
@@ -37,13 +42,28 @@ def at(source: object, *keys: object) -> Iterator[None]:
 
 
 def read_text(path: Path) -> str:
-    text = next(decodings(read_bytes(path, _MOST_MEGABYTES), path))
-    return re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+    text, *others = decodings(read_bytes(path, _MOST_MEGABYTES), path)
+    text = re.sub("\r\n?", "\n", text).replace("\xa0", " ")
+    if others and (odd := re.search(r"(?m)^[^#\n]*?(\w*[^\0-~°º²³µ·¼½¾]\w*)", text)):
+        line = text.count("\n", 0, odd.end()) + 1
+        caution(
+            f"{printable(str(path))} is not in UTF-8, and was read as Windows-1252. If "
+            f"'{excerpt(odd[1])}' on line {line} is garbled, save the file in UTF-8."
+        )
+    return text
+
+
+def _as_typed(string: re.Match[str]) -> str:
+    """A historian's tag or a path keeps its backslashes, where they cannot be TOML's escapes."""
+    inside = string[1]
+    if inside is None or (_ESCAPED.fullmatch(inside) and not _SERVER.match(inside)):
+        return string[0]
+    return '"' + inside.replace("\\", "\\\\") + '"'
 
 
 def parse(text: str, source: object) -> dict[str, Any]:
     try:
-        return tomllib.loads(text)
+        return tomllib.loads(_STRING.sub(_as_typed, text))
     except RecursionError:
         raise InputError(f"{source}: its lists or tables are nested too deep.") from None
     except ValueError as error:
@@ -68,6 +88,7 @@ def check(
 
     `within` are the keys that lead to the data. If its own key is `implied`, messages leave it out.
     """
+    data = _folded(schema, data, [], source)
     given = data.get("format", version)
     if version and (given != version or isinstance(given, bool)):
         raise InputError(
@@ -96,6 +117,30 @@ def check(
     raise InputError(f"{source}, {'.'.join([*within, *([] if implied else keys)])}: {cause}")
 
 
+def _folded(
+    schema: type[BaseModel], data: Mapping[str, Any], keys: list[str], source: object
+) -> dict[str, Any]:
+    """With the schema's own keys in its letter case. Users' names keep theirs."""
+    found: dict[str, Any] = {}
+    for written, value in data.items():
+        key = next((k for k in schema.model_fields if k == str(written).lower()), written)
+        if key in found:
+            raise InputError(f"{source}, {'.'.join([*keys, key])}: it is given twice.")
+        field = schema.model_fields.get(key)
+        inner = field and next(_schemas(field.annotation), None)
+        if inner and isinstance(value, Mapping):
+            value = _folded(inner, value, [*keys, key], source)
+        found[key] = value
+    return found
+
+
+def _schemas(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from _schemas(part)
+
+
 def _own_keys(data: Any, place: tuple[Any, ...]) -> list[str]:
     """The steps of a fault's place that are keys of the file, and not names of types."""
     keys = []
@@ -107,13 +152,7 @@ def _own_keys(data: Any, place: tuple[Any, ...]) -> list[str]:
 
 
 def _fields(schema: type[BaseModel], keys: list[str]) -> list[str]:
-    def schemas(annotation: Any) -> Iterator[type[BaseModel]]:
-        if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-            yield annotation
-        for part in get_args(annotation):
-            yield from schemas(part)
-
     for key in keys:
         if key in schema.model_fields:
-            schema = next(schemas(schema.model_fields[key].annotation), schema)
+            schema = next(_schemas(schema.model_fields[key].annotation), schema)
     return list(schema.model_fields)

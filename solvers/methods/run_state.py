@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, TextIO
 
@@ -67,7 +67,8 @@ class Run:
     def say(self, text: str) -> None:
         """Add a line to the log."""
         if self.log:
-            print(text, file=self.log, flush=True)
+            with suppress(BrokenPipeError):
+                print(text, file=self.log, flush=True)
 
     def affords(self, count: int, share: float) -> int:
         """How many of these evaluations fit in a share of what is left of the budget."""

@@ -1,7 +1,7 @@
 """Units at the edge of the language. One reader serves Python, commands, TOML and tables."""
 
+from hxmodels.errors import cautions
 from hxmodels.language.units.amounts import (
-    cautions,
     declared_unit,
     infinity_in,
     open_ends,

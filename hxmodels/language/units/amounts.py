@@ -4,17 +4,13 @@ from __future__ import annotations
 
 import math
 import re
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from contextvars import ContextVar
 from dataclasses import replace
 from numbers import Real
 from typing import Any
 
 import pint
 
-from hxmodels.errors import InputError, excerpt
+from hxmodels.errors import InputError, caution, excerpt
 from hxmodels.language.units.numerals import split_number
 from hxmodels.language.units.pressures import pressure_unit
 from hxmodels.language.units.reading import parse_unit
@@ -22,18 +18,6 @@ from hxmodels.language.units.unit import TEMPERATURE, Dimension, Unit, describe
 
 # From here up, a value declared in kelvins is taken for a temperature and not for a difference.
 _SURELY_ABSOLUTE = 270.0
-
-_heard: ContextVar[list[str] | None] = ContextVar("heard", default=None)
-
-
-@contextmanager
-def cautions() -> Iterator[list[str]]:
-    """Collects the warnings on the units that are read meanwhile, in place of issuing them."""
-    token = _heard.set(heard := list[str]())
-    try:
-        yield heard
-    finally:
-        _heard.reset(token)
 
 
 def split_amount(amount: object, expected: Dimension | None = None) -> tuple[float, Unit]:
@@ -50,10 +34,8 @@ def split_amount(amount: object, expected: Dimension | None = None) -> tuple[flo
     if not math.isfinite(number):
         raise InputError(f"{excerpt(str(amount))} is not a finite number.")
     unit = parse_unit(text, expected)
-    if unit.caution and (heard := _heard.get()) is not None:
-        heard.append(unit.caution)
-    elif unit.caution:
-        warnings.warn(unit.caution, stacklevel=2)
+    if unit.caution:
+        caution(unit.caution)
     return number, unit
 
 

@@ -71,9 +71,11 @@ _LOOSELY = {"kg": "kgf", "lb": "lbf", "lbs": "lbf", "ton": "TR", "tons": "TR"}
 _RUN_TOGETHER = re.compile(
     r"(?i)(kmol|mol|btu|m?pa|kg|lb|hr|ft|cm|[mghsnw])(hr|ft|m)?(°[cf]|deg[cf]|kg|lb|hr|ft|[mkcfshw])"
 )
-_MISLEADING = {"F", "C", "R", "M", "MM", "G", "cp", "cps", "cs", "mil", "mils", "Gal", "mK", "hm"}
-_MISLEADING |= {"Pas", "mPas", "Ns", "Nm", "ms", "cmH", "mps", "fps", "nl", "Nl", "pct", "mo", "cf"}
-"""To pint, F is the farad, cp the cup, Pas the plural of Pa, and mK a thousandth of a kelvin."""
+_MISLEADING = re.compile(
+    "F|C|c|R|M|MM|G|k|kn|pa|cp|cps|cs|cf|cfm|TR|[rR]t|[mM]ils?|Gals?|Mins?|YR|centigrade|mK|hm|Pas"
+    "|mPas|Ns|Nm|ms|mps|fps|[nN]l|[pP]ct|mo"
+)
+"""To pint, F is the farad, cp the cup, cfm the centifermi, and Pas the plural of Pa."""
 
 _COLUMN = r"[ .]*(?:of )?(?:h2o|w\.?[cg]\.?|water(?: column| gauge)?|ws|aq|ce)"
 PHRASES = {
@@ -105,7 +107,7 @@ PHRASES = {
 
 def is_misleading(word: str) -> bool:
     unit = pint_unit(word)
-    return word in _MISLEADING or bool(unit and unit.dimension[BASE_UNITS.index("A")])
+    return bool(_MISLEADING.fullmatch(word)) or bool(unit and unit.dimension[BASE_UNITS.index("A")])
 
 
 @lru_cache(maxsize=4096)
@@ -127,7 +129,7 @@ def _whole(word: str) -> Iterator[Meaning]:
     if not is_exact or is_misleading(word):
         if lower in _SAME:
             yield Meaning(1, _SAME[lower])
-        elif lower in _CASELESS:
-            yield Meaning(1, ((_CASELESS[lower], 1),))
+        elif lower in _CASELESS:  # But lbF is more likely two units than lbf.
+            yield Meaning(3 if re.search("[a-z]F$", word) else 1, ((_CASELESS[lower], 1),))
     if lower in _LOOSELY:
         yield Meaning(IF_EXPECTED, ((_LOOSELY[lower], 1),))
