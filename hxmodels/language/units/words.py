@@ -72,7 +72,7 @@ _RUN_TOGETHER = re.compile(
     r"(?i)(kmol|mol|btu|m?pa|kg|lb|hr|ft|cm|[mghsnw])(hr|ft|m)?(°[cf]|deg[cf]|kg|lb|hr|ft|[mkcfshw])"
 )
 _MISLEADING = re.compile(
-    "F|C|c|R|M|MM|G|k|kn|pa|cp|cps|cs|cf|cfm|TR|[rR]t|[mM]ils?|Gals?|Mins?|YR|centigrade|mK|hm|Pas"
+    "F|C|c|R|M|MM|G|k|kn|pa|cp|cps|cs|cu|cf|cfm|TR|[rR]t|[mM]ils?|Gals?|Mins?|YR|centigrade|mK|hm|Pas"
     "|mPas|Ns|Nm|ms|mps|fps|[nN]l|[pP]ct|mo"
 )
 """To pint, F is the farad, cp the cup, cfm the centifermi, and Pas the plural of Pa."""

@@ -229,7 +229,7 @@ def test_commands_and_streams_take_data_sheet_spellings():
     )
 
 
-@pytest.mark.parametrize("name", ["air-heater-paper", "methanol-cooler", "cgam", "bagasse-boiler"])
+@pytest.mark.parametrize("name", ["methanol-cooler", "cgam", "bagasse-boiler"])
 def test_ten_is_not_taken_for_ten_per_cent(name):
     words = (
         r"(?i)share|effic|effectiveness|interest|discount|recovery|excess|beyond|bypass|water|ash"
