@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import cases
 from cases.published import Figure
-from hxmodels.language.units import figure, split_amount
+from hxmodels.language.units import figure, parse_unit, split_amount, unit_for
+from hxmodels.language.units.systems import is_converting
 from hxmodels.tables import Table, Tabulated, prose
-from solvers.findings import FORMAT
+from solvers.findings import FORMAT, meaning_of, own_unit, shown_unit
 from solvers.optimise import solve
 from solvers.results.result import Result
 from solvers.verdict.rating import rate
@@ -23,6 +24,13 @@ _AGREES = 0.002
 class Validation(Tabulated):
     rows: list[dict[str, Any]]
     notes: dict[str, list[str]]
+    _results: dict[tuple[str, str], Result] = field(default_factory=dict)
+    """By case and design."""
+
+    def _shown(self) -> list[dict[str, Any]]:
+        if not is_converting():
+            return self.rows
+        return [_converted(row, self._results[row["case"], row["design"]]) for row in self.rows]
 
     def to_dict(self) -> dict[str, Any]:
         return {"format": FORMAT, "figures": self.rows, "notes": self.notes}
@@ -30,7 +38,7 @@ class Validation(Tabulated):
     def table(self) -> Any:
         import pandas as pd
 
-        return pd.DataFrame(self.rows)
+        return pd.DataFrame(self._shown())
 
     def _tables(self) -> list[Table]:
         tables = []
@@ -44,7 +52,7 @@ class Validation(Tabulated):
                     f"{round(100 * row['deviation'], 2) + 0.0:+.2f} %",
                     row["cause"],
                 ]
-                for row in self.rows
+                for row in self._shown()
                 if row["case"] == name
             ]
             header = ["Design", "Quantity", "Published", "Ours", "Deviation", "Cause"]
@@ -67,7 +75,7 @@ def validate(names: Iterable[str] = ()) -> Validation:
                 )
             rows.append(_row(item, results[item.case, item.design]))
             notes[item.case] = list(getattr(module, "NOTES", {}).get(item.case, ()))
-    return Validation(rows, notes)
+    return Validation(rows, notes, results)
 
 
 def _row(item: Figure, result: Result) -> dict[str, Any]:
@@ -84,3 +92,12 @@ def _row(item: Figure, result: Result) -> dict[str, Any]:
         "deviation": deviation,
         "cause": item.cause or ("Agrees" if abs(deviation) <= _AGREES else "Not explained"),
     }
+
+
+def _converted(row: dict[str, Any], result: Result) -> dict[str, Any]:
+    """In the system that has been chosen. The deviation stays that of the published figure."""
+    name = result._name(row["quantity"])
+    own, unit = own_unit(result, name), shown_unit(result, name)
+    given = unit_for(parse_unit(row["unit"], own.dimension), own, name, meaning_of(result, name))
+    figures = {key: unit.from_si(given.to_si(row[key])) for key in ("published", "ours")}
+    return {**row, **figures, "unit": unit.label}

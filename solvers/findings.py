@@ -16,6 +16,7 @@ from formulations.problems.arguments import members_of
 from formulations.problems.problem import Key, Problem, full_name, system_of
 from hxmodels.errors import InputError
 from hxmodels.language.units import Unit, parse_unit, unit_for
+from hxmodels.language.units.systems import for_people, is_converting, stored_unit
 
 FORMAT = 1
 Status = Literal["globally_optimal", "locally_optimal", "feasible", "infeasible", "failed"]
@@ -144,14 +145,14 @@ class Findings:
         if (values := self._each(key, lambda member: self.value(member, unit))) is not None:
             return values
         name = self._name(key)
-        own = shown_unit(self, name)
+        own = own_unit(self, name)
         wanted = parse_unit(unit, own.dimension)
         if own.dimension != wanted.dimension:
             raise InputError(
                 f"{name} is in '{self.units[name]}', which is not of the kind of '{unit}'."
             )
-        meaning = system_of(self.problem).nodes[name].meaning if self.problem else ""
-        return float(unit_for(wanted, own, name, meaning).from_si(own.reported.to_si(self[name])))
+        wanted = unit_for(wanted, own, name, meaning_of(self, name))
+        return float(wanted.from_si(own.reported.to_si(self[name])))
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, in the layout of `--json`."""
@@ -214,9 +215,23 @@ def signed(result: Findings) -> Array:
     return signs(result) * np.array(list(result.objectives.values()), float)
 
 
-def shown_unit(result: Findings, key: str) -> Unit:
+def meaning_of(result: Findings, name: str) -> str:
+    return "" if result.problem is None else system_of(result.problem).nodes[name].meaning
+
+
+def own_unit(result: Findings, key: str) -> Unit:
     """The unit that a quantity was declared in, or else the one that the result has it in."""
     name = result._name(key)
     if result.problem is None:
         return parse_unit(result.units[name])
     return system_of(result.problem).nodes[name].unit
+
+
+def shown_unit(result: Findings, key: str) -> Unit:
+    """The unit in which people read a quantity: its own, unless a system has been chosen."""
+    if not is_converting():
+        return own_unit(result, key)
+    name = result._name(key)
+    if result.problem is None:
+        return for_people(stored_unit(result.units[name], name, result.values[name]), name)
+    return for_people(own_unit(result, name), name, meaning_of(result, name))

@@ -9,6 +9,8 @@ import numpy as np
 from matplotlib.patches import FancyArrowPatch
 
 from formulations.flat.names import join
+from hxmodels.language.units import parse_unit
+from hxmodels.language.units.systems import for_people, is_converting
 from solvers.display.plots import COLOURS, literal, new_figure
 from solvers.results.result import Result
 
@@ -49,9 +51,15 @@ def _layout(edges: list[Link]) -> dict[str, Any]:
 
 
 def _state(result: Result, port: str) -> str:
+    def amount(key: str, usual: str) -> tuple[float, str]:
+        unit = for_people(parse_unit(usual), key)
+        return unit.from_si(result[join(port, key)]), unit.label.replace("deg", "°")
+
     if join(port, "W") in result.values:
-        return f"{result.value(join(port, 'W'), 'kW'):,.0f} kW"
-    return f"{result.value(join(port, 'T'), 'degC'):.0f} °C\n{result[join(port, 'm_dot')]:.3g} kg/s"
+        return "{:,.0f} {}".format(*amount("W", "kW"))
+    (T, scale), (flow, unit) = amount("T", "degC"), amount("m_dot", "kg/s")
+    style = ",.0f" if is_converting() and abs(flow) >= 100 else ".3g"
+    return f"{T:.0f} {scale}\n{flow:{style}} {unit}"
 
 
 def paint(result: Result, sheets: dict[str, list[Link]]) -> Any:

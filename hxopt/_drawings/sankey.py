@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 
 from formulations.flat.names import join
+from hxmodels.language.units import parse_unit
+from hxmodels.language.units.systems import for_people
 from solvers.display.plots import COLOURS, literal, new_figure
 from solvers.results.result import Result
 
@@ -41,6 +43,7 @@ def bands(result: Result, exergy: dict[str, Any]) -> tuple[list[Band], list[Band
 def paint(result: Result, analyses: dict[str, Any]) -> Any:
     sides = bands(result, next(iter(analyses.values())))
     total = sum(value for _, value, _ in sides[0])
+    unit = for_people(parse_unit("kW"))
     gap = 0.075 * total
     heights = [total + gap * (len(side) - 1) for side in sides]
     figure, ((panel,),) = new_figure(size=(9, 0.6 + 2.6 * max(heights) / total))
@@ -52,7 +55,8 @@ def paint(result: Result, analyses: dict[str, Any]) -> Any:
             top = inner + (outer - inner) * ease
             x = direction * (0.03 + run)
             panel.fill_between(x, top, top - value, color=_COLOUR[kind], alpha=0.75, linewidth=0.4)
-            text = f"{literal(label)}: {value / 1e3:,.0f} kW, {100 * value / total:.1f} %"
+            amount = f"{unit.from_si(value):,.0f} {unit.label}"
+            text = f"{literal(label)}: {amount}, {100 * value / total:.1f} %"
             panel.text(
                 direction * 1.05,
                 outer - value / 2,

@@ -10,10 +10,13 @@ from matplotlib.patches import Circle, Rectangle
 
 from formulations.compilers.kernel import Kernel
 from formulations.problems.problem import system_of
+from hxmodels.language.units import parse_unit
+from hxmodels.language.units.systems import for_people
 from solvers.display.plots import COLOURS, literal, new_figure
 from solvers.results.result import Result
 
 _MOST_TUBES = 20_000
+_LENGTHS = ("across", "along", "d_o", "D_shell", "width")
 
 
 def _numbers(result: Result, formulas: dict[str, Any]) -> dict[str, float]:
@@ -67,6 +70,9 @@ def paint(result: Result, layouts: dict[str, dict[str, Any]]) -> Any:
     figure, axes = new_figure(1, len(layouts), (5.2, 4.6))
     for panel, (path, formulas) in zip(axes.flat, layouts.items(), strict=True):
         size = _numbers(result, formulas)
+        tube = for_people(parse_unit("mm"), "diameter").show(size["d_o"], 4)
+        unit = for_people(parse_unit("m"), "diameter" if "D_shell" in size else "width")
+        size |= {key: unit.from_si(size[key]) for key in _LENGTHS if key in size}
         count = max(min(round(size["N"]), _MOST_TUBES), 1)
         points = (_in_a_shell if "D_shell" in size else _in_a_duct)(panel, size, count)
         d = np.full(len(points), size["d_o"])
@@ -84,10 +90,14 @@ def paint(result: Result, layouts: dict[str, dict[str, Any]]) -> Any:
         )
         note = "; dashed: baffle cuts" * ("D_shell" in size)
         panel.set_title(
-            literal(f"{path}: {size['N']:.0f} tubes of {1e3 * size['d_o']:.4g} mm{note}"),
+            literal(f"{path}: {size['N']:.0f} tubes of {tube}{note}"),
             fontsize=10,
         )
-        panel.set(aspect="equal", xlabel="across the flow [m]", ylabel="along the flow [m]")
+        panel.set(
+            aspect="equal",
+            xlabel=f"across the flow [{unit.label}]",
+            ylabel=f"along the flow [{unit.label}]",
+        )
         panel.grid(False)
         panel.autoscale_view()
     return figure

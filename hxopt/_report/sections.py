@@ -9,13 +9,16 @@ from typing import Any
 
 from formulations.flat.names import join
 from hxmodels.errors import InputError
-from hxmodels.language.units import figure
+from hxmodels.language.units import figure, parse_unit
+from hxmodels.language.units.systems import for_people
 from hxmodels.tables import Table, Tabulated, prose, tables_of
 from hxopt._drawings import draw, kinds_for, tagged
 from hxopt._monitor import Monitoring
 from solvers.display import summary
+from solvers.display.limits import conflict_table, limits_table
+from solvers.display.sentences import retold
 from solvers.display.values import shown
-from solvers.findings import answered
+from solvers.findings import answered, meaning_of
 from solvers.results.benchmark import Benchmark
 from solvers.results.comparison import Comparison
 from solvers.results.front import Front, knee_of
@@ -59,7 +62,7 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
     if not any(value is not None for value in result.values.values()):
         return []
     values = [
-        [name, shown(result, name), summary.meaning(result, name)]
+        [name, shown(result, name), meaning_of(result, name)]
         for name in list(result.values)[:_MOST_QUANTITIES]
     ]
     has_slack = not all(limit.active for limit in result.constraints.values())
@@ -68,16 +71,16 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
         Section(
             title,
             [
-                summary.conflict_table(result),
+                conflict_table(result),
                 summary.design_table(result),
                 summary.alternatives_table(result),
             ],
         ),
-        Section("Warnings", [prose("", result.warnings)]),
+        Section("Warnings", [prose("", [retold(result, w) for w in result.warnings])]),
         *(Section(_TITLES[kind], figures=[draw(result, kind)]) for kind in kinds_for(result)),
         Section("Exergy and costs", _exergy(result)),
-        Section("Margins", [summary.limits_table(result)], [result.plot()] if has_slack else []),
-        Section("Sensitivities", [summary.elasticity_table(result, _RANKED)]),
+        Section("Margins", [limits_table(result)], [result.plot()] if has_slack else []),
+        Section("Sensitivities", summary.sensitivity_tables(result, _RANKED)),
         Section(
             "Every quantity",
             [prose("", rest), Table("", ["Name", "Value", "Meaning"], values)],
@@ -100,16 +103,17 @@ def _exergy(result: Result) -> list[Table]:
         "f": ("Factor f", "%"),
         "r": ("Difference r", "%"),
     }
+    units = {key: for_people(parse_unit(unit)).text for key, (_, unit) in columns.items()}
 
     def cell(account: str, key: str) -> str:
         name = join(account, key)
         return (
             ""
             if result.values.get(name) is None
-            else figure(round(result.value(name, columns[key][1]), 6), 4)
+            else figure(round(result.value(name, units[key]), 6), 4)
         )
 
-    header = ["Component", *(f"{label} [{unit}]" for label, unit in columns.values())]
+    header = ["Component", *(f"{label} [{units[key]}]" for key, (label, _) in columns.items())]
     return [
         Table(
             "",
@@ -151,7 +155,7 @@ def _(front: Front) -> Content:
         designs = [
             [
                 summary.design_table(p, beside_default=False),
-                summary.limits_table(p, only_tight=True),
+                limits_table(p, only_tight=True),
             ]
             for p in front.points
         ]

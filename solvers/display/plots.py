@@ -64,7 +64,7 @@ def to_svg(figure: Any) -> str:
 
 
 def axis_of(results: Sequence[Findings], name: str) -> tuple[Any, str]:
-    """A quantity's values in the unit that it was declared in, and the label for them."""
+    """A quantity's values in the unit that people read, and the label for them."""
     unit = shown_unit(results[0], name)
     values = unit.from_si(unit.reported.to_si(np.array([result[name] for result in results])))
     return values, literal(f"{name} [{unit.label}]" if unit.text else name)

@@ -10,11 +10,14 @@ from formulations.analysis.assess import assess, value_names
 from formulations.analysis.starts import default_design
 from formulations.analysis.validity import out_of_range
 from formulations.problems.problem import system_of
-from hxmodels.language.names import parent, split, unindexed
-from hxmodels.language.units import Unit, figure
+from hxmodels.language.names import split, unindexed
+from hxmodels.language.units import TEMPERATURE, Unit, coherent, figure
+from hxmodels.language.units.systems import for_people
 from hxmodels.tables import Table, prose
-from solvers.display.values import short_name, shown, shown_columns
-from solvers.findings import Findings, Limit
+from solvers.display.limits import conflict_table, limits_table
+from solvers.display.sentences import retold
+from solvers.display.values import short_name, shown, shown_columns, shown_rate, tabled_unit
+from solvers.findings import Findings, meaning_of, own_unit, shown_unit
 
 _RANKED = 6
 _LARGE_FAMILY, _FIRST = 40, 3
@@ -26,9 +29,9 @@ def summary(result: Findings) -> list[Table]:
         conflict_table(result),
         _abridged(design_table(result), "quantities"),
         _abridged(limits_table(result, only_tight=result.solver != "rate"), "limits", alike=2),
-        elasticity_table(result, _RANKED),
+        *sensitivity_tables(result, _RANKED),
         alternatives_table(result),
-        prose("Warnings", result.warnings),
+        prose("Warnings", [retold(result, warning) for warning in result.warnings]),
     ]
 
 
@@ -54,7 +57,7 @@ def design_table(result: Findings, beside_default: bool = True) -> Table:
         ["Quantity", *(short_name(result, name) for name in names)],
         *([default] if default else []),
         [label, *(shown(result, name) for name in names)],
-        ["Meaning", *(meaning(result, name) for name in names)],
+        ["Meaning", *(meaning_of(result, name) for name in names)],
         strict=True,
     )
     width = len(header) - (not any(row[-1] for row in rows))
@@ -77,10 +80,13 @@ def _default_column(result: Findings, names: list[str]) -> list[str] | None:
     found = assess(system, default_design(system))
     si = dict(zip(value_names(system), found.values.tolist(), strict=True))
     feasible = found.feasible and not any(out_of_range(system, si, fatal=True))
-    return [
-        "Default design" + ", infeasible" * (not feasible),
-        *(system.nodes[k].show(si[k]) if math.isfinite(si[k]) else "undefined" for k in names),
+    values = [
+        system.nodes[k].label(si[k]) or shown_unit(result, k).show(si[k])
+        if math.isfinite(si[k])
+        else "undefined"
+        for k in names
     ]
+    return ["Default design" + ", infeasible" * (not feasible), *values]
 
 
 def headline(result: Findings) -> list[str]:
@@ -90,11 +96,12 @@ def headline(result: Findings) -> list[str]:
     if result.message:
         is_name = re.split(r"[ ,]", result.message)[0] in result.values
         first = result.message[0] if is_name else result.message[0].upper()
-        lines.append(first + result.message[1:].rstrip(".") + ".")
+        lines.append(first + retold(result, result.message)[1:].rstrip(".") + ".")
     if result.bound is not None:
         name = next(iter(result.objectives))
         gap = "" if result.gap is None else f", a gap of {100 * result.gap:.3g} %"
-        bound = f"{figure(result.bound)} {result.units[result._name(name)]}".strip()
+        unit = tabled_unit(result, name)
+        bound = f"{figure(unit.from_result(result.bound))} {unit.label}".strip()
         lines.append(f"Proved limit on {name}: {bound}{gap}.")
     return lines
 
@@ -118,101 +125,43 @@ def key_quantities(result: Findings) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def meaning(result: Findings, name: str) -> str:
-    return "" if result.problem is None else system_of(result.problem).nodes[name].meaning
-
-
-def _state(limit: Limit) -> str:
-    if not limit.applies:
-        return "off"
-    return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
-
-
-def _declared_units(result: Findings) -> dict[str, Unit]:
-    """The unit in which each constraint's margin is shown, where the problem is at hand."""
-    if result.problem is None:
-        return {}
-    system = system_of(result.problem)
-    return {
-        system.constraint_names.short(k): c.unit.interval for k, c in system.constraints.items()
-    }
-
-
-def _is_binary(result: Findings, name: str) -> bool:
-    """Such a variable is always at a bound."""
-    if result.problem is None:
-        return False
-    node = system_of(result.problem).nodes[result._name(name)]
-    return node.integer and (node.lower, node.upper) == (0, 1)
-
-
-def limits_table(result: Findings, only_tight: bool = False) -> Table:
-    """The constraints and the active bounds, the tightest first."""
-    bounds = {k: x for k, x in result.bounds.items() if not _is_binary(result, parent(k))}
-    limits = {**result.constraints, **(bounds if result.solver != "rate" else {})}
-    priced = any(limit.shadow_price is not None for limit in limits.values())
-    objective = result.units[result._name(next(iter(result.objectives)))] if priced else ""
-    rows, units = [], _declared_units(result)
-    for name, limit in sorted(
-        limits.items(), key=lambda item: (item[1].satisfied, not item[1].active)
-    ):
-        if only_tight and limit.satisfied and not limit.active:
+def sensitivity_tables(result: Findings, most: int) -> list[Table]:
+    """A per cent of a temperature means nothing, so temperatures are ranked apart, by degrees."""
+    shares, slopes = {}, {}
+    for name, elasticity in result.elasticities.items():
+        if abs(elasticity) <= 1e-9:
             continue
-        margin = "undefined" * limit.applies
-        if limit.applies and limit.margin is not None and limit.relative_margin is not None:
-            unit = units.get(name)
-            slack = f"{figure(limit.margin, 4)} {limit.unit}"
-            slack = unit.show(limit.margin * unit.reported.factor, 4) if unit else slack
-            margin = f"{slack} ({100 * limit.relative_margin:.3g} %)"
-        price = ""
-        if limit.active and limit.shadow_price is not None:
-            per = f" per {limit.unit}" if limit.unit else ""
-            price = f"{figure(limit.shadow_price, 4)} {objective}{per}"
-            price += " (not unique)" * (not limit.price_unique)
-        rows.append(
-            [
-                name,
-                _state(limit),
-                "0" if limit.active else " ".join(margin.split()),
-                *[price] * priced,
-            ]
-        )
-    spare = len(limits) - len(rows)
-    off = ", or are off" * any(not limit.applies for limit in limits.values())
-    title = "Limits" + (f" (and {spare} that hold with room to spare{off})" if spare else "")
-    return Table(title, ["Limit", "State", "Margin", *["Shadow price"] * priced], rows)
+        if own_unit(result, name).dimension == TEMPERATURE:
+            slopes[name] = elasticity * abs(result.objective or 0.0) / result[name]
+        else:
+            shares[name] = f"{elasticity:+.3g} %"
+    changes = {}
+    for name in sorted(slopes, key=lambda name: -abs(slopes[name]))[:most]:
+        objective = tabled_unit(result, next(iter(result.objectives)))
+        change = shown_rate(slopes[name], objective, _degree(), 3)
+        changes[name] = " ".join(("+" * (slopes[name] > 0) + change).split())
 
+    def table(title: str, first: str, found: dict[str, str]) -> Table:
+        rows = [
+            [short_name(result, k), shown(result, k), change, meaning_of(result, k)]
+            for k, change in list(found.items())[:most]
+        ]
+        return Table(f"Change in the optimum {title}", [first, "Value", "Change", "Meaning"], rows)
 
-def conflict_table(result: Findings) -> Table:
-    limits = {**result.constraints, **result.bounds}
-    rows = []
-    for name in result.conflict:
-        amount = result.relief.get(name)
-        unit = (
-            limits[name].unit
-            if name in limits
-            else result.units[result._name(name.rpartition(".")[0])]
-        )
-        rows.append(
-            [name, "not enough alone" if amount is None else f"{figure(amount, 4)} {unit}".strip()]
-        )
-    return Table("These cannot all hold", ["Limit", "Would have to give by"], rows)
-
-
-def elasticity_table(result: Findings, most: int) -> Table:
-    ranked = [(k, v) for k, v in result.elasticities.items() if abs(v) > 1e-9][:most]
-    rows = [
-        [short_name(result, k), shown(result, k), f"{v:+.3g} %", meaning(result, k)]
-        for k, v in ranked
+    return [
+        table("for 1 % more of a parameter", "Parameter", shares),
+        table("for one degree more of a temperature", "Temperature", changes),
     ]
-    title = "Change in the optimum for 1 % more of a parameter (of a temperature, in kelvins)"
-    return Table(title, ["Parameter", "Value", "Change", "Meaning"], rows)
+
+
+def _degree() -> Unit:
+    return for_people(coherent(TEMPERATURE, "difference"))
 
 
 def alternatives_table(result: Findings) -> Table:
     names = [*result.objectives, *(short_name(result, name) for name in result.variables)]
     header, rows = shown_columns([result, *result.alternatives], names)
-    notes = [other.message for other in result.alternatives]
+    notes = [retold(other, other.message) for other in result.alternatives]
     return Table(
         "Next best",
         [*header, "Note"],

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from solvers.findings import shown_unit, signed, signs
+from solvers.findings import own_unit, signed, signs
 from solvers.fronts.placement import distinct
 from solvers.results.front import Front, non_dominated, put_in_order
 from solvers.results.result import Result
@@ -72,7 +72,7 @@ def _limits(arguments: dict[str, Any], like: Result) -> dict[str, float]:
     """A subproblem's limits, in the units of results."""
     scaled = (arguments[key] for key in ("limits", "origin", "span"))
     return {
-        name: float(sign * (origin + limit * span) / shown_unit(like, name).factor)
+        name: float(sign * (origin + limit * span) / own_unit(like, name).factor)
         for name, sign, limit, origin, span in zip(
             like.objectives, signs(like), *scaled, strict=True
         )

@@ -11,9 +11,11 @@ import numpy as np
 
 from hxmodels.errors import InputError, counted, excerpt, unknown_name
 from hxmodels.language.units import figure
+from hxmodels.language.units.systems import is_converting
 from hxmodels.tables import Table, Tabulated, prose
+from solvers.display.sentences import retold
 from solvers.files import PathLike
-from solvers.findings import FORMAT, signed, signs
+from solvers.findings import FORMAT, shown_unit, signed, signs
 from solvers.results.result import Result
 
 if TYPE_CHECKING:
@@ -105,17 +107,21 @@ class Benchmark(Tabulated):
         ]
         return list(dict.fromkeys(found))
 
+    def _shown_rows(self) -> list[dict[str, Any]]:
+        """With the objectives in the system that has been chosen, if one has."""
+        rows, best = self._rows(), self.best
+        for run, row in zip(self.runs, rows, strict=True):
+            if is_converting() and run.objectives:
+                unit = shown_unit(best.get(row["problem"], run), next(iter(run.objectives)))
+                row["objective"], row["unit"] = unit.from_result(run.objective), unit.label
+                row["message"] = retold(run, run.message)
+        return rows
+
     def table(self) -> pd.DataFrame:
         """A row for each run."""
         import pandas as pd
 
-        return pd.DataFrame(self._rows())
-
-    def _groups(self) -> list[dict[str, Any]]:
-        groups = defaultdict(list)
-        for row in self._rows():
-            groups[row["problem"], row["solver"]].append(row)
-        return [_statistics(rows) for rows in groups.values()]
+        return pd.DataFrame(self._shown_rows())
 
     def summary(self) -> pd.DataFrame:
         """A row for each problem and solver: counts, the success rate, medians and quartiles.
@@ -124,7 +130,7 @@ class Benchmark(Tabulated):
         """
         import pandas as pd
 
-        return pd.DataFrame(self._groups())
+        return pd.DataFrame(_groups(self._shown_rows()))
 
     def _profile(self, cost: str | None) -> tuple[str, list[float], dict[str, list[float]]]:
         cost = cost or ("evaluations" if self.settings["evaluations"] else "seconds")
@@ -174,7 +180,7 @@ class Benchmark(Tabulated):
             {**run.to_dict(), **{key: row[key] for key in keys}}
             for run, row in zip(self.runs, self._rows(), strict=True)
         ]
-        return {"format": FORMAT, **vars(self), "runs": runs, "summary": self._groups()}
+        return {"format": FORMAT, **vars(self), "runs": runs, "summary": _groups(self._rows())}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> Benchmark:
@@ -198,7 +204,8 @@ class Benchmark(Tabulated):
         def shown(value: float | None, digits: int) -> str:
             return "" if value is None else figure(value, digits)
 
-        groups, rows = self._groups(), self._rows()
+        rows = self._shown_rows()
+        groups = _groups(rows)
         each = [
             [
                 *(g[key] for key in ("problem", "solver")),
@@ -236,6 +243,13 @@ class Benchmark(Tabulated):
 
 _COUNTS = ("runs", "successes", "valid", "fractional", "unsolved", "over_budget")
 _QUANTILES = ("least", "lower_quartile", "median", "upper_quartile", "greatest")
+
+
+def _groups(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[row["problem"], row["solver"]].append(row)
+    return [_statistics(group) for group in groups.values()]
 
 
 def _statistics(rows: list[dict[str, Any]]) -> dict[str, Any]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from hxmodels.language.units import figure
+from hxmodels.language.units.systems import is_converting
 from hxmodels.tables import Table, Tabulated, prose
+from solvers.display.sentences import retold
 from solvers.display.values import shown
 from solvers.files import PathLike
-from solvers.findings import FORMAT, signed
+from solvers.findings import FORMAT, shown_unit, signed
 from solvers.results.result import Result
 
 if TYPE_CHECKING:
@@ -65,7 +67,13 @@ class Comparison(Tabulated):
         """A row for each run."""
         import pandas as pd
 
-        return pd.DataFrame(self._rows())
+        rows = self._rows()
+        for run, row in zip(self.runs, rows, strict=True):
+            if is_converting() and run.objectives:
+                unit = shown_unit(run, next(iter(run.objectives)))
+                row["objective"], row["unit"] = unit.from_result(run.objective), unit.label
+                row["message"] = retold(run, run.message)
+        return pd.DataFrame(rows)
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw the convergence of each run. Returns the Matplotlib figure."""
@@ -116,7 +124,9 @@ class Comparison(Tabulated):
             "Seconds",
         ]
         trouble = dict.fromkeys(
-            f"{run.settings['solver']}: {run.message}" for run in self.runs if not run.feasible
+            f"{run.settings['solver']}: {retold(run, run.message)}"
+            for run in self.runs
+            if not run.feasible
         )
         return [
             Table(self.case, header, rows),

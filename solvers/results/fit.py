@@ -7,10 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from formulations.problems.problem import Key, Problem, full_name
+from formulations.problems.problem import Key, Problem, full_name, system_of
 from hxmodels.errors import InputError, listing
 from hxmodels.language.units import figure
+from hxmodels.language.units.systems import for_people, is_converting, stored_unit
 from hxmodels.tables import Table, Tabulated, prose
+from solvers.display.values import converted
 from solvers.findings import FORMAT
 
 if TYPE_CHECKING:
@@ -37,11 +39,24 @@ class Fit(Tabulated):
             raise InputError(f"{name} was not estimated. These were: {listing(self.estimates)}.")
         return float(self.estimates[name]["value"])
 
+    def _shown(self) -> dict[str, dict[str, Any]]:
+        if not is_converting():
+            return self.estimates
+        found = {}
+        for name, row in self.estimates.items():
+            if self.problem is None:
+                unit = for_people(stored_unit(row["unit"], name, row["value"]), name)
+            else:
+                node = system_of(self.problem).nodes[name]
+                unit = for_people(node.unit, name, node.meaning)
+            found[name] = converted(row, unit, "standard_error")
+        return found
+
     def table(self) -> pd.DataFrame:
         """A row for each estimate."""
         import pandas as pd
 
-        return pd.DataFrame([{"name": name, **row} for name, row in self.estimates.items()])
+        return pd.DataFrame([{"name": name, **row} for name, row in self._shown().items()])
 
     def to_dict(self) -> dict[str, Any]:
         """The fit as plain data."""
@@ -70,7 +85,7 @@ class Fit(Tabulated):
         keys = ("value", "standard_error", "lower", "upper")
         rows = [
             [name, *(figure(row[key]) for key in keys), row["unit"]]
-            for name, row in self.estimates.items()
+            for name, row in self._shown().items()
         ]
         title = (
             f"Estimates, {100 * self.confidence:g} % intervals, {self.freedom} degrees of freedom"

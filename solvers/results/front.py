@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,8 +13,17 @@ import numpy as np
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, counted
 from hxmodels.language.units import figure
+from hxmodels.language.units.systems import is_converting
 from hxmodels.tables import Table, Tabulated, prose
-from solvers.display.values import flat_row, short_name, shown_columns
+from solvers.display.sentences import retold
+from solvers.display.values import (
+    flat_row,
+    heading,
+    short_name,
+    shown_columns,
+    slope_on,
+    tabled_unit,
+)
 from solvers.files import PathLike
 from solvers.findings import FORMAT, signed, signs
 from solvers.results.result import Result
@@ -125,25 +135,23 @@ class Front(Tabulated):
         tables = []
         if self.points:
             first, knee = self.points[0], knee_of(self)
-            reference = ", ".join(map(figure, self.reference()))
-            lines.append(
-                f"Hypervolume {figure(self.hypervolume())} up to ({reference}). "
-                f"The knee is point {knee + 1}. Hypervolume and slopes are in SI, with money as "
-                "declared."
-            )
+            lines.append(self._measures())
             names = list(
                 dict.fromkeys(
                     [*first.objectives, *(short_name(first, name) for name in first.variables)]
                 )
             )
-            slopes = [f"slope on\n{key}" for key in first.slopes]
+            slopes = [
+                heading(f"slope on\n{key}", slope_on(first, key, first)[1], "\n")
+                for key in first.slopes
+            ]
             header, figures = shown_columns(self.points, names)
             rows = [
                 [
                     f"{i + 1}{' *' * (i == knee)}",
                     *figures[i],
                     *(
-                        "" if (s := point.slopes.get(key)) is None else figure(s, 3)
+                        "" if (s := slope_on(point, key, first)[0]) is None else figure(s, 3)
                         for key in first.slopes
                     ),
                 ]
@@ -152,8 +160,8 @@ class Front(Tabulated):
             tables.append(Table("", ["Point", *header, *slopes], rows))
         failures = [
             [
-                ", ".join(f"{k} {figure(v)}" for k, v in item["limits"].items()) or "none",
-                item["message"],
+                ", ".join(self._limit(*limit) for limit in item["limits"].items()) or "none",
+                self._retold(item["message"]),
             ]
             for item in self.failed
         ]
@@ -161,8 +169,34 @@ class Front(Tabulated):
             prose("", lines),
             *tables,
             Table("Failed", ["Limits", "Why"], failures),
-            prose("Warnings", self.warnings),
+            prose("Warnings", [*map(self._retold, self.warnings)]),
         ]
+
+    def _measures(self) -> str:
+        units = [tabled_unit(self[0], name) for name in self[0].objectives]
+        volume = self.hypervolume() * math.prod(unit.interval.from_result(1.0) for unit in units)
+        reference = ", ".join(
+            figure(unit.from_result(value))
+            for unit, value in zip(units, self.reference(), strict=True)
+        )
+        note = "Hypervolume and slopes are in SI, with money as declared."
+        if is_converting():
+            note = "The hypervolume is in the units of the table."
+        return (
+            f"Hypervolume {figure(volume)} up to ({reference}). "
+            f"The knee is point {knee_of(self) + 1}. {note}"
+        )
+
+    def _limit(self, name: str, value: float) -> str:
+        if not is_converting():
+            return f"{name} {figure(value)}"
+        if not self.points:  # Only they know the units.
+            return f"{name} {figure(value)} in SI"
+        unit = tabled_unit(self[0], name)
+        return f"{name} {unit.show(unit.reported.to_si(value))}"
+
+    def _retold(self, sentence: str) -> str:
+        return retold(self[0], sentence) if self.points else sentence
 
     def __repr__(self) -> str:
         return f"<Front {self.case!r}: {len(self)} points, {len(self.failed)} failed>"

@@ -5,8 +5,11 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from formulations.flat.system import Node
 from hxmodels.language.units import figure
+from hxmodels.language.units.systems import for_people, is_converting, stored_unit
 from hxmodels.tables import Table, Tabulated, prose
+from solvers.display.values import converted
 from solvers.findings import FORMAT
 
 if TYPE_CHECKING:
@@ -26,6 +29,8 @@ class MonteCarlo(Tabulated):
     """For each objective: `mean`, `sd`, the percentiles `p5`, `p50` and `p95`, and `unit`."""
     warnings: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
+    _nodes: dict[str, Node] = field(default_factory=dict, init=False, compare=False)
+    """The objectives as they were declared, which a file does not tell."""
 
     def table(self) -> pd.DataFrame:
         """A row for each constraint, and one for all of them together."""
@@ -41,21 +46,29 @@ class MonteCarlo(Tabulated):
 
     def to_dict(self) -> dict[str, Any]:
         """The result as plain data, in the layout of `--json`."""
-        return {"format": FORMAT, **vars(self)}
+        return {"format": FORMAT, **{k: v for k, v in vars(self).items() if k != "_nodes"}}
 
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> MonteCarlo:
         """The inverse of `to_dict`."""
-        return cls(**{key: data[key] for key in cls.__dataclass_fields__})
+        return cls(**{key: data[key] for key in cls.__dataclass_fields__ if key != "_nodes"})
+
+    def _shown(self, name: str) -> dict[str, Any]:
+        row = self.objectives[name]
+        if not is_converting() or row["unit"] == "SI":  # An old folder has no units.
+            return row
+        if node := self._nodes.get(name):
+            return converted(row, for_people(node.unit, node.name, node.meaning), "sd")
+        return converted(row, for_people(stored_unit(row["unit"], name, row["mean"]), name), "sd")
 
     def _tables(self) -> list[Table]:
         chances = [
             [name, *(f"{100 * v:.2f} %" for v in row.values())] for name, row in self._chances()
         ]
         keys = ("mean", "sd", "p5", "p50", "p95")
+        rows = {name: self._shown(name) for name in self.objectives}
         spread = [
-            [name, *(figure(row[k]) for k in keys), row["unit"]]
-            for name, row in self.objectives.items()
+            [name, *(figure(row[k]) for k in keys), row["unit"]] for name, row in rows.items()
         ]
         return [
             Table(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 from hxmodels.tables import Table, Tabulated
 from solvers.display.summary import summary
+from solvers.display.values import tabled
 from solvers.files import PathLike
 from solvers.findings import Findings
 
@@ -25,7 +26,7 @@ class Result(Findings, Tabulated):
         """Every quantity with its value and unit."""
         import pandas as pd
 
-        rows = [(k, v, self.units[k], self.choices.get(k, "")) for k, v in self.values.items()]
+        rows = [(name, *tabled(self, name), self.choices.get(name, "")) for name in self.values]
         return pd.DataFrame(rows, columns=["name", "value", "unit", "choice"])
 
     def plot(self, path: PathLike | None = None) -> Any:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,7 +15,7 @@ from formulations.analysis.starts import default_design
 from formulations.flat.system import SIGNS, Node
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, check_count, excerpt, listing
-from hxmodels.language.units import parse_unit, read_amount
+from hxmodels.language.units import PRESSURE, TEMPERATURE, parse_unit, read_amount
 from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.results.monte_carlo import MonteCarlo
@@ -41,8 +42,11 @@ def _law(node: Node, text: Any) -> list[Any]:
             "lognormal(median, factor), uniform(low, high) or triangular(low, mode, high)."
         )
     second = {"normal": node.unit.interval, "lognormal": parse_unit("")}.get(kind, node.unit)
+    if kind == "normal" and second.dimension in (PRESSURE, TEMPERATURE):
+        second = replace(second, level="difference")  # A deviation in psig or °F is not shifted.
     values = [
-        read_amount(part, second if i else node.unit, node.name) for i, part in enumerate(parts)
+        read_amount(part, second if i else node.unit, node.name, node.meaning)
+        for i, part in enumerate(parts)
     ]
     rising = values == sorted(values) and values[0] < values[-1]
     sound = {"normal": values[1] > 0, "lognormal": values[0] > 0 and values[1] > 1}
@@ -152,6 +156,7 @@ def monte_carlo(
         raise InputError(f"No sample was drawn: {records[0].get('error', 'the study was stopped')}")
     limits = [*map(system.constraint_names.short, system.constraints)]
     found = _summed(problem.name, batches, limits, goals_of(system), settings)
+    found._nodes = {system.names.short(g.name): system.nodes[g.name] for g in system.objectives}
     if found.samples < samples:
         found.warnings.append(f"Only {found.samples:,} of the {samples:,} samples were drawn.")
     found.warnings += study.warnings

@@ -10,7 +10,8 @@ from formulations.flat.formula import LEAVES, Formula
 from formulations.flat.system import Constraint, Node
 from hxmodels.errors import listing
 from hxmodels.language.names import Labels, label_text, labels_in, relabelled, unindexed
-from hxmodels.language.units import coherent, figure
+from hxmodels.language.units import NONE, Dimension, Unit, coherent, figure
+from hxmodels.language.units.systems import for_people, is_converting
 
 _LETTERS = "ijklpqrs"
 _LONG_SUM = 7
@@ -22,6 +23,18 @@ class Line(NamedTuple):
     item: Any
     """A node or a constraint, under a name such as `T[i]` if it stands for several."""
     members: list[Any]
+
+
+def as_shown(node: Node) -> Node:
+    """With the unit in which people read it."""
+    if not is_converting():
+        return node
+    return replace(node, unit=for_people(node.unit, node.name, node.meaning))
+
+
+def constant_unit(dimension: Dimension) -> Unit:
+    """For a constant inside a formula. It is never shifted, so the formula holds as it stands."""
+    return for_people(coherent(dimension))
 
 
 def _leaves(formula: Formula) -> Iterator[Formula]:
@@ -82,10 +95,10 @@ def _general(
         elif constants is None:
             return None
         else:
-            unit = coherent(same[0][2]).text if same[0][0] == "amount" else ""
+            unit = constant_unit(same[0][2] if same[0][0] == "amount" else NONE)
             name = f"constant_{len(constants) + 1}"
-            values = listing((figure(leaf[1]) for leaf in same), _LISTED)
-            constants.append(f"{name} is {values} {unit}".strip())
+            values = listing((figure(unit.from_si(leaf[1])) for leaf in same), _LISTED)
+            constants.append(f"{name} is {values} {unit.label}".strip())
             found.append(("name", name))
     leaves = iter(found)
     return _mapped(formulas[0], lambda _: next(leaves))
@@ -206,5 +219,5 @@ def condensed(items: Sequence[Any]) -> list[Line]:
 
 def values_of(line: Line) -> str:
     """Of a parameter, or of a family of them."""
-    values = [member.describe() for member in line.members]
+    values = [as_shown(member).describe() for member in line.members]
     return values[0] if len(set(values)) == 1 else listing(values, _LISTED)

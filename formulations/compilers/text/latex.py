@@ -13,15 +13,23 @@ from sympy.printing.latex import LatexPrinter
 from sympy.printing.str import StrPrinter
 
 from formulations.compilers.target import ARITHMETIC, Target
-from formulations.compilers.text.condensed import Line, condensed, values_of, with_sums
+from formulations.compilers.text.condensed import (
+    Line,
+    as_shown,
+    condensed,
+    constant_unit,
+    values_of,
+    with_sums,
+)
 from formulations.flat.formula import Formula
 from formulations.flat.names import tails
-from formulations.flat.system import Constraint, Part, System
+from formulations.flat.system import Constraint, Node, Part, System
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.expression import times
 from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES, Primitive
 from hxmodels.language.names import labels_in, last, parent, split, unindexed
-from hxmodels.language.units import Dimension, Unit, coherent, figure
+from hxmodels.language.units import Dimension, Unit, figure
+from hxmodels.language.units.systems import for_people, is_converting
 
 _GREEK = (
     "alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "kappa", "lambda", "mu",
@@ -47,6 +55,10 @@ def escape(text: str) -> str:
 
 class _Amount(sympy.Symbol):
     """A constant with a unit, such as `6000[Pa]`."""
+
+
+def _constant(value: float, unit: Unit) -> _Amount:
+    return _Amount(f"{unit.from_si(value):.6g}[{unit.label}]")
 
 
 class SympyTarget(Target):
@@ -83,7 +95,7 @@ class SympyTarget(Target):
         return sympy.Float(value)
 
     def amount(self, value: float, dimension: Dimension) -> Any:
-        return _Amount(f"{value:.6g}[{coherent(dimension).text}]")
+        return _constant(value, constant_unit(dimension))
 
     def call(self, box: BlackBox, *args: Any) -> Any:
         return sympy.Function(str(box), black_box=True)(*args)
@@ -200,6 +212,20 @@ class Writer:
     def formula(self, formula: Formula) -> str:
         return str(self._printer.doprint(self._target.build(with_sums(formula))))
 
+    def beside(self, formula: Formula, other: Formula, unit: Unit) -> str:
+        """One side of a relation in `unit`. A bare constant takes the unit of the other side."""
+        if formula[0] != "amount" or not is_converting():
+            return self.formula(formula)
+        if node := self._system.nodes.get(other[1]) if other[0] == "name" else None:
+            unit = as_shown(node).unit
+        return str(self._printer.doprint(_constant(formula[1], for_people(unit))))
+
+    def definition(self, node: Node) -> str:
+        return self.beside(node.formula, ("name", node.name), node.unit)
+
+    def left_of(self, rule: Constraint) -> str:
+        return self.beside(rule.left, rule.right, rule.unit)
+
     def name(self, name: str) -> str:
         return self.formula(("name", name))
 
@@ -207,14 +233,14 @@ class Writer:
         return _SENSES[sense] if self._is_latex else sense
 
     def relation(self, rule: Constraint) -> str:
-        return f"{self.formula(rule.left)} {self.rest_of(rule)}"
+        return f"{self.left_of(rule)} {self.rest_of(rule)}"
 
     def rest_of(self, rule: Constraint) -> str:
         """All but the left side."""
         words = (r"\quad \text{if}\ ", r"\ \text{and}\ ") if self._is_latex else ("if ", " and ")
         tests = [f"{self.name(k)} {self.sense('==')} {1 - off:g}" for k, off in rule.unless]
         ending = f" {words[0]}{words[1].join(tests)}" if tests else ""
-        return f"{self.sense(rule.sense)} {self.formula(rule.right)}{ending}"
+        return f"{self.sense(rule.sense)} {self.beside(rule.right, rule.left, rule.unit)}{ending}"
 
 
 class Group(NamedTuple):
@@ -244,11 +270,11 @@ def _amount(value: float, unit: Unit) -> str:
 
 
 def _right_side(line: Line, writer: Writer) -> str:
-    node = line.item
+    node = as_shown(line.item)
     if node.group:
         return r"\in \{0, 1\}"
     if node.kind == "derived":
-        return f"= {writer.formula(node.formula)}"
+        return f"= {writer.definition(node)}"
     if len({member.value for member in line.members}) > 1:
         return rf"= \text{{{escape(values_of(line))}}}"
     if node.kind == "parameter":
@@ -272,7 +298,7 @@ def lines_of(system: System, path: str, group: Group) -> list[tuple[str, str, st
         *((writer.name(n.item.name), _right_side(n, writer), n.item.meaning) for n in group.nodes),
         *(
             (
-                writer.formula(rule.left),
+                writer.left_of(rule),
                 writer.rest_of(rule),
                 ": ".join(filter(None, (last(rule.name), rule.meaning))),
             )

@@ -5,10 +5,11 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from formulations.compilers.text.condensed import Line, condensed, values_of
+from formulations.compilers.text.condensed import Line, as_shown, condensed, values_of
 from formulations.compilers.text.latex import Writer, by_model
 from formulations.flat.system import Node, System
 from hxmodels.language.names import last, parent
+from hxmodels.language.units.systems import use_units
 from hxmodels.tables import Table, prose
 
 
@@ -16,7 +17,7 @@ def _definition(line: Line, writer: Writer) -> str:
     node = line.item
     if node.group:
         return "0 or 1, and 1 for one alternative"
-    return writer.formula(node.formula) if node.kind == "derived" else values_of(line)
+    return writer.definition(node) if node.kind == "derived" else values_of(line)
 
 
 def overview(system: System) -> list[Table]:
@@ -27,7 +28,7 @@ def overview(system: System) -> list[Table]:
     ]
     variables = [
         [short(n.name), n.domain(), "" if n.value is None else n.show(n.value), n.meaning]
-        for n, _ in condensed(system.variables)
+        for n in (as_shown(line.item) for line in condensed(system.variables))
     ]
     limits = [
         [
@@ -54,6 +55,11 @@ def overview(system: System) -> list[Table]:
 
 def as_data(system: System) -> dict[str, Any]:
     """The layout of `hxopt show --json`. Formulas use the shortest names, and SI constants."""
+    with use_units(None):
+        return _data(system)
+
+
+def _data(system: System) -> dict[str, Any]:
     writer = Writer(system, None)
 
     def entry(node: Node) -> dict[str, Any]:

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
-from functools import cache
+import re
+from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Any
 
 from hxmodels.errors import InputError
+from hxmodels.language.units.customs import customary, names_a_difference
+from hxmodels.language.units.pressures import pressure_kind, pressure_unit
 from hxmodels.language.units.reading import parse_unit
-from hxmodels.language.units.unit import Unit
+from hxmodels.language.units.unit import PRESSURE, TEMPERATURE, Unit
 
 _system: str | None = None
 
-_PAIRS = (
-    ("kW", "Btu/h"),
-    ("kg/s", "lb/h"),
-    ("m**2", "ft**2"),
-    ("W/(m**2*K)", "Btu/(h*ft**2*degF)"),
-)
+_TEMPERATURE = re.compile(r"(?i)t(?:in|out)?(?![a-z])|.*(?:(?<![a-z])temp|_t$)")
+_SURELY_TEMPERATURE = re.compile(r"T\d*|T_(?:\w+_)?(?:in|out|sat)")
+_COLDEST = 150.0
 
 
 class use_units:
@@ -40,12 +41,78 @@ class use_units:
         _system = self._before
 
 
-def for_people(unit: Unit) -> Unit:
-    """The unit in which to show a quantity that is declared in this one."""
-    return _in_system(unit, _system) if _system else unit
+def is_converting() -> bool:
+    """Whether a system has been chosen."""
+    return _system is not None
 
 
-@cache
-def _in_system(unit: Unit, system: str) -> Unit:
-    known = (parse_unit(pair[system == "us"]) for pair in _PAIRS)
-    return next((other for other in known if other.dimension == unit.dimension), unit)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class _Shown(Unit):
+    """A system's unit for a quantity. Results stay in the unit that they have without it."""
+
+    declared: Unit
+    system: str
+
+    @property
+    def reported(self) -> Unit:
+        return self.declared.reported
+
+    @property
+    def interval(self) -> Unit:
+        if self.datum or self.level == "absolute":
+            plain = replace(self.declared, offset=0.0, datum=None, level="difference")
+            return _in_system(plain, self.system, "", "")
+        return self
+
+
+def for_people(unit: Unit, name: str = "", meaning: str = "") -> Unit:
+    """The unit in which to show a quantity that is declared in this one.
+
+    Its name and meaning tell a diameter from a length, and a fan's power from a duty.
+    """
+    if isinstance(unit, _Shown):
+        if unit.system == _system:
+            return unit
+        unit = unit.declared
+    return _in_system(unit, _system, _own(name), meaning) if _system else unit
+
+
+def _own(name: str) -> str:
+    return re.sub(r"\[.*?\]", "", name).rpartition(".")[2]
+
+
+@lru_cache(maxsize=4096)
+def _in_system(unit: Unit, system: str, name: str, meaning: str) -> Unit:
+    found = unit
+    if (text := customary(unit, system == "us", name, meaning)) != unit.text:
+        found = replace(parse_unit(text, unit.dimension), text=text)
+    if unit.dimension == PRESSURE and unit.level != "difference":
+        kind = pressure_kind(name, meaning)
+        if datum := unit.datum or ("gauge" if kind == "gauge" else None):
+            found = pressure_unit(parse_unit(f"{text}({datum[0]})", PRESSURE), unit, name, meaning)
+    return _Shown(
+        found.text,
+        unit.dimension,
+        found.factor,
+        found.offset,
+        unit.level,
+        found.datum,
+        declared=unit,
+        system=system,
+    )
+
+
+def stored_unit(text: str, name: str, value: float | None) -> Unit:
+    """The unit of a value in a file, which does not say whether its kelvins are a difference.
+
+    The name and the size may tell. If they do not, it stays open.
+    """
+    unit, name = parse_unit(text), _own(name)
+    if unit.dimension != TEMPERATURE or unit.level:
+        return unit
+    if names_a_difference(name):
+        return replace(unit, level="difference")
+    is_warm = value is None or value >= _COLDEST
+    if _SURELY_TEMPERATURE.fullmatch(name) or (is_warm and _TEMPERATURE.match(name)):
+        return replace(unit, level="absolute")
+    return unit

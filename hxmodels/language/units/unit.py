@@ -66,6 +66,12 @@ class Unit:
     def to_si(self, value: Any) -> Any:
         return value * self.factor + self.offset
 
+    def from_result(self, value: Any) -> Any:
+        """A value that is in the unit of results, in this one."""
+        own = self.reported
+        is_same = (own.factor, own.offset) == (self.factor, self.offset)
+        return value if is_same or value is None else self.from_si(own.to_si(value))
+
     @property
     def label(self) -> str:
         """The unit as it is printed for people."""
