@@ -15,7 +15,7 @@ from formulations.analysis.starts import default_design
 from formulations.flat.system import SIGNS, Node
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, check_count, excerpt, listing
-from hxmodels.language.units import PRESSURE, TEMPERATURE, parse_unit, read_amount
+from hxmodels.language.units import PRESSURE, parse_unit, read_amount
 from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.results.monte_carlo import MonteCarlo
@@ -42,8 +42,8 @@ def _law(node: Node, text: Any) -> list[Any]:
             "lognormal(median, factor), uniform(low, high) or triangular(low, mode, high)."
         )
     second = {"normal": node.unit.interval, "lognormal": parse_unit("")}.get(kind, node.unit)
-    if kind == "normal" and second.dimension in (PRESSURE, TEMPERATURE):
-        second = replace(second, level="difference")  # A deviation in psig or °F is not shifted.
+    if kind == "normal" and second.dimension == PRESSURE:
+        second = replace(second, level="difference")  # A deviation in psig is not shifted.
     values = [
         read_amount(part, second if i else node.unit, node.name, node.meaning)
         for i, part in enumerate(parts)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import Any, Literal
@@ -80,7 +80,9 @@ class Unit:
     @property
     def interval(self) -> Unit:
         """The unit of a difference between two values in this one."""
-        return coherent(self.dimension, "difference") if self.offset else self
+        if self.offset:
+            return coherent(self.dimension, "difference")
+        return replace(self, level="difference") if self.level == "absolute" else self
 
     @property
     def reported(self) -> Unit:

@@ -175,10 +175,12 @@ def test_a_rating_has_differences_and_shaft_power_in_us_units(tmp_path):
 
 def test_what_programs_read_is_the_same():
     def run(*options):
-        data = cli_json("rate", "air-heater", "--set", "d_o=60 mm", *options)
+        data = cli_json("rate", "air-heater", "--set", "d_o=60 mm", *options, status=1)
         return {**data, "seconds": 0}, cli_json("show", "natural-draught", *options)
 
     assert run("--units", "us") == run()
+    text = cli("rate", "air-heater", "--set", "d_o=60 mm", "--units", "us", status=1).stdout
+    assert "infinite at heater.d_o = 2.3622 in, heater.S_D = 1.9685 in" in text
 
 
 def test_a_case_typed_in_us_units_is_shown_in_si():
@@ -197,7 +199,7 @@ def test_a_case_typed_in_us_units_is_shown_in_si():
 
 def test_margins_and_reliefs_are_not_shifted():
     rated = hx.rate(pipe())
-    short = hx.solve(pipe().modify(bounds={"L": ("1 ft", "4 ft")}), "ipopt")
+    short = hx.solve(pipe().modify(vary={"L": ("1 ft", "4 ft")}), "ipopt")
     with hx.use_units("us"):
         for reopen in (lambda result: result, loaded):
             assert rows_of(reopen(rated), "Limit")["hot"][1].startswith("-60 delta_degF")
@@ -270,7 +272,9 @@ def test_a_study_resumes_under_another_setting(tmp_path):
 
 def test_published_figures_are_converted_with_ours(tmp_path):
     cli("validate", "cgam", "--units", "us", "--out", tmp_path / "a.csv")
-    rows = pd.read_csv(tmp_path / "a.csv").set_index(["design", "quantity"])
-    assert rows.unit["optimum", "T3"] == "degF"
-    assert rows.published["optimum", "T3"] == pytest.approx(fahrenheit(914.28))
-    assert rows.ours["optimum", "T3"] == pytest.approx(fahrenheit(914.28), rel=0.002)
+    rows = pd.read_csv(tmp_path / "a.csv")
+    stored = pd.DataFrame(cli_json("validate", "cgam", "--units", "us")["figures"])
+    kelvins = stored.unit == "K"
+    assert set(rows.unit[kelvins]) == {"degF"}
+    for key in ("published", "ours"):
+        assert list(rows[key][kelvins]) == pytest.approx(list(fahrenheit(stored[key][kelvins])))
