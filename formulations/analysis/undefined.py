@@ -42,7 +42,7 @@ def explain_undefined(system: System, values: Mapping[str, float]) -> str:
     order = structure(system)
     for step in order.steps:
         if isinstance(step, str) and not math.isfinite(values[step]):
-            formula = Writer(system, parent(step)).formula(system.nodes[step].formula)
+            formula = Writer(system, parent(step), stored=True).formula(system.nodes[step].formula)
             what = "undefined" if math.isnan(values[step]) else "infinite"
             return f"{step} = {formula} is {what} at {inputs(order.uses[step])}."
         if not isinstance(step, str) and not math.isfinite(values[step.unknowns[0]]):

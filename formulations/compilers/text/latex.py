@@ -28,7 +28,7 @@ from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.expression import times
 from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES, Primitive
 from hxmodels.language.names import labels_in, last, parent, split, unindexed
-from hxmodels.language.units import Dimension, Unit, figure
+from hxmodels.language.units import Dimension, Unit, coherent, figure
 from hxmodels.language.units.systems import for_people, is_converting
 
 _GREEK = (
@@ -76,9 +76,9 @@ class SympyTarget(Target):
         "where": lambda test, then, otherwise: sympy.Piecewise((then, test), (otherwise, True)),
     }
 
-    def __init__(self, system: System, label: Callable[[str], str]) -> None:
+    def __init__(self, system: System, label: Callable[[str], str], converts: bool = False) -> None:
         super().__init__(system.nodes)
-        self._label = label
+        self._label, self._converts = label, converts
 
     def name(self, name: str) -> Any:
         return sympy.Symbol(self._label(name))
@@ -95,7 +95,7 @@ class SympyTarget(Target):
         return sympy.Float(value)
 
     def amount(self, value: float, dimension: Dimension) -> Any:
-        return _constant(value, constant_unit(dimension))
+        return _constant(value, (constant_unit if self._converts else coherent)(dimension))
 
     def call(self, box: BlackBox, *args: Any) -> Any:
         return sympy.Function(str(box), black_box=True)(*args)
@@ -190,12 +190,16 @@ def symbol(name: str) -> str:
 class Writer:
     """Writes the formulas of one model, with names as short as they can be there.
 
-    With no `path`, each name is the shortest that finds its quantity in the whole problem.
+    With no `path`, each name is the shortest that finds its quantity in the whole problem. Text
+    that is `stored` for programs has SI constants, whatever system people have chosen.
     """
 
-    def __init__(self, system: System, path: str | None = "", latex: bool = False) -> None:
+    def __init__(
+        self, system: System, path: str | None = "", latex: bool = False, stored: bool = False
+    ) -> None:
         self._system, self._path, self._is_latex = system, path, latex
-        self._target = SympyTarget(system, self._label)
+        self._converts = is_converting() and not stored
+        self._target = SympyTarget(system, self._label, self._converts)
         self._printer = _Latex({"ln_notation": True, "mul_symbol": r"\,"}) if latex else _Plain()
 
     def _label(self, name: str) -> str:
@@ -214,7 +218,7 @@ class Writer:
 
     def beside(self, formula: Formula, other: Formula, unit: Unit) -> str:
         """One side of a relation in `unit`. A bare constant takes the unit of the other side."""
-        if formula[0] != "amount" or not is_converting():
+        if formula[0] != "amount" or not self._converts:
             return self.formula(formula)
         if node := self._system.nodes.get(other[1]) if other[0] == "name" else None:
             unit = as_shown(node).unit

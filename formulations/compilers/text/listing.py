@@ -9,7 +9,6 @@ from formulations.compilers.text.condensed import Line, as_shown, condensed, val
 from formulations.compilers.text.latex import Writer, by_model
 from formulations.flat.system import Node, System
 from hxmodels.language.names import last, parent
-from hxmodels.language.units.systems import use_units
 from hxmodels.tables import Table, prose
 
 
@@ -55,12 +54,7 @@ def overview(system: System) -> list[Table]:
 
 def as_data(system: System) -> dict[str, Any]:
     """The layout of `hxopt show --json`. Formulas use the shortest names, and SI constants."""
-    with use_units(None):
-        return _data(system)
-
-
-def _data(system: System) -> dict[str, Any]:
-    writer = Writer(system, None)
+    writer = Writer(system, None, stored=True)
 
     def entry(node: Node) -> dict[str, Any]:
         unit = node.unit.reported

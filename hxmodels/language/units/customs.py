@@ -161,7 +161,7 @@ def _composed(unit: Unit, us: bool) -> str:
         for sign in (1, -1):
             rest = (own - sign * power for own, power in zip(unit.dimension, kind, strict=True))
             ways.append({word: sign, **dict(zip(_US_BASE, rest, strict=True))})
-    powers = min(ways, key=lambda way: sum(map(abs, way.values())))
+    powers = min(ways, key=lambda way: sum(abs(float(power)) for power in way.values()))
     period, currency = _PERIOD.search(unit.text), _CURRENCY.search(unit.text)
     words = {
         "s": period[0] if period and period[0] != "s" else "h" if "Btu" in powers else "s",
@@ -170,7 +170,7 @@ def _composed(unit: Unit, us: bool) -> str:
     }
     powers = {words.get(word, word): power for word, power in powers.items()}
     above, below = (
-        [k if abs(p) == 1 else f"{k}**{float(abs(p)):g}" for k, p in powers.items() if sign * p > 0]
+        [k if abs(p) == 1 else f"{k}**{abs(float(p)):g}" for k, p in powers.items() if sign * p > 0]
         for sign in (1, -1)
     )
     under = f"/({'*'.join(below)})" if below[1:] else f"/{below[0]}" if below else ""

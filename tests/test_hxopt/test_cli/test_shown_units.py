@@ -15,6 +15,7 @@ from formulations.problems.problem import system_of
 from hxmodels.language.units import TEMPERATURE, coherent, parse_unit, read_amount
 from hxmodels.language.units.systems import for_people
 from hxmodels.tables import tables_of
+from hxopt._validation import validate
 from solvers.findings import shown_unit
 from tests.support import cli, cli_json, model
 
@@ -183,6 +184,15 @@ def test_what_programs_read_is_the_same():
     assert "infinite at heater.d_o = 2.3622 in, heater.S_D = 1.9685 in" in text
 
 
+def test_a_stored_message_keeps_its_si_constants():
+    m = model(L=hx.param("1 m"))
+    m.root = hx.derived((m.L - "2 m") ** 0.5)
+    plain = hx.rate(hx.Problem(m, minimize=[m.root]))
+    with hx.use_units("us"):
+        assert hx.rate(plain.problem).message == plain.message
+    assert "2[m]" in plain.message
+
+
 def test_a_case_typed_in_us_units_is_shown_in_si():
     best = hx.solve(pipe(), "ipopt")
     with hx.use_units("si"):
@@ -270,11 +280,13 @@ def test_a_study_resumes_under_another_setting(tmp_path):
         assert list(hx.load(tmp_path / "study").table()["L [ft]"]) == pytest.approx([20, 6])
 
 
-def test_published_figures_are_converted_with_ours(tmp_path):
-    cli("validate", "cgam", "--units", "us", "--out", tmp_path / "a.csv")
-    rows = pd.read_csv(tmp_path / "a.csv")
-    stored = pd.DataFrame(cli_json("validate", "cgam", "--units", "us")["figures"])
-    kelvins = stored.unit == "K"
-    assert set(rows.unit[kelvins]) == {"degF"}
-    for key in ("published", "ours"):
-        assert list(rows[key][kelvins]) == pytest.approx(list(fahrenheit(stored[key][kelvins])))
+def test_published_figures_are_converted_with_ours():
+    found = validate(["methanol-cooler"])
+    stored = found.table()
+    with hx.use_units("us"):
+        rows = found.table()
+        assert pd.DataFrame(found.to_dict()["figures"]).equals(stored)
+    means = rows.quantity == "LMTD"
+    assert set(rows.unit[means]) == {"delta_degF"}
+    assert list(rows.published[means]) == pytest.approx([1.8 * 30.79])
+    assert list(rows.ours[means]) == pytest.approx(list(1.8 * stored.ours[means]))
