@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from formulations.flat.system import Node
@@ -29,8 +30,11 @@ class MonteCarlo(Tabulated):
     """For each objective: `mean`, `sd`, the percentiles `p5`, `p50` and `p95`, and `unit`."""
     warnings: list[str] = field(default_factory=list)
     settings: dict[str, Any] = field(default_factory=dict)
-    _nodes: dict[str, Node] = field(default_factory=dict, init=False, compare=False)
-    """The objectives as they were declared, which a file does not tell."""
+
+    @cached_property
+    def _nodes(self) -> dict[str, Node]:
+        """The objectives as they were declared. The study fills it in, and a file cannot."""
+        return {}
 
     def table(self) -> pd.DataFrame:
         """A row for each constraint, and one for all of them together."""
@@ -51,7 +55,7 @@ class MonteCarlo(Tabulated):
     @classmethod
     def from_dict(cls, data: dict[str, Any]) -> MonteCarlo:
         """The inverse of `to_dict`."""
-        return cls(**{key: data[key] for key in cls.__dataclass_fields__ if key != "_nodes"})
+        return cls(**{key: data[key] for key in cls.__dataclass_fields__})
 
     def _shown(self, name: str) -> dict[str, Any]:
         row = self.objectives[name]

@@ -156,7 +156,9 @@ def monte_carlo(
         raise InputError(f"No sample was drawn: {records[0].get('error', 'the study was stopped')}")
     limits = [*map(system.constraint_names.short, system.constraints)]
     found = _summed(problem.name, batches, limits, goals_of(system), settings)
-    found._nodes = {system.names.short(g.name): system.nodes[g.name] for g in system.objectives}
+    found._nodes.update(
+        {system.names.short(g.name): system.nodes[g.name] for g in system.objectives}
+    )
     if found.samples < samples:
         found.warnings.append(f"Only {found.samples:,} of the {samples:,} samples were drawn.")
     found.warnings += study.warnings
