@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from formulations.compilers.text.condensed import Line, condensed, values_of
+from formulations.compilers.text.condensed import Line, as_shown, condensed, values_of
 from formulations.compilers.text.latex import Writer, by_model
 from formulations.flat.system import Node, System
 from hxmodels.language.names import last, parent
@@ -16,7 +16,7 @@ def _definition(line: Line, writer: Writer) -> str:
     node = line.item
     if node.group:
         return "0 or 1, and 1 for one alternative"
-    return writer.formula(node.formula) if node.kind == "derived" else values_of(line)
+    return writer.definition(node) if node.kind == "derived" else values_of(line)
 
 
 def overview(system: System) -> list[Table]:
@@ -27,7 +27,7 @@ def overview(system: System) -> list[Table]:
     ]
     variables = [
         [short(n.name), n.domain(), "" if n.value is None else n.show(n.value), n.meaning]
-        for n, _ in condensed(system.variables)
+        for n in (as_shown(line.item) for line in condensed(system.variables))
     ]
     limits = [
         [
@@ -54,7 +54,7 @@ def overview(system: System) -> list[Table]:
 
 def as_data(system: System) -> dict[str, Any]:
     """The layout of `hxopt show --json`. Formulas use the shortest names, and SI constants."""
-    writer = Writer(system, None)
+    writer = Writer(system, None, stored=True)
 
     def entry(node: Node) -> dict[str, Any]:
         unit = node.unit.reported

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from typing import Any, Literal
@@ -66,6 +66,12 @@ class Unit:
     def to_si(self, value: Any) -> Any:
         return value * self.factor + self.offset
 
+    def from_result(self, value: Any) -> Any:
+        """A value that is in the unit of results, in this one."""
+        own = self.reported
+        is_same = (own.factor, own.offset) == (self.factor, self.offset)
+        return value if is_same or value is None else self.from_si(own.to_si(value))
+
     @property
     def label(self) -> str:
         """The unit as it is printed for people."""
@@ -74,7 +80,9 @@ class Unit:
     @property
     def interval(self) -> Unit:
         """The unit of a difference between two values in this one."""
-        return coherent(self.dimension, "difference") if self.offset else self
+        if self.offset:
+            return coherent(self.dimension, "difference")
+        return replace(self, level="difference") if self.level == "absolute" else self
 
     @property
     def reported(self) -> Unit:
