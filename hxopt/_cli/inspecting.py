@@ -49,9 +49,11 @@ def show(problem: Problem, latex: bool, as_json: bool) -> None:
     """Print a case's variables, constraints and equations."""
     from formulations.compilers.text.listing import as_data
     from formulations.problems.problem import system_of
+    from hxmodels.language.units.systems import use_units
 
     if as_json:
-        typeset = {"latex": problem.to_latex()} if latex else {}
+        with use_units(None):
+            typeset = {"latex": problem.to_latex()} if latex else {}
         say(to_json({"format": 1, **as_data(system_of(problem)), **typeset}))
     else:
         say(problem.to_latex() if latex else str(problem))

@@ -81,4 +81,4 @@ def test_commands_and_flags():
         name: " ".join(o[2:] for p in sub.params for o in p.opts if o.startswith("--"))
         for name, sub in command.commands.items()
     }
-    assert found == COMMANDS
+    assert found == {name: f"{flags} units".strip() for name, flags in COMMANDS.items()}

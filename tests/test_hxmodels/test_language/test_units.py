@@ -247,3 +247,12 @@ def test_ten_is_not_taken_for_ten_per_cent(name):
         with pytest.raises(hx.InputError, match="write '10 %'"):
             node.read(10, node.name)
         assert node.read("10 %", node.name) == pytest.approx(0.1)
+
+
+def test_a_deviation_is_a_difference():
+    m = model(T=hx.param("300 K"), P=hx.param("2 barg"))
+    problem = hx.Problem(minimize=m.T, subject_to={"cool": m.T <= "305 K", "low": m.P <= "3 barg"})
+    laws = {"T": "normal(300 K, 9 F)", "P": "normal(2 barg, 1 barg)"}
+    chances = hx.monte_carlo(problem, laws, samples=20_000).chances
+    middles = [(chance["lower"] + chance["upper"]) / 2 for chance in chances.values()]
+    assert middles == pytest.approx([0.8413] * 2, abs=0.01)  # One deviation.
