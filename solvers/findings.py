@@ -14,7 +14,7 @@ from formulations.flat.names import Names
 from formulations.flat.system import SIGNS, Array
 from formulations.problems.arguments import members_of
 from formulations.problems.problem import Key, Problem, full_name, system_of
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, caution
 from hxmodels.language.units import Unit, parse_unit, unit_for
 from hxmodels.language.units.systems import for_people, is_converting, stored_unit
 
@@ -151,6 +151,8 @@ class Findings:
             raise InputError(
                 f"{name} is in '{self.units[name]}', which is not of the kind of '{unit}'."
             )
+        if wanted.caution:
+            caution(wanted.caution)
         wanted = unit_for(wanted, own, name, meaning_of(self, name))
         return float(wanted.from_si(own.reported.to_si(self[name])))
 

@@ -23,7 +23,7 @@ from hxmodels.language.names import check_name
 from hxmodels.language.quantity import Quantity, amend, check_definition, derived
 from hxmodels.language.record import Record, disown, name_in
 from hxmodels.language.rules import Rule, Validity, claim, is_equality
-from hxmodels.language.units import pressure_kind
+from hxmodels.language.zeros import as_input, check_zero
 from hxmodels.tables import Table, Tabulated
 
 _defining: ContextVar[Model | None] = ContextVar("defining", default=None)
@@ -207,18 +207,14 @@ class Model(Holder, Tabulated):
 
     def _declare(self, key: str, quantity: Quantity, title: str) -> Quantity:
         amend(quantity, name=key, owner=self)
-        declared = quantity.declaration
-        if declared.unit.datum == "gauge" and pressure_kind(key, declared.meaning) == "difference":
-            raise InputError(
-                f"{title} is a difference of pressures, so declare it in a plain unit such as psi "
-                f"or bar, and not in {declared.unit.text}."
-            )
+        check_zero(quantity, title)
         value = self._record.values.pop(key, None)
         if value is None and quantity.declaration.kind == "input" and not quantity.deferred:
             value = self._find_input(key, quantity)
         if isinstance(value, Link):
             value = value(quantity)
         if value is not None:
+            value = as_input(value, quantity, title)
             quantity.assign(value, title)
         if isinstance(value, Quantity) and value.owner is not None:
             return value  # The same quantity under a second name, not a copy of it.

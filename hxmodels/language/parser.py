@@ -157,7 +157,10 @@ class _Parser:
         sense = self.accept(*_SENSES)
         if not sense:
             raise self.unexpected("<=, >= or ==")
-        return relate(left, sense, self.sum())
+        right = self.sum()
+        if self.tokens[-1][0] == "name":
+            self.finish()
+        return relate(left, sense, right)
 
     def sum(self) -> Any:
         return self.chain(self.product, "+", "-")

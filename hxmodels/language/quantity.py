@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
+from numbers import Real
 from typing import Any, Literal, Self
 
 from hxmodels.errors import InputError, listing, unknown_name
@@ -24,6 +25,7 @@ from hxmodels.language.algebra.families import UFUNCS, for_each_member
 from hxmodels.language.algebra.primitives import Pick
 from hxmodels.language.algebra.terms import Pattern, Term
 from hxmodels.language.units import (
+    NONE,
     NUMBER,
     TEMPERATURE,
     Dimension,
@@ -74,24 +76,35 @@ class Declaration:
         if self.rows:
             return self._row(amount, name)
         value = read_amount(amount, self.unit, name, self.meaning)
-        is_bare = not isinstance(amount, str) or re.fullmatch(rf"\s*{NUMBER}\s*", amount)
-        in_per_cent = f" If per cent is meant, write '{value:g} %'."
-        if is_bare and self.most >= value > self.share:
-            raise InputError(f"{name} is {amount}, which is {100 * value:g} %.{in_per_cent}")
+        self.refuse_per_cent(amount, name)
         if not self.least <= value <= self.most:
             allowed = f"at least {self.unit.show(self.least)}"
             if value > self.most:
                 allowed = f"at most {self.unit.show(self.most)}"
             elif self.least == 0 and not self.unit.offset:
                 allowed = "positive or zero"
-            hint = bool(is_bare) and self.most <= 1 < value <= 100 * self.most
-            raise InputError(f"{name} is {amount}, but it must be {allowed}.{in_per_cent * hint}")
+            raise InputError(f"{name} is {amount}, but it must be {allowed}.")
         return value
+
+    def refuse_per_cent(self, amount: Operand, name: str) -> None:
+        """Refuse a bare 10 for a share, where 10 % is surely meant."""
+        is_bare = isinstance(amount, Real) or re.fullmatch(rf"\s*{NUMBER}\s*", str(amount))
+        if not is_bare or self.unit.dimension != NONE or self.integer:
+            return
+        value = float(amount)
+        if self.most >= value > self.share or (
+            self.least >= 0 and 1 < value <= 100 * self.most <= 100
+        ):
+            limit = f", and it must be at most {self.unit.show(self.most)}" * (value > self.most)
+            raise InputError(
+                f"{name} is {amount}, which is {100 * value:g} %{limit}. If per cent is meant, "
+                f"write '{value:g} %'."
+            )
 
     def _row(self, label: Operand, name: str) -> float:
         text = f"{label:g}" if isinstance(label, float) else str(label).strip()
         for value, row in self.rows:
-            if row.lower() == text.lower():
+            if row.lower() in (text.lower(), re.sub(r"(?<=\d) ?(?:°|deg)$", "", text)):
                 return value
         labels = ", ".join(row for _, row in self.rows)
         raise InputError(f"{name} is '{text}', but it must be one of: {labels}.")

@@ -72,7 +72,7 @@ class AsmeTubes(_UnderShellPressure):
         m.metal = metal = metal_of(m, material)
         R_o, t = m.d_o / 2, m.t
         R_i = R_o - t
-        m.P = derived(maximum(m.P_tube, m.P_shell), "MPa", "The greater pressure")
+        m.P = derived(maximum(m.P_tube, m.P_shell), "MPa", "The greater pressure, gauge")
         m.lame = derived(R_o**2 / (t * (R_o + R_i)), "", "R_o**2/(R_o**2 - R_i**2)")
 
         # Each stress is a factor of geometry times a pressure, so the worse direction is a maximum.

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from hxmodels.language import Attachment, derived, given, limit, minimum, number_in
+from hxmodels.language.quantity import as_share
 
 
 class TemaGeometry(Attachment):
@@ -19,7 +20,7 @@ class TemaGeometry(Attachment):
         m.D_shell = given("m", "Inner diameter of the shell")
         m.baffle_spacing = given("m", "Baffle spacing")
         m.span = given("m", "Longest unsupported span")
-        m.cut = given("", "Baffle cut")
+        m.cut = as_share(given("", "Baffle cut"))
         m.span_allowed = derived(
             minimum(74 * number_in(m.d_o, "in") ** 0.75, 125) * "1 in", "m", "Longest span allowed"
         )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import sys
 from collections.abc import Callable
 from contextlib import redirect_stdout
@@ -35,10 +36,13 @@ def assignment(text: str, option: str, example: str) -> tuple[str, str]:
 
 
 def interval(text: str) -> tuple[str | None, str | None]:
-    """The two ends of `1 m..8 m`. A side may be left open."""
+    """The two ends of `1 m..8 m` or `1..8 m`. A side may be left open."""
     lower, dots, upper = text.partition("..")
     if not dots or upper.startswith("."):
         raise InputError(f"'{excerpt(text)}' is not a range. Write it like 1 m..8 m.")
+    shared = re.fullmatch(r"\s*[-+]?[\d.]+\s+([^\W\d].*|°.*)", upper)
+    if shared and re.fullmatch(r"\s*[-+]?[\d.]+\s*", lower):
+        lower = f"{lower} {shared[1]}"
     return lower.strip() or None, upper.strip() or None
 
 

@@ -44,6 +44,8 @@ def _law(node: Node, text: Any) -> list[Any]:
     second = {"normal": node.unit.interval, "lognormal": parse_unit("")}.get(kind, node.unit)
     if kind == "normal" and second.dimension == PRESSURE:
         second = replace(second, level="difference")  # A deviation in psig is not shifted.
+    for part in parts[: 1 if kind == "lognormal" else None]:
+        node.refuse_per_cent(part.strip(), node.name)
     values = [
         read_amount(part, second if i else node.unit, node.name, node.meaning)
         for i, part in enumerate(parts)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import operator
 import re
+from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Integral, Real
@@ -17,7 +18,8 @@ from hxmodels.language.algebra.conditions import ALWAYS, NEVER, Condition, Relat
 from hxmodels.language.algebra.dimensions import Leaf, check_comparable, constant, unit_of
 from hxmodels.language.algebra.families import UFUNCS, Family, elementwise, is_many, use_ufunc
 from hxmodels.language.algebra.terms import Pattern, Term, tree_of
-from hxmodels.language.units import NONE, infinity_in, read_amount, split_amount
+from hxmodels.language.units import NONE, PRESSURE, infinity_in, read_amount, split_amount
+from hxmodels.language.units.pressures import kind_of, shifted
 
 Operand = Any
 """An expression, a sympy expression, a number, or an amount such as "40 mm"."""
@@ -262,18 +264,46 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
                 amount = f"{side.unit.from_si(side.value)!r} {side.unit.text}"
                 quantity = getattr(other, "quantity", None)
                 meaning = "" if quantity is None else quantity.declaration.meaning
-                value = read_amount(amount, target, str(other), meaning)
+                if side.unit.datum:
+                    unit = shifted(side.unit, _pressure_kind(other), str(other))
+                    value = unit.to_si(side.unit.from_si(side.value))
+                else:
+                    value = read_amount(amount, target, str(other), meaning)
                 if not math.isclose(value, side.value):
                     terms[this] = constant(value, target.interval)
         sides = Pattern(*terms)
     return Relation(sides, sense, sides.fact("compared", check_comparable)).written()
 
 
+def _pressure_kind(node: Any) -> str:
+    """Of a formula: `P - dP` is of the kind of P, and `P_in - P_out` is a difference."""
+    if (quantity := getattr(node, "quantity", None)) is not None:
+        kind = kind_of(node.unit, quantity.name, quantity.declaration.meaning)
+        return kind or (_pressure_kind(quantity.formula) if quantity.definition else "")
+    if type(node) is Leaf:
+        return "absolute" if node.unit.datum else "difference"
+    if node.is_Add:
+        weights: dict[str, float] = defaultdict(float)
+        for coefficient, rest in (part.as_coeff_Mul() for part in node.args):
+            weights[_pressure_kind(rest)] += float(coefficient)
+        left = {k: w for k, w in weights.items() if not k or (abs(w) > 1e-9 and k != "difference")}
+        if not left:
+            return "difference"
+        return next(iter(left)) if len(left) == 1 and math.isclose(sum(left.values()), 1) else ""
+    parts = [part for part in node.args if unit_of(part).dimension == PRESSURE]
+    kinds = set(map(_pressure_kind, parts))
+    return kinds.pop() if len(kinds) == 1 else ""
+
+
 def _as_row(side: Operand, sense: str, other: Operand) -> Operand:
     """A number beside a table's row that has it as a text label, as `"2"`, means that row."""
     rows = other.declaration.rows if "declaration" in getattr(other, "__dict__", ()) else ()
-    if not rows or not (isinstance(side, Real) or (is_formula(side) and tree(side).is_Number)):
+    if "declaration" not in getattr(other, "__dict__", ()):
         return side
+    if not (isinstance(side, Real) or (rows and is_formula(side) and tree(side).is_Number)):
+        return side
+    if not rows and float(side) >= 2:
+        other.declaration.refuse_per_cent(side, f"The limit on {other}")
     if all(label == f"{value:g}" or not re.fullmatch(r"[\d.]+", label) for value, label in rows):
         return side
     if sense != "==":

@@ -12,8 +12,9 @@ import pint
 
 from hxmodels.errors import InputError, caution, excerpt
 from hxmodels.language.units.numerals import split_number
-from hxmodels.language.units.pressures import pressure_unit
+from hxmodels.language.units.pressures import kind_of, pressure_unit
 from hxmodels.language.units.reading import parse_unit
+from hxmodels.language.units.temperatures import level_of
 from hxmodels.language.units.unit import TEMPERATURE, Dimension, Unit, describe
 
 # From here up, a value declared in kelvins is taken for a temperature and not for a difference.
@@ -70,6 +71,8 @@ def read_amount(amount: object, target: Unit, name: str, meaning: str = "") -> f
         raise InputError(f"{name}: {error}") from error
     if number == 0 and not unit.text and target.level != "absolute" and not target.offset:
         return 0.0
+    if name.endswith("years") and not target.text and unit.factor == parse_unit("yr").factor:
+        return number
     if unit.dimension != target.dimension:
         advice = "" if unit.text else " Give its unit too."
         if re.search(r"[NS]m3|scf", unit.text):
@@ -85,6 +88,18 @@ def unit_for(unit: Unit, target: Unit, name: str, meaning: str = "") -> Unit:
     """`unit` as it applies to a quantity in `target`: a difference is not shifted."""
     if unit.datum:
         return pressure_unit(unit, target, name, meaning)
+    if (
+        unit.text in ("inWG", "mmWG")
+        and unit != target
+        and kind_of(target, name, meaning) == "absolute"
+    ):
+        column = f"{unit.text[:2]}H2O"
+        raise InputError(
+            f"{name} is an absolute pressure, and a water gauge shows a difference. Write "
+            f"{column}(g) for one above the atmosphere, or {column}(a)."
+        )
+    if unit.offset and not target.level:
+        target = replace(target, level=level_of(name, meaning))
     if (unit.level, target.level) == ("difference", "absolute"):
         raise InputError(f"{name} is a temperature, and {unit.text} is a unit of differences.")
     if not unit.offset or target.level == "absolute":

@@ -14,7 +14,7 @@ _DECADES = re.compile(r" ?[x×*·] ?10 ?(?:(?:\^|\*\*)\(?([-+]?\d{1,3})\)?|([⁻
 _FEET = re.compile(
     r"(?i)(\d+) ?(?:'|′|’|ft\.?|feet)[ -]*(\d[\d ./-]*?) ?(?:\"|″|”|''|in\.?|inches)"
 )
-_US_UNIT = re.compile(r"(?i)lb|btu|ft|psi|gal|gpm|cf[mh]|pph")
+_US_UNIT = re.compile(r"(?i)lb|btu|ft|psi|gal|gpm|cf[mh]|pph|usd")
 _GAUGE = re.compile(r"(?i)(?:#|no\.? ?)?([\d.]+) ?([bs])\.?w\.?g\.?|([bs])\.?w\.?g\.? ?#?([\d.]+)")
 _GAUGES = {
     "B": (340, 300, 284, 259, 238, 220, 203, 180, 165, 148, 134, 120, 109, 95, 83, 72, 65, 58, 49,
@@ -32,6 +32,8 @@ def split_number(text: str) -> tuple[float, str] | None:
     text = " ".join(text.replace("⁄", "/").split())
     if gauge := _GAUGE.fullmatch(re.sub(r"[][]", "", text)):
         return _wall(gauge[1] or gauge[4], (gauge[2] or gauge[3]).upper()), "in"
+    text = re.sub(r"^(?:US)?\$ ?([\d.,]+) ?(?=/|per |$)", r"\1 USD ", text).strip()
+    text = re.sub(r"(?<=[a-z.\"]) [OI]\.?D\.?$", "", text)
     sign, body = (text[0], text[1:]) if text[:1] in ("+", "-") else ("", text)
     if not (found := _unsigned(body, text)):
         return None

@@ -10,8 +10,9 @@ from hxmodels.language.units.reading import ATMOSPHERE
 from hxmodels.language.units.unit import Unit
 
 _DIFFERENCE = re.compile(
-    r"(?i)(?<![a-z])(?:d_?p(?![a-z]{2})|delta|δ|∆|sigma|(?:p_?)?(?:drop|loss|rise|diff)|draught|draft"
-    r"|stress|modulus|head(?![a-z]))| - |(?-i:\bd[pP]|[a-z](?:Drop|Loss|Rise))"
+    r"(?i)(?<![a-z])(?:d_?p(?![a-z]{2})|delta|δ|∆|sigma|(?:p?drops?|p?loss(?:es)?|p?rise|diff|difference"
+    r"|differential|draught|draft|stress|modulus)(?![a-z]))|(?-i:\bd[pP]|[a-z](?:Drop|Loss|Rise)\b)"
+    r"|^(?:[a-oq-z]\w*[ _]|pump[ _])?head$"
 )
 _GAUGE = re.compile(r"(?i)(?<![a-z])(?:gauge|gage|mawp)")
 _ABSOLUTE = re.compile(r"(?i)(?<![a-z])(?:p(?![a-z])|press|p(?:in|out|max|min|sat)(?![a-z]))")
@@ -24,7 +25,7 @@ def pressure_kind(name: str, meaning: str = "") -> str:
         return "difference"
     if _GAUGE.search(name) or _GAUGE.search(meaning):
         return "gauge"
-    if _DIFFERENCE.search(meaning.replace(" - ", " ")):
+    if _DIFFERENCE.search(meaning):
         is_point = _ABSOLUTE.search(name) and not re.match(
             r"(?i)(\w+ ){0,2}(drop|loss|rise)", meaning
         )
@@ -32,14 +33,26 @@ def pressure_kind(name: str, meaning: str = "") -> str:
     return "absolute" if _ABSOLUTE.search(name) or _ABSOLUTE.search(meaning) else ""
 
 
+def kind_of(unit: Unit, name: str, meaning: str) -> str:
+    """The same for a quantity in this unit. One that is declared in psig is kept absolute."""
+    if unit.level == "difference":
+        return "difference"
+    kind = pressure_kind(name, meaning)
+    return "absolute" if unit.offset or (unit.datum and kind != "difference") else kind
+
+
 def pressure_unit(unit: Unit, target: Unit, name: str, meaning: str) -> Unit:
     """A gauge or absolute unit, as it applies to a quantity."""
-    kind = "difference" if target.level == "difference" else pressure_kind(name, meaning)
+    return shifted(unit, kind_of(target, name, meaning), name)
+
+
+def shifted(unit: Unit, kind: str, name: str) -> Unit:
+    """The same, as it applies to a pressure of this kind."""
     if kind == "difference":
         return replace(unit, offset=0.0)
-    if kind == "gauge" and not target.datum:
+    if kind == "gauge":
         return replace(unit, offset=unit.offset - ATMOSPHERE)
-    if kind or target.datum or not unit.offset:
+    if kind or not unit.offset:
         return unit
     plain = re.sub(r"\(g\)$|g$", "", unit.text)
     raise InputError(

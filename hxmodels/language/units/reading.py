@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from hxmodels.errors import InputError, excerpt
 from hxmodels.language.units.registry import MANY_SIZES, pint_unit
 from hxmodels.language.units.spellings import readings, tidy
-from hxmodels.language.units.unit import NAMED, NONE, PRESSURE, Dimension, Unit
+from hxmodels.language.units.unit import NAMED, NONE, PRESSURE, Dimension, Unit, dimension
 from hxmodels.language.units.words import IF_EXPECTED, is_misleading
 
 ATMOSPHERE = 101325.0
@@ -22,9 +22,13 @@ _USUAL = (
 _UNUSUAL = 4
 _ROMAN = re.compile(
     r"(?<![^\W\d])(?:M[ -]?|m)(?=(?i:lb[sm]?|btu[sh]?|gal(?:lon)?s?|s?cf[mhd]?|ft\W*3|bbls?|bpd"
-    r"|tons?|pph|gpm)\b)|\bM(?=m\W*3)"
+    r"|tons?|kcal|pph|gpm)\b)|\bM(?=m\W*3)"
 )
-_DATUM = re.compile(r"(?i)(.+?)[ ,_-]*\(?(g|ga|gauge|gage|ü|a|abs|absolute|d|diff)\.?\)?")
+_NEVER_PINTS = re.compile(
+    r"\b(?:[nNA]m\W*[3³]|(?i:(?:deg(?:rees?)?|grad)[ .]+(?:[cfkr]\b|kelvin)))"
+)
+"""Pint would read a normal volume as nanometres, and `deg K` as an angle times a kelvin."""
+_DATUM = re.compile(r"(?i)(.+?)[ ,_-]*\(?(g|gauge|gage|ü|e(?=\))|a|abs|absolute|d|diff)\.?\)?")
 _FORCE_AS_MASS = re.compile(r"(?i)kg ?/ ?(?:cm\W*[2²]|sq\W*cm)|lbs? ?/ ?(?:in\W*[2²]|sq\W*in\.?)")
 _YEARLY = re.compile(r"(?i)% ?(?:/ ?(?:a|y|yr|year|annum)|p\.? ?a\.?|a year)")
 
@@ -40,11 +44,15 @@ def parse_unit(text: str, expected: Dimension | None = None) -> Unit:
         return Unit("", NONE)
     if expected == NONE and _YEARLY.fullmatch(tidy(text)):
         return parse_unit("%")
+    if expected == dimension(s=1) and (
+        yearly := re.fullmatch(r"(\w+)/(?:a|y|yr|year)", tidy(text))
+    ):
+        return parse_unit(yearly[1], expected)
     _refuse_prefixes(text)
     expected = expected or (PRESSURE if _FORCE_AS_MASS.fullmatch(text) else None)
     if expected in (None, PRESSURE) and (pressure := _with_datum(text)):
         return pressure
-    plain = None if re.search(r"\b[nN]m\W*[3³]", text) else pint_unit(text)
+    plain = None if _NEVER_PINTS.search(text) else pint_unit(text)
     if plain and (plain.dimension == expected or (expected is None and not _is_doubtful(text))):
         return plain
     found = list(readings(text))
@@ -66,7 +74,7 @@ def _refuse_prefixes(text: str) -> None:
             f"In '{excerpt(text)}', {roman[0][0]} could be a thousand or a million. Write "
             f"'{before}{ways[0]}{after}' or '{before}{ways[1]}{after}'."
         )
-    if re.search(r"\b(?:mt|MT)\b", text):
+    if re.search(r"\b(?:mt|MT|Mt(?= ?/ ?[hd]))\b", text):
         raise InputError(
             f"In '{excerpt(text)}', the m could mean metric, milli or mega. Write t for tonnes."
         )
@@ -81,7 +89,7 @@ def _with_datum(text: str) -> Unit | None:
         base = parse_unit(match[1], PRESSURE)
     except InputError:
         return None
-    mark = match[2][0].lower().replace("ü", "g")
+    mark = match[2][0].lower().replace("ü", "g").replace("e", "g")
     if base.dimension != PRESSURE or base.datum:
         return None
     if mark == "d":

@@ -33,7 +33,10 @@ TRADE = {
     "cmH2O": _WATER + "cm",
     "mH2O": _WATER + "m",
     "inH2O": _WATER + "inch",
+    "mmWG": _WATER + "mm",
+    "inWG": _WATER + "inch",
     "ftH2O": _WATER + "foot",
+    "Chu": "1.8 * Btu",
     "TR": "12000 * Btu / hour",
 }
 """A normal or standard volume is an amount of ideal gas."""

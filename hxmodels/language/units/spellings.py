@@ -22,7 +22,7 @@ _SIGNS = str.maketrans(
 )
 _RAISED = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
 _PHRASES = [(re.compile(rf"(?i)(?:{text})(?![^\W\d_])\.?"), word) for text, word in PHRASES.items()]
-_WORD = re.compile(r"%|(?:[^\W\d]|[°$#\"'″′”’])+")
+_WORD = re.compile(r"%|(?:[^\W\d]|[°$¢#\"'″′”’])+")
 _SCALE = re.compile(r"(?:x ?)?(?:10\^\(?([-+]?\d)\)?|1e\+?(\d)|1(0{3}|0{6}))(?![\d.])")
 _POWER = r"([-+]?\d{1,2}(?:\.\d+)?)"
 _EXPONENT = re.compile(rf" ?\^ ?(?:{_POWER}|\({_POWER}\))|(-?[1-4])(?!\d)")

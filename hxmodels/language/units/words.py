@@ -57,7 +57,11 @@ _SAME = _table(
     Nm3/h: ncmh; Sm3/h: scmh; 10^-3*Nm3: nl; 10^-3*Nm3/min: nlpm;
     t/h: tph; t/day: tpd; t/yr: tpa tpy; lb/h: pph; klb/h: kpph; kg/h: kgph;
     ft/s: fps; ft/min: fpm; m/s: mps; Btu/h: btuh; kBtu/h: mbh kbtuh; MMBtu/h: mmbh mmbtuh;
-    lbf/ft^2: psf; TR: rt"""
+    lbf/ft^2: psf; TR: rt usrt; kgf/cm^2: ksc; mbar: mb; metric_horsepower: ps cv;
+    g: gm gms; K: grd;
+    kW: kwth kwe kwt; MW: mwth mwe mwt; lb/ft^3: pcf; cm^3: cc; yr: y; 10^3*t/yr: kta ktpa;
+    10^3*t: kt; t/day: mtpd; t/h: mtph; t/yr: mtpy; ft^3/s: cusec; ML/day: mld; mN*s: mns; in: '';
+    10^-2*USD: ¢ cent cents; 10^6: million; 10^3: thousand"""
 )
 
 _NAMES = (
@@ -69,22 +73,24 @@ _CASELESS = {name.lower(): name for name in (*_NAMES.split(), *TRADE)}
 _MILLI_OR_MEGA = {"mw": ("mW", "MW"), "mj": ("mJ", "MJ"), "ML": ("mL", "ML"), "MG": ("mg", "Mg")}
 _LOOSELY = {"kg": "kgf", "lb": "lbf", "lbs": "lbf", "ton": "TR", "tons": "TR"}
 _RUN_TOGETHER = re.compile(
-    r"(?i)(kmol|mol|btu|m?pa|kg|lb|hr|ft|cm|[mghsnw])(hr|ft|m)?(°[cf]|deg[cf]|kg|lb|hr|ft|[mkcfshw])"
+    r"(?i)(kmol|mol|btu|m?pa|kg|lb|hr|ft|cm|[mghksnw])(hr|ft|m|h)?(°[cf]|deg[cf]|kg|lb|hr|ft|[mkcfshw])"
 )
 _MISLEADING = re.compile(
     "F|C|c|R|M|MM|G|k|kn|pa|cp|cps|cs|cu|cf|cfm|TR|[rR]t|[mM]ils?|Gals?|Mins?|YR|centigrade|mK|hm|Pas"
-    "|mPas|Ns|Nm|ms|mps|fps|[nN]l|[pP]ct|mo"
+    "|mPas|Ns|Nm|ms|mps|fps|[nN]l|[pP]ct|mo|b|kt|mb|PS|gm|MK|Km|mh|mNs|cents?|MWe"
 )
 """To pint, F is the farad, cp the cup, cfm the centifermi, and Pas the plural of Pa."""
 
 _COLUMN = r"[ .]*(?:of )?(?:h2o|w\.?[cg]\.?|water(?: column| gauge)?|ws|aq|ce)"
 PHRASES = {
-    r"(?:deg(?:rees?)?|°)[ ._]*c(?:elsius|entigrade)?": "degc",
+    r"(?:deg(?:rees?)?|°|grad)[ ._]*c(?:elsius|entigrade)?": "degc",
     r"(?:deg(?:rees?)?|°)[ ._]*f(?:ahrenheit)?": "degf",
     r"(?:deg(?:rees?)?|°)[ ._]*r(?:ankine)?": "degr",
     r"(?:deg(?:rees?)?|°)[ ._]*k(?:elvin)?": "degk",
     r"(?:delta|δ)[ _]*(?:deg[ ._]*|°)?c": "δc",
     r"(?:delta|δ)[ _]*(?:deg[ ._]*|°)?f": "δf",
+    r"mm[ .]*(?:w\.?g\.?|water gauge)": "mmWG",
+    r'(?:in|inch|inches|")[ .]*(?:w\.?g\.?|water gauge)|iwg': "inWG",
     **{rf"{size}{_COLUMN}": f"{size}h2o" for size in ("mm", "cm", "m", "ft")},
     rf'(?:in|inch|inches|"){_COLUMN}|iw[cg]': "inh2o",
     r"mm[ .]*hg": "mmhg",
@@ -96,6 +102,10 @@ PHRASES = {
     r"(?:kg|lb)[ -]moles?|(?:kg|lb)[ -]mol": "",
     r"mm[ -](?:btu|kcal|lbs?|scfd?)|us[ .]*g(?:al|pm|ph)": "",
     r"(?:wt|mass|vol|mol)[ .]*%|% ?(?:wt|mass|vol|mol|w/w)|per ?cent": "pct",
+    r"(?:uk|imp)[ .]*gpm": "igpm",
+    r"(?:uk|imp(?:erial)?)[ .]*gal(?:lons?)?": "imperial_gallon",
+    r"a\.?m\^?3": "cbm",
+    r"b(?= ?/ ?d)": "oil_barrel",
     r"b\.t\.u": "btu",
     r"metric[ -]tons?": "te",
     r"short[ -]tons?": "short_ton",

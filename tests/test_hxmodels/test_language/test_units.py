@@ -28,12 +28,12 @@ ONES = {
         LB / H: "lb/h|lb/hr|lbm/h|LB/HR|lbs/hr|pph|#/hr|lb per hour|lb h-1",
         1000 * LB / H: "klb/h|KLB/HR|kpph|1000 lb/h|10^3 lb/hr", 1e6 * LB / H: "MMlb/h",
         1 / H: "kg/h|KG/HR|Kg/hr|kg·h⁻¹|KG_PER_H", 1000 / H: "t/h|T/H|tph|tonne/hr|te/h",
-        1000 / 86400: "TPD", 1: "KG/S|kg/sec|kg s^-1",
+        1000 / 86400: "TPD|MTPD", 1: "KG/S|kg/sec|kg s^-1",
     },
     "m**3/s": {
         GAL / 60: "gpm|GPM|USgpm|US gal/min|GAL/MIN", 4.54609e-3 / 60: "IGPM", GAL / H: "gph",
         1e-3 / 60: "LPM|l/min|L/MIN", 1e-3: "lps|L/S", 1 / H: "m3/h|M3/HR|m³/h|CMH|cu m/hr",
-        FT**3 / 60: "cfm|ACFM|ft3/min|cu ft/min", FT**3: "cfs", 42 * GAL / 86400: "BPD",
+        FT**3 / 60: "cfm|ACFM|ft3/min|cu ft/min", FT**3: "cfs", 42 * GAL / 86400: "BPD|b/d",
         1e6 * GAL / 86400: "MGD",
     },
     "mol/s": {
@@ -43,15 +43,16 @@ ONES = {
     "W": {
         BTU / H: "Btu/h|BTU/HR|Btu/hr|Btuh|B.t.u./hr", 1e3 * BTU / H: "MBH|kBtu/h",
         1e6 * BTU / H: "MMBtu/h|MMBTU/HR|MM Btu/hr|mmBtu/h|10^6 Btu/hr", KCAL / H: "kcal/h|KCAL/HR",
-        1e6 * KCAL / H: "Gcal/h|MMkcal/hr", 1e3: "KW|kw", 1e6: "MW", 550 * FT * LB * G: "hp|HP|bhp",
+        1e6 * KCAL / H: "Gcal/h|MMkcal/hr", 1e3: "KW|kw", 1e6: "MW|MWth",
+        550 * FT * LB * G: "hp|HP|bhp",
         12000 * BTU / H: "TR|RT|tons of refrigeration",
     },
     "Pa": {
         PSI: "psi|PSI|psia|PSIA|psid|lb/in2|lbf/sq in", 1e5: "bar|BAR|bara|bar(a)|bar abs",
         1e3: "KPA|kPa(a)|kpa", 1e6: "MPA|N/mm2", 100: "MBAR", G * 1e4: "kg/cm2|kgf/cm²|ata|KG/CM2",
-        G: "mmH2O|mm WC|mmWG|mm H₂O", 1000 * G * IN: "inH2O|in. w.g.|in WC|\"H2O",
+        G: "mmH2O|mm WC|mm H₂O", 1000 * G * IN: "inH2O|in WC|\"H2O",
         1000 * G * FT: "ft H2O", 13595.1e-3 * G: "mm Hg", 13595.1 * G * IN: "in. Hg",
-        ATM + PSI: "psig|PSIG|psi(g)|psi g", ATM + 1e5: "barg|bar g|BARG|bar (gauge)",
+        ATM + PSI: "psig|PSIG|psi(g)|psi g", ATM + 1e5: "barg|bar g|BARG|bar (gauge)|bar(e)",
         ATM + 1e3: "kPag|kPa(g)|kPa g", ATM + 1e6: "MPaG", ATM + G * 1e4: "kg/cm2g|kg/cm² G|atü",
     },
     "J/(kg*K)": {
@@ -60,7 +61,7 @@ ONES = {
         KCAL: "kcal/kg C|kcal/kg°C|cal/g C",
     },
     "W/(m*K)": {
-        1: "W/m K|W/mK|W/m-K|W/m·K|W/m/K|W/m°C|W/m.K|W m⁻¹ K⁻¹", KCAL / H: "kcal/h m C",
+        1: "W/m K|W/mK|W/m-K|W/m·K|W/m/K|W/m°C|W/m.K|W m⁻¹ K⁻¹", KCAL / H: "kcal/h m C|kcal/mh°C",
         BTU / H / FT / F: "Btu/hr-ft-F|Btu/h ft °F|Btu/(hr)(ft2)(°F/ft)|Btu/hr-ft2-F/ft",
         BTU * IN / H / FT**2 / F: "Btu-in/hr-ft2-F",
     },
@@ -78,13 +79,14 @@ ONES = {
         LB / FT / H: "lb/ft-hr|lb/(ft)(hr)", LB / FT: "lbm/ft s",
     },
     "m**2/s": {1e-6: "cSt|CST|mm2/s"},
-    "kg/m**3": {LB / FT**3: "lb/ft3|lb/cu ft|LB/FT3|lbm/ft³", 1000: "g/cc", LB / GAL: "lb/gal"},
+    "kg/m**3": {LB / FT**3: "lb/ft3|lb/cu ft|LB/FT3|lbm/ft³", 1000: "G/CC", LB / GAL: "lb/gal"},
     "J/kg": {BTU / LB: "Btu/lb|BTU/LBM", KCAL: "kcal/kg", 1e3: "KJ/KG"},
     "m/s": {FT: "ft/s|fps|FT/SEC", FT / 60: "fpm", 1: "M/S|m/sec"},
     "kg/(m**2*s)": {LB / H / FT**2: "lb/hr-ft2|lb/h ft²", 1: "kg/m2 s|kg/m2s"},
     "USD/J": {1 / (1e6 * BTU): "$/MMBtu", 1 / 3.6e6: "$/kWh|USD/KWH"},
     "degC": {
-        274.15: "C|°C|ºC|deg C|DEG_C|DEGC|degrees Celsius|oC|℃", 1: "K|°K|DEG_K",
+        274.15: "C|°C|ºC|deg C|DEG_C|DEGC|degrees Celsius|oC|℃|Grad C",
+        1: "K|°K|DEG_K|deg K",
         460.67 * F: "F|°F|deg. F|DEG_F|DegF|degrees F", F: "R|°R",
     },
     "delta_degC": {1: "C|K|°C|Δ°C", F: "F|deg F|R|delta F"},
@@ -101,9 +103,10 @@ NUMBERS = {
     "¾-in.": 0.75 * IN, "16'-6\"": 16.5 * FT, "5 ft 6 1/2 in": 66.5 * IN, "13 BWG": 0.095 * IN,
     "16 bwg": 0.065 * IN, "BWG 14": 0.083 * IN, "#18 B.W.G.": 0.049 * IN, "16 SWG": 0.064 * IN,
     "2.5 x 10^3 mm": 2.5, "2.5×10⁻³ m": 0.0025, "4,880 ft": 4880 * FT, "4,880.5 mm": 4.8805,
-    "12 500 mm": 12.5, "19.05mm": 0.01905,
+    "12 500 mm": 12.5, "19.05mm": 0.01905, "3/4 in. OD": 0.75 * IN,
 }  # fmt: skip
 SPELLINGS += [("m", text, value) for text, value in NUMBERS.items()]
+SPELLINGS += [("USD/J", "$0.12/kWh", 0.12 / 3.6e6), ("USD/J", "12 ¢/kWh", 0.12 / 3.6e6)]
 
 
 def test_every_spelling_has_its_value():
@@ -256,3 +259,43 @@ def test_a_deviation_is_a_difference():
     chances = hx.monte_carlo(problem, laws, samples=20_000).chances
     middles = [(chance["lower"] + chance["upper"]) / 2 for chance in chances.values()]
     assert middles == pytest.approx([0.8413] * 2, abs=0.01)  # One deviation.
+
+
+def test_a_gauge_limit_on_a_formula_follows_its_terms():
+    m = model(P_in=hx.param("3 bar"), P_out=hx.param("2 bar"), dP=hx.param("1 bar"))
+    m.P_riser, m.y = hx.param("1 bar", "Pressure in the head"), m.P_in - 2 * m.dP
+    sides = {"a": m.P_in - m.dP, "b": m.P_in - m.P_out, "c": (m.P_in + m.P_out) / 2}
+    sides |= {"d": m.P_riser, "e": m.y, "f": hx.maximum(m.P_in, m.P_out)}
+    result = hx.rate(hx.Problem(m, subject_to={k: x >= "1 barg" for k, x in sides.items()}))
+    absolute = [2e5, 1e5 + ATM, 2.5e5, 1e5, 1e5, 3e5]
+    margins = [result.constraints[k].margin for k in sides]
+    assert margins == pytest.approx([x - 1e5 - ATM for x in absolute], abs=1e-6)
+    assert hx.rate(hx.Problem(m, set={"dP": "2 in. w.g."}))["dP"] == pytest.approx(2000 * G * IN)
+    with pytest.raises(hx.InputError, match="water gauge"):
+        hx.Problem(m, set={"P_in": "10 in. w.g."})
+
+
+def test_a_pressure_in_barg_reaches_a_gauge_input_as_gauge():
+    m = model(P=hx.param("3 barg"))
+    shell = hx.models.AsmeShell(D_shell="1 m", P_shell=m.P)
+    assert hx.rate(hx.Problem(shell))["P_shell"] == pytest.approx(3e5)
+
+
+def test_a_difference_is_known_by_its_name():
+    m = model(dT=hx.param("10 K"), dT_min=hx.param("10 C"))
+    result = hx.rate(hx.Problem(m, set={"dT": "18 F"}))
+    assert result["dT"] == pytest.approx(10) and "dT_min is declared" in result.warnings[0]
+
+
+def test_no_way_round_takes_ten_for_ten_per_cent(cooler):
+    m = model(rate=hx.param(10))
+    for slip in (
+        lambda: hx.models.Annuity(interest=m.rate),
+        lambda: cooler.modify(subject_to="cut <= 25"),
+        lambda: hx.monte_carlo(cooler, {"interest": "normal(10, 2)"}),
+        lambda: hx.monte_carlo(cooler, {"eta_pump": "uniform(60, 80)"}),
+    ):
+        with pytest.raises(hx.InputError, match="If per cent is meant"):
+            slip()
+    result = hx.rate(cooler.modify(set={"years": "12 yr", "hours": "8000 h/yr", "layout": "90°"}))
+    assert [result[k] for k in ("years", "hours", "layout")] == [12, 8000 * H, 90]
