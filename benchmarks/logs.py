@@ -57,6 +57,15 @@ def _simulate(rows):
     return pd.DataFrame(log)
 
 
+def _long(log):
+    """A line for each reading, as a historian exports it."""
+    log = log.assign(time=log["time"].astype(str).astype("category"))
+    lines = log.melt("time", var_name="tag").astype({"tag": "category"})
+    parts = {tag: tag[:-1].split(" [") for tag in lines["tag"].cat.categories}
+    tag, unit = (lines["tag"].map({k: v[i] for k, v in parts.items()}) for i in (0, 1))
+    return lines.assign(tag=tag, unit=unit)
+
+
 def year():
     found = []
     with tempfile.TemporaryDirectory() as folder:
@@ -65,6 +74,9 @@ def year():
             _simulate(rows).to_csv(path, index=False)
             found.append(list(map(float, python("-c", _RUN, str(path)).split())))
             assert found[-1][3] >= 0.999 * rows
+        _long(_simulate(rows)).to_csv(path, index=False)
+        long_time, long_memory, _, solved = map(float, python("-c", _RUN, str(path)).split())
+        assert solved == found[-1][3]
     (start_up, *_), (tenth, *_), (time, memory, cleanings, _) = found
     ratio = (time - start_up) / (tenth - start_up)
     return [
@@ -79,6 +91,12 @@ def year():
             f"{ratio:.1f} times",
             "about 10",
             7 < ratio < 13,
+        ),
+        Row(
+            "The same year in the long layout, 4,204,800 lines",
+            f"{long_time:.1f} s, {long_memory:.0f} MB",
+            "at most 3 times the wide layout",
+            long_time <= 3 * time and long_memory <= 3 * memory,
         ),
     ]
 

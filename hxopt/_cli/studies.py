@@ -119,8 +119,10 @@ def sweep(
     from solvers.studies.sweep import sweep
 
     axes = dict(shared.assignment(text, "--grid", "L=4 m..7 m:7") for text in grid)
-    rows = read_table(table, problem) if table else None
+    notes: list[str] = []
+    rows = read_table(table, problem, notes) if table else None
     result = shared.run(sweep, problem, axes or None, rows, **settings)
+    result.warnings = [*notes, *result.warnings]
     output.deliver(result, done=any(answered(run) for run in result.runs))
 
 

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
+from contextlib import suppress
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,14 +13,24 @@ import pandas as pd
 
 from formulations.flat.system import Array
 from hxmodels.errors import InputError
-from hxmodels.language.units import Unit
-from hxopt._files import times, toml
-from hxopt._files.cells import Numbers, is_unit, require_some, unit_among, why_not_a_unit
-from hxopt._files.grid import Grid, frame_grid, plain, read_grid
+from hxmodels.language.units import Unit, cautions, parse_unit, split_amount
+from hxopt._files import toml
+from hxopt._files.tables import times
+from hxopt._files.tables.alignment import Series, align
+from hxopt._files.tables.cells import Numbers, require_some
+from hxopt._files.tables.grid import Column, Grid
+from hxopt._files.tables.layouts import Log, open_log
+from hxopt._files.tables.words import places, unit_among
 from hxopt._monitor.rig import Rig
 
-_FLOWS, _TEMPERATURES, _TIMES = ("kg/s", "m**3/h"), ("degC",), ("h",)
-_EXAMPLES = {"flow": _FLOWS, "temperature": _TEMPERATURES}
+_EXAMPLES = {
+    "flow": ("kg/s", "m**3/h", "Nm3/h"),
+    "temperature": ("degC",),
+    "pressure": ("bar",),
+    "time": ("h",),
+}
+_IMPOSSIBLE = {"flow": "no flow", "temperature": "below absolute zero", "pressure": "no pressure"}
+_AMOUNT = re.compile(r"[-+.]?\d.*(?:[^\W\d]|/\d)")
 
 
 @dataclass
@@ -37,85 +48,170 @@ class Readings:
 
 
 def _stated_unit(rig: Rig, name: str) -> str | None:
-    return next((unit for key, unit in rig.file.units.items() if plain(key) == plain(name)), None)
+    keys = [key for key in rig.file.units if key == name or key not in rig.columns]
+    return next((rig.file.units[keys[i]] for i in places(keys, name)), None)
 
 
-def _unit(grid: Grid, rig: Rig, name: str, examples: tuple[str, ...]) -> Unit:
-    written, stated = grid.columns[name].unit, _stated_unit(rig, name)
-    found = [unit_among(text, examples) for text in (stated, written) if text]
-    if not found:
+def _read_unit(grid: Grid, name: str, text: str, kind: str) -> Unit:
+    examples, place = _EXAMPLES[kind], f"{grid.source}: the column '{name}' is in '{text}'"
+    try:
+        unit = unit_among(text, [parse_unit(example).dimension for example in examples])
+    except InputError as error:
+        is_odd = not text.translate(dict.fromkeys(map(ord, "°º²³·µ"))).isascii()
+        advice = " If it is garbled, put the log's encoding in the rig file." * is_odd
+        raise InputError(f"{place}. {error}{advice}") from None
+    if unit is None or unit.level == "difference":
+        raise InputError(f"{place}, which is not a unit like {' or '.join(examples)}.")
+    return unit
+
+
+def _unit(grid: Grid, rig: Rig, column: Column, kind: str) -> Unit:
+    name, written, stated = column.name, column.unit, _stated_unit(rig, column.name)
+    if not (text := stated or written or _unit_in_cells(column)):
         raise InputError(
             f"{grid.source}: the column '{name}' has no unit. Write its heading like "
-            f"'{name} [{examples[0]}]', or give the unit under [units] in the rig file."
+            f"'{name} [{_EXAMPLES[kind][0]}]', or give the unit under [units] in the rig file."
         )
-    if found[0] is None:
-        text = stated or written or ""
-        raise InputError(
-            f"{grid.source}: the column '{name}' is in '{text}', which is not a unit "
-            f"like {' or '.join(examples)}.{why_not_a_unit(text)}"
-        )
-    if found[-1] and (found[-1].factor, found[-1].offset) != (found[0].factor, found[0].offset):
+    unit = other = _read_unit(grid, name, text, kind)
+    with suppress(InputError):  # The rig file may say what an unreadable heading means.
+        other = _read_unit(grid, name, written or text, kind)
+    is_gauge = unit.datum == "gauge" and not other.datum  # It may also say that bar is gauge.
+    if not np.allclose(
+        (other.factor, other.offset), (unit.factor, unit.offset * (not is_gauge)), atol=0
+    ):
         raise InputError(
             f"{grid.source} has the column '{name}' in {written}, and {rig.source} in {stated}."
         )
-    return found[0]
+    if unit.caution:
+        grid.notes.append(f"The column '{name}': {unit.caution}")
+    return unit
+
+
+def _unit_in_cells(column: Column) -> str | None:
+    """The unit of the first cell, if each number is written with one."""
+    cells = [str(cell) for cell in column.cells[:200] if re.match(r"\s*[-+.]?\d", str(cell))]
+    units = [re.sub(r"^[-+\d.,\s]+(?:[eE][-+]?\d+\s*)?", "", cell) for cell in cells]
+    return units[0] if units and all(units) else None
+
+
+def _values(grid: Grid, numbers: Numbers, key: str, unit: Unit) -> Array:
+    """A column in SI. A cell may have its own unit, or be a fraction."""
+    values, cells = unit.to_si(numbers[key]), grid.columns[key].cells
+    known: dict[str, float] = {}
+    with cautions() as heard:
+        for i in np.flatnonzero(np.isnan(values)):
+            if isinstance(cell := cells[i], str) and _AMOUNT.match(cell):
+                if cell not in known:
+                    known[cell] = _amount(numbers.amount(cell), unit)
+                values[i] = known[cell]
+    grid.notes += dict.fromkeys(heard)
+    return np.asarray(values)
+
+
+def _amount(text: str, usual: Unit) -> float:
+    with suppress(InputError):
+        number, unit = split_amount(text, usual.dimension)
+        if not unit.text or unit.dimension == usual.dimension:
+            return float((unit if unit.text else usual).to_si(number))
+    return np.nan
 
 
 def read_log(log: Any, rig: Rig) -> Readings:
-    kinds = {name: _EXAMPLES[kind] for name, kind in rig.columns.items()}
+    kinds = rig.columns
     clock = [rig.file.time] if isinstance(rig.file.time, str) else list(rig.file.time or ())
-    if isinstance(log, pd.DataFrame):
-        grid = frame_grid(log, [*clock, *kinds])
+    found = open_log(log, clock, list(kinds), rig.file.encoding, rig.file.sheet)
+    grid = found.grid
+    units = {name: _unit(grid, rig, grid.columns[name], kind) for name, kind in kinds.items()}
+    clocks = {name: [column] for name, column in found.own_clocks.items()} or {"": found.clock}
+    moments = {key: _written_times(grid, rig, columns) for key, columns in clocks.items()}
+    counted = {f"time of {key}": clocks[key][0] for key, time in moments.items() if time is None}
+    grid.columns |= counted
+    numbers = Numbers(grid, [*kinds, *counted], rig.file.decimal)
+    for key in (key for key, time in moments.items() if time is None):
+        unit = _unit(grid, rig, clocks[key][0], "time")
+        moments[key] = _values(grid, numbers, f"time of {key}", unit)
+        require_some(grid.source, clocks[key][0], moments[key])
+    values = {name: _values(grid, numbers, name, units[name]) for name in kinds}
+    for name in kinds:
+        first = grid.columns[name].cells[0]
+        if len(values[name]) > 1 and isinstance(first, str) and any(map(str.isdigit, first)):
+            require_some(grid.source, grid.columns[name], values[name])
+    if found.own_clocks or found.picks:
+        time, values = _on_common_times(found, moments, values)
     else:
-        grid = read_grid(Path(log), [*clock, *kinds], is_unit, rig.file.encoding, rig.file.sheet)
-    units = {name: _unit(grid, rig, name, examples) for name, examples in kinds.items()}
-    time = _written_times(grid, rig, clock)
-    numbers = Numbers(grid, [*kinds, *clock[: time is None]], rig.file.decimal)
-    if time is None:
-        require_some(grid, clock[0], numbers[clock[0]])
-        time = _unit(grid, rig, clock[0], _TIMES).to_si(numbers[clock[0]])
-    elapsed = (
-        (time - time.min()).dt.total_seconds().to_numpy() if isinstance(time, pd.Series) else time
-    )
-    readings = Readings(grid.source, time, elapsed, units=units)
+        time = moments[""]
+    elapsed = _seconds(time, time.min())
+    notes = [*dict.fromkeys(grid.notes), *_clock_changes(time)]
+    readings = Readings(grid.source, time, elapsed, units=units, notes=notes)
     if clock:
         readings.flags[f"missing: {' '.join(clock)}"] = np.isnan(elapsed)
-    for name, examples in kinds.items():
-        values = units[name].to_si(numbers[name])
-        readings.flags[f"missing: {name}"] = np.isnan(values)
-        if len(values) > 1 and any(
-            isinstance(cell, str) and any(map(str.isdigit, cell))
-            for cell in grid.columns[name].cells[:1]
-        ):
-            require_some(grid, name, values)
-        readings.flags[f"{'no flow' if examples == _FLOWS else 'below absolute zero'}: {name}"] = (
-            values <= 0
-        )
-        readings.values[name] = np.where(values > 0, values, np.nan)
+    for name, kind in kinds.items():
+        readings.flags[f"missing: {name}"] = np.isnan(values[name])
+        readings.flags[f"{_IMPOSSIBLE[kind]}: {name}"] = values[name] <= 0
+        readings.values[name] = np.where(values[name] > 0, values[name], np.nan)
     return readings
 
 
-def _written_times(grid: Grid, rig: Rig, clock: list[str]) -> Any:
+def _seconds(time: Any, origin: Any) -> Any:
+    return (time - origin).dt.total_seconds().to_numpy() if isinstance(time, pd.Series) else time
+
+
+def _on_common_times(
+    log: Log, moments: dict[str, Any], values: dict[str, Array]
+) -> tuple[Any, dict[str, Array]]:
+    grid, sorts = log.grid, {(m.dtype.kind, "," in str(m.dtype)) for m in moments.values()}
+    if len(sorts) > 1:
+        raise InputError(
+            f"{grid.source}: its time columns are not alike. Give them all dates or none, and "
+            "all a time zone or none."
+        )
+    origin = min(time.min() for time in moments.values())
+    seconds = {key: _seconds(time, origin) for key, time in moments.items()}
+    series = {
+        name: Series(
+            seconds[""][log.picks[name]] if log.picks else seconds[name],
+            column,
+            grid.columns[name].lines,
+        )
+        for name, column in values.items()
+    }
+    if timeless := [name for name, one in series.items() if np.isnan(one.seconds).all()]:
+        raise InputError(f"{grid.source}: no reading of '{timeless[0]}' has a time.")
+    common, values, notes = align(series, grid.word)
+    grid.notes += notes
+    if isinstance(origin, pd.Timestamp):
+        return pd.Series(
+            origin + pd.to_timedelta(np.rint(common * 1e6).astype(np.int64), "us")
+        ), values
+    return common, values
+
+
+def _clock_changes(time: Any) -> list[str]:
+    """A note if local times go back in the small hours of a Sunday, as clocks do in autumn."""
+    if not isinstance(time, pd.Series) or time.dt.tz is not None:
+        return []
+    back = time[time.diff().dt.total_seconds().between(-3600, 0)]
+    back = back[(back.dt.day_of_week == 6) & back.dt.hour.between(1, 3) & (back.dt.month > 9)]
+    if back.empty or time.is_monotonic_decreasing:
+        return []
+    return [
+        f"The times repeat at {back.iloc[0]}, as when daylight saving time ends. They are taken "
+        "as written: give each its offset, such as +02:00, to keep that hour apart."
+    ]
+
+
+def _written_times(grid: Grid, rig: Rig, clock: list[Column]) -> Any:
     """Timestamps, or the seconds of times like 4:30. None if the column has plain numbers."""
     if not clock:
-        return np.full(len(grid.lines), np.nan)
-    columns = [grid.columns[name].cells for name in clock]
-    if len(clock) == 1:
-        unit = _stated_unit(rig, clock[0]) or grid.columns[clock[0]].unit
-        if (seconds := times.durations(columns[0], unit)) is not None:
-            known = seconds[np.isfinite(seconds)]
-            if known.max() < 86400 and (np.diff(known) < -43200).any():
-                raise InputError(
-                    f"{grid.source}: the times in '{clock[0]}' pass midnight, so they need their "
-                    "dates."
-                )
-            return seconds
-        head = pd.Series([str(cell) for cell in columns[0][:200]], dtype=object)
-        if not head.str.contains(
-            r"\d[-/:]\d|\d\.\d+\.\d{2}(?:\d\d)?(?!\d)|[A-Za-z]{3}.*\d|\d{8}T"
-        ).any():
-            return None
-    with toml.at(grid.source, f"column '{clock[0]}'"):
-        stamps = times.timestamps(columns, rig.file.dates)
-    require_some(grid, clock[0], np.where(stamps.isna(), np.nan, 0))
+        return np.full(len(next(iter(grid.columns.values())).cells), np.nan)
+    first = clock[0]
+    with toml.at(grid.source, f"column '{first.name}'"):
+        if len(clock) == 1:
+            unit = _stated_unit(rig, first.name) or first.unit
+            if (seconds := times.durations(first.cells, unit, grid.notes)) is not None:
+                return seconds
+            if not times.are_dates(first.cells, bool(unit)):
+                return None
+        stamps = times.timestamps([column.cells for column in clock], rig.file.dates)
+    require_some(grid.source, first, np.where(stamps.isna(), np.nan, 0))
     return stamps

@@ -29,9 +29,11 @@ class Sweep(Tabulated):
     runs: list[Result]
     settings: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
+    labels: list[dict[str, str]] = field(default_factory=list)
+    """The text that a table gave each run, under its headings. Empty if it gave none."""
 
     def table(self) -> pd.DataFrame:
-        """A row for each run: the swept values, the objectives and the variables."""
+        """A row for each run: its labels, the swept values, the objectives and the variables."""
         import pandas as pd
 
         swept, mixed = self._swept, self._mixed
@@ -41,7 +43,22 @@ class Sweep(Tabulated):
             | {"message": run.message}
             for run in self.runs
         ]
-        return pd.DataFrame(rows)
+        table = pd.DataFrame(rows)
+        for i, key in enumerate(self._headings):
+            heading = f"{key} (label)" if key in table else key
+            table.insert(i, heading, [label[key] for label in self.labels])
+        return table
+
+    @property
+    def _headings(self) -> list[str]:
+        return list(self.labels[0]) if self.labels else []
+
+    def _label(self, i: int) -> list[str]:
+        return list(self.labels[i].values()) if self.labels else []
+
+    def _called(self, i: int) -> str:
+        text = ", ".join(filter(None, self._label(i)))
+        return f"Run {i + 1} ({text})" if text else f"Run {i + 1}"
 
     @property
     def _mixed(self) -> list[str]:
@@ -67,7 +84,8 @@ class Sweep(Tabulated):
     def from_dict(cls, data: dict[str, Any]) -> Sweep:
         """The inverse of `to_dict`."""
         runs = [*map(Result.from_dict, data["runs"])]
-        return cls(data["case"], data["inputs"], runs, data["settings"], data.get("warnings", []))
+        extras = data.get("warnings", []), data.get("labels", [])
+        return cls(data["case"], data["inputs"], runs, data["settings"], *extras)
 
     def _tables(self) -> list[Table]:
         runs, mixed = self.runs[:_LISTED], self._mixed
@@ -77,20 +95,21 @@ class Sweep(Tabulated):
             names |= dict.fromkeys([*first.objectives, *variables])
         header, figures = shown_columns(runs, names)
         rows = []
-        for row, run, given in zip(figures, runs, self.inputs, strict=False):
+        for i, (row, run, given) in enumerate(zip(figures, runs, self.inputs, strict=False)):
             if row[0] == "undefined":  # The run broke, so its values are shown as they were given.
                 row = [str(given.get(name, "")) for name in names]
-            rows.append(
-                [*row, run.status.replace("_", " "), *(str(run.settings.get(k)) for k in mixed)]
-            )
+            settings = (str(run.settings.get(k)) for k in mixed)
+            rows.append([*self._label(i), *row, run.status.replace("_", " "), *settings])
         feasible = sum(run.feasible for run in self.runs)
         title = f"{self.case or 'Problem'}: {counted(len(self.runs), 'run')}, {feasible} feasible"
         trouble = [
-            f"Run {i}: {_why(run)}" for i, run in enumerate(self.runs, 1) if not answered(run)
+            f"{self._called(i)}: {_why(run)}"
+            for i, run in enumerate(self.runs)
+            if not answered(run)
         ]
         shown = f"; the first {_LISTED} are shown" * (len(self.runs) > _LISTED)
         return [
-            Table(title + shown, [*header, "Status", *mixed], rows),
+            Table(title + shown, [*self._headings, *header, "Status", *mixed], rows),
             prose("Not solved", trouble[:_LISTED]),
             prose("Warnings", self.warnings),
         ]

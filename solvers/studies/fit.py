@@ -15,7 +15,7 @@ from formulations.flat.system import Array
 from formulations.problems import tabular
 from formulations.problems.estimation import Residuals
 from formulations.problems.problem import Problem, full_name, system_of, with_system
-from hxmodels.errors import InputError, listing
+from hxmodels.errors import InputError, counted, listing
 from hxmodels.language import Model
 from hxmodels.language.units import read_amount
 from solvers.results.fit import Fit
@@ -106,6 +106,7 @@ def fit(
     system = system_of(problem)
     keys = estimate if isinstance(estimate, Mapping | list | tuple) else [estimate]
     nodes = [system.nodes[full_name(problem, key)] for key in keys]
+    data, labels = tabular.split_labels(problem, data)
     columns = tabular.numbers(problem, data)
     observed = {k: v for k, v in columns.items() if system.nodes[k].kind in ("derived", "unknown")}
     inputs = {k: v for k, v in columns.items() if k not in observed}
@@ -126,9 +127,10 @@ def fit(
     residuals = Residuals(
         system, [n.name for n in nodes], inputs, observed, _sigmas(problem, observed, sigma)
     )
-    count = int(residuals.present.sum())
+    count, gaps = int(residuals.present.sum()), _gaps(problem, columns, residuals, labels)
     if count < len(nodes) + (sigma is None):
-        raise InputError(f"{count} observations are too few for {len(nodes)} parameters.")
+        too_few = f"{count} observations are too few for {len(nodes)} parameters."
+        raise InputError(" ".join([too_few, *gaps]))
     lower, upper = np.array([(node.lower, node.upper) for node in nodes]).T
     found = least_squares(
         residuals, _start(residuals, nodes), lower, upper, sigma is not None, confidence
@@ -150,10 +152,30 @@ def fit(
         }
     values = dict(zip(estimates, found.values, strict=True))
     fitted = with_system(original, with_tied_ranges(system_of(original).with_values(values)))
-    warnings = _warnings(found, list(estimates), sigma is not None)
+    warnings = gaps + _warnings(found, list(estimates), sigma is not None)
     return Fit(
         estimates, confidence, found.chi_square, found.freedom, found.converged, warnings, fitted
     )
+
+
+def _gaps(
+    problem: Problem, columns: Mapping[str, Array], residuals: Residuals, labels: list[Any]
+) -> list[str]:
+    """A sentence on the rows and observations that empty cells kept out, and on unused text."""
+    short, used = system_of(problem).names.short, residuals.present.any(axis=0)
+    empty = {short(name): np.isnan(column) for name, column in columns.items()}
+    notes = [f"The text in {listing(labels[0])} only labels the rows."] if labels else []
+    for rows, what in (
+        (~used, "Left out {} with an empty cell"),
+        (used & ~residuals.present.all(axis=0), "Used only part of {} with an empty cell"),
+    ):
+        named = [
+            f"row {i + 1} ({', '.join(name for name in empty if empty[name][i])})"
+            for i in np.flatnonzero(rows)
+        ]
+        if named:
+            notes.append(f"{what.format(counted(len(named), 'row'))}: {listing(named, 12)}.")
+    return notes
 
 
 def _sigmas(

@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from formulations.flat.system import Node
 from formulations.problems import tabular
-from formulations.problems.problem import Problem, system_of
+from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, excerpt
-from hxmodels.language.units import split_amount
+from hxmodels.language.units import split_amount, unit_for
 from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.methods.dispatch import checked_solver, seed_for, solve_once, solver_name
@@ -31,6 +32,9 @@ if TYPE_CHECKING:
     from solvers.studies.folders.contents import Contents
 
 MOST_RUNS = 100_000
+
+_GROUPED = re.compile(r"\s*\d{1,3}(?:,\d{3})*(?:\.\d+)? ?[^\W\d][^,]*")
+_GAUGES = re.compile(r"(?i)\s*(\d+) ?([bs]wg)?\s*\.\.\s*(\d+) ?([bs]wg)\s*")
 
 
 def at_values(
@@ -53,35 +57,44 @@ def at_values(
 SWEEP = Kind("sweep", at_values, read_result)
 
 
-def _axis(values: Any) -> Any:
+def _axis(problem: Problem, key: Any, values: Any) -> Any:
     """The values of `4 m, 5 m` or of `4 m..7 m:7`. A list stays as it is."""
     if not isinstance(values, str):
         return values
-    span, colon, steps = values.rpartition(":")
-    if ".." not in values:
-        if re.search(r"\d,\d+\s*[^\W\d]", values):
-            raise InputError(f"'{excerpt(values)}' seems to have a decimal comma. Use a point.")
-        return [value.strip() for value in values.split(",")]
-    (low, low_unit), (high, unit) = map(split_amount, (span if colon else values).split("..", 1))
-    if (
-        not steps.strip().isdecimal()
-        or not 2 <= int(steps) <= MOST_RUNS
-        or low_unit.dimension != unit.dimension
-    ):
-        raise InputError(
-            f"'{excerpt(values)}' needs like units and a count of values, as in 4 m..7 m:7."
-        )
-    return [
-        f"{v:.12g} {unit.text}".strip()
-        for v in np.linspace(unit.from_si(low_unit.to_si(low)), high, int(steps))
-    ]
+    if ".." in values:
+        name, unit = tabular.quantity_heading(problem, key) if isinstance(key, str) else (key, None)
+        return _steps(values, system_of(problem).nodes[full_name(problem, name)], unit)
+    if len(pieces := re.split(r",\s+", values)) > 1 and all(map(_GROUPED.fullmatch, pieces)):
+        return [piece.strip() for piece in pieces]
+    if re.search(r"\d,\d+\s*[^\W\d]", values):
+        raise InputError(f"'{excerpt(values)}' seems to have a decimal comma. Use a point.")
+    return [value.strip() for value in values.split(",")]
+
+
+def _steps(text: str, node: Node, written: str | None) -> list[str]:
+    span, _, steps = text.rpartition(":")
+    wrong = f"'{excerpt(text)}' needs like units and a count of values, as in 4 m..7 m:7."
+    if ".." not in span or not steps.strip().isdecimal() or not 2 <= int(steps) <= MOST_RUNS:
+        raise InputError(wrong)
+    ends = [tabular.with_unit(end, written) for end in span.split("..", 1)]
+    gauges = _GAUGES.fullmatch("..".join(ends))
+    if gauges and (gauges[2] or gauges[4]).upper() == gauges[4].upper():
+        numbers = np.linspace(int(gauges[1]), int(gauges[3]), int(steps))
+        if (numbers != numbers.round()).any():
+            raise InputError(f"'{excerpt(text)}' has steps between gauges. List the gauges.")
+        return [f"{number:g} {gauges[4]}" for number in numbers]
+    (low, low_unit), (high, unit) = (split_amount(end, node.unit.dimension) for end in ends)
+    if low_unit.dimension != unit.dimension:
+        raise InputError(wrong)
+    if low_unit != unit:  # A difference in °F or psig is not shifted.
+        first, last = (unit_for(u, node.unit, node.name, node.meaning) for u in (low_unit, unit))
+        low = last.from_si(first.to_si(low))
+    return [f"{v:.12g} {unit.text}".strip() for v in np.linspace(low, high, int(steps))]
 
 
 def _rows(problem: Problem, grid: Mapping[Any, Any] | None, table: Any) -> list[dict[str, Any]]:
-    if (grid is None) == (table is None):
-        raise InputError("A sweep needs either a grid or a table of values.")
     columns = tabular.columns_of(
-        table if grid is None else {key: _axis(v) for key, v in grid.items()}
+        table if grid is None else {key: _axis(problem, key, v) for key, v in grid.items()}
     )
     cells = tabular.amounts(problem, columns)
     count = tabular.same_length(cells) if grid is None else math.prod(map(len, cells.values()))
@@ -111,6 +124,7 @@ def sweep(
 
     grid: a list of values for each quantity, or text such as "4 m..7 m:7" for seven even steps.
     table: a data frame, a mapping of lists or a list of rows. Units stand in headings or in cells.
+        A column of text that is no quantity labels the runs.
     solver: as in `solve`, or "rate" to evaluate without optimising. `time_limit` is for each run.
     workers: run on this many local processes.
     scheduler: run on the Dask cluster at this address.
@@ -120,6 +134,9 @@ def sweep(
     if not (isinstance(solver, str) and solver == "rate"):
         solver = checked_solver(solver)
     Clock(time_limit)
+    if (grid is None) == (table is None):
+        raise InputError("A sweep needs either a grid or a table of values.")
+    table, labels = tabular.split_labels(problem, table) if grid is None else (None, [])
     rows = _rows(problem, grid, table)
     changed = _first_that_applies(problem, rows)
     settings: dict[str, Any] = {
@@ -145,7 +162,7 @@ def sweep(
         run.settings = settings
         if "value" not in record:
             run.values.update(dict.fromkeys(run.values))
-    return Sweep(problem.name, rows, runs, recorded, study.warnings)
+    return Sweep(problem.name, rows, runs, recorded, study.warnings, labels)
 
 
 def _first_that_applies(problem: Problem, rows: list[dict[str, Any]]) -> Problem:

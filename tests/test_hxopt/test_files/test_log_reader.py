@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import hxopt as hx
-from hxopt._files import grid
+from hxopt._files.tables import sources
 from logs import RIG, RIG_TEXT, TRUE, both, simulate
 from support import cli_json, refusal
 
@@ -109,11 +109,10 @@ def test_timestamps(tmp_path, form):
     [
         ("T tubes [", "T tube [", "no column 'T tubes'. Did you mean 'T tube'?"),
         ("T water [°C]", "T water", "'T water' has no unit"),
-        ("gas [kg/s]", "gas [Nm3/h]", "is in 'Nm3/h'"),
-        ("gas [kg/s]", "gas [nm³/h]", "is in 'nm³/h'"),
-        ("gas [kg/s]", "gas [NL/min]", "is in 'NL/min'"),
+        ("gas [kg/s]", "gas [Mlb/hr]", "'klb/hr' or 'MMlb/hr'"),
+        ("gas [kg/s]", "gas [kW]", "not a unit like kg/s"),
         ("gas [kg/s]", "gas [MT/h]", "is in 'MT/h'"),
-        ("gas [kg/s]", "gas [mt/h]", "It has several sizes"),
+        ("gas [kg/s]", "gas [mt/h]", "Write t for tonnes"),
         ("gas [kg/s]", "gas [ton/h]", "It has several sizes"),
         ("gas [kg/s]", "gas [bbl/d]", "It has several sizes"),
         ("T water [°C]", "T water [¡æ]", "put the log's encoding"),
@@ -180,7 +179,7 @@ def test_the_command_and_its_json(tmp_path):
         (28800, 25, []),
     ]
     with (tmp_path / "huge.csv").open("wb") as file:
-        file.truncate(grid.MOST_MEGABYTES * 10**6 + 1)
+        file.truncate(sources.MOST_MEGABYTES * 10**6 + 1)
     assert "limit of 150 MB" in refusal(
         "monitor", tmp_path / "huge.csv", "--rig", tmp_path / "rig.toml"
     )
@@ -197,7 +196,7 @@ def timed(cells, unit="", **keys):
         (["Thu 01/02/2024", "Fri 02/02/2024", "Sat 03/02/2024"], "cannot be told apart"),
         (["24-01-13", "24-01-14", "24-01-15"], "year first or last"),
         (["Dec 30 08:00", "Dec 31 08:00", "Jan 01 08:00"], "has no year"),
-        ([f"2024-11-03 01:30 {zone}" for zone in ("EDT", "EST", "EST")], "zones differ"),
+        ([f"2024-11-03 01:30 {zone}" for zone in ("IST", "CST", "CST")], "zones differ"),
         ([pd.Timestamp("2024-11-02"), pd.Timestamp("2024-12-02"), "13/02/2024"], "swapped"),
     ],
 )

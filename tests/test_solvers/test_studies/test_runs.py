@@ -299,7 +299,7 @@ def test_a_tables_headings_may_be_in_another_case_if_that_means_one_thing(tmp_pa
     assert [run["values"][f"heater.gas.{key}"]["value"] for key in ("m_dot", "T_in")] == [25, 600]
     for text, message in (
         ("L [m],l [m]\n2,3\n", "two columns"),
-        ("L [m],Remarks\n2,short\n", "Every column must be a quantity"),
+        ("L [m],Remarks\n2,3\n", "A column is a quantity to set"),
     ):
         path.write_text(text)
         assert message in refusal("sweep", "air-heater", "--table", path)

@@ -1,4 +1,4 @@
-"""From cells to numbers and units. What could be read in two ways is refused."""
+"""From cells to numbers. What could be read in two ways is refused."""
 
 from __future__ import annotations
 
@@ -12,61 +12,10 @@ import numpy as np
 
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, excerpt
-from hxmodels.language.units import Unit, parse_unit
-from hxopt._files.grid import Column, Grid
+from hxopt._files.tables.grid import Column, Grid
 
-_SPELLINGS = {
-    "degC": ("c", "°c", "° c", "degc", "deg c", "deg. c", "oc", "celsius"),
-    "degF": ("f", "°f", "° f", "degf", "deg f", "deg. f", "of", "fahrenheit"),
-    "K": ("k", "°k", "degk", "deg k"),
-    "h": ("hr", "hrs", "hours"),
-    "gallon/min": ("gpm",),
-    "t/h": ("tph",),
-}
-_ALIASES = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings}
-# In any other name the case may be a prefix: MT is not a millitonne, nor ML a millilitre.
-_CASELESS = {
-    *("kg", "g", "t", "lb", "klb", "m", "cm", "mm", "in", "ft", "l", "gal", "bar"),
-    *("s", "sec", "seconds", "min", "minutes", "h", "hr", "hour", "d", "day", "days"),
-}
-_STANDARD_VOLUME = re.compile(r"\b[ns](?:m\W*[3³]|l\b)")
-"""Normal cubic metres and litres, which pint would take for nanometres and nanolitres."""
-_MANY_SIZES = re.compile(r"\b(?:k?tons?|mt|[km]?bbls?|barrels?)\b")
-"""Pint would take these for short tons, millitonnes and barrels of 31.5 gallons."""
 _FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
 _SPACES = re.compile("(?<=\\d)[ '’\xa0\u202f\u2009](?=\\d{3}(?!\\d))")
-
-
-def unit_among(text: str, examples: Iterable[str]) -> Unit | None:
-    """The unit that a header means, if it is of the kind of one of these.
-
-    Letter case may be off.
-    """
-    kinds = [parse_unit(example).dimension for example in examples]
-    lower = " ".join(text.replace("º", "°").replace("˚", "°").lower().split())
-    if _STANDARD_VOLUME.search(lower) or _MANY_SIZES.search(lower):
-        return None
-    folded = lower if _CASELESS.issuperset(re.findall("[a-z]+", lower)) else text
-    for spelling in (text, _ALIASES.get(lower, folded)):
-        try:
-            unit = parse_unit(spelling)
-        except InputError:
-            continue
-        if unit.text and (not kinds or unit.dimension in kinds):
-            return unit
-    return None
-
-
-def why_not_a_unit(text: str) -> str:
-    """A sentence of advice on a unit that was refused, or nothing."""
-    if _MANY_SIZES.search(text.lower()):
-        return " It has several sizes: write t, short_ton, long_ton or oil_barrel."
-    is_odd = not text.translate(dict.fromkeys(map(ord, "°º²³·µ"))).isascii()
-    return " If it is garbled, put the log's encoding in the rig file." * is_odd
-
-
-def is_unit(text: str) -> bool:
-    return unit_among(text, ()) is not None or bool(_MANY_SIZES.search(text.lower()))
 
 
 def _text(cells: Sequence[Any]) -> str:
@@ -109,7 +58,7 @@ class Numbers:
             if (not needed or any(char in text for char in needed)) and (
                 match := pattern.search(text)
             ):
-                line = self._grid.lines[text.count("\n", 0, match.start())]
+                line = self._grid.columns[name].lines[text.count("\n", 0, match.start())]
                 return f"'{match[0]}' (line {line}, column '{name}')"
         return None
 
@@ -134,6 +83,12 @@ class Numbers:
                 'Give such a number one more decimal, or put decimal = "," or "." in the rig file.'
             )
         return "," if comma else "."
+
+    def amount(self, cell: Any) -> str:
+        """A cell that is more than a number, such as `4,5 m`, as the reader of units takes it."""
+        text = " ".join(str("" if cell is None else cell).split())
+        decimals = r"\d+" if self._mark == "," else r"\d{1,2}|\d{4,}"
+        return re.sub(rf"^([-+]?\d+),({decimals})(?![\d.,])", r"\1.\2", text)
 
     def __getitem__(self, name: str) -> Array:
         """The column's numbers, with NaN for each cell that has none."""
@@ -160,7 +115,7 @@ class Numbers:
         if grouped.any() and len(others) and np.abs(values[grouped]).min() > 100 * others.max():
             i = int(grouped.argmax())
             raise InputError(
-                f"{self._grid.source}, line {self._grid.lines[i]}: '{column.cells[i]}' in the "
+                f"{self._grid.source}, line {column.lines[i]}: '{column.cells[i]}' in the "
                 f"column '{name}' has another decimal mark than the rest."
             )
         return values
@@ -192,14 +147,11 @@ def _native(column: Column) -> Array:
     return np.where(np.isinf(values), np.nan, values)
 
 
-def require_some(grid: Grid, name: str, values: Any) -> None:
+def require_some(source: str, column: Column, values: Any) -> None:
     """Refuse a column in which nothing could be read."""
     if np.isnan(values).all():
-        example = next(
-            (cell for cell in grid.columns[name].cells if str(cell).strip() and cell is not None),
-            "",
-        )
+        example = next((c for c in column.cells if c is not None and str(c).strip()), "")
         found = f"Its first cell is '{excerpt(str(example))}'." if str(example) else "It is empty."
         raise InputError(
-            f"{grid.source}: the column '{name}' has nothing that can be read. {found}"
+            f"{source}: the column '{column.name}' has nothing that can be read. {found}"
         )
