@@ -39,12 +39,15 @@ def split_heading(heading: str) -> tuple[str, str | None]:
         return name.strip(), unit.strip()
     if len(heading) > 300:
         return heading, None
+    bracketed = _BRACKETED.fullmatch(heading)
+    # The brackets of `U, W/(m2 K)` and of `P, bar(g)` are only a part of the unit.
+    if bracketed and not (bracketed[1].endswith("/") or bracketed[2].lower() in ("g", "a", "abs")):
+        return bracketed[1].strip(), bracketed[2].strip()
     for start in (match.start() for match in re.finditer(r"^|,", heading)):
         match = _TRAILING.fullmatch(heading, start + bool(start))
         if match and _is_unit(match[2]):
             return heading[: match.end(1)], match[2].strip()
-    match = _BRACKETED.fullmatch(heading)
-    return (match[1].strip(), match[2].strip()) if match else (heading, None)
+    return (bracketed[1].strip(), bracketed[2].strip()) if bracketed else (heading, None)
 
 
 def _is_unit(text: str) -> bool:
@@ -81,6 +84,7 @@ def is_label(problem: Problem, heading: Any, cells: Sequence[Any]) -> bool:
     is_near = bool(unit or suggestion(name, system.names))
     if is_near and texts and choices.issuperset(text.casefold() for text in texts):
         return False
+    texts = [text for text in texts if not re.match(r"\d+([./])\d\d?\1\d", text)]  # Dates.
     count = sum(bool(re.match(r"[-+.]?\d[\d.,/]*(?:$|\s)", t)) or is_amount(t) for t in texts)
     return not count or (not is_near and 2 * count < len(texts))
 
@@ -95,8 +99,8 @@ def with_unit(cell: Any, unit: str | None) -> Any:
 
 
 def quantity_heading(problem: Problem, heading: str) -> tuple[str, str | None]:
-    """The same, but the labels of a name such as `T[3]` are not taken for a unit."""
-    is_name = "[" in heading and tidied(heading) in system_of(problem).names
+    """The same, but the end of a name such as `T[3]` or `tilt_deg` is not taken for a unit."""
+    is_name = tidied(heading) in system_of(problem).names
     return (heading.strip(), None) if is_name else split_heading(heading)
 
 
@@ -166,6 +170,11 @@ def _is_empty(cell: Any) -> bool:
     return cell is None or str(cell).strip() in ("", "nan", "<NA>", "NaT")
 
 
+def _printable(cell: Any) -> str:
+    """A workbook cannot hold control characters, and a terminal would obey them."""
+    return "" if _is_empty(cell) else re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(cell)).strip()
+
+
 def split_labels(problem: Problem, table: Any) -> tuple[dict[Any, list[Any]], list[dict[str, str]]]:
     """The columns of quantities, and each row's text from the columns that label it."""
     columns = columns_of(table)
@@ -173,5 +182,5 @@ def split_labels(problem: Problem, table: Any) -> tuple[dict[Any, list[Any]], li
     keys = [key for key, cells in columns.items() if is_label(problem, key, cells)]
     if not 0 < len(keys) < len(columns):
         return columns, []
-    texts = {key: ["" if _is_empty(c) else str(c) for c in columns.pop(key)] for key in keys}
+    texts = {key: [*map(_printable, columns.pop(key))] for key in keys}
     return columns, [{key: texts[key][i] for key in keys} for i in range(count)]

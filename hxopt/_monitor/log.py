@@ -12,14 +12,15 @@ import numpy as np
 import pandas as pd
 
 from formulations.flat.system import Array
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, excerpt
 from hxmodels.language.units import Unit, cautions, parse_unit, split_amount
 from hxopt._files import toml
-from hxopt._files.tables import times
+from hxopt._files.tables import times, zones
 from hxopt._files.tables.alignment import Series, align
 from hxopt._files.tables.cells import Numbers, require_some
 from hxopt._files.tables.grid import Column, Grid
 from hxopt._files.tables.layouts import Log, open_log
+from hxopt._files.tables.rows import left_out
 from hxopt._files.tables.words import places, unit_among
 from hxopt._monitor.rig import Rig
 
@@ -68,9 +69,17 @@ def _read_unit(grid: Grid, name: str, text: str, kind: str) -> Unit:
 def _unit(grid: Grid, rig: Rig, column: Column, kind: str) -> Unit:
     name, written, stated = column.name, column.unit, _stated_unit(rig, column.name)
     if not (text := stated or written or _unit_in_cells(column)):
+        serial = " Dates that a spreadsheet saved as numbers are in d." * (kind == "time")
+        if column.is_tag:
+            raise InputError(
+                f"{grid.source} has a row for each reading, and no unit for the tag '{name}'. Add "
+                "a column 'unit', or give each tag's unit under [units] in the rig file, like "
+                f'"{name}" = "{_EXAMPLES[kind][0]}".'
+            )
         raise InputError(
             f"{grid.source}: the column '{name}' has no unit. Write its heading like "
             f"'{name} [{_EXAMPLES[kind][0]}]', or give the unit under [units] in the rig file."
+            f"{serial}"
         )
     unit = other = _read_unit(grid, name, text, kind)
     with suppress(InputError):  # The rig file may say what an unreadable heading means.
@@ -99,12 +108,16 @@ def _values(grid: Grid, numbers: Numbers, key: str, unit: Unit) -> Array:
     values, cells = unit.to_si(numbers[key]), grid.columns[key].cells
     known: dict[str, float] = {}
     with cautions() as heard:
-        for i in np.flatnonzero(np.isnan(values)):
+        for i in np.flatnonzero(np.isnan(values)).tolist():
             if isinstance(cell := cells[i], str) and _AMOUNT.match(cell):
                 if cell not in known:
                     known[cell] = _amount(numbers.amount(cell), unit)
                 values[i] = known[cell]
     grid.notes += dict.fromkeys(heard)
+    column, gaps = grid.columns[key], np.flatnonzero(np.isnan(values)).tolist()
+    if odd := [i for i in gaps if isinstance(cells[i], str) and re.search(r"\d", cells[i])]:
+        why = f"of '{column.name}' with no plain number, such as '{excerpt(cells[odd[0]], 30)}'"
+        grid.notes.append(left_out(column.lines[odd], why, grid.word, "cell"))
     return np.asarray(values)
 
 
@@ -141,7 +154,7 @@ def read_log(log: Any, rig: Rig) -> Readings:
     else:
         time = moments[""]
     elapsed = _seconds(time, time.min())
-    notes = [*dict.fromkeys(grid.notes), *_clock_changes(time)]
+    notes = [*dict.fromkeys(grid.notes), *zones.clock_changes(time)]
     readings = Readings(grid.source, time, elapsed, units=units, notes=notes)
     if clock:
         readings.flags[f"missing: {' '.join(clock)}"] = np.isnan(elapsed)
@@ -184,20 +197,6 @@ def _on_common_times(
             origin + pd.to_timedelta(np.rint(common * 1e6).astype(np.int64), "us")
         ), values
     return common, values
-
-
-def _clock_changes(time: Any) -> list[str]:
-    """A note if local times go back in the small hours of a Sunday, as clocks do in autumn."""
-    if not isinstance(time, pd.Series) or time.dt.tz is not None:
-        return []
-    back = time[time.diff().dt.total_seconds().between(-3600, 0)]
-    back = back[(back.dt.day_of_week == 6) & back.dt.hour.between(1, 3) & (back.dt.month > 9)]
-    if back.empty or time.is_monotonic_decreasing:
-        return []
-    return [
-        f"The times repeat at {back.iloc[0]}, as when daylight saving time ends. They are taken "
-        "as written: give each its offset, such as +02:00, to keep that hour apart."
-    ]
 
 
 def _written_times(grid: Grid, rig: Rig, clock: list[Column]) -> Any:

@@ -28,6 +28,8 @@ class Column:
     cells: Sequence[Any]
     lines: Any
     """The line or row that each cell came from."""
+    is_tag: bool = False
+    """Whether the cells were gathered from a log with a row for each reading."""
 
 
 @dataclass

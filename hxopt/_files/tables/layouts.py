@@ -203,8 +203,8 @@ def _long_roles(sheet: Sheet, clock: list[str], names: list[str]) -> Roles | Non
             f"{' or '.join(repr(str(sheet.header[i])) for i in values[:8])}. Head only one 'value'."
         )
     where = dict(zip(("time", "time of day"), times, strict=False))
-    found = {"tag": tags, "value": values, "unit": unit, "quality": quality}
-    extra = {role: i[0] for role, i in found.items() if i and (role == "tag" or i[0] != tags[0])}
+    others = {"tag": tags, "value": values, "unit": unit, "quality": quality}
+    extra = {role: i[0] for role, i in others.items() if i and (role == "tag" or i[0] != tags[0])}
     return Roles(where | extra, [*where], [role for role in extra if role != "value"])
 
 
@@ -215,7 +215,7 @@ def _coded(cells: Sequence[Any]) -> tuple[Any, Any]:
     else:
         codes, distinct = pd.factorize(cells, use_na_sentinel=False)
     if distinct.dtype.kind == "O":
-        distinct = np.where(pd.isna(distinct), None, np.asarray(distinct, object)).tolist()
+        distinct = pd.Series(distinct, dtype=object).to_numpy(object, na_value=None).tolist()
     return codes.astype(np.int32), distinct
 
 
@@ -252,8 +252,10 @@ def _long(sheet: Sheet, roles: Roles, names: list[str]) -> Log:
         kinds = codes[rows]
         if "unit" in coded and any(bare(coded["unit"][1][k]) for k in set(coded["unit"][0][rows])):
             kinds, units = coded["unit"][0][rows], [bare(unit) for unit in coded["unit"][1]]
-        cells = np.where(is_bad[rows], None, values[rows])
-        grid.columns[name] = _in_one_unit(Column(name, None, cells, lines[rows]), kinds, units)
+        cells = values[rows]
+        cells[is_bad[rows]] = None
+        column = Column(name, None, cells, lines[rows], is_tag=True)
+        grid.columns[name] = _in_one_unit(column, kinds, units)
     if (is_bad := is_bad & wanted).any():
         marks = listing(repr(str(coded["quality"][1][k])) for k in set(coded["quality"][0][is_bad]))
         grid.notes.append(left_out(lines[is_bad], f"of quality {marks}", grid.word, "reading"))
@@ -266,9 +268,11 @@ def _long(sheet: Sheet, roles: Roles, names: list[str]) -> Log:
 def _in_one_unit(column: Column, kinds: Any, units: Sequence[str | None]) -> Column:
     """The commonest unit is the column's. A reading in another has it written into its cell."""
     counts, cells = np.bincount(kinds), list(column.cells)
-    stated = sorted((k for k in np.flatnonzero(counts) if units[k]), key=lambda k: -counts[k])
+    stated = sorted(
+        (k for k in np.flatnonzero(counts).tolist() if units[k]), key=lambda k: -counts[k]
+    )
     unit = units[stated[0]] if stated else None
-    for i in np.flatnonzero(np.isin(kinds, [k for k in stated if units[k] != unit])):
+    for i in np.flatnonzero(np.isin(kinds, [k for k in stated if units[k] != unit])).tolist():
         cells[i] = None if blank(cells[i]) else f"{cells[i]} {units[kinds[i]]}"
     return replace(column, unit=unit, cells=cells)
 

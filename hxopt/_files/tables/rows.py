@@ -13,6 +13,7 @@ import numpy as np
 
 from formulations.problems.tabular import is_amount
 from hxmodels.errors import InputError, counted, excerpt, listing
+from hxmodels.language.units import parse_unit
 from hxopt._files.tables.words import Row, bare, blank, is_figure, is_stamp, is_unit, places, plain
 
 _STATISTIC = re.compile(
@@ -61,6 +62,10 @@ class Sorter:
         self._own = {name: i for name, i in where.items() if name not in texts}
         self._numbers = [i for i in self._own.values() if i not in self._clock]
         self._repeats = [self._words(header)]
+        # If a column is wanted as "Water, in", those are no inches.
+        self._whole = {
+            name for name, i in where.items() if plain(name) == plain(header[i]) and name[-1] != "]"
+        }
         self._has_begun = self._has_units = False
         self._left: dict[str, list[str]] = defaultdict(list)
         self._suspects: dict[int, tuple[int, str, bool]] = {}
@@ -83,7 +88,9 @@ class Sorter:
                 if min(cells) >= "+" and max(cells) <= ":":  # Each begins like a number.
                     continue
             words = {c for c in set(cells) if c is None or isinstance(c, str)}
-            odd = {c for c in words if c and i not in self._choices and _STATISTIC.fullmatch(c)}
+            odd: set[Any] = {
+                c for c in words if c and i not in self._choices and _STATISTIC.fullmatch(c)
+            }
             if i in keys:
                 odd |= {c for c in words if not (c and (c[0].isdigit() or is_stamp(c)))}
             elif any(c and not c[0].isdigit() and not blank(c) for c in words - odd):
@@ -154,7 +161,7 @@ class Sorter:
             above, below = self.units[name], bare(row[i])
             if not below or (i in self._clock and above and not is_unit(below)):
                 continue
-            if above and plain(below) != plain(above) and is_unit(above):
+            if above and name not in self._whole and _differ(above, below):
                 raise InputError(
                     f"{self._source}: the column '{name}' has two units, {above} and {below}."
                 )
@@ -169,7 +176,7 @@ class Sorter:
         if not len(others):
             return found
         numbers = [_floats(columns[k]) for k, i in self._own.items() if i in self._numbers]
-        for k in np.flatnonzero(suspect):
+        for k in np.flatnonzero(suspect).tolist():
             i, label, is_timed = self._suspects[lines[k]]
             kind = _STATISTIC.fullmatch(label).lastgroup  # type: ignore[union-attr]
             is_outside = not others[0] < k < others[-1]
@@ -186,6 +193,14 @@ class Sorter:
         for line in lines[found]:
             self.leave(line, "of statistics", [self._suspects[line][1]])
         return found
+
+
+def _differ(above: str, below: str) -> bool:
+    """Whether a heading has a unit, and the row below it another."""
+    with suppress(InputError):
+        if parse_unit(above).show(1.0) == parse_unit(below).show(1.0):
+            return False
+    return plain(above) != plain(below) and is_unit(above)
 
 
 def _floats(cells: Sequence[Any]) -> Any:

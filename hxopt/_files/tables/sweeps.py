@@ -38,8 +38,8 @@ def read_table(path: str, problem: Problem, notes: list[str] | None = None) -> d
         return found[0] if len(found) == 1 else tidied(heading)
 
     def split(heading: str) -> tuple[str, str | None]:
-        is_member = "[" in heading and spelt(heading) in names
-        return (heading.strip(), None) if is_member else tabular.split_heading(heading)
+        is_name = spelt(heading) in names
+        return (heading.strip(), None) if is_name else tabular.split_heading(heading)
 
     def names_known(row: Row) -> int:
         return sum(isinstance(c, str) and spelt(split(c)[0]) in names for c in row)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 import sys
+from typing import Any
 from zoneinfo import ZoneInfo
 
 import pandas as pd
@@ -70,6 +71,22 @@ def applied(stamps: pd.Series, written: list[str]) -> pd.Series:
         hours = {name: known[short[name]] for name in names}
     shift = pd.to_timedelta(zones.map(hours).astype(float) * 60, unit="min")
     return (stamps - shift).dt.tz_localize("UTC")
+
+
+def clock_changes(time: Any) -> list[str]:
+    """A note if local times jump by an hour early on a Sunday of spring or autumn."""
+    if not isinstance(time, pd.Series) or time.dt.tz is not None or len(time) < 3:
+        return []
+    steps = time.diff().dt.total_seconds()
+    if not 0 < (usual := steps.median()) <= 3600:
+        return []
+    jumps = time[((steps - usual).abs() - 3600).abs() < usual / 2]
+    is_night = (jumps.dt.day_of_week == 6) & jumps.dt.hour.between(1, 4)
+    return [
+        f"The times jump by an hour at {jump}, as when daylight saving time changes. They are "
+        "taken as written: give each its offset, such as +02:00, to have the true elapsed time."
+        for jump in jumps[is_night & jumps.dt.month.isin((3, 4, 9, 10, 11))].head(2)
+    ]
 
 
 def _in_region(stamps: pd.Series, name: str) -> pd.Series:

@@ -186,6 +186,8 @@ def test_times_that_could_mean_two_things_are_named(read):
     assert "If they are mm:ss" in read(HEAD, "10:00,2,80,20", "20:00,2,80,20").notes[0]
     with pytest.raises(hx.InputError, match="year first or last"):
         read(HEAD, "24-Mar-14 08:00,2,80,20", "24-Mar-15 08:00,2,80,20")
+    night = [f"2024-10-27 {time},2,80,20" for time in ("02:00", "02:30", "02:00", "02:30")]
+    assert "daylight saving" in read(HEAD, *night).notes[0]
     with pytest.raises(hx.InputError, match="need their hours"):
         read(HEAD, "59:00.0,2,80,20", "01:00.0,2,80,20")
 
@@ -205,3 +207,10 @@ def test_times_that_could_mean_two_things_are_named(read):
 def test_units_of_headings(read, heading, kind, expected):
     found = read(f"time [h],{heading}", "0,10", kinds={"x": kind})
     assert found.values["x"] == pytest.approx([expected])
+
+
+@pytest.mark.parametrize("lines", [['"Oil, in (°C)"'], ['"Oil, in"', "°C"]])
+def test_an_inlet_is_no_inch(read, lines):
+    found = read(*lines, "20", "(5)", "21", kinds={"Oil, in": "temperature"}, time=None)
+    assert found.values["Oil, in"][[0, -1]] == pytest.approx([293.15, 294.15])
+    assert "'(5)'" in found.notes[0]

@@ -120,3 +120,9 @@ def test_a_fit_names_the_rows_with_empty_cells():
     found = hx.fit(m, data, ["a"])
     assert found["a"] == pytest.approx(2)
     assert "Left out 2 rows with an empty cell: row 2 (x), row 4 (y)." in found.warnings
+
+
+def test_a_name_may_end_like_a_unit():
+    m = model(tilt=hx.param(1.0), tilt_deg=hx.param(1.0))
+    found = hx.sweep(hx.Problem(minimize=m.tilt + m.tilt_deg), {"tilt_deg": [30]}, solver="rate")
+    assert found.runs[0]["tilt_deg"] == 30
