@@ -11,7 +11,7 @@ import numpy as np
 
 from formulations.problems.tabular import split_heading
 from hxmodels.errors import InputError
-from hxopt._files.tables.rows import Roles, Sorter, holds_units
+from hxopt._files.tables.rows import Roles, Sorter, holds_units, is_statistic
 from hxopt._files.tables.sources import SPACED, Source, split_again
 from hxopt._files.tables.words import Row, blank, is_figure, is_unit
 
@@ -135,7 +135,10 @@ class Sheet:
         """Each row with a cell for every heading."""
         for line, row in enumerate(block, first):
             is_long = len(row) > width and not all(map(blank, row[width:]))
-            if delimiter and (is_long or len(row) < width) and not all(map(blank, row)):
+            if is_long and len(row) == width + 1 and is_statistic(row[-1]):
+                sorter.leave(line, "of statistics", row[-1:])
+                row = ()
+            elif delimiter and (is_long or len(row) < width) and not all(map(blank, row)):
                 row = self._mended(line, row, width, delimiter, sorter)
             yield row if len(row) >= width else [*row, *[None] * (width - len(row))]
 

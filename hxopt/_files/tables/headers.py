@@ -83,7 +83,7 @@ def find_sheet(file: File, count: Count, names: Sequence[str] = ()) -> Sheet:
     if body.text:
         rows = [r for r in body.head[best.place + 1 :] if not all(map(blank, r))]
         if not any(fits(r, body.delimiter, len(row)) for r in rows) and (other := _separator(best)):
-            body, row = other, row if other.delimiter == body.delimiter else best.names
+            body, row = other, row if other.delimiter == body.delimiter != "\t" else best.names
         for delimiter in (GAPS, WORDS):
             spaced = _best_row(best.source.split_by(delimiter, names), count)
             if int(spaced.score) <= int(best.score):

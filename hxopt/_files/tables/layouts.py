@@ -97,7 +97,7 @@ def _mostly(test: Callable[[Any], Any], cells: list[Any]) -> bool:
 
 def _wide(sheet: Sheet, clock: list[str], names: list[str]) -> Log:
     where = {name: locate(sheet, name) for name in names}
-    if own := _own_clocks(sheet, clock, where):
+    if own := _over_times(sheet, where) or _own_clocks(sheet, clock, where):
         keys = {i: f"{sheet.header[i] or 'time'} (column {i + 1})" for i in own.values()}
         grid = sheet.read(Roles(where | {key: i for i, key in keys.items()}, [*keys.values()]))
         for key in keys.values():  # The rig file gives their unit under the name of its time.
@@ -108,6 +108,18 @@ def _wide(sheet: Sheet, clock: list[str], names: list[str]) -> Log:
         same = " and ".join(f"'{name}'" for name in where if where[name] == i)
         grid.notes.append(f"{same} are both read from the one column '{sheet.header[i]}'.")
     return Log(grid, [grid.columns[name] for name in clock])
+
+
+def _over_times(sheet: Sheet, where: dict[str, int]) -> dict[str, int]:
+    """If each tag heads its times, moves it on to the values beside them, and gives the times."""
+    header = [*sheet.header, None]
+    if not all(blank(header[i + 1]) and _mostly(is_stamp, sheet.column(i)) for i in where.values()):
+        return {}
+    own = dict(where)
+    for name, i in own.items():
+        header[i], header[i + 1], where[name] = "time", sheet.header[i], i + 1
+    sheet.header = header
+    return own
 
 
 def _own_clocks(sheet: Sheet, clock: list[str], where: dict[str, int]) -> dict[str, int]:
@@ -151,6 +163,10 @@ def _long_sheet(
         start, header = data[0], [f"column {i + 1}" for i in range(len(source.head[data[0]]))]
     else:
         start, header = place + 1, list(source.head[place])
+    if place is None and source.text and start and len(source.head[start - 1]) == 1:
+        spaced = sources.split_again(source.head[start - 1][0], len(header))
+        if spaced and "value" in map(_role, spaced):
+            place, header = start - 1, list(spaced)
     top = source.head[: start if place is None else place]
     sheet = Sheet(str(file.path), header, [source.head[i] for i in data], source, top, start)
     if any(places(header, name) for name in names) or not (
@@ -172,12 +188,12 @@ def _long_roles(sheet: Sheet, clock: list[str], names: list[str]) -> Roles | Non
     times = [found[0] for name in clock if (found := places(sheet.header, name))]
     shown = {i: sum(bool(places([*set(c)], name)) for name in names) for i, c in cells.items()}
     stamps = [i for i in stamps if not shown[i]]
+    parts = sorted(stamps, key=lambda i: ":" in str(cells[i][-1]))
+    if len(parts) == 2 and not re.search(r"[1-9]\d?:|:0?[1-9]", str(cells[parts[0]][-1])):
+        is_of_day = re.match(r"\d\d?:", str(cells[parts[1]][-1]))
+        times = parts if is_of_day and set(times) <= set(parts) else times
     if not times or len(times) < len(clock):
-        parts = sorted(stamps, key=lambda i: ":" in str(cells[i][-1]))
-        is_split = len(parts) == 2 and not re.search(
-            r"[1-9]\d?:|:0?[1-9]", str(cells[parts[0]][-1])
-        )
-        times = parts if is_split else stamps[:1] or [i for i in said if said[i] == "time"][:1]
+        times = stamps[:1] or [i for i in said if said[i] == "time"][:1]
     rest = [i for i in cells if i not in (*times, *stamps) and cells[i]]
     texts = [i for i in rest if not _mostly(is_amount, cells[i])]
 
@@ -254,7 +270,7 @@ def _long(sheet: Sheet, roles: Roles, names: list[str]) -> Log:
             kinds, units = coded["unit"][0][rows], [bare(unit) for unit in coded["unit"][1]]
         cells = values[rows]
         cells[is_bad[rows]] = None
-        column = Column(name, None, cells, lines[rows], is_tag=True)
+        column = Column(name, None, cells.tolist(), lines[rows], is_tag=True)
         grid.columns[name] = _in_one_unit(column, kinds, units)
     if (is_bad := is_bad & wanted).any():
         marks = listing(repr(str(coded["quality"][1][k])) for k in set(coded["quality"][0][is_bad]))

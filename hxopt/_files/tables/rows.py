@@ -18,10 +18,11 @@ from hxopt._files.tables.words import Row, bare, blank, is_figure, is_stamp, is_
 
 _STATISTIC = re.compile(
     r"(?i)[\W_]*(?:(?:grand|sub|overall|daily|hourly|weekly|monthly|shift|column|arithmetic)[ -]?)?"
-    r"(?:(?P<mean>averages?|avg|ave|mean|mittel(?:wert)?|durchschnitt|moyenne|promedio|m[eé]dia)"
+    r"(?:(?P<mean>(?:average|avg\.?|mean)(?: \w+)?|averages|ave"
+    r"|mittel(?:wert)?|durchschnitt|moyenne|promedio|m[eé]dia)"
     r"|(?P<median>median)|(?P<min>min(?:imum)?|lowest)|(?P<max>max(?:imum)?|highest)"
-    r"|totals?|totale|sums?|summe|somme|suma|gesamt|count|variance|var|range|sd|rsd|sigma|summary"
-    r"|st(?:an)?d(?:ard)?[ ._]*(?:dev|err)\w*(?:\.[ps])?|std|st[ .]*dev\w*(?:\.[ps])?)"
+    r"|totals?|totale|sums?|summe|somme|suma|gesamt|count|variance|var|range|sd|rsd|sigma|σ|σ²"
+    r"|summary|st(?:an)?d(?:ard)?[ ._]*(?:dev|err)\w*(?:\.[ps])?|std|st[ .]*dev\w*(?:\.[ps])?)"
     r"(?: values?| of .*| ?\(.*\))?[\W_]*"
 )
 _MISSING = re.compile(
@@ -93,9 +94,12 @@ class Sorter:
             }
             if i in keys:
                 odd |= {c for c in words if not (c and (c[0].isdigit() or is_stamp(c)))}
-            elif any(c and not c[0].isdigit() and not blank(c) for c in words - odd):
-                self._worded.add(i)
             rows = [k for k, cell in enumerate(cells) if cell in odd] if odd else []
+            before = set(cells[: rows[0]]) if rows and rows[0] else set(cells)
+            if any(c and not c[0].isdigit() and not blank(c) for c in (words - odd) & before):
+                self._worded.add(i)
+            elif rows and rows[0]:  # Other statistics may follow, under names that are not known.
+                found.update(range(rows[0], min(count, rows[0] + 20)))
             # A historian may say on every row that it is an average.
             if i in keys or not self._clock or len(rows) < max(20, count / 2):
                 found.update(rows)
@@ -117,11 +121,15 @@ class Sorter:
         if _COMMENT.match(str(row[0])) and count < len(self._numbers):
             return self.leave(line, "of text", row)
         for i, cell in enumerate(row):
-            if isinstance(cell, str) and i not in self._choices and _STATISTIC.fullmatch(cell):
+            if i not in self._choices and is_statistic(cell):
                 if not is_timed and (self._clock or i in self._numbers):
                     return self.leave(line, "of statistics", [cell])
                 if i not in self._own.values():
                     self._suspects[line] = i, cell, is_timed
+        if not is_timed and line - 1 in self._suspects:
+            i = self._suspects[line - 1][0]
+            if not (i in self._worded or blank(row[i]) or is_figure(row[i])):
+                self._suspects.setdefault(line, (i, row[i], False))
         if self._clock and not (is_timed or self._has_begun):
             labels = [str(row[i]) for i in self._clock if not blank(row[i])]
             if not all(map(_MISSING.fullmatch, labels)):
@@ -178,10 +186,10 @@ class Sorter:
         numbers = [_floats(columns[k]) for k, i in self._own.items() if i in self._numbers]
         for k in np.flatnonzero(suspect).tolist():
             i, label, is_timed = self._suspects[lines[k]]
-            kind = _STATISTIC.fullmatch(label).lastgroup  # type: ignore[union-attr]
             is_outside = not others[0] < k < others[-1]
-            if is_timed and not is_outside:
+            if not (match := _STATISTIC.fullmatch(label)) or (is_timed and not is_outside):
                 continue
+            kind = match.lastgroup
             found[k] = (
                 kind is None
                 or not (is_timed or i in self._worded)
@@ -214,6 +222,10 @@ def _is_worked_out(kind: str, row: int, others: Any, columns: list[Any]) -> bool
     return bool(pairs) and all(
         len(rest) > 1 and np.isclose(own, getattr(np, kind)(rest), rtol=5e-3) for own, rest in pairs
     )
+
+
+def is_statistic(cell: Any) -> bool:
+    return isinstance(cell, str) and bool(_STATISTIC.fullmatch(cell))
 
 
 def holds_units(cells: Row) -> bool:

@@ -65,6 +65,7 @@ def long(form, late=0):
         ("a\tb\tc\td", "{value}\t{unit}\t{tag}\t{time}"),
         ("", "{time},{tag} [{unit}],{value}"),
         ("Date,Hour,Point,Reading,Status,UoM", "{day},{hour},{tag},{value},0,{unit}"),
+        ("time tag value unit", "{time}\t{tag}\t{value}\t{unit}"),
         ("id,time,name,value,unit", "17,{time},{tag},{value},{unit}"),
         ("time    tag    value   unit", "{time}   {tag}   {value}   {unit}"),
     ],
@@ -133,6 +134,7 @@ def test_a_time_column_for_each_tag(read, heads):
         ([HEAD, *ROWS, "Exported by,A. Smith"], "1 row of text: line 5"),
         ([HEAD, ROWS[0], HEAD, *ROWS[1:]], "1 row of repeated headings: line 3"),
         ([HEAD.replace(",", " "), *(row.replace(",", "\t") for row in ROWS)], ""),
+        ([HEAD.replace(",", "\t\t"), *(row.replace(",", "\t") for row in ROWS)], ""),
         ([HEAD, *(row.replace(",", ";") for row in ROWS)], ""),
         ([row.replace(",", "    ") for row in (HEAD, *ROWS)], ""),
         ([row.replace(",", " ") for row in (HEAD, *ROWS)], ""),
@@ -214,3 +216,20 @@ def test_an_inlet_is_no_inch(read, lines):
     found = read(*lines, "20", "(5)", "21", kinds={"Oil, in": "temperature"}, time=None)
     assert found.values["Oil, in"][[0, -1]] == pytest.approx([293.15, 294.15])
     assert "'(5)'" in found.notes[0]
+
+
+def test_a_long_log_keeps_its_dates_if_the_rig_names_only_the_hour(read):
+    lines = [f"2024-03-{day},08:00,T1,80,C" for day in (14, 15)]
+    found = read("date,time,tag,value,unit", *lines, kinds={"T1": "temperature"})
+    assert list(found.elapsed) == [0, 86400]
+
+
+def test_tags_above_their_pairs_of_columns(read):
+    rows = [",".join(f"{t},{v[i]}" for v in VALUES.values()) for i, t in enumerate(TIMES)]
+    notes_of_clean(read("hot flow [kg/s],,T1 [C],,t1 [C],", ",".join(["time,value"] * 3), *rows))
+
+
+def test_unknown_statistics_go_with_the_known_ones(read):
+    rows = [f"{i},{row}" for i, row in enumerate(BARE)]
+    found = read(f"run,{HEAD[5:]}", *rows, "Avg value,4,82,22", "N,3,3,3", time=None)
+    assert "2 rows of statistics" in notes_of_clean(found, timed=False)
