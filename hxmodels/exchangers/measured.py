@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hxmodels.correlations.effectiveness import f_factor, ntu
-from hxmodels.language import Attachment, Model, derived, given, lmtd
+from hxmodels.language import Attachment, Model, Operand, derived, given, lmtd
 
 
 class MeasuredPath(Attachment):
@@ -16,10 +16,19 @@ class MeasuredPath(Attachment):
     source = "Sánchez Escalona and Góngora Leyva (2018), equations 2 to 17"
 
     def define(m, flow: str = "counterflow") -> None:
-        """`flow` is "counterflow", "parallel" or "shell"."""
+        """`flow` is "counterflow", "parallel" or "shell".
+
+        It is "saturated" for a stream that condenses or boils at `T_in`, whose heat `Q` is given.
+        """
         m.C_shell = given("W/K", "Heat capacity rate in the shell")
         m.T_shell_in = given("degC", "Inlet temperature of the shell")
         m.T_shell_out = given("degC", "Outlet temperature of the shell")
+        if flow == "saturated":
+            m._saturated()
+        else:
+            m._sensible(flow)
+
+    def _sensible(m, flow: str) -> None:
         m.C = given("W/K", "Heat capacity rate")
         m.T_in = given("degC", "Inlet temperature")
         m.T_out = given("degC", "Outlet temperature")
@@ -32,16 +41,30 @@ class MeasuredPath(Attachment):
             "Ratio of the temperature changes",
         )
         ends = (m.T_in, m.T_out) if flow == "parallel" else (m.T_out, m.T_in)
-        m.LMTD = derived(
-            lmtd(m.T_shell_in - ends[0], m.T_shell_out - ends[1]),
-            "delta_degC",
-            "Log-mean temperature difference",
-        )
-        m.F = derived(f_factor(m.P, m.R) if flow == "shell" else 1, "", "Correction of the LMTD")
-        m.U_lmtd = derived(m.Q / (m.area * m.F * m.LMTD), "W/(m**2*K)", "U by the LMTD")
+        m._by_lmtd(*ends, f_factor(m.P, m.R) if flow == "shell" else 1)
         m.U_ntu = derived(
             m.C * ntu(m.P, m.C / m.C_shell, flow) / m.area, "W/(m**2*K)", "U by ε-NTU"
         )
+
+    def _saturated(m) -> None:
+        """At one temperature no arrangement matters, and P and NTU are the shell stream's."""
+        m.Q = given("kW", "Heat taken up")
+        m.T_in = given("degC", "Saturation temperature")
+        m.area = given("m**2", "Area")
+        m.P = derived(m.Q / (m.C_shell * (m.T_shell_in - m.T_in)), "", "Temperature effectiveness")
+        m.R = derived(0, "", "Ratio of the temperature changes")
+        m._by_lmtd(m.T_in, m.T_in, 1)
+        m.U_ntu = derived(m.C_shell * ntu(m.P, 0) / m.area, "W/(m**2*K)", "U by ε-NTU")
+
+    def _by_lmtd(m, at_inlet: Operand, at_outlet: Operand, F: Operand) -> None:
+        """The temperatures are this stream's, where the shell stream enters and leaves."""
+        m.LMTD = derived(
+            lmtd(m.T_shell_in - at_inlet, m.T_shell_out - at_outlet),
+            "delta_degC",
+            "Log-mean temperature difference",
+        )
+        m.F = derived(F, "", "Correction of the LMTD")
+        m.U_lmtd = derived(m.Q / (m.area * m.F * m.LMTD), "W/(m**2*K)", "U by the LMTD")
 
     @classmethod
     def example(cls) -> Model:

@@ -21,12 +21,11 @@ def monitor(log: Any, rig: PathLike | Mapping[str, Any]) -> Monitoring:
     """
     from hxopt._monitor.coefficients import coefficients
     from hxopt._monitor.fouling import analyse_runs
-    from hxopt._monitor.log import read_log
-    from hxopt._monitor.rig import read_rig
+    from hxopt._monitor.inputs import dimensions, read_both
 
-    plant = read_rig(rig)
-    readings = read_log(log, plant)
+    plant, readings = read_both(log, rig)
     rows = coefficients(plant, readings)
-    runs = analyse_runs(rows, plant)
+    runs = analyse_runs(rows, plant, readings.values)
     source, notes = Path(readings.source).name, [*readings.notes, *plant.notes]
-    return Monitoring(source, rows, runs, list(plant.paths), plant.coolers, notes)
+    units = dimensions(plant, readings)
+    return Monitoring(source, rows, runs, list(plant.paths), plant.coolers, notes, units)

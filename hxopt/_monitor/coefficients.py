@@ -12,16 +12,15 @@ from formulations.analysis.derivatives import jacobian
 from formulations.compilers.kernel import evaluate
 from formulations.flat.system import Array
 from formulations.problems.problem import Problem, full_name, system_of
-from hxmodels.errors import InputError
 from hxmodels.exchangers.jacketed import MOST_UNITS
-from hxmodels.language.units import NONE, parse_unit, split_amount
 from hxopt._files import toml
-from hxopt._monitor.columns import METHODS, column
+from hxopt._monitor.columns import METHODS, add_flag, column
+from hxopt._monitor.inputs import Inputs
 from hxopt._monitor.log import Readings
 from hxopt._monitor.plant import Plant
-from hxopt._monitor.properties import changes_phase, property_of
 from hxopt._monitor.result import UNBALANCED
 from hxopt._monitor.rig import Rig, Side
+from hxopt._monitor.rig.properties import changes_phase, latent_heat, property_of
 
 _ROWS_AT_ONCE = 32_768
 _TURBULENT = 4000
@@ -42,8 +41,7 @@ def coefficients(rig: Rig, readings: Readings) -> pd.DataFrame:
     )
     causes = np.full(count, "", object)
     for cause, rows in {**readings.flags, **flags}.items():
-        causes[rows] += f"; {cause}"
-    causes[causes != ""] = [text[2:] for text in causes[causes != ""]]
+        add_flag(causes, rows, cause)
     return pd.DataFrame(
         {"time": readings.time, "elapsed": readings.elapsed, **values, "flags": causes}, copy=False
     )
@@ -61,17 +59,23 @@ class _Analysis:
     def _find(self, given: dict[str, Any], *names: str) -> list[Any]:
         full = [self._system.names.find(name) for name in names]
         found = evaluate(self._system, list(dict.fromkeys(full)), given)
-        return [found[name] for name in full]
+        shape = np.shape(given[next(iter(self._inputs.values()))])
+        return [
+            found[name] if np.ndim(found[name]) else np.full(shape, found[name]) for name in full
+        ]
 
     def _slopes(self, given: dict[str, Any], *names: str) -> Array:
         return jacobian(self._system, names, list(self._inputs.values()), given)
 
     def rows(self, rows: slice) -> tuple[dict[str, Array], dict[str, Any]]:
         """The columns and the flags for some of the rows."""
-        given = {name: self._readings.values[key][rows] for key, name in self._inputs.items()}
-        flags: dict[str, Any] = {}
-        self._add_properties(given, flags)
-        sigma = self._precisions(given)
+        inputs = Inputs(self._rig, self._readings, rows)
+        given = {name: inputs.values[key] for key, name in self._inputs.items()}
+        sigma = np.empty((len(given), len(self._readings.elapsed[rows])))
+        for row, key in zip(sigma, self._inputs, strict=True):
+            row[:] = inputs.sigma[key]
+        flags = inputs.flags
+        self._add_properties(inputs, given, flags)
         values: dict[str, Array] = {}
         for i, path in self._places:
             self._two_stream_methods(given, sigma, i, path, values, flags)
@@ -82,6 +86,14 @@ class _Analysis:
         ):
             values[self._column(*place, "exact")] = exact[name]
             values[self._column(*place, "exact_sigma")] = _spread(slopes, sigma, exact[name])
+        for side in (side for side in self._rig.sides if side.reports_flow):
+            (flow,), (slopes,) = (f(given, f"flow_{side.name}") for f in (self._find, self._slopes))
+            values[f"{side.name}.flow"] = flow = np.where(
+                (flow > 0) & (flow < np.inf), flow, np.nan
+            )
+            values[f"{side.name}.flow_sigma"] = _spread(slopes, sigma, flow)
+        for side in (side for side in self._rig.sides if side.by_pressure):
+            values[f"{side.name}.temperature"] = inputs.values[side.inlet.name]
         if self._rig.redundant:
             self._reconcile(given, sigma, exact, values, flags)
         if self._rig.file.tubes.count:
@@ -97,24 +109,23 @@ class _Analysis:
             or "the exchanger"
         )
 
-    def _add_properties(self, given: dict[str, Any], flags: dict[str, Any]) -> None:
+    def _add_properties(self, inputs: Inputs, given: dict[str, Any], flags: dict[str, Any]) -> None:
         """Heat capacities at the mean temperatures.
 
         An outlet from the balance makes that a loop.
         """
         rig = self._rig
         for side in rig.sides:
-            T = given[self._inputs[side.table.inlet]]
+            T = inputs.values[side.inlet.name]
             with toml.at(rig.source, side.name):
-                for i in range(1, rig.coolers + 1):
+                if side.flow:
+                    given[f"density_{side.name}"] = inputs.mass_per_unit(side)
+                if side.saturated:
+                    given[f"latent_{side.name}"] = self._latent_heat(inputs, side, flags)
+                for i in () if side.saturated else range(1, rig.coolers + 1):
                     given[f"cooler_{i}.cp_{side.name}"] = property_of(side, "cp", T)
-                if self._by_volume(side):
-                    given[f"density_{side.name}"] = property_of(side, "density", T)
-                    if given[f"density_{side.name}"] is None:
-                        raise InputError(
-                            f"'{side.table.flow}' is a flow by volume, so give density or fluid."
-                        )
-        named = [(s, i) for s in rig.sides if s.table.fluid for i in range(1, rig.coolers + 1)]
+        sensible = [side for side in rig.sides if side.fluid and not side.saturated]
+        named = [(side, i) for side in sensible for i in range(1, rig.coolers + 1)]
         for is_last in (False, False, False, True):
             for side, i in named:
                 stream = "T_shell" if side is rig.shell else f"{side.name}.T"
@@ -126,26 +137,19 @@ class _Analysis:
                 flags[f"{fluid} changes phase: {where}"] = boils
                 given[f"cooler_{i}.cp_{side.name}"] = np.where(boils & is_last, np.nan, cp)
 
-    def _by_volume(self, side: Side) -> bool:
-        return self._readings.units[side.table.flow].dimension != parse_unit("kg/s").dimension
-
-    def _precisions(self, given: dict[str, Any]) -> Array:
-        """The standard deviation of each reading, in SI."""
-        sigma = {
-            name: np.full(len(given[name]), self._rig.temperature_precision)
-            for name in self._inputs.values()
-        }
-        for side in self._rig.sides:
-            name, (number, unit) = self._inputs[side.table.flow], split_amount(side.flow_precision)
-            if unit.dimension not in (NONE, self._readings.units[side.table.flow].dimension):
-                raise InputError(
-                    f"{self._rig.source}, {side.name}: the precision {side.flow_precision} is not "
-                    f"a share, nor in the kind of unit that '{side.table.flow}' has."
-                )
-            sigma[name] = unit.to_si(number) * (
-                given[name] if unit.dimension == NONE else np.ones(len(given[name]))
+    def _latent_heat(self, inputs: Inputs, side: Side, flags: dict[str, Any]) -> Any:
+        """The heat that each kilogram takes up: negative where it is the hotter stream."""
+        other = self._rig.paths["tubes"] if side is self._rig.shell else self._rig.shell
+        T = inputs.values[side.inlet.name]
+        sign, heat = np.sign(inputs.values[other.inlet.name] - T), latent_heat(side, T)
+        if side.fluid:
+            flags[f"outside the range of {side.fluid}: {side.name}"] = np.isfinite(T) & np.isnan(
+                heat
             )
-        return np.array(list(sigma.values()))
+        if phase := side.table.phase:
+            wrong, stated = ("cold", -1) if phase == "condensing" else ("hot", 1)
+            flags[f"too {wrong} to be {phase}: {side.name}"] = sign == -stated
+        return sign * heat
 
     def _two_stream_methods(
         self,
@@ -156,25 +160,29 @@ class _Analysis:
         values: dict[str, Array],
         flags: dict[str, Any],
     ) -> None:
-        keys = ("P", "R", "T_in", "T_out", "Q", "LMTD", "F", "U_lmtd", "U_ntu")
+        keys = ("P", "R", "Q", "LMTD", "F", "U_lmtd", "U_ntu")
         found = dict(
             zip(keys, self._find(given, *(f"cooler_{i}.{path}.{key}" for key in keys)), strict=True)
         )
         P, R, where = found["P"], found["R"], self._where(i, path)
-        flags[f"no heat passes: {where}"] = idle = found["T_out"] == found["T_in"]
+        flags[f"no heat passes: {where}"] = idle = (found["Q"] == 0) | (P == 0)
+        (C_shell,) = self._find(given, f"cooler_{i}.C_shell")
+        if not (self._rig.shell.flow or self._rig.shell.saturated):
+            flags["no temperature change: shell"] = np.isinf(C_shell)
+            idle = idle | np.isinf(C_shell)
         flags[f"temperature cross: {where}"] = crossed = ~idle & (
             (P < 0)
             | (P >= 1)
             | (R < 0)
+            | (C_shell < 0)
             | (np.isfinite(R * P) & ((P * R >= 1) | np.isnan(found["LMTD"])))
         )
         usable = ~(idle | crossed)
         flags[f"impossible F: {where}"] = usable & np.isfinite(found["LMTD"]) & ~(found["F"] > 0)
-        (C_shell,) = self._find(given, f"cooler_{i}.C_shell")
         flags[f"impossible effectiveness: {where}"] = (
             usable & np.isfinite(P * found["Q"] * C_shell) & ~(found["U_ntu"] > 0)
         )
-        values[self._column(i, path, "duty")] = found["Q"]
+        values[self._column(i, path, "duty")] = np.where(np.isinf(found["Q"]), np.nan, found["Q"])
         slopes = self._slopes(given, *(f"cooler_{i}.{path}.U_{method}" for method in METHODS[:2]))
         for method, slope in zip(METHODS[:2], slopes, strict=True):
             U = found[f"U_{method}"]
@@ -201,7 +209,7 @@ class _Analysis:
                 )
                 where = self._where(i, path)
                 skip |= (
-                    np.isnan(P * Q * C)
+                    ~np.isfinite(P * Q * C)
                     | flags[f"no heat passes: {where}"]
                     | flags[f"temperature cross: {where}"]
                 )

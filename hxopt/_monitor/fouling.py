@@ -14,10 +14,10 @@ from formulations.flat.system import Array, System
 from formulations.problems.estimation import Residuals
 from formulations.problems.problem import Problem, system_of
 from hxmodels.exchangers.fouling import AsymptoticFouling, LinearFouling
-from hxopt._monitor.columns import column
+from hxopt._monitor.columns import add_flag, column
 from hxopt._monitor.result import FITS
 from hxopt._monitor.rig import Rig
-from hxopt._monitor.runs import find_runs, gross_errors
+from hxopt._monitor.runs import Runs, dips_of_reading, dips_of_U, find_runs, gross_errors
 from solvers.studies.fit import least_squares
 
 _SCANNED_ROWS = 2000
@@ -76,7 +76,23 @@ def fit_run(t: Array, U: Array, sigma: Array) -> Iterator[dict[str, Any]]:
             yield row
 
 
-def analyse_runs(rows: pd.DataFrame, rig: Rig) -> pd.DataFrame:
+def _dips(rows: pd.DataFrame, rig: Rig, readings: dict[str, Array], runs: Runs) -> dict[str, Any]:
+    """For each cause, the rows of its passing dips."""
+    order, of_U = runs.order, runs.dips.copy()
+    t = rows["elapsed"].to_numpy()[order]
+    for i, path in [(i, path) for i in range(1, rig.coolers + 1) for path in rig.paths][1:]:
+        U, sigma = (
+            rows[column(rig.coolers, i, path, k)].to_numpy() for k in ("exact", "exact_sigma")
+        )
+        of_U[order] |= dips_of_U(t, U[order], sigma[order])
+    found = {"U jumps and returns": of_U}
+    for name, kind in rig.columns.items():
+        found[f"jumps and returns: {name}"] = marked = np.zeros(len(rows), bool)
+        marked[order] = dips_of_reading(readings[name][order], kind)
+    return found
+
+
+def analyse_runs(rows: pd.DataFrame, rig: Rig, readings: dict[str, Array]) -> pd.DataFrame:
     """A row for each run, cooler, path and law.
 
     Adds the run and the fouling resistance to `rows`.
@@ -87,14 +103,19 @@ def analyse_runs(rows: pd.DataFrame, rig: Rig) -> pd.DataFrame:
     )
     doubtful = gross_errors(rows)
     stamped = rows["time"].dtype.kind == "M"
-    found = find_runs(elapsed, np.where(doubtful, np.nan, U), sigma, may_restart=not stamped)
-    runs, usable = found.numbers, ~(doubtful | found.spikes | found.cleaning)
-    for flag, marked in (
-        ("the time goes back", found.late),
-        ("U jumps and returns", found.spikes),
-        ("during a cleaning", found.cleaning),
-    ):
-        rows.loc[marked, "flags"] = [f"{old}; {flag}".lstrip("; ") for old in rows["flags"][marked]]
+    found = find_runs(elapsed, U, sigma, not stamped, doubtful)
+    dips = _dips(rows, rig, readings, found)
+    passing = np.any(list(dips.values()), axis=0)
+    runs, usable = found.numbers, ~(doubtful | passing | found.cleaning)
+    flags = rows["flags"].to_numpy(object, copy=True)
+    for cause, marked in {
+        "the time goes back": found.late,
+        "a passing dip or spike": passing,
+        **dips,
+        "during a cleaning": found.cleaning,
+    }.items():
+        add_flag(flags, marked, cause)
+    rows["flags"] = flags
     rows.insert(2, "run", runs)
     order = np.argsort(runs, kind="stable")
     groups = [

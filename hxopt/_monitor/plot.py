@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from itertools import product
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from hxopt._monitor.columns import METHODS, column
+from hxopt._monitor.shown import U_UNIT, shown_unit
 from solvers.display.plots import COLOURS, new_figure
 
 _MOST_POINTS = 3000
@@ -29,12 +31,14 @@ def paint(log: pd.DataFrame, paths: list[str], coolers: int) -> Any:
         sharex=True,
         sharey="row",
     )
+    unit = shown_unit(U_UNIT)
     x = np.insert(hours, breaks, np.nan)
     for i, path in product(range(1, coolers + 1), paths):
         panel = axes[paths.index(path), i - 1]
         for method, colour in zip(METHODS, COLOURS, strict=False):
             U, sigma = (
                 np.insert(rows[column(coolers, i, path, key)].to_numpy(), breaks, np.nan)
+                / unit.factor
                 for key in (method, f"{method}_sigma")
             )
             panel.fill_between(
@@ -53,7 +57,8 @@ def paint(log: pd.DataFrame, paths: list[str], coolers: int) -> Any:
             panel.axvline(hours[first], color="#888", linestyle=":", linewidth=1)
         panel.set_title(path if coolers == 1 else f"cooler {i}, {path}", fontsize=10)
     for panel in axes[:, 0]:
-        panel.set_ylabel("U [W/(m²·K)]")
+        label = unit.label.replace("**2", "²").replace("*", "·")
+        panel.set_ylabel(f"U [{re.sub('(delta_)?deg', '°', label)}]")
     since = f" since {log['time'].min():%Y-%m-%d %H:%M}" if stamped else ""
     for panel in axes[-1]:
         panel.set_xlabel(f"hours{since}" if timed else "row")

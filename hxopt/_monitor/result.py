@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from hxmodels.errors import counted
 from hxmodels.language.units import figure
 from hxmodels.tables import Table, Tabulated, prose
 from hxopt._monitor.columns import METHODS, column
+from hxopt._monitor.shown import RESISTANCE, U_UNIT, in_chosen_units, shown_unit
 from solvers.files import PathLike, to_json
 from solvers.findings import FORMAT
 
@@ -39,6 +40,7 @@ class Monitoring(Tabulated):
     paths: list[str]
     coolers: int
     warnings: list[str]
+    _reading_units: dict[str, str] = field(default_factory=dict)
 
     def places(self) -> list[tuple[int, str]]:
         """Each cooler's number, with each of its paths."""
@@ -72,8 +74,8 @@ class Monitoring(Tabulated):
         return pd.DataFrame(rows)
 
     def table(self) -> pd.DataFrame:
-        """The same as `rows`."""
-        return self.rows
+        """The same as `rows`. Under `use_units` it is converted, with units in its headings."""
+        return in_chosen_units(self.rows, self._reading_units)
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw U against time by each method, with 95 % bands. Returns the Matplotlib figure."""
@@ -99,6 +101,7 @@ class Monitoring(Tabulated):
             "format": FORMAT,
             **{key: getattr(self, key) for key in ("source", "paths", "coolers", "warnings")},
             "columns": list(self.rows.columns),
+            "reading_units": [list(pair) for pair in self._reading_units.items()],
             "cleanings": [
                 time if isinstance(time, float) else time.isoformat() for time in self.cleanings
             ],
@@ -141,6 +144,7 @@ class Monitoring(Tabulated):
             data["paths"],
             data["coolers"],
             data["warnings"],
+            dict(data.get("reading_units", ())),
         )
 
     def _tables(self) -> list[Table]:
@@ -156,13 +160,20 @@ class Monitoring(Tabulated):
                 f"The heat balance is out by {closure.median():+.2f} % in the median, and "
                 f"{closure.abs().max():.2f} % at most."
             )
+        for side in (side for side in ("shell", *self.paths) if f"{side}.flow" in rows):
+            if (flow := rows[f"{side}.flow"]).count():
+                lines.append(
+                    f"By the heat balance, the flow in the {side} is "
+                    f"{shown_unit('kg/s').show(flow.median(), 4)} in the median."
+                )
+        U = shown_unit(U_UNIT)
         summary = [
             [
                 str(r.cooler),
                 r.path,
                 r.method,
                 f"{r.rows:,}",
-                *(_shown(v) for v in (r.least, r.mean, r.greatest)),
+                *(_shown(U.from_si(v)) for v in (r.least, r.mean, r.greatest)),
                 _shown(100 * r.to_exact, "+.1f", " %"),
             ]
             for r in self.summary.itertuples()
@@ -173,7 +184,7 @@ class Monitoring(Tabulated):
         return [
             prose("", lines),
             Table(
-                "U [W/(m**2*K)]",
+                f"U [{U.label}]",
                 ["Cooler", "Path", "Method", "Rows", "Least", "Mean", "Greatest", "Against exact"],
                 summary,
             ),
@@ -187,6 +198,9 @@ class Monitoring(Tabulated):
         ]
 
     def _fouling_table(self) -> Table:
+        U, R = shown_unit(U_UNIT), shown_unit(RESISTANCE)
+        rate = "m**2*K/(W*h)" if R.text == RESISTANCE else f"({R.label})/h"
+
         def interval(fit: Any, name: str, factor: float) -> str:
             if name not in FITS[fit["law"]]:
                 return ""
@@ -201,10 +215,14 @@ class Monitoring(Tabulated):
             [
                 *(str(fit[key]) for key in ("run", "cooler", "path", "law")),
                 figure(fit["length"] / 3600, 3),
-                figure(1 / fit["R_clean"], 4),
+                figure(U.from_si(1 / fit["R_clean"]), 4),
                 *(
                     interval(fit, *pair)
-                    for pair in (("rate", 3600), ("R_final", 1), ("tau", 1 / 3600))
+                    for pair in (
+                        ("rate", 3600 / R.factor),
+                        ("R_final", 1 / R.factor),
+                        ("tau", 1 / 3600),
+                    )
                 ),
             ]
             for fit in best.tail(_LISTED_FITS).to_dict("records")
@@ -216,8 +234,8 @@ class Monitoring(Tabulated):
             "Law",
             "Length\n[h]",
             "Clean U",
-            "Rate\n[m**2*K/(W*h)]",
-            "Final resistance\n[m**2*K/W]",
+            f"Rate\n[{rate}]",
+            f"Final resistance\n[{R.label}]",
             "Time constant\n[h]",
         ]
         last = f" (the last {_LISTED_FITS} of {len(best)})" * (len(best) > _LISTED_FITS)

@@ -10,13 +10,17 @@ import pandas as pd
 
 from formulations.compilers.newton import Members
 from formulations.flat.system import Array
+from hxopt._monitor.dips import ENOUGH_ROWS, find_dips, scatter
 from hxopt._monitor.result import UNBALANCED
 
 _JUMP = 0.08
 """A cleaning raises U by at least this share, and by six times the noise, and the rise lasts."""
 
-_ENOUGH_ROWS = 11
-"""A shorter log shows neither its noise, nor whether a rise lasts."""
+_DIP = 0.03
+_DIP_ROWS = (3, 10, 24)
+_MOST_DIP_ROWS = 120
+_READING_DIPS = {"flow": 0.05, "pressure": 0.05, "temperature": 1.0}
+"""The least dip of a reading: a share, or kelvins."""
 
 _WINDOW = 3
 _RISE_ROWS = (1, 2, 4, 8, 16, 32)
@@ -31,41 +35,78 @@ class Runs:
     """The run, from 1. A row with no time is in run 0."""
     late: Any
     """Its time is before that of the row above, and no run starts there."""
-    spikes: Any
+    dips: Any
     cleaning: Any
+    order: Members
+    """The rows that have a time, in its order."""
 
 
 def gross_errors(rows: pd.DataFrame) -> Any:
     """The rows whose heat balance is out, unless it is out alike in most, as with a heat loss."""
-    unbalanced = rows["flags"].str.contains(UNBALANCED, regex=False).to_numpy(bool)
+    flags = rows["flags"].to_numpy()
+    unbalanced = flags != ""
+    unbalanced[unbalanced] = [UNBALANCED in text for text in flags[unbalanced]]
     if not unbalanced.any():
         return unbalanced
     apart = (rows["closure"] - rows["closure"].median()).abs()
     return unbalanced & (apart > 5 * apart.median()).to_numpy()
 
 
-def find_runs(elapsed: Array, U: Array, sigma: Array, may_restart: bool = True) -> Runs:
-    """With `may_restart`, times may count from the start of each run, as dates never do."""
+def dips_of_U(t: Array, U: Array, sigma: Array) -> Any:
+    """The rows, which are in the order of time, where U passes through a dip or a spike."""
+    found, rated = np.zeros(len(U), bool), np.isfinite(U) & np.isfinite(sigma)
+    if rated.sum() > 1:
+        level = np.log(U[rated])
+        # A quiet log shows smaller dips than its instruments promise.
+        noise = max(scatter(level), np.median((sigma / U)[rated][:5000]) / 2)
+        step = np.median(np.abs(np.diff(t[:5000])))
+        longest = int(min(_RISE_SECONDS / max(step, 1.0), _MOST_DIP_ROWS))
+        widths = _DIP_ROWS + (longest,) * (longest > _DIP_ROWS[-1])
+        found[rated] = find_dips(level, max(_DIP, 6 * noise), widths, fouls=True)
+    return found
+
+
+def dips_of_reading(values: Array, kind: str) -> Any:
+    """The same for a reading. One that is often away is being varied, and has no dips."""
+    found, known = np.zeros(len(values), bool), np.isfinite(values)
+    if known.sum() >= ENOUGH_ROWS:
+        level = values[known] if kind == "temperature" else np.log(values[known])
+        least = max(_READING_DIPS[kind], 8 * scatter(level))
+        found[known] = find_dips(level, least, _DIP_ROWS[1:2])
+    return found & (found.sum() <= known.sum() / 5)
+
+
+def find_runs(
+    elapsed: Array,
+    U: Array,
+    sigma: Array,
+    may_restart: bool = True,
+    doubtful: Any = False,
+) -> Runs:
+    """With `may_restart`, times may count from the start of each run, as dates never do.
+
+    `doubtful` rows make no cleaning.
+    """
     timed = np.flatnonzero(np.isfinite(elapsed))
     if (np.diff(elapsed[timed]) < 0).sum() > len(timed) / 2:
         timed = timed[::-1]  # The newest row is first.
-    late, spikes, cleaning, starts = np.zeros((4, len(elapsed)), bool)
+    late, dips, cleaning, starts = np.zeros((4, len(elapsed)), bool)
     restarts = _restarts(elapsed[timed]) if may_restart else np.zeros(len(timed), bool)
     late[timed[1:]] = (np.diff(elapsed[timed]) < 0) & ~restarts[1:]
     timed = timed[np.lexsort([elapsed[timed], np.cumsum(restarts)])]
     starts[timed] = restarts
-    rated = timed[np.isfinite(U[timed])]
+    for stretch in np.split(timed, np.flatnonzero(restarts)):
+        dips[stretch] = dips_of_U(elapsed[stretch], U[stretch], sigma[stretch])
+    rated = timed[(np.isfinite(U) & ~(dips | doubtful))[timed]]
     if len(rated) > 1:
         least = _least_rise(np.log(U[rated]), sigma[rated] / U[rated])
-        spikes[rated] = _spikes(np.log(U[rated]), least)
-        rated = rated[~spikes[rated]]
         clock = np.cumsum(starts[timed])[np.isin(timed, rated)]
         for first, last in _rises(elapsed[rated], np.log(U[rated]), least):
             if clock[first] == clock[last]:  # Otherwise a restart marks this cleaning already.
                 starts[rated[last]], cleaning[rated[first + 1 : last]] = True, True
     numbers = np.zeros(len(elapsed), np.intp)
     numbers[timed] = 1 + np.cumsum(starts[timed])
-    return Runs(numbers, late, spikes, cleaning)
+    return Runs(numbers, late, dips, cleaning, timed)
 
 
 def _restarts(t: Array) -> Any:
@@ -79,27 +120,13 @@ def _restarts(t: Array) -> Any:
 
 
 def _least_rise(level: Array, precision: Array) -> float:
-    noise, steps = np.nanmedian(precision), np.diff(level)
-    if len(level) >= _ENOUGH_ROWS:  # The readings may scatter more than the instruments should.
-        noise = max(noise, 1.05 * np.median(np.abs(steps - np.median(steps))))
-    return float(max(np.log1p(_JUMP), 6 * noise))
-
-
-def _spikes(level: Array, least: float) -> Any:
-    """Up to three rows that a jump leads to, and a like jump leads back from."""
-    found, steps = np.zeros(len(level), bool), np.diff(level)
-    for width in range(1, _WINDOW + 1) if len(level) >= _ENOUGH_ROWS else ():
-        away, back = steps[:-width], steps[width:]
-        size = np.minimum(np.abs(away), np.abs(back))
-        for i in np.flatnonzero((size > least) & (np.abs(away + back) < size / 2)):
-            if not (found[i] or found[i + width + 1]):
-                found[i + 1 : i + width + 1] = True
-    return found
+    # The readings may scatter more than the instruments should.
+    return float(max(np.log1p(_JUMP), 6 * np.nanmedian(precision), 6 * scatter(level)))
 
 
 def _rises(t: Array, level: Array, least: float) -> list[tuple[int, int]]:
     """The last row before each cleaning, and the first after it."""
-    if len(level) < _ENOUGH_ROWS:
+    if len(level) < ENOUGH_ROWS:
         return [(i, i + 1) for i in np.flatnonzero(np.diff(level) > least).tolist()]
     padded = np.pad(level, _WINDOW - 1, "reflect")  # So one row at either end is no rise.
     medians = np.median(np.lib.stride_tricks.sliding_window_view(padded, _WINDOW), axis=1)
