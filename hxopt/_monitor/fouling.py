@@ -106,6 +106,8 @@ def analyse_runs(rows: pd.DataFrame, rig: Rig, readings: dict[str, Array]) -> pd
     found = find_runs(elapsed, U, sigma, not stamped, doubtful)
     dips = _dips(rows, rig, readings, found)
     passing = np.any(list(dips.values()), axis=0)
+    if (passing & ~(found.dips | doubtful)).any():  # Nor may the other dips make a cleaning.
+        found = find_runs(elapsed, U, sigma, not stamped, doubtful | passing)
     runs, usable = found.numbers, ~(doubtful | passing | found.cleaning)
     flags = rows["flags"].to_numpy(object, copy=True)
     for cause, marked in {

@@ -10,18 +10,20 @@ import pandas as pd
 
 from formulations.compilers.newton import Members
 from formulations.flat.system import Array
-from hxopt._monitor.dips import ENOUGH_ROWS, find_dips, scatter
+from hxopt._monitor.dips import ENOUGH_ROWS, find_dips, find_slow_dips, find_swings, scatter
 from hxopt._monitor.result import UNBALANCED
 
 _JUMP = 0.08
 """A cleaning raises U by at least this share, and by six times the noise, and the rise lasts."""
 
 _DIP = 0.03
-_DIP_ROWS = (3, 10, 24)
-_MOST_DIP_ROWS = 120
+_DIP_ROWS = 24
+_READING_DIP_ROWS = 10
+_LARGEST_BLOCK = 5
 _READING_DIPS = {"flow": 0.05, "pressure": 0.05, "temperature": 1.0}
 """The least dip of a reading: a share, or kelvins."""
 
+_UNSETTLED = 8
 _WINDOW = 3
 _RISE_ROWS = (1, 2, 4, 8, 16, 32)
 _RISE_SECONDS = 7200
@@ -60,9 +62,11 @@ def dips_of_U(t: Array, U: Array, sigma: Array) -> Any:
         # A quiet log shows smaller dips than its instruments promise.
         noise = max(scatter(level), np.median((sigma / U)[rated][:5000]) / 2)
         step = np.median(np.abs(np.diff(t[:5000])))
-        longest = int(min(_RISE_SECONDS / max(step, 1.0), _MOST_DIP_ROWS))
-        widths = _DIP_ROWS + (longest,) * (longest > _DIP_ROWS[-1])
-        found[rated] = find_dips(level, max(_DIP, 6 * noise), widths, fouls=True)
+        block = int(min(_RISE_SECONDS / _DIP_ROWS / max(step, 1.0), _LARGEST_BLOCK))
+        least = max(_DIP, 6 * noise)
+        found[rated] = find_dips(level, least, _DIP_ROWS)
+        if block > 1 and len(level) > block:
+            found[rated] |= find_slow_dips(level, least, _DIP_ROWS, block)
     return found
 
 
@@ -72,7 +76,7 @@ def dips_of_reading(values: Array, kind: str) -> Any:
     if known.sum() >= ENOUGH_ROWS:
         level = values[known] if kind == "temperature" else np.log(values[known])
         least = max(_READING_DIPS[kind], 8 * scatter(level))
-        found[known] = find_dips(level, least, _DIP_ROWS[1:2])
+        found[known] = find_swings(level, least, _READING_DIP_ROWS)
     return found & (found.sum() <= known.sum() / 5)
 
 
@@ -146,7 +150,7 @@ def _rises(t: Array, level: Array, least: float) -> list[tuple[int, int]]:
             ends[0] -= 1
         while ends[1] + 2 < len(level) and after[ends[1] + 1] - level[ends[1]] > least / 4:
             ends[1] += 1
-    return _joined(t, edges)
+    return _merged(_joined(t, edges), len(level))
 
 
 def _joined(t: Array, rises: list[list[int]]) -> list[tuple[int, int]]:
@@ -158,3 +162,16 @@ def _joined(t: Array, rises: list[list[int]]) -> list[tuple[int, int]]:
             first = joined.pop()[0]
         joined.append((first, last))
     return joined
+
+
+def _merged(rises: list[tuple[int, int]], rows: int) -> list[tuple[int, int]]:
+    """A few unsettled rows between two long runs are part of one cleaning, and no run."""
+    merged: list[tuple[int, int]] = []
+    for k, (first, last) in enumerate(rises):
+        if merged and (between := first - merged[-1][1] + 1) <= _UNSETTLED:
+            before = merged[-1][0] - (merged[-2][1] if len(merged) > 1 else 0)
+            after = (rises[k + 1][0] if k + 1 < len(rises) else rows) - last
+            if 3 * between < min(before, after):
+                first = merged.pop()[0]
+        merged.append((first, last))
+    return merged

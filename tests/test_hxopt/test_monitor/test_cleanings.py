@@ -39,9 +39,54 @@ def test_bad_readings_make_no_cleaning_and_spoil_no_fit(rows, factor, balanced):
         del shell["outlet"]
     result = hx.monitor(log, RIG | {"shell": shell})
     assert result.cleanings == []
-    if balanced or 30 in rows:  # Without the balance, nothing shows a row at either end to be bad.
-        assert (result.rows["flags"][rows] != "").all()
-        assert_linear(result)
+    assert result.rows["flags"][rows].str.contains("a passing dip").all()
+    assert_linear(result)
+
+
+def test_a_dip_that_deepens_and_ends_at_once():
+    U = 1 / (1 / 55 + RATE * np.arange(40.0))
+    U[20:22] *= (0.94, 0.89)
+    result = hx.monitor(simulate(U, 1.3 * U, np.arange(40.0)), RIG)
+    assert result.cleanings == []
+    assert list(np.flatnonzero(result.rows["flags"].str.contains("dip"))) == [20, 21]
+    (law,) = result.runs.query("path == 'tubes' and law == 'linear'").itertuples()
+    assert (law.rows, law.rate * 3600) == (38, pytest.approx(RATE))
+
+
+def test_a_dip_of_a_reading_that_leaves_U_alone():
+    log = fouling_log(np.arange(60.0))
+    temperatures = [name for name in log if "°C" in name]
+    log.loc[30:32, temperatures] -= 5
+    flags = hx.monitor(log, RIG).rows["flags"]
+    assert list(np.flatnonzero(flags.str.contains("jumps and returns: T water"))) == [30, 31, 32]
+    assert not flags.str.contains("U jumps").any()
+
+
+@pytest.mark.parametrize("sign", [-1, 0, 1])
+def test_many_simulated_logs_keep_their_cleanings_and_gain_none(sign):
+    for seed in range(100):
+        random = np.random.default_rng(seed)
+        length, width = random.choice([60, 150]), random.integers(1, 4 if seed < 20 else 9)
+        t, size = np.arange(3 * length), random.uniform(0.2, 0.5)
+        age = t % length / length
+        deposit = 0.4 * (age if seed % 2 else 1 - np.exp(-2 * age))
+        U = random.normal(1, random.choice([0.002, 0.012]), len(t)) / (1 + deposit)
+        inside = random.integers(3) * length + random.integers(10, length - 20)
+        first = (0, len(t) - width)[seed // 10] if seed < 20 else inside
+        U[first : first + width] *= np.exp(sign * size)
+        found = find_runs(3600.0 * t, U, 0.012 * U)
+        assert np.array_equal(found.numbers, t // length + 1), seed
+        assert found.dips[first : first + width].all() == bool(sign), seed
+        assert found.dips.sum() <= abs(sign) * (width + 2), seed
+
+
+def test_half_an_hour_of_upset_in_minute_readings():
+    t = np.arange(1200)
+    U = np.random.default_rng(0).normal(1, 0.01, 1200) / (1 + t % 600 / 2000)
+    U[200:235] *= 0.75
+    found = find_runs(60.0 * t, U, 0.01 * U)
+    assert np.array_equal(found.numbers, t // 600 + 1)
+    assert found.dips[200:235].all()
 
 
 def test_a_steady_heat_loss_leaves_every_row_in_the_fits():
