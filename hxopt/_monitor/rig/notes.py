@@ -28,6 +28,11 @@ def notes_on(file: RigFile, sides: list[Side]) -> Iterator[str]:
                 f"{side.table.phase or 'condensing or boiling'} at the one temperature{how}. "
                 "Superheat, subcooling and inert gas cannot be seen, and count as part of U."
             )
+        if side.fluid.lower() == "steam" and "outlet" in side.lacks and not side.table.phase:
+            yield (
+                f"The steam in the {side.name} has a flow, and is taken to stay a vapour. If it "
+                'condenses, add phase = "condensing".'
+            )
         for key in side.lacks:
             yield (
                 f"With no {key} for the {side.name}, its heat is taken from the heat balance, "
