@@ -40,7 +40,8 @@ class Monitoring(Tabulated):
     paths: list[str]
     coolers: int
     warnings: list[str]
-    _reading_units: dict[str, str] = field(default_factory=dict)
+    reading_units: dict[str, str] = field(default_factory=dict)
+    """The SI unit of each reading, and so of its column under `reconciled`."""
 
     def places(self) -> list[tuple[int, str]]:
         """Each cooler's number, with each of its paths."""
@@ -75,7 +76,7 @@ class Monitoring(Tabulated):
 
     def table(self) -> pd.DataFrame:
         """The same as `rows`. Under `use_units` it is converted, with units in its headings."""
-        return in_chosen_units(self.rows, self._reading_units)
+        return in_chosen_units(self.rows, self.reading_units)
 
     def plot(self, path: PathLike | None = None) -> Any:
         """Draw U against time by each method, with 95 % bands. Returns the Matplotlib figure."""
@@ -101,7 +102,7 @@ class Monitoring(Tabulated):
             "format": FORMAT,
             **{key: getattr(self, key) for key in ("source", "paths", "coolers", "warnings")},
             "columns": list(self.rows.columns),
-            "reading_units": [list(pair) for pair in self._reading_units.items()],
+            "reading_units": [list(pair) for pair in self.reading_units.items()],
             "cleanings": [
                 time if isinstance(time, float) else time.isoformat() for time in self.cleanings
             ],
