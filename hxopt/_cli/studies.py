@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from hxopt._cli import options as shared
-from hxopt._cli.options import Output
+from hxopt._cli.output import Output
 from solvers.files import check_target
 
 if TYPE_CHECKING:
