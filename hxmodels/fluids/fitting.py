@@ -19,7 +19,7 @@ _TERMS = (8, 7, 7, 6, 5)
 _TRANSPORT_TERMS = (6, 4, 2)
 
 
-def _coolprop() -> Any:
+def load_coolprop() -> Any:
     try:
         from CoolProp import CoolProp  # It takes seconds to import.
     except ImportError as error:
@@ -30,13 +30,13 @@ def _coolprop() -> Any:
 def coolprop_table(name: str, T: Any, P: Any) -> dict[str, Any]:
     """CoolProp's properties at these states, not finite where it has none."""
     try:
-        _coolprop().PropsSI("Tmax", name)
+        load_coolprop().PropsSI("Tmax", name)
     except ValueError:
-        raise unknown_name("CoolProp fluid", name, _coolprop().FluidsList()) from None
+        raise unknown_name("CoolProp fluid", name, load_coolprop().FluidsList()) from None
 
     def column(key: str) -> Any:
         try:
-            return np.asarray(_coolprop().PropsSI(key, "T", T, "P", P, name), float)
+            return np.asarray(load_coolprop().PropsSI(key, "T", T, "P", P, name), float)
         except ValueError:
             return np.full(len(T), np.nan)
 
@@ -54,7 +54,7 @@ def _states(name: str, T_range: Any, P_range: Any, count: int, side: int) -> tup
     )
     low, high = (np.full(len(T), float(end)) for end in P_range)
     if side:
-        boiling = _coolprop().PropsSI("P", "T", np.minimum(T, 640), "Q", 0, name) * (
+        boiling = load_coolprop().PropsSI("P", "T", np.minimum(T, 640), "Q", 0, name) * (
             1 + side * 1e-5
         )
         low, high = (
@@ -120,7 +120,7 @@ def _errors(name: str, found: Gibbs, side: int) -> dict[str, float]:
 
 def _or_nan(name: str, key: str, *state: Any) -> float:
     try:
-        return float(_coolprop().PropsSI(key, *state, name))
+        return float(load_coolprop().PropsSI(key, *state, name))
     except ValueError:
         return np.nan
 
@@ -173,7 +173,7 @@ def _species(name: str) -> dict[str, list[float]]:
 
     def polynomial(code: str, top: float, degree: int) -> list[float]:
         T = np.linspace(280, top, 80)
-        values = _coolprop().PropsSI(code, "T", T, "P", 100, name)
+        values = load_coolprop().PropsSI(code, "T", T, "P", 100, name)
         return _nested(
             np.polynomial.polynomial.polyfit(T / 1000, values, degree, w=1 / values), [degree + 1]
         )[0]
@@ -189,7 +189,7 @@ def built_in() -> dict[str, Any]:
     """The contents of `coefficients.json`."""
     return {
         "source": "Fitted by hxmodels.fluids.fitting to CoolProp "
-        + _coolprop().get_global_param_string("version"),
+        + load_coolprop().get_global_param_string("version"),
         "water": asdict(fit("Water", (275.0, 570.0), (5e4, 8e6), side=1)[0]),
         "steam": asdict(fit("Water", (355.0, 900.0), (5e4, 8e6), side=-1)[0]),
         "gases": {name: _species(name) for name in ("N2", "O2", "Ar", "CO2", "H2O")},

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from hxopt._files.text import printable
 from hxopt._monitor.result import Monitoring
 from solvers.files import PathLike
 
@@ -26,6 +27,6 @@ def monitor(log: Any, rig: PathLike | Mapping[str, Any]) -> Monitoring:
     plant, readings = read_both(log, rig)
     rows = coefficients(plant, readings)
     runs = analyse_runs(rows, plant, readings.values)
-    source, notes = Path(readings.source).name, [*readings.notes, *plant.notes]
+    source, notes = printable(Path(readings.source).name), [*readings.notes, *plant.notes]
     units = dimensions(plant, readings)
     return Monitoring(source, rows, runs, list(plant.paths), plant.coolers, notes, units)

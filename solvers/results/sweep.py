@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from hxmodels.errors import counted
 from hxmodels.tables import Table, Tabulated, prose
+from solvers.display.sentences import retold
 from solvers.display.values import flat_row, short_name, shown_columns
 from solvers.files import PathLike
 from solvers.findings import FORMAT, answered
@@ -40,7 +41,7 @@ class Sweep(Tabulated):
         rows = [
             flat_row(run, swept)
             | {k: run.settings.get(k) for k in mixed}
-            | {"message": run.message}
+            | {"message": retold(run, run.message)}
             for run in self.runs
         ]
         table = pd.DataFrame(rows)
@@ -119,4 +120,8 @@ class Sweep(Tabulated):
 
 
 def _why(run: Result) -> str:
-    return f"These cannot all hold: {', '.join(run.conflict)}." if run.conflict else run.message
+    return (
+        f"These cannot all hold: {', '.join(run.conflict)}."
+        if run.conflict
+        else retold(run, run.message)
+    )

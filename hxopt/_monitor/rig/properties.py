@@ -11,7 +11,7 @@ import numpy as np
 from formulations.flat.system import Array
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError, unknown_name
-from hxmodels.fluids.fitting import _coolprop, coolprop_table
+from hxmodels.fluids.fitting import coolprop_table, load_coolprop
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.water import Steam, Water
 from hxmodels.language import Model, param
@@ -27,7 +27,7 @@ _MOST_GLIDE = 1.0
 @cache
 def _coolprop_name(name: str) -> str:
     """CoolProp's own spelling, which for some fluids is the only one that it takes."""
-    library, wanted = _coolprop(), "water" if name.lower() == "steam" else name.lower()
+    library, wanted = load_coolprop(), "water" if name.lower() == "steam" else name.lower()
     for fluid in library.FluidsList():
         aliases = library.get_fluid_param_string(fluid, "aliases").lower().split(",")
         if wanted == fluid.lower() or (wanted in aliases and len(wanted) > 1):
@@ -87,7 +87,7 @@ def molar_mass(side: Side) -> float | None:
         return _MOLAR_MASSES[side.fluid.lower()]
     name = _coolprop_name(side.fluid)
     try:
-        return float(_coolprop().PropsSI("M", name))
+        return float(load_coolprop().PropsSI("M", name))
     except ValueError:
         raise InputError(f"CoolProp has no molar mass of {name}. Give molar_mass.") from None
 
@@ -95,7 +95,7 @@ def molar_mass(side: Side) -> float | None:
 @cache
 def _saturation(fluid: str) -> dict[str, Array]:
     """From the triple point to just below the critical point."""
-    name, ask = _coolprop_name(fluid), _coolprop().PropsSI
+    name, ask = _coolprop_name(fluid), load_coolprop().PropsSI
     try:
         P = np.geomspace(max(ask("ptriple", name), 1.0), 0.995 * ask("pcrit", name), 2000)
         T, h = (np.array([ask(key, "P", P, "Q", x, name) for x in (0, 1)]) for key in "TH")
