@@ -167,7 +167,7 @@ def numbers(problem: Problem, table: Any) -> dict[str, Array]:
 
 def _is_empty(cell: Any) -> bool:
     """None, NaN, blank text, or one of pandas' own marks."""
-    return cell is None or str(cell).strip() in ("", "nan", "<NA>", "NaT")
+    return cell is None or str(cell).strip() in ("", "nan", "<NA>", "NaT", "n/a", "N/A", "-")
 
 
 def _printable(cell: Any) -> str:

@@ -10,7 +10,7 @@ from functools import cache, lru_cache
 from numbers import Real
 from typing import Any, Literal, Self
 
-from hxmodels.errors import InputError, listing, unknown_name
+from hxmodels.errors import InputError, caution, listing, unknown_name
 from hxmodels.language.algebra.conditions import Condition
 from hxmodels.language.algebra.dimensions import leaf
 from hxmodels.language.algebra.expression import (
@@ -100,6 +100,8 @@ class Declaration:
                 f"{name} is {amount}, which is {100 * value:g} %{limit}. If per cent is meant, "
                 f"write '{value:g} %'."
             )
+        if self.unit.text == "%" and value > 2 and (self.value or 0) <= 1:
+            caution(f"{name} is {amount}, which is {100 * value:g} %. Per cent is '{value:g} %'.")
 
     def _row(self, label: Operand, name: str) -> float:
         text = f"{label:g}" if isinstance(label, float) else str(label).strip()

@@ -21,12 +21,14 @@ def monitor(log: Any, rig: PathLike | Mapping[str, Any]) -> Monitoring:
     frames.
     """
     from hxopt._monitor.coefficients import coefficients
-    from hxopt._monitor.fouling import analyse_runs
     from hxopt._monitor.inputs import dimensions, read_both
+    from hxopt._monitor.trends.doubts import doubts
+    from hxopt._monitor.trends.fouling import analyse_runs
 
     plant, readings = read_both(log, rig)
     rows = coefficients(plant, readings)
     runs = analyse_runs(rows, plant, readings.values)
     source, notes = printable(Path(readings.source).name), [*readings.notes, *plant.notes]
+    notes += doubts(readings, rows, runs)
     units = dimensions(plant, readings)
     return Monitoring(source, rows, runs, list(plant.paths), plant.coolers, notes, units)

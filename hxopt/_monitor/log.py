@@ -13,7 +13,7 @@ import pandas as pd
 
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, excerpt
-from hxmodels.language.units import Unit, cautions, parse_unit, split_amount
+from hxmodels.language.units import Unit, cautions, parse_unit, pressure_kind, split_amount
 from hxopt._files import toml
 from hxopt._files.tables import times, zones
 from hxopt._files.tables.alignment import Series, align
@@ -89,7 +89,14 @@ def _unit(grid: Grid, rig: Rig, column: Column, kind: str) -> Unit:
         (other.factor, other.offset), (unit.factor, unit.offset * (not is_gauge)), atol=0
     ):
         raise InputError(
-            f"{grid.source} has the column '{name}' in {written}, and {rig.source} in {stated}."
+            f"{grid.source} has the column '{name}' in {written}, and its rig has it in {stated}."
+        )
+    if kind == "pressure" and not unit.datum:
+        if pressure_kind(name) == "gauge":
+            return parse_unit(f"{unit.text}(g)", unit.dimension)
+        grid.notes.append(
+            f"The column '{name}' is taken as absolute. If it is gauge, give it a unit such as "
+            "barg or psig."
         )
     if unit.caution:
         grid.notes.append(f"The column '{name}': {unit.caution}")

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+import math
+from collections import defaultdict
+from collections.abc import Iterator
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -11,6 +14,7 @@ from hxmodels.errors import InputError, excerpt
 from hxmodels.language.algebra.primitives import ELEMENTARY, LogMean, Pick, Primitive
 from hxmodels.language.units import (
     NONE,
+    PRESSURE,
     TEMPERATURE,
     Dimension,
     Level,
@@ -20,6 +24,7 @@ from hxmodels.language.units import (
     describe,
     fraction,
 )
+from hxmodels.language.units.pressures import kind_of
 
 
 class Leaf(sympy.Dummy):
@@ -198,6 +203,38 @@ def _level(node: Any) -> Level:
     if weight is not None and weight > 1 and _has_degrees(node):
         raise _shifted(str(node))
     return None
+
+
+def kind_of_formula(node: Any) -> str:
+    """Of a pressure: `P - dP` is of the kind of P, and `P_in - P_out` is a difference."""
+    weights: dict[str, float] = defaultdict(float)
+    for kind, weight in _pressures(node, 1.0):
+        weights[kind] += weight
+    left = {k: w for k, w in weights.items() if not k or (abs(w) > 1e-9 and k != "difference")}
+    if not left:
+        return "difference"
+    return next(iter(left)) if len(left) == 1 and math.isclose(sum(left.values()), 1) else ""
+
+
+def _pressures(node: Any, weight: float) -> Iterator[tuple[str, float]]:
+    """The kind of each term of a sum, with its coefficient."""
+    if isinstance(node, Leaf) and (quantity := node.quantity) is not None:
+        kind = kind_of(node.unit, quantity.name, quantity.declaration.meaning)
+        yield kind or (kind_of_formula(quantity.formula) if quantity.definition else ""), weight
+    elif isinstance(node, Leaf):
+        yield "absolute" if node.unit.datum else "difference", weight
+    elif node.is_Add:
+        for term in node.args:
+            yield from _pressures(term, weight)
+    elif (split := node.as_coeff_Mul())[0] != 1:
+        yield from _pressures(split[1], weight * float(split[0]))
+    else:
+        kinds = {
+            kind_of_formula(x)
+            for x in node.args
+            if isinstance(x, sympy.Expr) and dimension_of(x) == PRESSURE
+        }
+        yield kinds.pop() if len(kinds) == 1 else "", weight
 
 
 def _has_degrees(node: Any) -> bool:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import operator
 import re
-from collections import defaultdict
 from collections.abc import Callable
 from functools import cached_property
 from numbers import Integral, Real
@@ -15,11 +14,17 @@ import sympy
 
 from hxmodels.errors import InputError, excerpt
 from hxmodels.language.algebra.conditions import ALWAYS, NEVER, Condition, Relation, as_condition
-from hxmodels.language.algebra.dimensions import Leaf, check_comparable, constant, unit_of
+from hxmodels.language.algebra.dimensions import (
+    Leaf,
+    check_comparable,
+    constant,
+    kind_of_formula,
+    unit_of,
+)
 from hxmodels.language.algebra.families import UFUNCS, Family, elementwise, is_many, use_ufunc
 from hxmodels.language.algebra.terms import Pattern, Term, tree_of
-from hxmodels.language.units import NONE, PRESSURE, infinity_in, read_amount, split_amount
-from hxmodels.language.units.pressures import kind_of, shifted
+from hxmodels.language.units import NONE, infinity_in, read_amount, split_amount
+from hxmodels.language.units.pressures import shifted
 
 Operand = Any
 """An expression, a sympy expression, a number, or an amount such as "40 mm"."""
@@ -265,7 +270,7 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
                 quantity = getattr(other, "quantity", None)
                 meaning = "" if quantity is None else quantity.declaration.meaning
                 if side.unit.datum:
-                    unit = shifted(side.unit, _pressure_kind(other), str(other))
+                    unit = shifted(side.unit, kind_of_formula(other), str(other))
                     value = unit.to_si(side.unit.from_si(side.value))
                 else:
                     value = read_amount(amount, target, str(other), meaning)
@@ -273,26 +278,6 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
                     terms[this] = constant(value, target.interval)
         sides = Pattern(*terms)
     return Relation(sides, sense, sides.fact("compared", check_comparable)).written()
-
-
-def _pressure_kind(node: Any) -> str:
-    """Of a formula: `P - dP` is of the kind of P, and `P_in - P_out` is a difference."""
-    if (quantity := getattr(node, "quantity", None)) is not None:
-        kind = kind_of(node.unit, quantity.name, quantity.declaration.meaning)
-        return kind or (_pressure_kind(quantity.formula) if quantity.definition else "")
-    if type(node) is Leaf:
-        return "absolute" if node.unit.datum else "difference"
-    if node.is_Add:
-        weights: dict[str, float] = defaultdict(float)
-        for coefficient, rest in (part.as_coeff_Mul() for part in node.args):
-            weights[_pressure_kind(rest)] += float(coefficient)
-        left = {k: w for k, w in weights.items() if not k or (abs(w) > 1e-9 and k != "difference")}
-        if not left:
-            return "difference"
-        return next(iter(left)) if len(left) == 1 and math.isclose(sum(left.values()), 1) else ""
-    parts = [part for part in node.args if unit_of(part).dimension == PRESSURE]
-    kinds = set(map(_pressure_kind, parts))
-    return kinds.pop() if len(kinds) == 1 else ""
 
 
 def _as_row(side: Operand, sense: str, other: Operand) -> Operand:

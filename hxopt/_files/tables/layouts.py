@@ -23,7 +23,8 @@ from hxopt._files.tables.rows import Roles, left_out
 from hxopt._files.tables.words import Row, bare, blank, is_figure, is_stamp, is_unit, places, plain
 
 _HEADINGS = {
-    "quality": r".*(?:quality|qualit[äé]t?|status|questionable).*|flags?|state|q",
+    "quality": r".*(?:quality|qualit[äé]t?|status|questionable).*|flags?|state|q"
+    r"|(?:is ?)?(?:good|valid|ok)",
     "unit": r".*units?|uom|eu|einheit|unité|unidad",
     "time": r".*(?:time|stamp|date|zeit|datum|elapsed).*|t|ts|fecha|hora|heure",
     "value": r".*(?:value|wert|valeur|valor)|val|reading|pv|result|measurement|data|v|avg|average",
@@ -107,6 +108,8 @@ def _wide(sheet: Sheet, clock: list[str], names: list[str]) -> Log:
     for i in (i for i, count in Counter(where.values()).items() if count > 1):
         same = " and ".join(f"'{name}'" for name in where if where[name] == i)
         grid.notes.append(f"{same} are both read from the one column '{sheet.header[i]}'.")
+    if marks := [f"'{h}'" for h in sheet.header if re.search(r"(?i)\bquality\b", str(h))]:
+        grid.notes.append(f"{listing(marks)} is not read. Only a long log's quality marks are.")
     return Log(grid, [grid.columns[name] for name in clock])
 
 
@@ -204,6 +207,7 @@ def _long_roles(sheet: Sheet, clock: list[str], names: list[str]) -> Roles | Non
     unit = pick("unit", lambda cell: not is_amount(cell) and is_unit(bare(cell)))
     unit = [i for i in unit if said[i] != "unit" or any(is_unit(bare(c)) for c in cells[i])] or unit
     quality = pick("quality", lambda cell: _GOOD.fullmatch(plain(cell)) or _BAD.match(plain(cell)))
+    quality = [i for i in said if said[i] == "quality" and not cells[i]][: not quality] + quality
     tags = sorted((i for i in rest if shown[i]), key=lambda i: (-shown[i], said[i] != "tag"))
     tags = tags or [i for i in texts if said[i] == "tag"]
     tags = tags or [i for i in texts if i not in (*unit, *quality)]
@@ -254,7 +258,9 @@ def _long(sheet: Sheet, roles: Roles, names: list[str]) -> Log:
     used = ", ".join(f"{role} '{sheet.header[i]}'" for role, i in roles.places.items())
     grid.notes.append(f"The log has a row for each reading, in the columns: {used}.")
     (codes, tags), picks, wanted = coded["tag"], {}, np.zeros(len(lines), bool)
-    is_bad = _bad(*coded["quality"]) if "quality" in coded else np.zeros(len(lines), bool)
+    is_bad = np.zeros(len(lines), bool)
+    if "quality" in coded:
+        is_bad = _bad(*coded["quality"], plain(sheet.header[roles.places["quality"]]))
     exact = {k for name in names for k in places(tags, name) if name == str(tags[k]).strip()}
     for name in names:
         if not (found := places(tags, name)):
@@ -293,9 +299,13 @@ def _in_one_unit(column: Column, kinds: Any, units: Sequence[str | None]) -> Col
     return replace(column, unit=unit, cells=cells)
 
 
-def _bad(codes: Any, marks: Sequence[Any]) -> Any:
+def _bad(codes: Any, marks: Sequence[Any], heading: str) -> Any:
     """Codes differ between makers, so without a known word the commonest is the good one."""
     words = ["" if blank(mark) else plain(mark).removesuffix(".0") for mark in marks]
+    if asked := re.search(r"(good|valid|ok)$|questionable", heading):
+        yes, no = ("good", "bad") if asked[1] else ("bad", "good")
+        answers = dict.fromkeys(("true", "1", "yes"), yes) | dict.fromkeys(("false", "0", "no"), no)
+        words = [answers.get(word, word) for word in words]
     good = np.array([bool(_GOOD.fullmatch(word)) for word in words])
     usual = np.bincount(codes).argmax()
     if not any(word and _GOOD.fullmatch(word) for word in words) and words[usual]:

@@ -33,6 +33,14 @@ _CLOCK = re.compile(
     r"(?i)(?:(\d+)(?: ?d(?:ays?)?,? ?|[ .:](?=\d\d?:\d\d:)))?"
     r"(\d+):([0-5]\d)(?::([0-5]\d))?([.,]\d+)?(?: ?([ap])\.?m\.?)?"
 )
+_ODD_CLOCKS = {
+    r"^(\d\d?:\d\d(?::\d\d)?),? (\d+[-/.]\d+[-/.]\d+)$": r"\2 \1",
+    r"^(\d\d?)([A-Za-z]{3})(\d{4}):": r"\1 \2 \3 ",
+    r"_(\d\d)-(\d\d)-(\d\d)$": r" \1:\2:\3",
+    r" (\d\d:\d\d:\d\d):(\d{3})$": r" \1.\2",
+    r" (\d\d)\.(\d\d)\.(\d\d(?:\.\d+)? [AP]M)$": r" \1:\2:\3",
+}
+"""As loggers and databases write them, and the same in the usual form."""
 _MINUTES = re.compile(r"(?i)min(?:ute)?s?|s|sec(?:ond)?s?|m+(?:in)?:s+(?:ec)?(?:[.,]\w+)?")
 _HOURS = re.compile(r"(?i)h|hrs?|hours?|h+:m+(?:in)?(?::ss)?")
 
@@ -67,6 +75,11 @@ def durations(cells: Sequence[Any], unit: str | None, notes: list[str]) -> Array
     found, either = long, np.flatnonzero(long > short)
     if _MINUTES.fullmatch(unit or ""):
         found = short
+        if not len(either) and np.nanmax(long) >= 3600 and not np.nanmax(long % 60):
+            notes.append(
+                "The times are whole minutes, and run to hours. If a spreadsheet took 1:30 for an "
+                "hour and a half, they are 60 times too long: store them as text."
+            )
     elif len(either) and not _HOURS.fullmatch(unit or ""):
         example = _as_text(cells[either[0]])
         # Only seconds have decimals, and a stopwatch goes on from 59:59 to 1:00:00.
@@ -170,6 +183,9 @@ def _by_month_name(texts: pd.Series, order: str | None) -> pd.Series:
 
 def _local(texts: pd.Series, order: str | None, converted: list[dt.date]) -> pd.Series:
     """Timestamps from texts that have no zone."""
+    for odd, usual in _ODD_CLOCKS.items():
+        if any(re.search(odd, text) for text in texts.head(200)):
+            texts = texts.str.replace(odd, usual, regex=True)
     head = texts.head(200)
     if head.str.match(_COMPACT).any():
         texts = texts.str.replace(
@@ -201,7 +217,10 @@ def timestamps(columns: Sequence[Sequence[Any]], order: str | None) -> pd.Series
         if len(columns) == 1 and all(map(_ISO.fullmatch, columns[0])):  # The usual case is quick.
             usual = pd.Series(columns[0], dtype=object)
             return pd.to_datetime(usual, format="ISO8601", errors="coerce", cache=False)
-    written = [" ".join(map(_as_text, cells)).strip() for cells in zip(*columns, strict=True)]
+    texts = [list(map(_as_text, cells)) for cells in columns]
+    for hours in texts[1:]:
+        hours[:] = [re.sub(r"^(\d\d?)(?:\.0)?$", r"\1:00", text) for text in hours]
+    written = [" ".join(cells).strip() for cells in zip(*texts, strict=True)]
     named = zones.split_off(written)
     converted = [cell for cell in columns[0] if isinstance(cell, dt.date)]
     stamps = _local(pd.Series(written, dtype=object), order, converted)

@@ -28,6 +28,11 @@ def notes_on(file: RigFile, sides: list[Side]) -> Iterator[str]:
                 f"{side.table.phase or 'condensing or boiling'} at the one temperature{how}. "
                 "Superheat, subcooling and inert gas cannot be seen, and count as part of U."
             )
+        if side.by_pressure and (fixed := side.pressure) and fixed.unit and not fixed.unit.datum:
+            yield (
+                f"The pressure {fixed.text} in the {side.name} is taken as absolute. If it is "
+                "gauge, write a unit such as barg or psig."
+            )
         if side.fluid.lower() == "steam" and "outlet" in side.lacks and not side.table.phase:
             yield (
                 f"The steam in the {side.name} has a flow, and is taken to stay a vapour. If it "
@@ -52,6 +57,9 @@ def notes_on(file: RigFile, sides: list[Side]) -> Iterator[str]:
             f"Taken as constant, with the precision of a reading: {', '.join(held)}. A real change "
             f"would look like fouling or a cleaning, and {check} can cross-check that."
         )
+    outlets = [gauge.name for side in sides for gauge in side.outlets]
+    if twice := sorted({name for name in outlets if outlets.count(name) > 1}):
+        yield f"The one column '{twice[0]}' is taken for two outlets. Check that this is meant."
     if not file.time:
         yield (
             "The rig names no time column, so each row stands alone: cleanings, dips and fouling "

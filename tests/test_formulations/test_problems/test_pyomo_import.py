@@ -3,6 +3,7 @@
 import io
 import math
 import pickle
+import re
 
 import pyomo.environ as pyo
 import pytest
@@ -20,7 +21,8 @@ u = pyo.units
 
 def printed(m):
     m.pprint(text := io.StringIO())
-    return text.getvalue()
+    # The column "Stale" follows a counter that all of Pyomo's models share.
+    return re.sub(r"(True|False) : +(?:True|False) :", r"\1 :", text.getvalue())
 
 
 def by_highs(m):

@@ -111,11 +111,11 @@ def test_lmtd_reads_degrees_as_differences():
         lambda m: setattr(m, "x", m.T + "10 degC"),
         lambda m: m.T <= m.T_0 - "20 degC",
         lambda m: m.UA * "10 degC",
-        lambda m: rated(m, set={"approach": "10 degC"}),
+        lambda m: rated(m, set={"gap": "10 degC"}),
     ],
 )
 def test_degrees_that_could_be_either_are_refused(ambiguous):
-    m = model(T=hx.param("400 K"), T_0=hx.param("500 K"), approach=hx.param("10 K"))
+    m = model(T=hx.param("400 K"), T_0=hx.param("500 K"), gap=hx.param("10 K"))
     m.UA = hx.param("1 W/K")
     with pytest.raises(hx.InputError, match="difference"):
         ambiguous(m)

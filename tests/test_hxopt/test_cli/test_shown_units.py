@@ -181,7 +181,7 @@ def test_what_programs_read_is_the_same():
 
     assert run("--units", "us") == run()
     text = cli("rate", "air-heater", "--set", "d_o=60 mm", "--units", "us", status=1).stdout
-    assert "infinite at heater.d_o = 2.3622 in, heater.S_D = 1.9685 in" in text
+    assert "infinite at heater.d_o = 2.3622 in, heater.S_D = 1.9685 in" in " ".join(text.split())
 
 
 def test_a_stored_message_keeps_its_si_constants():

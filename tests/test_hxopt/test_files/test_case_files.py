@@ -164,7 +164,7 @@ def test_integers_choices_unknowns_and_equalities(written):
         pytest.param("k * size", "(" * 10_000 + "1" + ")" * 10_000, "limit is 2000", id="deep"),
         pytest.param('"120 kW"', "[" * 10_000 + "]" * 10_000, "nested too deep", id="deep-toml"),
         ('"1 m**2", "100 m**2"', '"100 m**2", "1 m**2"', "variables.size: The bounds"),
-        ('"minimize"', '"minimise"', "objectives.price: it should be 'minimize' or 'maximize'"),
+        ('"minimize"', '"least"', "objectives.price: it should be 'minimize' or 'maximize'"),
         ("need =", "size =", "under [parameters] too"),
         ("need =", "_record =", "reserved"),
         ("need =", '"<script>" =', "cannot be a name"),

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import hxopt as hx
-from hxopt._monitor.runs import find_runs
+from hxopt._monitor.trends.runs import find_runs
 from logs import RIG, simulate
 
 
@@ -119,3 +119,43 @@ def test_a_cleaning_that_takes_several_rows_is_one_cleaning(minutes):
     result = hx.monitor(fouling_log(t / 60, age / 6), RIG)
     assert result.cleanings == [pytest.approx(60 * (600 + minutes), abs=30 * minutes)]
     assert_linear(result, 10 * RATE)
+
+
+def test_a_saw_of_short_runs_is_cleanings():
+    t = 168 * 3600 * np.arange(52.0)
+    U = 1 / (2e-3 + 2e-4 * (np.arange(52) % 4))
+    assert np.array_equal(find_runs(t, U, 0.01 * U).numbers, np.arange(52) // 4 + 1)
+
+
+def test_a_quiet_log_shows_a_cleaning_through_poor_instruments():
+    t = np.arange(400.0)
+    U = np.random.default_rng(0).normal(1, 0.005, 400) / (2e-3 + 2.5e-6 * (t % 200))
+    assert np.array_equal(find_runs(86400 * t, U, 0.05 * U).numbers, t // 200 + 1)
+
+
+def test_a_frozen_log_and_a_poor_fit_are_named():
+    hours = np.arange(120.0)
+    log = fouling_log(hours)
+    assert not any("repeats" in w or "fitted law" in w for w in hx.monitor(log, RIG).warnings)
+    log.iloc[30:60, 1:] = log.iloc[29, 1:].to_numpy()
+    assert "rows 30 to 60" in " ".join(hx.monitor(log, RIG).warnings)
+    waves = fouling_log(hours, 60 + 60 * np.sin(hours / 12))
+    assert "fitted law" in " ".join(hx.monitor(waves, RIG).warnings)
+
+
+@pytest.mark.parametrize(("heading", "good", "bad"), [("Status", "", "Bad"), ("IsGood", 1, 0)])
+def test_a_long_logs_rare_marks_of_quality_are_heeded(tmp_path, heading, good, bad):
+    log = fouling_log(np.arange(60.0))
+    long = log.melt(log.columns[0], var_name="tag").assign(**{heading: good})
+    long.loc[250:251, heading] = bad
+    long.to_csv(tmp_path / "long.csv", index=False)
+    assert "Left out 2 readings" in " ".join(hx.monitor(tmp_path / "long.csv", RIG).warnings)
+
+
+@pytest.mark.parametrize(
+    "form", ["%d%b%Y:%H:%M:%S", "%Y-%m-%d_%H-%M-%S", "%H:%M %d.%m.%Y", "%d-%b-%Y %I.%M.%S.%f %p"]
+)
+def test_the_times_of_databases_and_loggers(form):
+    log, times = fouling_log(np.arange(30.0)), pd.date_range("2024-03-14", periods=30, freq="h")
+    log = log.iloc[:, 1:].assign(when=times.strftime(form))
+    assert hx.monitor(log, RIG | {"time": "when"}).rows["time"].tolist() == times.tolist()

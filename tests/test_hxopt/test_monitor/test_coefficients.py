@@ -8,7 +8,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
-from hxopt._monitor.fouling import fit_run
+from hxopt._monitor.trends.fouling import fit_run
 from logs import RIG, TRUE, both, simulate
 from support import ROOT
 

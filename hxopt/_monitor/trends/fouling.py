@@ -17,7 +17,7 @@ from hxmodels.exchangers.fouling import AsymptoticFouling, LinearFouling
 from hxopt._monitor.columns import add_flag, column
 from hxopt._monitor.result import FITS
 from hxopt._monitor.rig import Rig
-from hxopt._monitor.runs import Runs, dips_of_reading, dips_of_U, find_runs, gross_errors
+from hxopt._monitor.trends.runs import Runs, dips_of_reading, dips_of_U, find_runs, gross_errors
 from solvers.studies.fit import least_squares
 
 _SCANNED_ROWS = 2000

@@ -10,8 +10,8 @@ import pandas as pd
 
 from formulations.compilers.newton import Members
 from formulations.flat.system import Array
-from hxopt._monitor.dips import ENOUGH_ROWS, find_dips, find_slow_dips, find_swings, scatter
 from hxopt._monitor.result import UNBALANCED
+from hxopt._monitor.trends.dips import ENOUGH_ROWS, find_dips, find_slow_dips, find_swings, scatter
 
 _JUMP = 0.08
 """A cleaning raises U by at least this share, and by six times the noise, and the rise lasts."""
@@ -67,7 +67,8 @@ def dips_of_U(t: Array, U: Array, sigma: Array) -> Any:
         found[rated] = find_dips(level, least, _DIP_ROWS)
         if block > 1 and len(level) > block:
             found[rated] |= find_slow_dips(level, least, _DIP_ROWS, block)
-    return found
+    # What takes up most of a log is no passing thing, but a saw of short runs.
+    return found & (found.sum() <= max(rated.sum() / 2, _DIP_ROWS))
 
 
 def dips_of_reading(values: Array, kind: str) -> Any:
@@ -125,7 +126,9 @@ def _restarts(t: Array) -> Any:
 
 def _least_rise(level: Array, precision: Array) -> float:
     # The readings may scatter more than the instruments should.
-    return float(max(np.log1p(_JUMP), 6 * np.nanmedian(precision), 6 * scatter(level)))
+    # An instrument's bias hardly steps, so a log that shows its own scatter needs less margin.
+    margin = 6 if len(level) < ENOUGH_ROWS else 3
+    return float(max(np.log1p(_JUMP), margin * np.nanmedian(precision), 6 * scatter(level)))
 
 
 def _rises(t: Array, level: Array, least: float) -> list[tuple[int, int]]:

@@ -1,0 +1,1 @@
+"""What a log shows over time: dips, cleanings and fouling."""
