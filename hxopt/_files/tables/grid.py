@@ -59,15 +59,14 @@ class Sheet:
         """The cells of the sample that are not blank."""
         return [row[i] for row in self.sample if i < len(row) and not blank(row[i])]
 
-    def read(self, roles: Roles, split: Split = split_heading, shared: bool = False) -> Grid:
-        """With `shared`, equal cells are kept once, which suits a log that repeats its times."""
+    def read(self, roles: Roles, split: Split = split_heading) -> Grid:
         units = {k: split(str(self.header[i] or ""))[1] for k, i in roles.places.items()}
         delimiter = self.source.delimiter if self.source else ""
         word = "line" if delimiter else "row"
         sorter = Sorter(self.name, self.header, roles, units, word)
         self._account_for_top(sorter, roles)
         if self.source:
-            lines, cells = self._from_rows(self.source, sorter, roles, shared)
+            lines, cells = self._from_rows(self.source, sorter, roles)
         else:
             lines, cells = self._from_frame(sorter, roles)
         if (statistics := sorter.statistics(lines, cells)).any():
@@ -106,8 +105,9 @@ class Sheet:
         return np.flatnonzero(kept) + 1, cells
 
     def _from_rows(
-        self, source: Source, sorter: Sorter, roles: Roles, shared: bool
+        self, source: Source, sorter: Sorter, roles: Roles
     ) -> tuple[Any, dict[str, Any]]:
+        """Equal texts are kept once, since a log repeats its readings and often its times."""
         cells: dict[str, list[Any]] = {name: [] for name in roles.places}
         pool: dict[Any, Any] = {}
         lines, first = [np.zeros(0, int)], self.start + 1
@@ -124,7 +124,7 @@ class Sheet:
             pool = {} if len(pool) > 10**6 else pool
             for name, i in roles.places.items():
                 column = columns[i] if kept.all() else list(compress(columns[i], kept))
-                cells[name].extend(map(pool.setdefault, column, column) if shared else column)
+                cells[name].extend(map(pool.setdefault, column, column) if source.text else column)
             lines.append(np.flatnonzero(kept) + first)
             first += len(block)
         return np.concatenate(lines), cells

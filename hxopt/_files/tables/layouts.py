@@ -240,7 +240,7 @@ def _coded(cells: Sequence[Any]) -> tuple[Any, Any]:
 
 
 def _long(sheet: Sheet, roles: Roles, names: list[str]) -> Log:
-    grid = sheet.read(roles, shared=True)
+    grid = sheet.read(roles)
     sheet.source = None  # Its text is the largest thing in memory.
     lines, heading_unit = grid.columns["value"].lines, grid.columns["value"].unit
     values = np.array(grid.columns.pop("value").cells, object)
