@@ -128,7 +128,12 @@ def cells():
             "at most 3",
             ours <= 3 * min(plain),
         ),
-        Row("The same by `auto`, which also searches", f"{auto / min(plain):.1f} times its time"),
+        Row(
+            "The same by `auto`, which also searches",
+            f"{auto / min(plain):.1f} times its time",
+            "at most 3",
+            auto <= 3 * min(plain),
+        ),
         Row(
             "2000 cells, against 200",
             f"{T / t:.1f} times the time ({T:.1f} s), {M / m:.1f} times the memory ({M:.0f} MB)",

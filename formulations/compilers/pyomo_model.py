@@ -64,6 +64,7 @@ class PyomoModel(Target):
         """For each free choice, its binary variables, in the order of its options."""
         self.one_of: dict[str, Any] = {}
         self._blocks = {"": block}
+        self._pools: dict[Any, Any] = {}
         self._boxes: dict[BlackBox, Any] = {}
         self.named.update(linked or {})
         self._fill(system)
@@ -129,8 +130,27 @@ class PyomoModel(Target):
 
     def _add(self, name: str, kind: Any, content: Any, **about: Any) -> Any:
         """A scalar component. Its content is a domain, a value, an expression or nothing."""
+        if (
+            name.endswith("]")
+            and kind in (pyo.Var, pyo.Expression, pyo.Constraint)
+            and not self._units
+        ):
+            return self._pooled(name, kind, content)
         given = {"concrete": True} if content is None else {_CONTENT.get(kind, "expr"): content}
         return self._place(name, kind(**given, **about))
+
+    def _pooled(self, name: str, kind: Any, content: Any) -> Any:
+        """Pyomo adds a member to a component in a third of the time that it takes for a new one."""
+        if kind not in self._pools:
+            pool = kind(pyo.Any, **({"dense": False} if kind is pyo.Var else {}))
+            self._pools[kind] = self._place(f"_{kind.__name__}", pool)
+        pool = self._pools[kind]
+        key = name, len(pool)
+        if kind is pyo.Var:
+            pool[key].domain = content
+        else:
+            pool[key] = content
+        return pool[key]
 
     def _define(self, node: Node, expression: Any) -> Any:
         return self._add(node.name, pyo.Expression, expression, doc=node.meaning)

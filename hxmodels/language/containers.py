@@ -13,11 +13,13 @@ from typing import Any
 import numpy as np
 
 from hxmodels.language.algebra.conditions import Condition
+from hxmodels.language.algebra.expression import Expression
 from hxmodels.language.algebra.families import Family
 from hxmodels.language.names import Labels, flattened
 
 _ORDERED: Any = (list, tuple, deque, UserList, type({}.values()))
 _PLAIN = (str, int, float, type(None))
+_SINGLE = (Expression, Condition)
 
 
 def is_container(item: Any) -> bool:
@@ -52,7 +54,7 @@ def _is_foreign(kind: type) -> bool:
 
 def contents(item: Any, labels: Labels = (), within: Labels = ()) -> Iterator[tuple[Labels, Any]]:
     """All that is not a container itself, at any depth, each with the labels that lead to it."""
-    if type(item) in _PLAIN or not is_container(item):
+    if type(item) in _PLAIN or isinstance(item, _SINGLE) or not is_container(item):
         yield labels, item
     elif id(item) not in within:
         for label, part in _entries(item):

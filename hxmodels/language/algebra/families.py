@@ -157,6 +157,8 @@ class Family:
         raise InputError("A family is not true or false, so 'if', 'and' and 'or' cannot test it.")
 
     def __getitem__(self, label: Any) -> Any:
+        if type(label) in (int, str) and (label,) in self._members:
+            return self._members[label,]
         key = flattened(label)
         if any(hasattr(type(part), "_as_condition") for part in key):
             raise InputError("A quantity cannot be a label. To choose by it, use a choice's table.")
