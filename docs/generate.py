@@ -20,8 +20,9 @@ from formulations.compilers.text.latex import Writer
 from formulations.flat.names import join
 from formulations.flat.system import System
 from formulations.problems.problem import system_of
+from hxmodels.language.declaration import Declaration
 from hxmodels.language.flowsheet import Port
-from hxmodels.language.quantity import Declaration, Quantity
+from hxmodels.language.quantity import Quantity
 from hxmodels.language.record import record_of
 from hxmodels.mechanical.materials import MATERIALS
 from hxopt import models

@@ -17,8 +17,8 @@ from formulations.flat.formula import Formula
 from formulations.flat.names import Names, tails
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.garbage import collector_paused
+from hxmodels.language.declaration import Declaration, Kind
 from hxmodels.language.names import parent
-from hxmodels.language.quantity import Declaration, Kind
 from hxmodels.language.units import NONE, Unit, coherent
 
 Array = NDArray[np.float64]

@@ -17,10 +17,11 @@ from hxmodels.language.algebra.conditions import Condition
 from hxmodels.language.algebra.dimensions import Leaf
 from hxmodels.language.algebra.expression import Compound, Expression, pattern_of
 from hxmodels.language.algebra.terms import Pattern
+from hxmodels.language.declaration import Declaration
 from hxmodels.language.holder import read_containers
 from hxmodels.language.model import Model
 from hxmodels.language.names import unused
-from hxmodels.language.quantity import Declaration, Quantity, amend
+from hxmodels.language.quantity import Quantity, amend
 from hxmodels.language.record import default_name, owns, record_of, with_parts
 from hxmodels.language.rules import Rule, Validity
 

@@ -13,8 +13,9 @@ from formulations.flat.system import Constraint, Node, helper
 from hxmodels.errors import InputError
 from hxmodels.language.algebra.conditions import Relation
 from hxmodels.language.algebra.terms import Pattern
+from hxmodels.language.declaration import Declaration
 from hxmodels.language.names import indexed, suffixed
-from hxmodels.language.quantity import Declaration, Quantity
+from hxmodels.language.quantity import Quantity
 from hxmodels.language.rules import Rule
 from hxmodels.language.units import coherent
 

@@ -32,9 +32,10 @@ from hxmodels.language.algebra.expression import Expression, is_formula, pattern
 from hxmodels.language.algebra.families import by_label
 from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.containers import contents
+from hxmodels.language.declaration import Kind
 from hxmodels.language.names import last, parent, split, suffixed, unused
 from hxmodels.language.parser import parse_expression, parse_relation
-from hxmodels.language.quantity import Kind, check_definition
+from hxmodels.language.quantity import check_definition
 from hxmodels.language.rules import Rule, Validity, as_relation, claim, equation
 from hxmodels.language.units import cautions
 from hxmodels.vocabulary import FUNCTIONS

@@ -15,14 +15,13 @@ from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, suggestion
 from hxmodels.language.names import tidied
 from hxmodels.language.units import parse_unit, read_amount
-from hxmodels.language.units.numerals import split_number
+from hxmodels.language.units.numerals import GAUGE_NAME, split_number
 
 _BRACKETED = re.compile(r"(.*?)\s*\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)", re.DOTALL)
 _TRAILING = re.compile(
     r"(?i)([^,]*[^,\s])(?:, ?| / | in (?=°)|[ _](?=°|deg|[a-z]+[23²³]?/[a-z]))(.+)"
 )
 _FIGURES = re.compile(r"['\s]*[-+−–]?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\s*")
-_GAUGE = re.compile(r"(?i)[bs]\.?w\.?g\.?")
 _LABEL = re.compile(
     r"(?i)(?:run|case|test|trial|scenario|label|name|id|no|nr|#|column \d+)[ _.]*(?:no\.?|id|#)?"
 )
@@ -52,7 +51,7 @@ def split_heading(heading: str) -> tuple[str, str | None]:
 
 def _is_unit(text: str) -> bool:
     try:
-        return bool(_GAUGE.fullmatch(text) or parse_unit(text).text)
+        return bool(GAUGE_NAME.fullmatch(text) or parse_unit(text).text)
     except InputError as error:
         return "could" in str(error) or "several sizes" in str(error)
 

@@ -41,10 +41,15 @@ def term(operand: Operand, like: Operand = None) -> Any:
         return operand
     if isinstance(operand, Integral) and not isinstance(operand, bool):
         return int(operand)
-    declaration = getattr(like, "__dict__", {}).get("declaration")
+    declaration = _declaration_of(like)
     number, unit = split_amount(operand, declaration and declaration.unit.dimension)
     value = unit.to_si(number)
     return float(value) if unit.dimension == NONE else constant(value, unit)
+
+
+def _declaration_of(operand: Operand) -> Any:
+    """That of a quantity, and None for anything else."""
+    return vars(operand).get("declaration") if isinstance(operand, Expression) else None
 
 
 def tree(operand: Operand) -> Any:
@@ -260,37 +265,44 @@ def relate(left: Operand, sense: str, right: Operand) -> Condition:
     if sign := infinity_in(right) - infinity_in(left):
         return ALWAYS if sense == ("<=" if sign > 0 else ">=") else NEVER
     pairs = (left, right), (right, left)
+    for side, other in pairs:
+        if (
+            isinstance(side, Real)
+            and float(side) >= 2
+            and (declared := _declaration_of(other))
+            and not declared.rows
+        ):
+            declared.refuse_per_cent(side, f"The limit on {other}")
     sides = Pattern(*(term(_as_row(side, sense, other), other) for side, other in pairs))
     if any(map(_has_zero, sides.leaves)):
         terms = list(sides.terms)
         for this, side in enumerate(sides.trees):
             other = tree_of(terms[1 - this])
             if _has_zero(side) and (target := unit_of(other)).dimension == side.unit.dimension:
-                amount = f"{side.unit.from_si(side.value)!r} {side.unit.text}"
-                quantity = getattr(other, "quantity", None)
-                meaning = "" if quantity is None else quantity.declaration.meaning
-                if side.unit.datum:
-                    unit = shifted(side.unit, kind_of_formula(other), str(other))
-                    value = unit.to_si(side.unit.from_si(side.value))
-                else:
-                    value = read_amount(amount, target, str(other), meaning)
+                value = _value_beside(side, other)
                 if not math.isclose(value, side.value):
                     terms[this] = constant(value, target.interval)
         sides = Pattern(*terms)
     return Relation(sides, sense, sides.fact("compared", check_comparable)).written()
 
 
+def _value_beside(amount: Leaf, other: Any) -> float:
+    """Degrees, or a gauge or absolute pressure, in SI as the other side requires."""
+    number = amount.unit.from_si(amount.value)
+    if amount.unit.datum:
+        return shifted(amount.unit, kind_of_formula(other), str(other)).to_si(number)
+    declared = _declaration_of(getattr(other, "quantity", None))
+    meaning = declared.meaning if declared else ""
+    return read_amount(f"{number!r} {amount.unit.text}", unit_of(other), str(other), meaning)
+
+
 def _as_row(side: Operand, sense: str, other: Operand) -> Operand:
     """A number beside a table's row that has it as a text label, as `"2"`, means that row."""
-    rows = other.declaration.rows if "declaration" in getattr(other, "__dict__", ()) else ()
-    if "declaration" not in getattr(other, "__dict__", ()):
+    rows = declared.rows if (declared := _declaration_of(other)) else ()
+    if not rows or not (isinstance(side, Real) or (is_formula(side) and tree(side).is_Number)):
         return side
-    if not (isinstance(side, Real) or (rows and is_formula(side) and tree(side).is_Number)):
-        return side
-    if not rows and float(side) >= 2:
-        other.declaration.refuse_per_cent(side, f"The limit on {other}")
     if all(label == f"{value:g}" or not re.fullmatch(r"[\d.]+", label) for value, label in rows):
         return side
     if sense != "==":
         raise InputError(f"The labels of {other} are text, so they have no order. Use numbers.")
-    return other.declaration.read(float(side), str(other))
+    return declared.read(float(side), str(other))

@@ -18,6 +18,7 @@ from hxmodels.language.units.unit import (
     Unit,
     coherent,
     dimension,
+    quotient,
 )
 
 Pair = tuple[str, str]
@@ -169,9 +170,4 @@ def _composed(unit: Unit, us: bool) -> str:
         "USD": currency[0] if currency and unit.dimension[_MONEY] == 1 else "USD",
     }
     powers = {words.get(word, word): power for word, power in powers.items()}
-    above, below = (
-        [k if abs(p) == 1 else f"{k}**{abs(float(p)):g}" for k, p in powers.items() if sign * p > 0]
-        for sign in (1, -1)
-    )
-    under = f"/({'*'.join(below)})" if below[1:] else f"/{below[0]}" if below else ""
-    return ("*".join(above) or "1") + under
+    return quotient(powers.items()) or "1"

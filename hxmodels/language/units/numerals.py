@@ -15,6 +15,7 @@ _FEET = re.compile(
     r"(?i)(\d+) ?(?:'|′|’|ft\.?|feet)[ -]*(\d[\d ./-]*?) ?(?:\"|″|”|''|in\.?|inches)"
 )
 _US_UNIT = re.compile(r"(?i)lb|btu|ft|psi|gal|gpm|cf[mh]|pph|usd")
+GAUGE_NAME = re.compile(r"(?i)[bs]\.?w\.?g\.?")
 _GAUGE = re.compile(r"(?i)(?:#|no\.? ?)?([\d.]+) ?([bs])\.?w\.?g\.?|([bs])\.?w\.?g\.? ?#?([\d.]+)")
 _GAUGES = {
     "B": (340, 300, 284, 259, 238, 220, 203, 180, 165, 148, 134, 120, 109, 95, 83, 72, 65, 58, 49,

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 from itertools import islice, product
 
 from hxmodels.language.units.registry import TRADE, pint_unit, trade_unit
-from hxmodels.language.units.unit import NONE, Unit, fraction
+from hxmodels.language.units.unit import NONE, Unit, fraction, quotient
 from hxmodels.language.units.words import PHRASES, Meaning, meanings
 
 Factors = list[tuple[Sequence[Meaning], float]]
@@ -141,11 +141,6 @@ def _product(parts: list[tuple[str, float]]) -> Unit:
     kind = tuple(
         fraction(sum(unit.dimension[i] * power for unit, power in units)) for i in range(len(NONE))
     )
-    above, below = (
-        [name if abs(p) == 1 else f"{name}**{abs(p):g}" for name, p in parts if sign * p > 0]
-        for sign in (1, -1)
-    )
-    text = "*".join(above) or "1"
-    text += f"/({'*'.join(below)})" if below[1:] else f"/{below[0]}" if below else ""
+    text = quotient(parts) or "1"
     factor = float(f"{math.prod(unit.factor**power for unit, power in units):.15g}")
     return Unit(text, kind, factor, caution=max(unit.caution for unit, _ in units))

@@ -8,15 +8,16 @@ from functools import lru_cache
 from typing import Any
 
 from hxmodels.errors import InputError
+from hxmodels.language.names import last, unindexed
 from hxmodels.language.units.customs import customary, names_a_difference
 from hxmodels.language.units.pressures import pressure_kind, pressure_unit
 from hxmodels.language.units.reading import parse_unit
+from hxmodels.language.units.temperatures import level_of
 from hxmodels.language.units.unit import PRESSURE, TEMPERATURE, Unit
 
 _system: str | None = None
 
 _TEMPERATURE = re.compile(r"(?i)t(?:in|out)?(?![a-z])|.*(?:(?<![a-z])temp|_t$)")
-_SURELY_TEMPERATURE = re.compile(r"T\d*|T_(?:\w+_)?(?:in|out|sat)")
 _COLDEST = 150.0
 
 
@@ -74,11 +75,7 @@ def for_people(unit: Unit, name: str = "", meaning: str = "") -> Unit:
         if unit.system == _system:
             return unit
         unit = unit.declared
-    return _in_system(unit, _system, _own(name), meaning) if _system else unit
-
-
-def _own(name: str) -> str:
-    return re.sub(r"\[.*?\]", "", name).rpartition(".")[2]
+    return _in_system(unit, _system, last(unindexed(name)), meaning) if _system else unit
 
 
 @lru_cache(maxsize=4096)
@@ -107,12 +104,12 @@ def stored_unit(text: str, name: str, value: float | None) -> Unit:
 
     The name and the size may tell. If they do not, it stays open.
     """
-    unit, name = parse_unit(text), _own(name)
+    unit, name = parse_unit(text), last(unindexed(name))
     if unit.dimension != TEMPERATURE or unit.level:
         return unit
     if names_a_difference(name):
         return replace(unit, level="difference")
     is_warm = value is None or value >= _COLDEST
-    if _SURELY_TEMPERATURE.fullmatch(name) or (is_warm and _TEMPERATURE.match(name)):
+    if level_of(name) == "absolute" or (is_warm and _TEMPERATURE.match(name)):
         return replace(unit, level="absolute")
     return unit

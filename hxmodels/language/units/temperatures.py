@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from hxmodels.language.names import last, unindexed
 from hxmodels.language.units.unit import Level
 
 _DIFFERENCE = re.compile(r"(?:dT|dt_|[dD]elta_?[tT]|ΔT)\w*|(?i:l?mtd|(?:\w+_)?(?:approach|pinch))")
@@ -12,7 +13,7 @@ _POINT = re.compile(r"T\d*|T_(?:\w+_)?(?:in|out|sat)")
 
 
 def level_of(name: str, meaning: str = "") -> Level:
-    name = re.sub(r"\[.*?\]", "", name).rpartition(".")[2].rpartition(" of ")[2]
+    name = last(unindexed(name)).rpartition(" of ")[2]
     if _POINT.fullmatch(name):
         return "absolute"
     is_difference = _DIFFERENCE.fullmatch(name) and not name.startswith("T_")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
@@ -108,18 +109,22 @@ def fraction(exponent: float | Fraction) -> int | Fraction:
     return int(simple) if simple.denominator == 1 else simple
 
 
+def quotient(powers: Iterable[tuple[str, Any]]) -> str:
+    """The text of a product of units with these exponents, such as `W/(m**2*K)`."""
+    pairs = list(powers)
+    above, below = (
+        [k if abs(p) == 1 else f"{k}**{abs(float(p)):g}" for k, p in pairs if sign * p > 0]
+        for sign in (1, -1)
+    )
+    if not below:
+        return "*".join(above)
+    return f"{'*'.join(above) or 1}/" + (f"({'*'.join(below)})" if below[1:] else below[0])
+
+
 @cache
 def coherent(dimension: Dimension, level: Level = None) -> Unit:
     """The coherent SI unit of a dimension."""
-
-    def side(sign: int) -> list[str]:
-        powers = [(base, sign * power) for base, power in zip(BASE_UNITS, dimension, strict=True)]
-        return [b if p == 1 else f"{b}**{float(p):g}" for b, p in powers if p > 0]
-
-    above, below = side(1), side(-1)
-    text = "*".join(above)
-    if below:
-        text = f"{text or 1}/" + (below[0] if len(below) == 1 else f"({'*'.join(below)})")
+    text = quotient(zip(BASE_UNITS, dimension, strict=True))
     return Unit(NAMED.get(dimension, text), dimension, level=level)
 
 

@@ -11,12 +11,12 @@ from typing import Any
 from formulations.problems.tabular import is_amount, split_heading
 from hxmodels.errors import InputError
 from hxmodels.language.units import Dimension, Unit, parse_unit
+from hxmodels.language.units.numerals import GAUGE_NAME
 from hxmodels.language.units.registry import MANY_SIZES
 
 Row = Sequence[Any]
 
 _ONE_SIZE = re.compile(r"(?i)(?:short|long|metric|oil)[ _-]\w+|tons? (?:of )?ref")
-_GAUGE = re.compile(r"(?i)[bs]\.?w\.?g\.?")
 _STAMP = re.compile(
     r"(?i)\d:\d\d|\d[-/.]\d\d?[-/.]\d|\d{8}T|\d年|\d[- ]?[a-z]{3}[- ]?\d\d|[a-z]{3}\.? \d\d?,? \d\d"
 )
@@ -77,7 +77,7 @@ def _has_many_sizes(text: str) -> bool:
 def is_unit(text: str) -> bool:
     """Also if it is one that will be refused as ambiguous."""
     try:
-        return bool(_GAUGE.fullmatch(text) or _has_many_sizes(text) or parse_unit(text).text)
+        return bool(GAUGE_NAME.fullmatch(text) or _has_many_sizes(text) or parse_unit(text).text)
     except InputError as error:
         return "could be" in str(error) or "could mean" in str(error)
 

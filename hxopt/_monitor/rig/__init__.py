@@ -12,7 +12,7 @@ from hxmodels.language.units import cautions
 from hxopt._files import toml
 from hxopt._monitor.rig.gauges import Gauge, Precision, positive, precision
 from hxopt._monitor.rig.notes import notes_on
-from hxopt._monitor.rig.schema import FORMAT, RigFile, respelt
+from hxopt._monitor.rig.schema import FORMAT, RigFile
 from hxopt._monitor.rig.sides import Side, read_side
 from solvers.files import PathLike
 
@@ -100,8 +100,6 @@ def read_rig(rig: PathLike | Mapping[str, Any], columns: Iterable[str] = ()) -> 
     """`columns`, like the names under [units], are never taken for amounts."""
     source = "The rig" if isinstance(rig, Mapping) else str(rig)
     data = rig if isinstance(rig, Mapping) else toml.parse(toml.read_text(Path(rig)), source)
-    with toml.at(source):
-        data = respelt(data)
     file = toml.check(RigFile, data, source, FORMAT)
     tables = {"shell": file.shell, "tubes": file.tubes, "jacket": file.jacket}
     with cautions() as heard:

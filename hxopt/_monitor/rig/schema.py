@@ -3,18 +3,37 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
 from typing import Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidationInfo, field_validator
 
-from hxmodels.errors import InputError
 from hxopt._files.toml import Schema
 
 FORMAT = 1
 
 
-class StreamTable(Schema):
+_CHOICES = {
+    "arrangement": {
+        "counterflow": "counter(flow|current)?",
+        "parallel": "parallel(flow)?|cocurrent",
+    },
+    "phase": {"condensing": "condensing", "boiling": "boiling|evaporating", "single": "single"},
+    "dates": {f"{part}-first": f"{part}first" for part in ("day", "month", "year")},
+}
+
+
+class _Table(Schema):
+    @field_validator(*_CHOICES, mode="before", check_fields=False)
+    @classmethod
+    def _respelt(cls, value: Any, field: ValidationInfo) -> Any:
+        """A choice in the schema's spelling."""
+        if not isinstance(value, str):
+            return value
+        word, ways = re.sub(r"[\s_-]", "", value.lower()), _CHOICES[str(field.field_name)]
+        return next((name for name, way in ways.items() if re.fullmatch(way, word)), value)
+
+
+class StreamTable(_Table):
     flow: str | None = None
     inlet: str | None = None
     outlet: str | list[str] | None = None
@@ -48,7 +67,7 @@ class PrecisionTable(Schema):
     pressure: str | float = "0.5 %"
 
 
-class RigFile(Schema):
+class RigFile(_Table):
     format: int = FORMAT
     time: str | list[str] | None = None
     dates: Literal["day-first", "month-first", "year-first"] | None = None
@@ -60,29 +79,3 @@ class RigFile(Schema):
     shell: StreamTable
     tubes: TubesTable
     jacket: JacketTable | None = None
-
-
-_CHOICES = {
-    "arrangement": {
-        "counterflow": "counter(flow|current)?",
-        "parallel": "parallel(flow)?|cocurrent",
-    },
-    "phase": {"condensing": "condensing", "boiling": "boiling|evaporating", "single": "single"},
-    "dates": {f"{part}-first": f"{part}first" for part in ("day", "month", "year")},
-}
-
-
-def respelt(table: Mapping[str, Any]) -> dict[str, Any]:
-    """With keys and choices in the schema's spelling. The names of columns stay as they are."""
-    found: dict[str, Any] = {}
-    for written, value in table.items():
-        if (key := str(written).lower()) in found:
-            raise InputError(f"the key '{key}' is given twice, in different letter cases.")
-        found[key] = value
-        if key in ("shell", "tubes", "jacket", "precision") and isinstance(value, Mapping):
-            found[key] = respelt(value)
-        elif key in _CHOICES and isinstance(value, str):
-            word = re.sub(r"[\s_-]", "", value.lower())
-            fits = (name for name, way in _CHOICES[key].items() if re.fullmatch(way, word))
-            found[key] = next(fits, value)
-    return found
