@@ -23,6 +23,7 @@ from formulations.flat.structure import dependents, structure
 from formulations.flat.system import Array, System, helper
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.primitives import ELEMENTARY
+from hxmodels.language.algebra.spline import Spline
 
 ONE = f.number(1)
 
@@ -72,7 +73,7 @@ def differentiate(formula: Formula, name: str) -> Formula:
         lower = f.number(power[1] - 1) if power[0] == "number" else f.difference(power, ONE)
         by_base = _times(slopes[0], power, base if lower == ONE else ("pow", base, lower))
         return _sum(by_base, _times(slopes[1], formula, ("log", base)))
-    if isinstance(kind, BlackBox):
+    if isinstance(kind, BlackBox | Spline):
         return _sum(*(_times(slope, (kind.slope(i), *args)) for i, slope in enumerate(slopes)))
     slots = {str(i): arg for i, arg in enumerate(args)}
     return _sum(

@@ -144,10 +144,11 @@ def _either(_: Interval, then: Interval, otherwise: Interval) -> Interval:
     return hull([*then, *otherwise])
 
 
-_BY_ENDS = ("neg", "max", "min", "floor", "exp", "atan", "sinh", "tanh", "smoothstep", "lt", "le")
+_BY_ENDS = ("neg", "max", "min", "floor", "exp", "atan", "sinh", "tanh", "lt", "le")
+_RISING = ("smoothstep", "clip", "ramp")
 _BY_MARKS = ("add", "sub", "mul", "div", "inv", "abs", "log", "sqrt", "cosh", "xcoth")
 _RULES: dict[str, Callable[..., Interval]] = {
-    **{name: partial(_at_ends, FUNCTIONS[name]) for name in _BY_ENDS},
+    **{name: partial(_at_ends, FUNCTIONS[name]) for name in (*_BY_ENDS, *_RISING)},
     **{name: partial(_at_marks, FUNCTIONS[name]) for name in _BY_MARKS},
     **{name: partial(_arc, name) for name in ("asin", "acos")},
     "sin": partial(_wave, "sin", math.pi / 2),

@@ -18,6 +18,7 @@ from formulations.flat.formula import Formula
 from formulations.flat.system import Node, System
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES
+from hxmodels.language.algebra.spline import Spline
 
 FUNCTIONS: dict[str, Callable[..., Any]] = {
     **ARITHMETIC,
@@ -116,6 +117,11 @@ class Tape(Target):
         """With the context, so that no answer is kept from one job for the next."""
         if (key := (box, *args)) not in self._recorded:
             self._recorded[key] = self.record(lambda _, *values: box(*values), 0, *args)
+        return self._recorded[key]
+
+    def look_up(self, spline: Spline, *args: int) -> int:
+        if (key := (spline, *args)) not in self._recorded:
+            self._recorded[key] = self.record(spline, *args)
         return self._recorded[key]
 
     def arrange(self, parts: list[tuple[bool, int]]) -> list[tuple[bool, int]]:

@@ -11,6 +11,7 @@ from formulations.flat.formula import Formula, elementary_form
 from formulations.flat.system import Node
 from hxmodels.errors import InputError
 from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.algebra.spline import Spline
 from hxmodels.language.units import Dimension
 
 ARITHMETIC: dict[str, Callable[..., Any]] = {
@@ -63,6 +64,9 @@ class Target:
     def call(self, box: BlackBox, *args: Any) -> Any:
         raise InputError(f"This solver needs formulas, so it cannot take the black box {box}.")
 
+    def look_up(self, spline: Spline, *args: Any) -> Any:
+        raise NotImplementedError
+
     def pick(self, choice: Node, cells: Sequence[Formula]) -> Any:
         """The cell that a choice selects while it is free."""
         raise NotImplementedError
@@ -92,6 +96,8 @@ class Target:
         values = [self.build(arg) for arg in args]
         if isinstance(kind, BlackBox):
             return self.call(kind, *values)
+        if isinstance(kind, Spline):
+            return self.look_up(kind, *values)
         if kind in self.functions:
             return self.apply(kind, *values)
         inner = copy(self)

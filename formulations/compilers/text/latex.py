@@ -27,6 +27,7 @@ from formulations.flat.system import Constraint, Node, Part, System
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.expression import times
 from hxmodels.language.algebra.primitives import ELEMENTARY, PRIMITIVES, Primitive
+from hxmodels.language.algebra.spline import Spline
 from hxmodels.language.names import labels_in, last, parent, split, unindexed
 from hxmodels.language.units import Dimension, Unit, coherent, figure
 from hxmodels.language.units.systems import for_people, is_converting
@@ -97,8 +98,11 @@ class SympyTarget(Target):
     def amount(self, value: float, dimension: Dimension) -> Any:
         return _constant(value, (constant_unit if self._converts else coherent)(dimension))
 
-    def call(self, box: BlackBox, *args: Any) -> Any:
+    def call(self, box: BlackBox | Spline, *args: Any) -> Any:
         return sympy.Function(str(box), black_box=True)(*args)
+
+    def look_up(self, spline: Spline, *args: Any) -> Any:
+        return self.call(spline, *args)
 
     def _build(self, kind: str, args: Formula) -> Any:
         if kind == "pick" and (

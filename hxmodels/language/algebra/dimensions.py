@@ -46,7 +46,7 @@ class Leaf(sympy.Dummy):
 
 
 class Call(sympy.Function):
-    """A call of a black box, which the class that `call_of` makes has as `box`."""
+    """A call of a black box or of a spline, which the class that `call_of` makes has as `box`."""
 
     box: ClassVar[Any]
 
@@ -102,7 +102,7 @@ def dimension_of(node: Any) -> Dimension:
         return _common(node.args, "add")
     if node.is_Pow:
         return _power(node)
-    if isinstance(node, Call):
+    if isinstance(node, Call) and hasattr(node.box, "routine"):
         return _called(node)
     if isinstance(node, Pick):
         return _common(node.args[1:], "put in one column")
@@ -113,7 +113,7 @@ def dimension_of(node: Any) -> Dimension:
         return _common([value for value, _ in node.args], "choose between")
     if isinstance(node, sympy.Abs | sympy.Max | sympy.Min) or getattr(node, "keeps_unit", False):
         return _common(node.args, "combine")
-    if isinstance(node, Primitive) or node.func in ELEMENTARY.values():
+    if isinstance(node, Primitive | Call) or node.func in ELEMENTARY.values():
         for arg in node.args:
             _require_number(arg, f"The argument of {getattr(node, 'key', node.func)}")
         return NONE

@@ -25,8 +25,10 @@ from hxmodels.language.algebra.expression import (
 from hxmodels.language.algebra.families import UFUNCS, elementwise, for_each_member, is_many
 from hxmodels.language.algebra.primitives import (
     ELEMENTARY,
+    Clip,
     Larger,
     LogMean,
+    Ramp,
     Saturation,
     Smaller,
     SmoothStep,
@@ -193,6 +195,16 @@ def smooth_min(a: Operand, b: Operand, width: Operand) -> Any:
     """The smaller of two values, rounded off: it is too small by at most `width`/2, at a = b."""
     a, b = _operand(a), _operand(b)
     return a + b - smooth_max(a, b, width)
+
+
+def clip(x: Operand, low: Operand, high: Operand) -> Any:
+    """A bare number held between two others, where no optimum is expected at either end."""
+    return _apply(Clip, Clip.numpy, x, low, high)
+
+
+def ramp(x: Operand, width: Operand) -> Any:
+    """The positive part of x. It is exact except within `width` of zero, where it is rounded."""
+    return width * _apply(Ramp, Ramp.numpy, x / width)
 
 
 def blend(x: Operand, start: Operand, end: Operand, below: Operand, above: Operand) -> Any:

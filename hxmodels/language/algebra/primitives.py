@@ -213,12 +213,68 @@ class Smaller(Primitive):
         return lib.min(a, b)
 
 
+class Clip(Primitive):
+    """x, held between two ends. Solvers are not told of its corners, as of a maximum's.
+
+    It is for corners that cancel in what follows, or that no optimum has a reason to lie on.
+    """
+
+    key, keeps_unit = "clip", True
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        x, low, high = args
+        return Piecewise((low, x < low), (x, x < high), (high, True))
+
+    @staticmethod
+    def numpy(x: Any, low: Any, high: Any) -> Any:
+        return np.minimum(np.maximum(x, low), high)
+
+    @staticmethod
+    def plain(x: float, low: float, high: float) -> float:
+        return Smaller.plain(Larger.plain(x, low), high)
+
+    @staticmethod
+    def relaxation(lib: Any, x: Any, low: Any, high: Any) -> Any:
+        return lib.min(lib.max(x, low), high)
+
+
+def _knee(t: Any) -> Any:
+    """From t = -1 to 1 it joins 0 to t, with two derivatives."""
+    return (t + 1) ** 3 * (3 - t) / 16
+
+
+class Ramp(Primitive):
+    """Exactly 0 up to t = -1, exactly t from t = 1, and a smooth bend between."""
+
+    key = "ramp"
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        (t,) = args
+        return Piecewise((0, t <= -1), (_knee(t), t < 1), (t, True))
+
+    @staticmethod
+    def numpy(t: Any) -> Any:
+        if t.size > 1 and t.min() >= 1:
+            return t + 0.0
+        return np.where(t >= 1, t, _knee(np.minimum(np.maximum(t, -1.0), 1.0)))
+
+    @staticmethod
+    def plain(t: float) -> float:
+        return 0.0 if t <= -1 else t if t >= 1 else _knee(t)
+
+    @staticmethod
+    def relaxation(lib: Any, t: Any) -> Any:
+        return lib.max(t, lib.clip(_knee(lib.clip(t, -1.0, 1.0)), 0.0, 1.0) + lib.max(t - 1, 0.0))
+
+
 class Pick(sympy.Function):
     """`Pick(choice, cell, ...)`: the cell of a column in the row that is chosen."""
 
 
 PRIMITIVES: dict[str, Any] = {
-    p.key: p for p in (LogMean, XCoth, Saturation, SmoothStep, Larger, Smaller)
+    p.key: p for p in (LogMean, XCoth, Saturation, SmoothStep, Larger, Smaller, Clip, Ramp)
 }
 
 ELEMENTARY: dict[str, Any] = {

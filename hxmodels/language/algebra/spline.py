@@ -1,0 +1,190 @@
+"""A table of one or two arguments as a smooth function: a polynomial in each cell of a grid."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from bisect import bisect_right
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
+from typing import Any, ClassVar, Self
+
+import numpy as np
+
+from hxmodels.language.algebra.dimensions import call_of
+from hxmodels.language.algebra.expression import Compound, Operand, term
+from hxmodels.language.algebra.terms import Term
+
+DEGREE = 3
+
+
+@dataclass(frozen=True)
+class Axis:
+    """Rising knots. The function has two derivatives at each, except at the `corners` (indices)."""
+
+    knots: tuple[float, ...]
+    corners: tuple[int, ...] = ()
+
+    @cached_property
+    def points(self) -> Any:
+        return np.array(self.knots)
+
+    @cached_property
+    def origins(self) -> Any:
+        """Where each cell's polynomial counts from. The first and last cell reach to infinity."""
+        return self.points[np.r_[0, : len(self.knots)]]
+
+    @cached_property
+    def weights(self) -> Any:
+        """By cell, power and knot: what each value adds to each coefficient."""
+        from scipy.interpolate import make_interp_spline
+
+        x, count = self.points, len(self.knots)
+        found = np.zeros((count + 1, DEGREE + 1, count))
+        for first, last in pairwise((0, *self.corners, count - 1)):
+            own, degree = slice(first, last + 1), min(DEGREE, last - first)
+            basis = make_interp_spline(x[own], np.eye(count)[own], degree)
+            for power in range(degree + 1):
+                slopes = basis(x[first:last], power) / math.factorial(power)
+                found[first + 1 : last + 1, power] = slopes
+        found[0, :2] = found[1, :2]
+        found[-1, :2] = basis(x[-1]), basis(x[-1], 1)
+        return found
+
+
+@dataclass(frozen=True, eq=False)
+class Accuracy:
+    """How far a table is from what it stands for."""
+
+    subject: str
+    """Such as the name of a fluid."""
+    source: str
+    what: str
+    """Such as "temperature"."""
+    unit: str
+    """Of the errors: "K", or "%" for shares."""
+    errors: Any
+    """For each cell between the knots."""
+    allowed: float
+    """The error above which a result must warn."""
+
+
+class Spline(str):
+    """It interpolates bare numbers, and goes on straight beyond the knots.
+
+    It heads a formula as a function's name does, and is written as that name, but equals no text.
+    `by` is how often it is differentiated by each argument.
+    """
+
+    any_made: ClassVar[bool] = False
+    """Until one is, no formula need be searched for them."""
+    axes: tuple[Axis, ...]
+    values: Any
+    accuracy: Accuracy | None
+    by: tuple[int, ...]
+    digest: str
+
+    def __new__(
+        cls,
+        name: str,
+        axes: Sequence[Axis],
+        values: Any,
+        accuracy: Accuracy | None = None,
+        by: tuple[int, ...] = (),
+    ) -> Self:
+        spline, Spline.any_made = super().__new__(cls, name), True
+        spline.axes, spline.values = tuple(axes), np.asarray(values, float)
+        spline.accuracy, spline.by = accuracy, by or (0,) * len(axes)
+        data = repr((name, spline.axes, spline.by, bool(accuracy))).encode()
+        spline.digest = hashlib.sha256(data + spline.values.tobytes()).hexdigest()[:16]
+        return spline
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Spline) and self.digest == other.digest
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    def __hash__(self) -> int:
+        return hash(self.digest)
+
+    def __deepcopy__(self, _: Any) -> Self:
+        return self
+
+    def __reduce__(self) -> Any:
+        return Spline, (str(self), self.axes, self.values, self.accuracy, self.by)
+
+    @cached_property
+    def coefficients(self) -> Any:
+        """By the cell on each axis, and then by the power of each argument less its origin."""
+        weights = [axis.weights for axis in self.axes]
+        for i, count in enumerate(self.by):
+            for _ in range(count):
+                weights[i] = np.roll(weights[i] * np.arange(DEGREE + 1)[:, None], -1, axis=1)
+        found = weights[0] @ self.values
+        if len(weights) == 2:
+            found = np.tensordot(found, weights[1], (2, 2)).transpose(0, 2, 1, 3)
+        return np.ascontiguousarray(found)
+
+    @cached_property
+    def _slopes(self) -> dict[int, Spline]:
+        return {}
+
+    def slope(self, position: int) -> Spline:
+        if position not in self._slopes:
+            by = tuple(count + (i == position) for i, count in enumerate(self.by))
+            self._slopes[position] = Spline(str(self), self.axes, self.values, None, by)
+        return self._slopes[position]
+
+    def of(self, *args: Operand) -> Any:
+        """As a part of a formula."""
+        return Compound(Term(call_of(self), *map(term, args)))
+
+    def at(self, *point: float) -> float:
+        """For one point."""
+        cells = [bisect_right(axis.knots, x) for axis, x in zip(self.axes, point, strict=True)]
+        found = self.coefficients[*cells].tolist()
+        offsets = [
+            x - axis.knots[max(cell - 1, 0)]
+            for axis, x, cell in zip(self.axes, point, cells, strict=True)
+        ]
+        if len(point) == 2:
+            found = [_horner(row, offsets[1]) for row in found]
+        return _horner(found, offsets[0])
+
+    def __call__(self, *args: Any) -> Any:
+        """For numbers, or for arrays that broadcast together."""
+        if type(args[0]) is float and type(args[-1]) is float:
+            return self.at(*args)
+        cells, offsets = [], []
+        for axis, x in zip(self.axes, args, strict=True):
+            cells.append(axis.points.searchsorted(x, "right"))
+            offsets.append(x - axis.origins[cells[-1]])
+        if len(args) == 1:
+            found = self.coefficients[cells[0]]
+        elif not cells[1].ndim:  # As along an isobar.
+            found = (self.coefficients[:, cells[1]] @ offsets[1] ** _POWERS)[cells[0]]
+        else:
+            rows = self.coefficients[cells[0], cells[1]]
+            found = _horner([rows[..., i] for i in _POWERS], offsets[1][..., None])
+        return _horner([found[..., i] for i in _POWERS], offsets[0])
+
+    def error_at(self, *point: float) -> float:
+        """That of the cell in which the point lies, or of the nearest."""
+        cells = [
+            min(max(bisect_right(axis.knots, x) - 1, 0), len(axis.knots) - 2)
+            for axis, x in zip(self.axes, point, strict=True)
+        ]
+        return float(self.accuracy.errors[*cells]) if self.accuracy else 0.0
+
+
+_POWERS = np.arange(DEGREE + 1)
+
+
+def _horner(coefficients: Sequence[Any], x: Any) -> Any:
+    total = coefficients[-1]
+    for coefficient in coefficients[-2::-1]:
+        total = total * x + coefficient
+    return total
