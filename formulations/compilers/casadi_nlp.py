@@ -19,7 +19,8 @@ from pyomo.common.numeric_types import native_types
 from pyomo.core import expr as ex
 
 from formulations.compilers.native import FreedInTurn
-from formulations.compilers.pyomo_call import BlackBoxFunction
+from formulations.compilers.pyomo_call import BlackBoxFunction, SplineFunction
+from formulations.compilers.splines.casadi_cells import Cells
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
 from hxmodels.language.algebra.black_box import BlackBox
@@ -78,6 +79,7 @@ class _Translator(ex.StreamBasedExpressionVisitor):
         self.held: list[Any] = []
         self.named: list[tuple[Any, Any]] = []
         self.calls: dict[BlackBox, _Call] = {}
+        self.cells = Cells()
         self._seen: dict[int, tuple[Any, Any]] = {}
 
     def symbol(self, component: Any) -> Any:
@@ -119,6 +121,8 @@ class _Translator(ex.StreamBasedExpressionVisitor):
             if function.box not in self.calls:
                 self.calls[function.box] = _Call(function.box)
             return self.calls[function.box](ca.vertcat(*args))
+        if isinstance(function, SplineFunction):
+            return self.cells.look_up(function.spline, args)
         raise InputError(f"hxopt.ipopt cannot differentiate {node.getname()}, in: {node}")
 
 
@@ -201,13 +205,15 @@ class Nlp(FreedInTurn):
         z, x_size = ca.SX.sym("z", x.numel()), ca.SX.sym("size", x.numel())
         row_factor, f_factor = ca.SX.sym("factor", len(kept)), ca.SX.sym("factor")
         f, g = ca.substitute([f, g[kept, 0]], [x], [z * x_size])
-        self._held = held
+        self._held, self._cells = held, walker.cells
+        self._cells.close(x, z * x_size)
         self.symbolic = {
             "x": z,
             "p": ca.vertcat(held, x_size, row_factor, f_factor),
             "f": f * f_factor,
             "g": ca.densify(g * row_factor),
         }
+        """To differentiate. To be evaluated, an expression must pass through `function`."""
         self.solvers: dict[Any, Any] = {}
         """Solver objects built on this problem, by their options."""
 
@@ -298,20 +304,27 @@ class Nlp(FreedInTurn):
         for variable, value in zip(self.variables, values.tolist(), strict=True):
             variable.set_value(value, skip_validation=True)
 
-    def _function(self, name: str, outputs: list[Any], duals: list[Any] | None = None) -> Any:
-        return ca.Function(name, [self.symbolic["x"], self.symbolic["p"], *(duals or [])], outputs)
+    def function(self, name: str, outputs: list[Any], duals: list[Any] | None = None) -> Any:
+        inputs = [self.symbolic["x"], self.symbolic["p"], *(duals or [])]
+        return ca.Function(name, inputs, self._cells.filled(outputs))
+
+    @cached_property
+    def statement(self) -> dict[str, Any]:
+        """As CasADi's solvers take it."""
+        f, g = self._cells.filled([self.symbolic["f"], self.symbolic["g"]])
+        return {**self.symbolic, "f": f, "g": g}
 
     @cached_property
     def gradient(self) -> Any:
         """(x, p) to f and its gradient."""
         f = self.symbolic["f"]
-        return self._function("gradient", [f, ca.densify(ca.gradient(f, self.symbolic["x"]))])
+        return self.function("gradient", [f, ca.densify(ca.gradient(f, self.symbolic["x"]))])
 
     @cached_property
     def jacobian(self) -> Any:
         """(x, p) to g and its sparse Jacobian."""
         g = self.symbolic["g"]
-        return self._function("jacobian", [g, ca.jacobian(g, self.symbolic["x"])])
+        return self.function("jacobian", [g, ca.jacobian(g, self.symbolic["x"])])
 
     @cached_property
     def _lagrangian(self) -> tuple[Any, list[Any]]:
@@ -322,7 +335,7 @@ class Nlp(FreedInTurn):
     def hessian(self) -> Any:
         """(x, p, weight of f, duals) to the upper triangle of the Lagrangian's Hessian."""
         lagrangian, duals = self._lagrangian
-        return self._function(
+        return self.function(
             "hessian", [ca.triu(ca.hessian(lagrangian, self.symbolic["x"])[0])], duals
         )
 
@@ -330,7 +343,7 @@ class Nlp(FreedInTurn):
     def envelope(self) -> Any:
         """(x, p, weight of f, duals) to the Lagrangian's derivatives by the held values."""
         lagrangian, duals = self._lagrangian
-        return self._function("envelope", [ca.densify(ca.gradient(lagrangian, self._held))], duals)
+        return self.function("envelope", [ca.densify(ca.gradient(lagrangian, self._held))], duals)
 
 
 class Direct(FreedInTurn):

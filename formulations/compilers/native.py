@@ -11,7 +11,12 @@ from types import FrameType
 from typing import Any, ClassVar, Self
 
 _IMPORT_SECONDS = 30.0
-_NATIVE = ("casadi.casadi", "formulations.compilers.casadi_nlp", __name__)
+_NATIVE = (
+    "casadi.casadi",
+    "formulations.compilers.casadi_nlp",
+    "formulations.compilers.splines.casadi_cells",
+    __name__,
+)
 
 ONE_AT_A_TIME = threading.RLock()
 """Compiled problems are shared and the native solvers are not thread-safe."""

@@ -1,4 +1,4 @@
-"""A black box as a Pyomo `ExternalFunction`."""
+"""A black box or a spline as a Pyomo `ExternalFunction`."""
 
 from __future__ import annotations
 
@@ -9,6 +9,28 @@ import pyomo.environ as pyo
 
 from hxmodels.errors import InputError
 from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.algebra.spline import Spline
+
+
+def _derivatives(f: BlackBox | Spline, args: Sequence[float], order: int) -> tuple[Any, Any, Any]:
+    point, places = [float(arg) for arg in args], range(len(args))
+    slopes = [f.slope(i).at(*point) for i in places if order >= 1]
+    pairs = [(i, j) for j in places for i in range(j + 1) if order == 2]
+    return f.at(*point), slopes, [f.slope(i).slope(j).at(*point) for i, j in pairs]
+
+
+class SplineFunction(pyo.ExternalFunction):
+    """A whole table, in the models that only hxopt's own solvers see."""
+
+    def __init__(self, spline: Spline) -> None:
+        self.spline = spline
+        super().__init__()
+
+    def _evaluate(self, args: Sequence[float], fixed: Any, fgh: int) -> tuple[Any, Any, Any]:
+        return _derivatives(self.spline, args, fgh)
+
+    def _pprint(self) -> tuple[Any, ...]:
+        return [("spline", str(self.spline))], (), None, None
 
 
 class BlackBoxFunction(pyo.ExternalFunction):
@@ -28,10 +50,7 @@ class BlackBoxFunction(pyo.ExternalFunction):
         )
 
     def _evaluate(self, args: Sequence[float], fixed: Any, fgh: int) -> tuple[Any, Any, Any]:
-        box, point, places = self.box, [float(arg) for arg in args], range(len(args))
-        slopes = [box.slope(i).at(*point) for i in places if fgh >= 1]
-        pairs = [(i, j) for j in places for i in range(j + 1) if fgh == 2]
-        return box.at(*point), slopes, [box.slope(i).slope(j).at(*point) for i, j in pairs]
+        return _derivatives(self.box, args, fgh)
 
     def _pprint(self) -> tuple[Any, ...]:
         return [("black box", str(self.box)), ("units", str(self.get_units()))], (), None, None

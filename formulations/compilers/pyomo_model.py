@@ -15,7 +15,7 @@ from typing import Any
 import pyomo.environ as pyo
 from pyomo.core.expr.numvalue import is_potentially_variable
 
-from formulations.compilers.pyomo_call import BlackBoxFunction
+from formulations.compilers.pyomo_call import BlackBoxFunction, SplineFunction
 from formulations.compilers.tape import Weights
 from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula, unfold
@@ -24,6 +24,7 @@ from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.primitives import ELEMENTARY
+from hxmodels.language.algebra.spline import Spline
 from hxmodels.language.names import last, parent, suffixed
 from hxmodels.language.units import BASE_UNITS, NONE, Dimension
 
@@ -65,7 +66,7 @@ class PyomoModel(Target):
         self.one_of: dict[str, Any] = {}
         self._blocks = {"": block}
         self._pools: dict[Any, Any] = {}
-        self._boxes: dict[BlackBox, Any] = {}
+        self._boxes: dict[BlackBox | Spline, Any] = {}
         self.named.update(linked or {})
         self._fill(system)
 
@@ -114,6 +115,11 @@ class PyomoModel(Target):
             name = re.sub(r"\W", "_", str(box)) + "_function"
             self._boxes[box] = self._place(name, BlackBoxFunction(box, **units))
         return self._boxes[box](*args)
+
+    def look_up(self, spline: Spline, *args: Any) -> Any:
+        if spline not in self._boxes:
+            self._boxes[spline] = self._place(f"_spline_{spline.digest}", SplineFunction(spline))
+        return self._boxes[spline](*args)
 
     def _block(self, path: str, kind: Any = pyo.Block) -> Any:
         if path not in self._blocks:

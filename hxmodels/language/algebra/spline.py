@@ -27,6 +27,9 @@ class Axis:
     knots: tuple[float, ...]
     corners: tuple[int, ...] = ()
 
+    def __hash__(self) -> int:
+        return hash((len(self.knots), self.knots[0], self.knots[-1]))
+
     @cached_property
     def points(self) -> Any:
         return np.array(self.knots)
@@ -151,8 +154,8 @@ class Spline(str):
             for axis, x, cell in zip(self.axes, point, cells, strict=True)
         ]
         if len(point) == 2:
-            found = [_horner(row, offsets[1]) for row in found]
-        return _horner(found, offsets[0])
+            found = [horner(row, offsets[1]) for row in found]
+        return horner(found, offsets[0])
 
     def __call__(self, *args: Any) -> Any:
         """For numbers, or for arrays that broadcast together."""
@@ -168,8 +171,8 @@ class Spline(str):
             found = (self.coefficients[:, cells[1]] @ offsets[1] ** _POWERS)[cells[0]]
         else:
             rows = self.coefficients[cells[0], cells[1]]
-            found = _horner([rows[..., i] for i in _POWERS], offsets[1][..., None])
-        return _horner([found[..., i] for i in _POWERS], offsets[0])
+            found = horner([rows[..., i] for i in _POWERS], offsets[1][..., None])
+        return horner([found[..., i] for i in _POWERS], offsets[0])
 
     def error_at(self, *point: float) -> float:
         """That of the cell in which the point lies, or of the nearest."""
@@ -183,7 +186,7 @@ class Spline(str):
 _POWERS = np.arange(DEGREE + 1)
 
 
-def _horner(coefficients: Sequence[Any], x: Any) -> Any:
+def horner(coefficients: Sequence[Any], x: Any) -> Any:
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient

@@ -70,7 +70,7 @@ def casadi_solver(nlp: Nlp, plugin: str, options: Mapping[str, Any], **settings:
     }
     try:
         with silenced():
-            return Direct(ca.nlpsol(plugin, plugin, nlp.symbolic, settings))
+            return Direct(ca.nlpsol(plugin, plugin, nlp.statement, settings))
     except RuntimeError as error:
         cause = re.sub(r"^.*\.[ch]pp:\d+: ", "", str(error).splitlines()[-1])
         raise InputError(f"{plugin} refused its options: {cause}") from None

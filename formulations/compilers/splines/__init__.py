@@ -1,0 +1,1 @@
+"""Splines for the targets that have no tables of their own."""
