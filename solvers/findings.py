@@ -84,6 +84,8 @@ class Findings:
     """For each black box, how many of its calls raised or gave no number."""
     aliases: dict[str, str] = field(default_factory=dict, compare=False)
     """The full name of each member of a family that has another, as `w[1]` has `w_1`."""
+    fit_errors: dict[str, dict[str, Any]] = field(default_factory=dict)
+    """For each fitted subject, such as a fluid, the worst error of each property at this design."""
 
     @property
     def feasible(self) -> bool:
@@ -172,7 +174,7 @@ class Findings:
             data["values"][name]["choice"] = label
         for key in ("constraints", "bounds"):
             data[key] = {name: _plain(limit) for name, limit in getattr(self, key).items()}
-        for key in ("failed_calls", "aliases"):
+        for key in ("failed_calls", "aliases", "fit_errors"):
             if not data[key]:
                 del data[key]
         data["alternatives"] = [other.to_dict() for other in self.alternatives]

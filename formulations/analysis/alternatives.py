@@ -131,6 +131,9 @@ class _Ranges(Target):
     def call(self, box: Any, *args: _Range) -> _Range:
         return _Range(-math.inf, math.inf, True)
 
+    def look_up(self, spline: Any, *args: _Range) -> _Range:
+        return self.apply(spline, *args)
+
     def pick(self, choice: Node, cells: Sequence[Formula]) -> _Range:
         found = [self.build(choice.cells(cells)[option]) for option in choice.options]
         low, high = hull(end for cell in found for end in cell[:2])

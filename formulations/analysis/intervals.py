@@ -15,7 +15,9 @@ from typing import Any
 
 import numpy as np
 
+from formulations.compilers.splines.enclosure import spline_range
 from formulations.compilers.tape import FUNCTIONS
+from hxmodels.language.algebra.spline import Spline
 
 Interval = tuple[Any, Any]
 
@@ -26,13 +28,14 @@ _VAST = 1e150
 
 
 def enclose(function: str, *args: Interval, finite: bool = False) -> Interval:
-    """The range of one of the kernel's functions over a box. `finite` leaves out its infinities."""
+    """The range of a function or a spline over a box. `finite` leaves out its infinities."""
     box = [(np.asarray(low, float), np.asarray(high, float)) for low, high in args]
     if finite and function in ("inv", "div"):
         low, high = box[-1]
         box[-1] = np.where(low == 0, 0.0, low), np.where(high == 0, -0.0, high)
     with np.errstate(all="ignore"):
-        low, high = _RULES[function](*box)
+        rule = partial(spline_range, function) if isinstance(function, Spline) else _RULES[function]
+        low, high = rule(*box)
     if finite:
         none = (low == np.inf) | (high == -np.inf)
         low = np.maximum(low, _LEAST_LOG) if function == "log" else low

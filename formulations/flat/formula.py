@@ -4,7 +4,7 @@
     ("add", term, ...)  with ("neg", x) for a term that is subtracted
     ("mul", factor, ...) with ("inv", x) for a factor that divides
     ("pow", base, exponent)   ("where", ("lt" | "le", a, b), then, otherwise)
-    ("pick", name, cell, ...)   (function, argument, ...)   (black_box, argument, ...)
+    ("pick", name, cell, ...)   (function, argument, ...)   (black_box or spline, argument, ...)
 
 Tuples hash, compare and pickle by value, so equal subexpressions are found with a dictionary, and a
 problem travels to another process without the classes that declared it.
@@ -79,13 +79,16 @@ def names_in(formula: Formula) -> list[str]:
     return names
 
 
-def calls_in(formula: Formula) -> Iterator[Formula]:
-    """The calls of black boxes in a formula."""
-    if formula[0] not in LEAVES:
-        if isinstance(formula[0], BlackBox):
-            yield formula
-        for part in formula[1:]:
-            yield from calls_in(part)
+def calls_in(formula: Formula, of: type = BlackBox) -> Iterator[Formula]:
+    """The calls of black boxes in a formula, or those of splines."""
+    waiting = [formula]
+    while waiting:
+        part = waiting.pop()
+        if isinstance(part[0], of):
+            yield part
+        elif part[0] in LEAVES:
+            continue
+        waiting += part[:0:-1]
 
 
 def substitute(formula: Formula, replacements: Mapping[str, Formula]) -> Formula:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeVar
@@ -17,6 +17,7 @@ from formulations.flat.formula import Formula
 from formulations.flat.names import Names, tails
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.garbage import collector_paused
+from hxmodels.language.algebra.spline import Spline
 from hxmodels.language.declaration import Declaration, Kind
 from hxmodels.language.names import parent
 from hxmodels.language.units import NONE, Unit, coherent
@@ -188,7 +189,9 @@ class System:
             for rules in (self.equations, self.constraints)
         ]
         goals = [(goal.name, goal.sign) for goal in self.objectives]
-        return [nodes, rules, goals]
+        # In JSON a spline is only its name.
+        tables = [call[0].digest for call, _ in self._calls(Spline)] if self.look_ups else []
+        return [nodes, rules, goals, *tables]
 
     def label_fingerprint(self) -> str:
         """A digest of what else results report: the labels of choices, and validity ranges."""
@@ -275,16 +278,30 @@ class System:
         """The kernel finds one root of implicit equations, so enumeration proves nothing."""
         return any(equation.sense == "==" for equation in self.equations.values())
 
+    def _calls(self, of: type) -> Iterator[tuple[Formula, str]]:
+        rules = (*self.equations.values(), *self.constraints.values())
+        formulas = [(node.name, node.formula) for node in self.of_kind("derived")]
+        formulas += [(rule.name, rule.slack) for rule in rules]
+        return ((call, name) for name, each in formulas for call in f.calls_in(each, of))
+
     @property
     def calls(self) -> list[Formula]:
         """Each call of a black box, with its arguments."""
+        if not BlackBox.any_made:
+            return []
+        return self.compiled("calls", lambda: list(dict(self._calls(BlackBox))))
 
-        def find() -> list[Formula]:
-            rules = (*self.equations.values(), *self.constraints.values())
-            formulas = [*(n.formula for n in self.of_kind("derived")), *(r.slack for r in rules)]
-            return list(dict.fromkeys(call for each in formulas for call in f.calls_in(each)))
+    @property
+    def look_ups(self) -> dict[Formula, str]:
+        """Each call of a spline, and the name of the first quantity or rule that makes it."""
 
-        return self.compiled("calls", find) if BlackBox.any_made else []
+        def find() -> dict[Formula, str]:
+            found: dict[Formula, str] = {}
+            for call, name in self._calls(Spline):
+                found.setdefault(call, name)
+            return found
+
+        return self.compiled("look-ups", find) if Spline.any_made else {}
 
     @property
     def names(self) -> Names:

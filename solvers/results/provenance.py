@@ -8,6 +8,7 @@ from functools import cache
 from importlib import metadata
 from typing import Any
 
+from formulations.analysis.fits import fits_of
 from formulations.flat.system import System
 
 _PACKAGES = ("hxopt", "numpy", "scipy", "sympy", "pyomo", "casadi", "pymoo", "cyipopt", "maingopy")
@@ -25,7 +26,7 @@ def _versions() -> dict[str, str]:
 
 
 def provenance(system: System) -> dict[str, Any]:
-    """The source, its changes, the ranges and the versions. Parameters are among the values."""
+    """The source, its changes, ranges, versions and fits. Parameters are among the values."""
     ranges: dict[str, list[Any]] = {
         node.name: [*node.options]
         or [b if math.isfinite(b) else None for b in (node.lower, node.upper)]
@@ -34,4 +35,5 @@ def provenance(system: System) -> dict[str, Any]:
     return {
         "inputs": {"source": system.source, "changes": list(system.changes), "ranges": ranges},
         "versions": dict(_versions()),
+        **({"fits": fits} if (fits := fits_of(system)) else {}),
     }

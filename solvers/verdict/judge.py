@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from formulations.analysis import fits
 from formulations.analysis.assess import TOLERANCE, Assessment, assess, leaning, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.undefined import call_fails, explain_undefined
@@ -83,7 +84,9 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
         if not undefined:
             result.message = "A black box fails at this design."
     result.warnings += [*design_warnings(system, result, si, afresh, missed), *outcome.notes]
-    result.warnings += notes_on(problem)
+    errors = fits.misses(system, si, outcome.weights)
+    result.fit_errors = fits.as_data(errors)
+    result.warnings += [*fits.poor_fits(errors), *notes_on(problem)]
     if senseless := next(out_of_range(system, si, fatal=True), None):
         result.status, result.message = "failed", senseless
     return result

@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import hashlib
-import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from itertools import pairwise
 from typing import Any, ClassVar, Self
 
@@ -30,6 +29,9 @@ class Axis:
     def __hash__(self) -> int:
         return hash((len(self.knots), self.knots[0], self.knots[-1]))
 
+    def __reduce__(self) -> Any:
+        return Axis, (self.knots, self.corners)
+
     @cached_property
     def points(self) -> Any:
         return np.array(self.knots)
@@ -39,22 +41,46 @@ class Axis:
         """Where each cell's polynomial counts from. The first and last cell reach to infinity."""
         return self.points[np.r_[0, : len(self.knots)]]
 
-    @cached_property
+    @property
     def weights(self) -> Any:
         """By cell, power and knot: what each value adds to each coefficient."""
-        from scipy.interpolate import make_interp_spline
+        return _weights(self)
 
-        x, count = self.points, len(self.knots)
-        found = np.zeros((count + 1, DEGREE + 1, count))
-        for first, last in pairwise((0, *self.corners, count - 1)):
-            own, degree = slice(first, last + 1), min(DEGREE, last - first)
-            basis = make_interp_spline(x[own], np.eye(count)[own], degree)
-            for power in range(degree + 1):
-                slopes = basis(x[first:last], power) / math.factorial(power)
-                found[first + 1 : last + 1, power] = slopes
-        found[0, :2] = found[1, :2]
-        found[-1, :2] = basis(x[-1]), basis(x[-1], 1)
-        return found
+
+@lru_cache(64)
+def _weights(axis: Axis) -> Any:
+    count, widths = len(axis.knots), np.diff(axis.points)[:, None]
+    values = np.eye(count)
+    chords = np.diff(values, axis=0) / widths
+    found = np.zeros((count + 1, DEGREE + 1, count))
+    for first, last in pairwise((0, *axis.corners, count - 1)):
+        h, chord = widths[first:last], chords[first:last]
+        bends = _bends(h[:, 0], chord)
+        left, right = bends[:-1], bends[1:]
+        powers = (
+            values[first:last],
+            chord - h * (2 * left + right) / 6,
+            left / 2,
+            (right - left) / h / 6,
+        )
+        found[first + 1 : last + 1] = np.stack(powers, axis=1)
+    found[0, :2] = found[1, :2]
+    found[-1, :2] = values[-1], (chord + h * (left + 2 * right) / 6)[-1]
+    return found
+
+
+def _bends(h: Any, chords: Any) -> Any:
+    """The second derivatives at the knots, from the widths and the mean slopes of the cells.
+
+    The first two cells share one cubic, as do the last two ("not a knot").
+    """
+    turns = np.diff(chords, axis=0)
+    if len(h) < DEGREE:  # A line or a parabola.
+        return np.tile(2 * turns.sum(axis=0) / h.sum(), (len(h) + 1, 1))
+    matrix = np.diag(h, -1) + np.diag(np.r_[0, 2 * (h[:-1] + h[1:]), 0]) + np.diag(h, 1)
+    matrix[0, :3] = h[1], -h[0] - h[1], h[0]
+    matrix[-1, -3:] = h[-1], -h[-2] - h[-1], h[-2]
+    return np.linalg.solve(matrix, np.pad(6 * turns, ((1, 1), (0, 0))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -110,8 +136,7 @@ class Spline(str):
     def __ne__(self, other: object) -> bool:
         return not self == other
 
-    def __hash__(self) -> int:
-        return hash(self.digest)
+    __hash__ = str.__hash__  # Formulas are hashed all the time, and this calls no Python.
 
     def __deepcopy__(self, _: Any) -> Self:
         return self
