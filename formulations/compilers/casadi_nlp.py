@@ -7,7 +7,7 @@ numbers builds nothing.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial, reduce
 from typing import Any
@@ -24,6 +24,10 @@ from formulations.compilers.splines.casadi_cells import Cells
 from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
 from hxmodels.language.algebra.black_box import BlackBox
+from hxmodels.language.algebra.spline import Spline
+
+Spelt = Mapping[int, tuple[Spline, list[Any]]]
+"""By their identity, the expressions that are known to equal a spline of some variables."""
 
 # CasADi's operators search their overloads at every call, and take seven times as long as these.
 _ADD, _MUL, _DIV, _POW = (
@@ -73,8 +77,9 @@ class _Call(ca.Callback):
 class _Translator(ex.StreamBasedExpressionVisitor):
     """Walks Pyomo's expression trees, each shared branch once."""
 
-    def __init__(self) -> None:
+    def __init__(self, spelt: Spelt) -> None:
         super().__init__()
+        self._spelt = spelt
         self.free: list[Any] = []
         self.held: list[Any] = []
         self.named: list[tuple[Any, Any]] = []
@@ -92,6 +97,11 @@ class _Translator(ex.StreamBasedExpressionVisitor):
         if type(node) in native_types:
             return False, ca.SX(float(node))
         if id(node) in self._seen:
+            return False, self.symbol(node)
+        if id(node) in self._spelt:
+            spline, variables = self._spelt[id(node)]
+            args = [self.beforeChild(node, variable, 0)[1] for variable in variables]
+            self._seen[id(node)] = node, self.cells.look_up(spline, args)
             return False, self.symbol(node)
         if node.is_expression_type():
             return True, None
@@ -173,7 +183,8 @@ def _infinite(limit: Any) -> bool:
 class Nlp(FreedInTurn):
     """Minimise f(x, p) with bounds on x and on the rows g(x, p)."""
 
-    def __init__(self, model: Any) -> None:
+    def __init__(self, model: Any, spelt: Spelt | None = None) -> None:
+        self.spelt = spelt or {}
         objectives, constraints = _active(model)
         if len(objectives) > 1:
             names = listing(objective.name for objective in objectives)
@@ -182,7 +193,7 @@ class Nlp(FreedInTurn):
             )
         self._sources = [(c, c.expr) for c in (*objectives, *constraints)]
         self._moved: list[Any] = []
-        walker = _Translator()
+        walker = _Translator(self.spelt)
         self._calls = walker.calls
         self.objective = objectives[0] if objectives else None
         self.sign = -1 if objectives and objectives[0].sense == pyo.maximize else 1

@@ -65,6 +65,15 @@ def moving(system: System) -> set[str]:
     return system.compiled("moving", lambda: dependents(system, (n.name for n in system.free)))
 
 
+def needed_calls(system: System, of: type) -> list[f.Formula]:
+    """The calls of black boxes, or of splines, that the first objective or a row depends on."""
+    formulas = [rule.slack for rule in (*system.constraints.values(), *system.equations.values())]
+    formulas += [f.name(goal.name) for goal in system.objectives[:1]]
+    needed = structure(system).needed(name for each in formulas for name in f.names_in(each))
+    formulas += [node.formula for node in system.of_kind("derived") if node.name in needed]
+    return [call for each in formulas for call in f.calls_in(each, of)]
+
+
 def touching_unknowns(system: System, equations: Iterable[str]) -> set[str]:
     """Those of the equations that an unknown comes into. The system need not be whole."""
     users: dict[str, list[str]] = {}

@@ -60,7 +60,7 @@ def _ranges_over(spline: Spline, box: list[Interval]) -> dict[tuple[int, ...], I
         table[*(slice(block[2 * i], block[2 * i + 1] + 1) for i in axes)].min(axis=axes)
         for block in blocks.T.tolist()
     ]
-    found = np.array(least)[which.ravel()]
+    found = np.reshape(least, (-1, *table.shape[-2:]))[which.ravel()]
     return {order: (found[:, i, 0], -found[:, i, 1]) for i, order in enumerate(_orders(spline))}
 
 

@@ -97,8 +97,9 @@ def written_out(spline: Spline, windows: Sequence[range], write: Writer) -> Any:
 
     done = [i for i, step in enumerate(steps) if i and step.cells.stop <= window.start]
     level = height(("level", len(done)), across.weights[0, 0] + shares[done].sum(axis=0))
-    return level + sum(
+    rises = (
         write((across, i), 0, step) * height(i, shares[i])
         for i, step in enumerate(steps)
         if window.start < step.cells.stop and step.cells.start < window.stop
     )
+    return sum(rises, level)

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from formulations.flat.system import Constraint, Node, ValidRange
+from hxmodels.language.algebra.spline import Spline
 
 ATTRIBUTE = "_hxopt_hints"
 
@@ -44,6 +45,29 @@ class Tie(NamedTuple):
     rules: list[Made]
 
 
+class LookUp(NamedTuple):
+    """A variable, its bounds, and the algebra that defines it, which spells out a spline."""
+
+    value: Any
+    bounds: tuple[Any, Any]
+    form: Any
+    spline: Spline
+    arguments: list[Any]
+
+
+@dataclass
+class Tables:
+    """All that was written for look-ups in splines."""
+
+    look_ups: list[LookUp] = field(default_factory=list)
+    arguments: list[tuple[Any, Any]] = field(default_factory=list)
+    """Each variable, and the expression that it equals."""
+    pieces: list[Made] = field(default_factory=list)
+    definitions: list[Made] = field(default_factory=list)
+    ranges: list[Made] = field(default_factory=list)
+    """The constraints within which the algebra equals the splines."""
+
+
 @dataclass
 class Hints:
     quantities: list[tuple[Made, Node]] = field(default_factory=list)
@@ -58,6 +82,7 @@ class Hints:
     """Each choice's value, its binaries, and the constraint that one of them is set."""
     primitives: list[tuple[Any, str, list[Any]]] = field(default_factory=list)
     """Each elementary form, with the function that it spells out and its arguments."""
+    tables: Tables = field(default_factory=Tables)
     objectives: list[Made] = field(default_factory=list)
     disjunctions: list[tuple[Any, list[Any], list[Tie]]] = field(default_factory=list)
     """Those that the user's binaries decide, each with all its disjuncts."""

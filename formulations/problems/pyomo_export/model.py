@@ -10,8 +10,9 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
@@ -25,13 +26,17 @@ from formulations.compilers.pyomo_model import PyomoModel, pyomo_unit
 from formulations.compilers.tape import Weights
 from formulations.flat.formula import ZERO, Formula, names_in
 from formulations.flat.names import join
-from formulations.flat.scales import quantity_size
+from formulations.flat.scales import Scales, quantity_size
 from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
 from formulations.problems.pyomo_export.disjuncts import Disjuncts
 from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, made
 from formulations.problems.pyomo_export.indexed import Families, family_of
+from formulations.problems.pyomo_export.look_ups import LookUps
+from formulations.problems.pyomo_export.windows import Windows
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.algebra.primitives import PRIMITIVES
+from hxmodels.language.algebra.spline import Spline
 from hxmodels.language.names import Labels, last, parent, suffixed
 
 _DEEP = 100_000
@@ -42,10 +47,17 @@ _REPEATS = 10
 
 
 class Exported(PyomoModel):
-    def __init__(self, system: System, *args: Any, largest: float = math.inf) -> None:
-        self._largest = largest
+    """Without `windows` it only shows the size of the trees: a look-up is then a bare variable."""
+
+    def __init__(
+        self, system: System, *args: Any, largest: float = math.inf, windows: Windows | None = None
+    ) -> None:
+        self._largest, self._owners = largest, system.look_ups
+        self._settled: list[tuple[Any, Callable[[], float | None]]] = []
+        """Each variable that follows from the others, and how, in order of dependence."""
+        self._tables = LookUps(windows, self._place, self._settled) if windows else None
         self.cuts: list[tuple[Any, Any, Any]] = []
-        """Each such variable, its definition and its constraint, in order of dependence."""
+        """Each variable for a large branch, its definition and its constraint."""
         self._sizes: dict[int, tuple[Any, int]] = {}
         self._ports = {
             join(path, name): members
@@ -54,6 +66,8 @@ class Exported(PyomoModel):
         }
         self._in_ports = {formula for port in self._ports.values() for formula in port.values()}
         self.hints = Hints(aliases=system.aliases, ranges=system.ranges, notes=system.notes)
+        if self._tables:
+            self.hints.tables = self._tables.hints
         super().__init__(system, *args)
 
     def _fill(self, system: System) -> None:
@@ -146,6 +160,11 @@ class Exported(PyomoModel):
         return super()._is_variable(node) or is_member or ("name", node.name) in self._in_ports
 
     def _build(self, kind: str, args: Formula) -> Any:
+        if isinstance(kind, Spline):
+            if self._tables is None:
+                return self._pooled("", pyo.Var, pyo.Reals)
+            call = (kind, *args)
+            return self._tables.write(call, self._owners.get(call, ""), self.build)
         built = super()._build(kind, args)
         if kind in PRIMITIVES and self._size(built) > 1:
             given = [self.shared(self.build(arg)) for arg in args]
@@ -196,6 +215,7 @@ class Exported(PyomoModel):
         variable = self._add(name, pyo.Var, pyo.Reals, doc=meaning, **units)
         rule = self._add(suffixed(name, "_definition"), pyo.Constraint, variable == expression)
         self.cuts.append((variable, expression, rule))
+        self._settled.append((variable, partial(pyo.value, expression, exception=False)))
         return variable
 
     def shared(self, value: Any) -> Any:
@@ -213,11 +233,15 @@ class Exported(PyomoModel):
         self, system: System, point: Mapping[str, float], weights: Weights | None = None
     ) -> None:
         super().load(system, point, weights)
-        for variable, expression, _ in self.cuts:
-            variable.set_value(_value(expression))
+        for variable, find in self._settled:
+            variable.set_value(_value(find), skip_validation=True)
         if self._homes:
             self._disjuncts.load(system.parameters | switches_at(system, point))
             self._bound_fixed(system)
+
+    def factors(self, scales: Scales) -> list[tuple[Any, float]]:
+        own = self._tables.sizes if self._tables else []
+        return [*super().factors(scales), *((part, 1 / size) for part, size in own)]
 
     def _bound_fixed(self, system: System) -> None:
         """Pyomo's big-M and hull allow for a fixed variable being freed, so they need its range."""
@@ -229,23 +253,29 @@ class Exported(PyomoModel):
                 variable.bounds = (min(ends), max(ends))
 
 
-def _value(expression: Any) -> float | None:
+def _value(find: Callable[[], Any]) -> float | None:
     try:
-        return float(pyo.value(expression, exception=False))
+        return float(find())
     except (ArithmeticError, TypeError, ValueError):
         return None
 
 
 def to_pyomo(
-    system: System, block: Any = None, linked: Mapping[str, Any] | None = None, units: bool = True
+    system: System,
+    block: Any = None,
+    linked: Mapping[str, Any] | None = None,
+    units: bool = True,
+    windows: Windows | None = None,
 ) -> Exported:
     """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
     block = pyo.ConcreteModel(system.title or "problem") if block is None else block
     deep = system.compiled(
         "deep", lambda: Exported(system, pyo.ConcreteModel(), False).largest_tree() > _DEEP
     )
-    model = Exported(system, block, units, linked, largest=_LARGEST_TREE if deep else math.inf)
     scales = scales_at(system, find_start(system))
+    largest, windows = _LARGEST_TREE if deep else math.inf, windows or Windows(system, scales.point)
+    with collector_paused():
+        model = Exported(system, block, units, linked, largest=largest, windows=windows)
     model.load(system, scales.point)
     block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     # A row of a disjunction has no scale while it is off, and transformations replace it.

@@ -111,10 +111,10 @@ class Expressions:
         return term
 
     def _children(self, node: Any) -> Sequence[Any] | None:
-        if not node.is_expression_type() or node.is_named_expression_type():
-            return None if (body := self.body_of(node)) is None else [body]
         if id(node) in self._primitives:
             return self._primitives[id(node)][1]
+        if not node.is_expression_type() or node.is_named_expression_type():
+            return None if (body := self.body_of(node)) is None else [body]
         if isinstance(node, ex.Expr_ifExpression):
             test, *branches = node.args
             return [*(test.args if _is_comparison(test) else [test]), *branches]
@@ -146,14 +146,14 @@ class Expressions:
         return [term.to(powers or ()) for term in terms], powers or ()
 
     def _combine(self, node: Any, parts: list[Term]) -> Term:
-        if not node.is_expression_type() or node.is_named_expression_type():
-            return self.named(node, parts[0])
         if id(node) in self._primitives:
             key = self._primitives[id(node)][0]
-            if not PRIMITIVES[key].keeps_unit:
+            if key not in PRIMITIVES or not PRIMITIVES[key].keeps_unit:
                 return over(parts, (key, *(part.to(()) for part in parts)))
             args, powers = self.alike(parts)
             return over(parts, (key, *args), powers)
+        if not node.is_expression_type() or node.is_named_expression_type():
+            return self.named(node, parts[0])
         if isinstance(node, ex.ProductExpression | ex.DivisionExpression):
             return t.product(
                 parts[0], parts[1], 1 if isinstance(node, ex.ProductExpression) else -1

@@ -59,6 +59,8 @@ class Quantities(Expressions):
     def named(self, component: Any, body: Term) -> Term:
         if component is not None and not hasattr(component, "parent_component"):
             return body  # Pyomo's `noclone`, which has no name.
+        if id(component) in self.recall.unnamed:
+            return body
         if id(component) in self.recall.transparent and body.formula[0] == "name":
             name = self.names[id(component)] = body.formula[1]
             if (alias := self.recall.transparent[id(component)]) not in ("", name):

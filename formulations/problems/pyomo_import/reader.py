@@ -96,7 +96,7 @@ class _Reader:
         """
         contents, left_out = self._contents, []
         skipped = {id(part.binary_indicator_var) for part in contents.of["Disjunct"]}
-        skipped |= self._recall.picks.keys()
+        skipped |= self._recall.picks.keys() | self._recall.unnamed
         for part in contents.quantities:
             if id(part) not in skipped:
                 try:

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from formulations.flat.names import join
 from formulations.flat.system import Constraint, Node, ValidRange
-from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, Made, Tie
+from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, Made, Tables, Tie
 from formulations.problems.pyomo_import.contents import Contents
 
 
@@ -33,6 +33,8 @@ class Recall:
         """The components that only show another, and any name under which they do."""
         self.primitives: dict[int, tuple[str, list[Any]]] = {}
         self.cuts: dict[int, Any] = {}
+        self.unnamed: set[int] = set()
+        """What only spells out look-ups, and is no quantity of the problem."""
         self.choices: dict[int, list[Any]] = {}
         self.picks: dict[int, tuple[Any, int]] = {}
         self.ties: dict[int, list[Tie]] = {}
@@ -49,6 +51,7 @@ class Recall:
                 self._labels(hints, contents.path(block))
                 if forms:
                     self._forms(hints)
+                    self._tables(hints.tables)
                 if equations:
                     self._equations(hints)
 
@@ -99,6 +102,22 @@ class Recall:
             ):
                 self.ties[id(disjunction)] = ties
                 self.implied |= {id(rule.component) for rule in rules}
+
+    def _tables(self, tables: Tables) -> None:
+        """Whole splines take the place of their windows, unless any of that was edited."""
+        rules = [*tables.definitions, *tables.ranges]
+        bounded = [(variable, (None, None)) for variable, _ in tables.arguments]
+        bounded += [(call.value, call.bounds) for call in tables.look_ups]
+        if (
+            all(piece.stands for piece in tables.pieces)
+            and all(map(self._applies, tables.definitions))
+            and all(_is_real(variable) and variable.bounds == ends for variable, ends in bounded)
+        ):
+            self.cuts |= {id(variable): expression for variable, expression in tables.arguments}
+            self.primitives |= {id(c.value): (c.spline, c.arguments) for c in tables.look_ups}
+            self.implied |= {id(rule.component) for rule in rules if rule.stands}
+            self.unnamed |= {id(piece.component) for piece in tables.pieces}
+            self.unnamed |= {id(variable) for variable, _ in bounded}
 
     def _equations(self, hints: Hints) -> None:
         unknowns = [part.component for part, node in hints.quantities if node.kind == "unknown"]

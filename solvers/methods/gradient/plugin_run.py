@@ -18,11 +18,13 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.kernel.block import IBlock
 
-from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, direct
+from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, Spelt, direct
 from formulations.compilers.native import ONE_AT_A_TIME
 from formulations.flat.system import Array
+from formulations.problems.pyomo_export.hints import ATTRIBUTE, Tables
 from formulations.problems.pyomo_import.unread import READ, refuse
 from hxmodels.errors import InputError, listing
+from hxmodels.language.algebra.spline import Spline
 from solvers.methods.gradient.ipopt import OPTIONS, casadi_solver
 from solvers.methods.silence import silenced
 
@@ -31,7 +33,9 @@ _COUNTS = re.compile(r"_(iters?|level)$")
 _ALIASES = {"maxit": "max_iter", "outlev": "print_level"}
 _OF_THE_EXECUTABLE = ("halt_on_ampl_error", "solver", "wantsol")
 
-_INFEASIBLE, _UNDEFINED, _OTHER = 200, 550, 505
+_AT_THE_EDGE = 1e-6
+
+_CRAMPED, _INFEASIBLE, _UNDEFINED, _OTHER = 100, 200, 550, 505
 _ENDINGS = {
     "Solve_Succeeded": (0, "Optimal Solution Found"),
     "Solved_To_Acceptable_Level": (1, "Solved To Acceptable Level"),
@@ -74,7 +78,9 @@ def read(model: Any, known: Nlp | None) -> Nlp:
     }
     unread["sosno suffix"] = [component for component, _ in _exported(model, "sosno")]
     refuse("hxopt.ipopt", unread)
-    nlp = known if known and known.matches(model) else Nlp(model)
+    spelt = _spelt(model)
+    is_known = known is not None and known.matches(model) and known.spelt.keys() == spelt.keys()
+    nlp = known if known and is_known else Nlp(model, spelt)
     refuse(
         "hxopt.ipopt",
         {
@@ -87,6 +93,35 @@ def read(model: Any, known: Nlp | None) -> Nlp:
     if not all(variable.is_continuous() for variable in nlp.variables):
         logging.getLogger("hxopt").warning("hxopt.ipopt relaxes the model's integer variables.")
     return nlp
+
+
+def _tables(model: Any) -> list[Tables]:
+    """What `to_pyomo` wrote for splines, anywhere in the model."""
+    if isinstance(model, IBlock) or not Spline.any_made:
+        return []
+    hints = (getattr(block, ATTRIBUTE, None) for block in model.block_data_objects(active=True))
+    return [found.tables for found in hints if found]
+
+
+def _spelt(model: Any) -> Spelt:
+    """The algebra that still spells out splines, which are far quicker to differentiate."""
+    return {
+        id(call.form): (call.spline, call.arguments)
+        for tables in _tables(model)
+        if all(piece.stands for piece in tables.pieces)
+        for call in tables.look_ups
+    }
+
+
+def _cramped(model: Any, nlp: Nlp, instance: Instance, x: Array) -> list[str]:
+    """The constraints for the windows of tables that a point touches or breaks."""
+    rules = [rule.component for tables in _tables(model) for rule in tables.ranges]
+    rows = [i for rule in rules if (i := nlp.index(rule)) is not None]
+    if not rows:
+        return []
+    values = direct(nlp, "jacobian")(x, instance.p)[0]
+    slacks = np.minimum(values - instance.row_lower, instance.row_upper - values)
+    return [nlp.rows[i].name for i in rows if slacks[i] < _AT_THE_EDGE]
 
 
 def _entries(model: Any, name: str, exported: bool = False) -> Iterator[tuple[Any, float]]:
@@ -158,6 +193,12 @@ def solve(
         message += f", in {listing(names)}"
     if impossible:
         code, message = _INFEASIBLE, impossible
+    if names := _cramped(model, nlp, instance, x):
+        code = max(code, _CRAMPED)
+        message += (
+            f", but at the edge of the part of a table that was exported: {listing(names, 2)}. "
+            "Make your changes to the problem, and call to_pyomo() again"
+        )
     columns = {
         "Value": np.clip(x, instance.lower, instance.upper) * instance.x_size,
         "ipopt_zL_out": np.minimum(bound_duals, 0) * per_bound + 0.0,

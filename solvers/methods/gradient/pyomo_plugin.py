@@ -45,6 +45,7 @@ _WITHOUT_EFFECT = (
 
 _CONDITIONS = (
     (0, TerminationCondition.optimal, SolverStatus.ok, SolutionStatus.optimal),
+    (100, TerminationCondition.feasible, SolverStatus.warning, SolutionStatus.feasible),
     (200, TerminationCondition.infeasible, SolverStatus.warning, SolutionStatus.infeasible),
     (300, TerminationCondition.unbounded, SolverStatus.warning, SolutionStatus.unbounded),
     (400, TerminationCondition.maxIterations, SolverStatus.warning, SolutionStatus.stoppedByLimit),

@@ -17,10 +17,12 @@ from pyomo.opt.solver import SystemCallSolver
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
 from formulations.flat import formula as f
-from formulations.flat.structure import moving, structure
+from formulations.flat.structure import moving, needed_calls
 from formulations.flat.system import System
 from formulations.problems.pyomo_export.model import to_pyomo
+from formulations.problems.pyomo_export.windows import Windows
 from hxmodels.errors import InputError, listing
+from hxmodels.language.algebra.black_box import BlackBox
 from solvers.methods.gradient.descent import verify
 from solvers.methods.gradient.pyomo_plugin import BundledIpopt
 from solvers.methods.run_state import Run, SolverMissingError
@@ -40,31 +42,32 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
                 "Use 'auto', 'ipopt', 'ga' or 'de'."
             )
         start = find_start(system, run.start)
-        model = to_pyomo(system.with_values(start), units=False)
+        windows = Windows(system, start, sealed=True)
         options = dict(run.options)
         if name == "ipopt":
             options = {"nlp_scaling_method": "user-scaling", "bound_relax_factor": 0, **options}
-        limit = {"timelimit": max(run.clock.remaining, 1)} if math.isfinite(run.clock.limit) else {}
-        try:
-            with silenced(run.log), _account(solver, run.log) as keywords:
-                report = solver.solve(model.block, options=options, **limit, **keywords)
-        except Exception as error:  # Each solver's interface raises its own kinds.
-            cause = str(error).strip().splitlines() or [type(error).__name__]
-            return Outcome(start, "failed", cause[0][:200])
-    point, weights = model.read(system)
+        while True:
+            model = to_pyomo(system.with_values(start), units=False, windows=windows)
+            limit = {"timelimit": max(run.clock.remaining, 1)} if run.clock.limit < math.inf else {}
+            try:
+                with silenced(run.log), _account(solver, run.log) as keywords:
+                    report = solver.solve(model.block, options=options, **limit, **keywords)
+            except Exception as error:  # Each solver's interface raises its own kinds.
+                cause = str(error).strip().splitlines() or [type(error).__name__]
+                return Outcome(start, "failed", cause[0][:200])
+            point, weights = model.read(system)
+            if not (is_cramped := windows.widen(point)) or run.clock.stopped:
+                break
+            start = find_start(system, point)
     outcome = Outcome(point, message=str(report.solver.termination_condition), weights=weights)
-    return _settle(system, outcome, pyo.check_optimal_termination(report), run)
+    return _settle(system, outcome, pyo.check_optimal_termination(report) and not is_cramped, run)
 
 
 def _boxes_in_the_way(system: System) -> list[str]:
     """Those that the solver would have to call. Pyomo evaluates the rest by itself."""
     if not system.calls:
         return []
-    formulas = [rule.slack for rule in (*system.constraints.values(), *system.equations.values())]
-    formulas += [f.name(goal.name) for goal in system.objectives[:1]]
-    needed = structure(system).needed(name for each in formulas for name in f.names_in(each))
-    formulas += [node.formula for node in system.of_kind("derived") if node.name in needed]
-    calls = (call for each in formulas for call in f.calls_in(each))
+    calls = needed_calls(system, BlackBox)
     return sorted({str(c[0]) for c in calls if not moving(system).isdisjoint(f.names_in(c))})
 
 

@@ -49,7 +49,8 @@ class Graph:
 
     steps: list[Sequence[Any]] = field(default_factory=list)
     """("number", value), ("free", index) or (function, earlier step, ...). The free value of a
-    choice is the index of its option, and ("pick", choice, cell, ...) is the cell at that index."""
+    choice is the index of its option, and ("pick", choice, cell, ...) is the cell at that index.
+    A spline is named by its digest."""
     objective: int = 0
     """The step of the signed objective."""
     limits: list[Region] = field(default_factory=list)
@@ -67,6 +68,7 @@ class BoxSearch:
         self._system, self._graph, self._regions = system, graph, regions
         self._plan = _plan(graph, regions)
         self._sums = _collected_sums(graph)
+        self._splines = {call[0].digest: call[0] for call in system.look_ups}
         free = system.free
         self._guards = _guards(graph, regions, len(free))
         self._whole = np.array([node.discrete for node in free])
@@ -163,6 +165,7 @@ class BoxSearch:
                     for end in found[cell]
                 )
             else:
+                function = self._splines.get(function, function)
                 low, high = enclose(function, *(found[arg] for arg in args), finite=finite)
             if index in self._sums:
                 terms = (enclose("mul", (c, c), found[k]) for k, c in self._sums[index].items())

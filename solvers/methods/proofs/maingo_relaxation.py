@@ -16,21 +16,24 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial, reduce
+from itertools import pairwise
 from typing import Any
 
 import maingopy as mc
 import numpy as np
 
 from formulations.analysis.intervals import below, enclose
+from formulations.compilers.splines.pieces import Pieces, cells_over, held, written_out
 from formulations.compilers.tape import FUNCTIONS
 from formulations.compilers.target import ARITHMETIC, Target
 from formulations.flat.formula import Formula
 from formulations.flat.system import Array, Node, System
 from hxmodels.errors import InputError
 from hxmodels.language.algebra.primitives import PRIMITIVES
+from hxmodels.language.algebra.spline import Spline
 from solvers.methods.proofs.maingo_boxes import LOGARITHM, Graph, Region
 
 SLIVER = 1e-9
@@ -185,6 +188,20 @@ def _holds(value: Value, number: float) -> bool:
     return value.range[0] <= number <= value.range[1]
 
 
+def _without_branches(pieces: Pieces, x: Any) -> Any:
+    """The sum of what each cell's polynomial gains while x goes as far as it does in that cell."""
+    rows = pieces.coefficients.tolist()
+    total = exact(rows[0][0])
+    for row, origin, (low, high) in zip(rows, pieces.origins, pairwise(pieces.edges), strict=True):
+        within = mc.max(x, exact(low)) if low > -math.inf else x
+        within = mc.min(within, exact(high)) if high < math.inf else within
+        offset = within - exact(origin)
+        for power, factor in enumerate(row):
+            if power and factor:
+                total = total + exact(factor) * (mc.pow(offset, power) if power > 1 else offset)
+    return total
+
+
 class Relaxable(Target):
     functions = FUNCTIONS
 
@@ -199,6 +216,7 @@ class Relaxable(Target):
         """The greatest size that any term may have."""
         self._picks: dict[str, tuple[int, Sequence[Value]]] = {}
         self._guarded: dict[tuple[Value, str], Value] = {}
+        self._pieces: dict[Hashable, Any] = {}
 
     def number(self, value: float) -> Value:
         step = self.graph.add("number", value)
@@ -230,6 +248,27 @@ class Relaxable(Target):
             found = PRIMITIVES[function].relaxation(_Library(self), *operands).value
             return self._recorded(found, function, args)
         return self.native(function, *args)
+
+    def look_up(self, spline: Spline, *args: Value) -> Value:
+        if all(arg.constant for arg in args):
+            return self.number(spline.at(*(arg.term for arg in args)))
+        low, high = map(float, enclose(spline, *(arg.range for arg in args)))
+        part, moving = spline, [arg for arg in args if not arg.constant]
+        for position, arg in enumerate(args):
+            part = held(spline, position, arg.term) if arg.constant else part
+        windows = [cells_over(axis, *x.range) for axis, x in zip(part.axes, moving, strict=True)]
+
+        def write(key: Hashable, position: int, pieces: Pieces) -> Any:
+            if (key := (key, moving[position])) not in self._pieces:
+                self._pieces[key] = _without_branches(pieces, moving[position].term)
+            return self._pieces[key]
+
+        term = written_out(part, windows, write)
+        term = mc.max(term, exact(low)) if low > -math.inf else term
+        term = mc.min(term, exact(high)) if high < math.inf else term
+        with np.errstate(all="ignore"):
+            samples = spline(*np.broadcast_arrays(*(arg.samples for arg in args)))
+        return self._recorded(Value(term, (low, high), samples), spline.digest, args)
 
     def native(self, function: str, *args: Value) -> Value:
         return self._recorded(self._native(function, args), function, args)

@@ -1,15 +1,23 @@
 """Tables in every target. They hold cubics, which a spline gives exactly, or are held to SciPy."""
 
+import copy
+import pickle
+
 import numpy as np
+import pyomo.environ as pyo
 import pytest
+from nl_reader import read_nl
+from pyomo.util.check_units import assert_units_consistent
 from scipy.interpolate import RectBivariateSpline
 
 import hxopt as hx
+from formulations.analysis.intervals import enclose
 from formulations.compilers.casadi_nlp import direct
 from formulations.problems.problem import system_of
-from hxmodels.language.algebra.spline import Axis, Spline
+from formulations.problems.pyomo_export.hints import ATTRIBUTE
+from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
 from solvers.methods.gradient.program import program
-from support import model
+from support import model, needs
 
 X, Y = np.geomspace(1, 9, 21), np.linspace(0, 2, 15) ** 2
 AXES = Axis(tuple(X.tolist())), Axis(tuple(Y.tolist()))
@@ -18,6 +26,7 @@ WAVE = Spline("wave", AXES, WAVES)
 SCIPY = RectBivariateSpline(X, Y, WAVES)
 BOWL = Spline("bowl", AXES, (X[:, None] - 3) ** 2 + (Y - 1) ** 2 * (Y + 1) + 1)
 SQUARE = Spline("square", AXES[:1], X**2)
+CORNERED = Spline("cornered", [Axis(AXES[0].knots, (7, 8)), Axis(AXES[1].knots, (2,))], WAVES)
 
 
 def bowl():
@@ -27,7 +36,7 @@ def bowl():
     return hx.Problem(minimize=m.loss)
 
 
-@pytest.mark.parametrize("solver", ["ipopt", "cyipopt", "sqp"])
+@pytest.mark.parametrize("solver", ["ipopt", "cyipopt", "sqp", "pyomo:hxopt.ipopt"])
 def test_gradient_methods_take_them(solver):
     if solver == "cyipopt":
         pytest.importorskip("cyipopt")
@@ -63,3 +72,132 @@ def test_casadi_has_exact_derivatives_of_nested_look_ups():
         bends = [gradient(point + step, p)[1] - gradient(point - step, p)[1] for step in steps]
         found = hessian.dense(hessian(point, p, 1.0, [])[0])
         assert found == pytest.approx(np.triu(bends) / 2e-6, abs=1e-6)
+
+
+@pytest.mark.parametrize("width", [10, 1, 1e-3])
+def test_enclosures_hold_every_value_and_shrink_with_their_boxes(width):
+    random = np.random.default_rng(1)
+    for spline in (CORNERED, SQUARE):
+        lows = random.uniform([-1, -1], [10, 5], (300, 2)).T[: len(spline.axes)]
+        least, most = enclose(spline, *((low, low + width) for low in lows))
+        values = spline(*(x + width * random.uniform(-1, 2, (99, 300)).clip(0, 1) for x in lows))
+        assert (least <= values).all() and (values <= most).all()
+        assert np.median((most - least) / np.ptp(values, axis=0)) < 4
+    assert enclose(SQUARE, (2, np.inf)) == pytest.approx((4, np.inf))
+    assert np.isnan(enclose(CORNERED, (2, 3), (np.nan, np.nan))).all()
+
+
+def test_a_disjunction_gets_its_big_m_from_a_spline():
+    m = model(x=hx.var(1, 9))
+    square = SQUARE.of(m.x)
+    problem = hx.Problem(minimize=(m.x - 4) ** 2, subject_to=hx.either(square <= 4, square >= 25))
+    assert hx.solve(problem)["x"] == pytest.approx(5)
+    block = problem.to_pyomo()
+    pyo.TransformationFactory("gdp.bigm").apply_to(block)
+
+
+def test_large_families_take_them():
+    m = model(y=hx.var(0, 4))
+    m.z = [WAVE.of(x, m.y) for x in np.linspace(1, 9, 150).tolist()]
+    found = hx.Problem(m).evaluate("z", {m.y: [0.3, 2.2]})["z"]
+    assert found == pytest.approx(SCIPY(np.linspace(1, 9, 150), [0.3, 2.2]), abs=1e-12)
+
+
+def test_copies_keep_their_tables_and_fingerprints_tell_tables_apart():
+    m = model(x=hx.var(1, 9, default=2.5))
+    problem, other = (
+        hx.Problem(minimize=Spline("own", AXES[:1], X**power).of(m.x)) for power in (2, 3)
+    )
+    assert system_of(problem).fingerprint() != system_of(other).fingerprint()
+    for twin in (pickle.loads(pickle.dumps(problem)), copy.deepcopy(problem)):
+        assert system_of(twin).fingerprint() == system_of(problem).fingerprint()
+        assert hx.rate(twin).objective == pytest.approx(6.25)
+
+
+@pytest.mark.parametrize(("x", "y"), [((2, 4), (1, 2)), ((-3, 12), (-1, 6))])
+def test_the_exported_algebra_equals_the_spline(x, y, tmp_path):
+    m = model(x=hx.var(*x), y=hx.var(*y))
+    block = hx.Problem(minimize=CORNERED.of(m.x, m.y) + SQUARE.of(m.x)).to_pyomo().clone()
+    assert_units_consistent(block)
+    assert not block.collect_ctypes() & {pyo.ExternalFunction}
+    shared, path = block.shared, tmp_path / "model.nl"
+    block.write(str(path), io_options={"scale_model": False, "linear_presolve": False})
+    objective, slacks = read_nl(path)
+    assert objective == pytest.approx(pyo.value(block.objective)) and min(slacks) > -1e-12
+    for point in np.random.default_rng(2).uniform(*np.transpose([x, y]), (15, 2)).tolist():
+        for variable, rule in zip(
+            shared.table_argument.values(), shared.table_argument_definition.values(), strict=True
+        ):
+            variable.value = point[any(side is block.y for side in rule.expr.args)]
+        found = [pyo.value(rule.expr.args[1]) for rule in shared.table_value_definition.values()]
+        assert sorted(found) == pytest.approx(
+            sorted([CORNERED.at(*point), SQUARE.at(point[0])]), abs=1e-11
+        )
+
+
+@pytest.mark.parametrize("as_algebra", [False, True])
+def test_an_exported_model_follows_its_parameters_or_says_that_it_cannot(as_algebra):
+    block, solver = bowl().to_pyomo(), pyo.SolverFactory("hxopt.ipopt")
+    if as_algebra:
+        delattr(block, ATTRIBUTE)
+    block.p = 2.2
+    pyo.assert_optimal_termination(solver.solve(block))
+    assert (block.x.value, pyo.value(block.loss)) == pytest.approx((3**0.5, 1.21))
+    block.p = 8
+    report = solver.solve(block).solver
+    assert report.termination_condition == "infeasible"
+    assert as_algebra or "shared.table_range[loss,upper," in report.message
+
+
+def test_an_optimum_that_a_window_cuts_off_is_not_called_one():
+    m = model(x=hx.var(1, 2))
+    block = hx.Problem(maximize=SQUARE.of(m.x)).to_pyomo()
+    block.x.setub(8)
+    report = pyo.SolverFactory("hxopt.ipopt").solve(block)
+    assert not pyo.check_optimal_termination(report) and "to_pyomo()" in report.solver.message
+    assert hx.solve(hx.from_pyomo(block)).objective == pytest.approx(64)
+
+
+def test_a_pyomo_solver_gets_a_wider_window_when_it_needs_one():
+    m = model(x=[hx.var(1, 9) for _ in range(40)])  # No sample has a mean near 9.
+    result = hx.solve(hx.Problem(maximize=SQUARE.of(sum(m.x) / 40)), "pyomo:hxopt.ipopt")
+    assert result.status == "locally_optimal" and result.objective == pytest.approx(81)
+
+
+@needs("highspy")
+def test_a_look_up_that_no_variable_moves_is_a_number_to_a_solver():
+    m = model(x=hx.var(0, 99), p=hx.param(4))
+    m.shown = SQUARE.of(m.x)
+    problem = hx.Problem(minimize=m.x, subject_to=m.x >= SQUARE.of(m.p))
+    assert hx.solve(problem, "pyomo:highs").objective == pytest.approx(16)
+
+
+def test_a_round_trip_through_pyomo_gives_the_whole_tables_back():
+    back = hx.from_pyomo(bowl().to_pyomo())
+    assert set(system_of(back).nodes) == set(system_of(bowl()).nodes)
+    result = hx.solve(back.modify(set={"p": 8}))
+    assert result.objective == pytest.approx(16) and not result.constraints
+
+
+@needs("maingopy")
+def test_global_proves_the_least_of_a_wavy_table():
+    m = model(x=hx.var(1, 9), y=hx.var(0, 4), p=hx.param(1.5))
+    result = hx.solve(hx.Problem(minimize=3 + WAVE.of(m.x, m.y) + WAVE.of(m.x, m.p)), "global")
+    x = np.linspace(1, 9, 801)
+    least = (3 + SCIPY(x, np.linspace(0, 4, 801)) + SCIPY(x, 1.5)).min()
+    assert result.status == "globally_optimal"
+    assert result.bound <= result.objective == pytest.approx(least, abs=1e-4)
+
+
+def test_a_result_knows_the_error_of_its_fits_and_warns_of_a_poor_one():
+    errors = np.where(X[1:] > 5, 0.3, 0.01)
+    accuracy = Accuracy("treacle", "a cookbook", "temperature", "K", errors, 0.05)
+    m = model(x=hx.var(1, 9))
+    m.T = Spline("T", AXES[:1], X**2, accuracy).of(m.x) + WAVE.of(m.x, 1)
+    good, poor = (hx.rate(hx.Problem(m, set={"x": x})) for x in (2, 7))
+    assert not good.warnings and good.settings["fits"]["treacle"]["source"] == "a cookbook"
+    assert good.fit_errors == {"treacle": {"temperature": {"value": 0.01, "unit": "K"}}}
+    assert poor.warnings == [
+        "The fit of treacle is poor at this design: its temperature may be out by 0.3 K, in T."
+    ]
+    assert not {"fits", "fit_errors"} & {*(plain := hx.solve(bowl())).settings, *plain.to_dict()}
