@@ -54,7 +54,7 @@ def _found(source: str | os.PathLike[str]) -> Problem:
 
 def _replay(path: Path) -> Problem:
     from hxopt._files.case_file import read_case
-    from hxopt._saving import load
+    from hxopt._saving import load, saved_fits
 
     saved = load(path)
     inputs = getattr(saved, "settings", {}).get("inputs", {})
@@ -63,6 +63,10 @@ def _replay(path: Path) -> Problem:
         raise InputError(
             f"The problem of {path} was made in Python. Run that program to repeat it."
         )
+    for subject, text in saved_fits(saved).items():
+        from hxmodels.fluids.fitted.cache import adopt
+
+        adopt(subject, text)
     problem = (
         cases.build(source) if source in cases.CASES else read_case(source, str(path), saved.case)
     )

@@ -28,6 +28,23 @@ _KINDS = {
     "estimates": "solvers.results.fit:Fit",
 }
 """The first of these keys that a file has tells what it holds."""
+_FITS = "fitted_tables"
+
+
+def saved_fits(result: Any) -> dict[str, str]:
+    """The packed tables that a result was loaded with, by subject."""
+    return getattr(result, f"_{_FITS}", {})
+
+
+def _packed_fits(result: Any) -> dict[str, str]:
+    subjects = [*getattr(result, "settings", {}).get("fits", ())]
+    if isinstance(runs := getattr(result, "runs", None), list):  # A benchmark has many problems.
+        subjects += [subject for run in runs for subject in run.fit_errors]
+    if saved_fits(result) or not subjects:
+        return saved_fits(result)
+    from hxmodels.fluids.fitted.cache import packed
+
+    return {subject: text for subject in dict.fromkeys(subjects) if (text := packed(subject))}
 
 
 def json_pieces(result: Any) -> Iterable[str]:
@@ -49,7 +66,9 @@ def save(result: Any, path: PathLike) -> None:
     with replacing(target) as scratch:
         if ending == ".json":
             with scratch.open("w", encoding="utf-8") as file:
-                file.writelines(chain(json_pieces(result), "\n"))
+                fits = _packed_fits(result)
+                whole = [to_json({**result.to_dict(), _FITS: fits})] if fits else None
+                file.writelines(chain(whole or json_pieces(result), "\n"))
         elif ending == ".tex":
             from solvers.display.latex import table_of, to_latex
 
@@ -96,7 +115,10 @@ def load(path: PathLike) -> Any:
             f"{source} has format {data.get('format')!r}, and this hxopt reads {FORMAT}."
         )
     try:
-        return resolve_name(kind).from_dict(data)
+        result = resolve_name(kind).from_dict(data)
+        if fits := data.get(_FITS):
+            setattr(result, f"_{_FITS}", {str(k): str(text) for k, text in fits.items()})
+        return result
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"{source} is damaged: {type(error).__name__} {error}") from error
 

@@ -91,12 +91,17 @@ def spline_range(spline: Spline, *args: Interval) -> Interval:
         inside.append(tuple(given.clip(axis.knots[0], axis.knots[-1])))
         beyond.append(tuple(given - inside[-1]))
     ranges = _ranges_over(spline, inside)
-    least, most = ranges.pop(())
-    slopes = [ranges[i,] for i in range(len(args))]
-    low = np.maximum(least, _least(spline, inside, slopes, 1))
-    high = np.minimum(most, -_least(spline, inside, slopes, -1))
-    size = np.maximum(np.abs(least), np.abs(most))
+    low, high = ranges.pop(())
+    size = np.maximum(np.abs(low), np.abs(high))
+    if not any(spline.by):  # A derivative may jump.
+        slopes = [ranges[i,] for i in range(len(args))]
+        low = np.maximum(low, _least(spline, inside, slopes, 1))
+        high = np.minimum(high, -_least(spline, inside, slopes, -1))
+    elif max(spline.by) > 1:
+        low, high = np.minimum(low, 0.0), np.maximum(high, 0.0)
     for order, slope in ranges.items():  # Beyond the knots it goes on straight.
+        if any(spline.by):
+            slope = np.minimum(slope[0], 0.0), np.maximum(slope[1], 0.0)
         down, up = reduce(_times, (beyond[i] for i in order), slope)
         low, high, size = low + down, high + up, size + np.minimum(np.abs(down), np.abs(up))
     doubt = _ROUNDING * size

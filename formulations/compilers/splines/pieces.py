@@ -8,16 +8,16 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable, Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from hxmodels.language.algebra.spline import DEGREE, Axis, Spline, horner
+from hxmodels.language.algebra.spline import DEGREE, Axis, Spline, differentiated, horner
 
 
 class Pieces(NamedTuple):
-    """A continuous function with a polynomial in each of some cells, and level beyond them."""
+    """A function with a polynomial in each of some cells, and level beyond them."""
 
     axis: Axis
     cells: range
@@ -31,6 +31,15 @@ class Pieces(NamedTuple):
     @property
     def origins(self) -> list[float]:
         return list(self.axis.origins[self.cells].tolist())
+
+    def slope(self, count: int) -> Pieces:
+        """It has another cell on each side, where it is zero, since it may jump to that."""
+        if not count:
+            return self
+        before, after = self.cells.start > 0, self.cells.stop <= len(self.axis.knots)
+        cells = range(self.cells.start - before, self.cells.stop + after)
+        slopes = differentiated(self.coefficients, count)
+        return Pieces(self.axis, cells, np.pad(slopes, ((int(before), int(after)), (0, 0))))
 
 
 def edges_of(axis: Axis, cells: range) -> list[float]:
@@ -47,7 +56,9 @@ def held(spline: Spline, position: int, value: float) -> Spline:
     axis = spline.axes[1 - position]
     args = [axis.points, axis.points]
     args[position] = np.float64(value)
-    return Spline(str(spline), [axis], spline(*args))
+    plain = Spline(str(spline), spline.axes, spline.values)
+    values = reduce(Spline.slope, [position] * spline.by[position], plain)(*args)
+    return Spline(str(spline), [axis], values, None, (spline.by[1 - position],))
 
 
 @lru_cache(64)
@@ -81,7 +92,7 @@ def _steps(axis: Axis) -> tuple[list[Pieces], Any]:
 
 
 Writer = Callable[[Hashable, int, Pieces], Any]
-"""Writes a function of the argument at a position. Equal keys and cells mean equal functions."""
+"""Writes pieces in the argument at a position. For one argument, a key means the same pieces."""
 
 
 def written_out(spline: Spline, windows: Sequence[range], write: Writer) -> Any:
@@ -90,16 +101,16 @@ def written_out(spline: Spline, windows: Sequence[range], write: Writer) -> Any:
         return write(spline, 0, Pieces(spline.axes[0], windows[0], spline.coefficients[windows[0]]))
     (across, along), (window, cells) = spline.axes, windows
     steps, shares = _steps(across)
-    weights = along.weights[cells]
+    count, weights = spline.by[0], differentiated(along.weights[cells], spline.by[1])
 
     def height(key: Hashable, share: Any) -> Any:
         return write((spline, key), 1, Pieces(along, cells, weights @ (share @ spline.values)))
 
     done = [i for i, step in enumerate(steps) if i and step.cells.stop <= window.start]
-    level = height(("level", len(done)), across.weights[0, 0] + shares[done].sum(axis=0))
+    start = across.weights[0, 0] + shares[done].sum(axis=0)
     rises = (
-        write((across, i), 0, step) * height(i, shares[i])
+        write((across, i, count), 0, step.slope(count)) * height(i, shares[i])
         for i, step in enumerate(steps)
         if window.start < step.cells.stop and step.cells.start < window.stop
     )
-    return sum(rises, level)
+    return sum(rises, next(rises) if count else height(("start", len(done)), start))

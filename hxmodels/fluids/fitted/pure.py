@@ -87,7 +87,9 @@ def _march(fluid: Substance, P: float, start: State, end: State, shares: Any) ->
     for share in shares[1:-1]:
         h, here = start.h + share * (end.h - start.h), states[-1]
         there = fluid.beside(P, h, here)
-        states.append(there if there.cp > 0 else here._replace(T=here.T + (h - here.h) / here.cp, h=h))
+        states.append(
+            there if there.cp > 0 else here._replace(T=here.T + (h - here.h) / here.cp, h=h)
+        )
     return np.array([*states, end])
 
 
@@ -138,7 +140,9 @@ def _inverse(states: Any, key: str, shares: Any) -> Any:
     from scipy.interpolate import CubicHermiteSpline
 
     found = []
-    for h, y, T, cp in zip(*(states[..., i].T for i in (2, State._fields.index(key), 0, 4)), strict=True):
+    for h, y, T, cp in zip(
+        *(states[..., i].T for i in (2, State._fields.index(key), 0, 4)), strict=True
+    ):
         way, slopes = (y - y[0]) / (y[-1] - y[0]), 1 / (cp if key == "T" else T)
         along = (h - h[0]) / (h[-1] - h[0])
         curve = CubicHermiteSpline(along, way, slopes * (h[-1] - h[0]) / (y[-1] - y[0]))
@@ -184,7 +188,10 @@ def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[s
     for key, axis in (("T", _across(3e-6, 1e-6)), ("s", _across(0.02, 0.02))):
         (middle,) = axis.corners
         sides = zip(phases, (-axis.points[middle::-1], axis.points[middle:]), strict=True)
-        found[f"h_of_{key}"] = [axis, z], _joined(*(_inverse(x, key, shares) for x, shares in sides))
+        found[f"h_of_{key}"] = (
+            [axis, z],
+            _joined(*(_inverse(x, key, shares) for x, shares in sides)),
+        )
     return {key: Spline(f"{name}_{key}", axes, values) for key, (axes, values) in found.items()}
 
 

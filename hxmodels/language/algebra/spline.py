@@ -147,10 +147,7 @@ class Spline(str):
     @cached_property
     def coefficients(self) -> Any:
         """By the cell on each axis, and then by the power of each argument less its origin."""
-        weights = [axis.weights for axis in self.axes]
-        for i, count in enumerate(self.by):
-            for _ in range(count):
-                weights[i] = np.roll(weights[i] * np.arange(DEGREE + 1)[:, None], -1, axis=1)
+        weights = [differentiated(a.weights, n) for a, n in zip(self.axes, self.by, strict=True)]
         found = weights[0] @ self.values
         if len(weights) == 2:
             found = np.tensordot(found, weights[1], (2, 2)).transpose(0, 2, 1, 3)
@@ -209,6 +206,13 @@ class Spline(str):
 
 
 _POWERS = np.arange(DEGREE + 1)
+
+
+def differentiated(coefficients: Any, count: int) -> Any:
+    """The polynomials' derivatives. The second index is the power."""
+    for _ in range(count):
+        coefficients = np.roll((coefficients.swapaxes(1, -1) * _POWERS).swapaxes(1, -1), -1, axis=1)
+    return coefficients
 
 
 def horner(coefficients: Sequence[Any], x: Any) -> Any:

@@ -117,7 +117,7 @@ class Model(mc.MAiNGOmodel):
         goal, *others = map(target.build, goals)
         goal = goal if system.objectives[0].sign > 0 else target.apply("neg", goal)
         target.graph.objective = goal.step
-        equalities += [value.term - variable for value, variable in target.lifted]
+        equalities += [value.term - x for value, x in target.lifted if value.term is not x]
         inequalities += target.conditions([goal, *others, *margins])
         return target, scaled(goal.term, scales.objectives[0]), equalities, inequalities
 

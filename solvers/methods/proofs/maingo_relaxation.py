@@ -253,6 +253,23 @@ class Relaxable(Target):
         if all(arg.constant for arg in args):
             return self.number(spline.at(*(arg.term for arg in args)))
         low, high = map(float, enclose(spline, *(arg.range for arg in args)))
+        with np.errstate(all="ignore"):
+            samples = spline(*np.broadcast_arrays(*(arg.samples for arg in args)))
+        if not any(spline.by):
+            term = self._spelt_out(spline, args)
+            term = mc.max(term, exact(low)) if low > -math.inf else term
+            term = mc.min(term, exact(high)) if high < math.inf else term
+        elif math.isfinite(high - low):
+            # A table's slope jumps at its corners, so it may be anything within its range.
+            share = next(self._spare)
+            shares = (samples - low) / (high - low or 1.0)
+            self.lifted.append((Value(share, (0.0, 1.0), shares), share))
+            term = exact(low) + exact(high - low) * share
+        else:
+            raise InputError(f"'global' needs finite arguments for the slope of {spline}.")
+        return self._recorded(Value(term, (low, high), samples), spline.digest, args)
+
+    def _spelt_out(self, spline: Spline, args: Sequence[Value]) -> Any:
         part, moving = spline, [arg for arg in args if not arg.constant]
         for position, arg in enumerate(args):
             part = held(spline, position, arg.term) if arg.constant else part
@@ -263,12 +280,7 @@ class Relaxable(Target):
                 self._pieces[key] = _without_branches(pieces, moving[position].term)
             return self._pieces[key]
 
-        term = written_out(part, windows, write)
-        term = mc.max(term, exact(low)) if low > -math.inf else term
-        term = mc.min(term, exact(high)) if high < math.inf else term
-        with np.errstate(all="ignore"):
-            samples = spline(*np.broadcast_arrays(*(arg.samples for arg in args)))
-        return self._recorded(Value(term, (low, high), samples), spline.digest, args)
+        return written_out(part, windows, write)
 
     def native(self, function: str, *args: Value) -> Value:
         return self._recorded(self._native(function, args), function, args)

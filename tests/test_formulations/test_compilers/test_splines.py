@@ -77,12 +77,12 @@ def test_casadi_has_exact_derivatives_of_nested_look_ups():
 @pytest.mark.parametrize("width", [10, 1, 1e-3])
 def test_enclosures_hold_every_value_and_shrink_with_their_boxes(width):
     random = np.random.default_rng(1)
-    for spline in (CORNERED, SQUARE):
+    for spline in (CORNERED, SQUARE, CORNERED.slope(0), CORNERED.slope(1).slope(1)):
         lows = random.uniform([-1, -1], [10, 5], (300, 2)).T[: len(spline.axes)]
         least, most = enclose(spline, *((low, low + width) for low in lows))
         values = spline(*(x + width * random.uniform(-1, 2, (99, 300)).clip(0, 1) for x in lows))
         assert (least <= values).all() and (values <= most).all()
-        assert np.median((most - least) / np.ptp(values, axis=0)) < 4
+        assert any(spline.by) or np.median((most - least) / np.ptp(values, axis=0)) < 4
     assert enclose(SQUARE, (2, np.inf)) == pytest.approx((4, np.inf))
     assert np.isnan(enclose(CORNERED, (2, 3), (np.nan, np.nan))).all()
 
@@ -114,10 +114,17 @@ def test_copies_keep_their_tables_and_fingerprints_tell_tables_apart():
         assert hx.rate(twin).objective == pytest.approx(6.25)
 
 
-@pytest.mark.parametrize(("x", "y"), [((2, 4), (1, 2)), ((-3, 12), (-1, 6))])
-def test_the_exported_algebra_equals_the_spline(x, y, tmp_path):
+@pytest.mark.parametrize(
+    ("spline", "x", "y"),
+    [
+        (CORNERED, (2, 4), (1, 2)),
+        (CORNERED, (-3, 12), (-1, 6)),
+        (CORNERED.slope(0).slope(1), (-1, 3), (-1, 0.3)),
+    ],
+)
+def test_the_exported_algebra_equals_the_spline(spline, x, y, tmp_path):
     m = model(x=hx.var(*x), y=hx.var(*y))
-    block = hx.Problem(minimize=CORNERED.of(m.x, m.y) + SQUARE.of(m.x)).to_pyomo().clone()
+    block = hx.Problem(minimize=spline.of(m.x, m.y) + SQUARE.of(m.x)).to_pyomo().clone()
     assert_units_consistent(block)
     assert not block.collect_ctypes() & {pyo.ExternalFunction}
     shared, path = block.shared, tmp_path / "model.nl"
@@ -131,7 +138,7 @@ def test_the_exported_algebra_equals_the_spline(x, y, tmp_path):
             variable.value = point[any(side is block.y for side in rule.expr.args)]
         found = [pyo.value(rule.expr.args[1]) for rule in shared.table_value_definition.values()]
         assert sorted(found) == pytest.approx(
-            sorted([CORNERED.at(*point), SQUARE.at(point[0])]), abs=1e-11
+            sorted([spline.at(*point), SQUARE.at(point[0])]), abs=1e-11
         )
 
 
