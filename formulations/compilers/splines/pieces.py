@@ -77,8 +77,8 @@ def _steps(axis: Axis) -> tuple[list[Pieces], Any]:
     knots, size = axis.points[places], len(places) - DEGREE - 1
     rising = BSpline(knots, np.tri(size), DEGREE)
     sites = np.mean([knots[i : i + size] for i in range(1, DEGREE + 1)], axis=0)
-    cells = axis.points.searchsorted(sites, "right")
-    shares = horner(axis.weights[cells].swapaxes(0, 1), (sites - axis.origins[cells])[:, None])
+    cells, offsets = axis.located(sites)
+    shares = horner(axis.weights[cells].swapaxes(0, 1), offsets[:, None])
     heights = np.linalg.solve(rising(sites), shares)[1:]
     powers = [rising(axis.points[:-1], n) / math.factorial(n) for n in range(DEGREE + 1)]
     polynomials, line = np.transpose(powers), np.eye(DEGREE + 1)[1:2]

@@ -41,6 +41,11 @@ class Axis:
         """Where each cell's polynomial counts from. The first and last cell reach to infinity."""
         return self.points[np.r_[0, : len(self.knots)]]
 
+    def located(self, x: Any) -> tuple[Any, Any]:
+        """The cell of each value, and how far it is from that cell's origin."""
+        cells = self.points.searchsorted(x, "right")
+        return cells, x - self.origins[cells]
+
     @property
     def weights(self) -> Any:
         """By cell, power and knot: what each value adds to each coefficient."""
@@ -167,34 +172,44 @@ class Spline(str):
         """As a part of a formula."""
         return Compound(Term(call_of(self), *map(term, args)))
 
-    def at(self, *point: float) -> float:
-        """For one point."""
-        cells = [bisect_right(axis.knots, x) for axis, x in zip(self.axes, point, strict=True)]
-        found = self.coefficients[*cells].tolist()
-        offsets = [
-            x - axis.knots[max(cell - 1, 0)]
-            for axis, x, cell in zip(self.axes, point, cells, strict=True)
-        ]
-        if len(point) == 2:
-            found = [horner(row, offsets[1]) for row in found]
-        return horner(found, offsets[0])
+    @cached_property
+    def _by_power(self) -> Any:
+        """The coefficients by the power of the last argument, of the first, and then by cell."""
+        if len(self.axes) == 1:
+            return np.ascontiguousarray(self.coefficients.T)
+        return self.coefficients.transpose(3, 2, 1, 0).reshape(DEGREE + 1, DEGREE + 1, -1).copy()
 
-    def __call__(self, *args: Any) -> Any:
-        """For numbers, or for arrays that broadcast together."""
-        if type(args[0]) is float and type(args[-1]) is float:
-            return self.at(*args)
-        cells, offsets = [], []
-        for axis, x in zip(self.axes, args, strict=True):
-            cells.append(axis.points.searchsorted(x, "right"))
-            offsets.append(x - axis.origins[cells[-1]])
-        if len(args) == 1:
-            found = self.coefficients[cells[0]]
-        elif not cells[1].ndim:  # As along an isobar.
-            found = (self.coefficients[:, cells[1]] @ offsets[1] ** _POWERS)[cells[0]]
+    def at(self, x: float, y: float = 0.0) -> float:
+        """For one point."""
+        knots = self.axes[0].knots
+        i = bisect_right(knots, x)
+        x -= knots[i and i - 1]
+        if len(self.axes) == 1:
+            a, b, c, d = self.coefficients[i].tolist()
         else:
-            rows = self.coefficients[cells[0], cells[1]]
-            found = horner([rows[..., i] for i in _POWERS], offsets[1][..., None])
-        return horner([found[..., i] for i in _POWERS], offsets[0])
+            knots = self.axes[1].knots
+            j = bisect_right(knots, y)
+            y -= knots[j and j - 1]
+            a, b, c, d = [
+                ((s * y + r) * y + q) * y + p for p, q, r, s in self.coefficients[i, j].tolist()
+            ]
+        return ((d * x + c) * x + b) * x + a  # type: ignore[no-any-return]
+
+    def __call__(self, x: Any, y: Any = 0.0) -> Any:
+        """For numbers, or for arrays that broadcast together."""
+        if type(x) is float and type(y) is float:
+            return self.at(x, y)
+        is_level = not getattr(y, "ndim", 0)
+        if is_level and not getattr(x, "ndim", 0):
+            return np.float64(self.at(float(x), float(y)))
+        i, x = self.axes[0].located(x)
+        if len(self.axes) == 1:
+            return _cubic(self._by_power.take(i, 1), x)
+        j, y = self.axes[1].located(y)
+        if is_level:  # As along an isobar.
+            return _cubic((self.coefficients[:, j] @ y**_POWERS).T.take(i, 1), x)
+        cells = j * len(self.coefficients) + i
+        return _cubic(_cubic(self._by_power.take(cells, 2), y), x)
 
     def error_at(self, *point: float) -> float:
         """That of the cell in which the point lies, or of the nearest."""
@@ -213,6 +228,17 @@ def differentiated(coefficients: Any, count: int) -> Any:
     for _ in range(count):
         coefficients = np.roll((coefficients.swapaxes(1, -1) * _POWERS).swapaxes(1, -1), -1, axis=1)
     return coefficients
+
+
+def _cubic(coefficients: Any, x: Any) -> Any:
+    """As `horner`, with one new array."""
+    total = coefficients[3] * x
+    total += coefficients[2]
+    total *= x
+    total += coefficients[1]
+    total *= x
+    total += coefficients[0]
+    return total
 
 
 def horner(coefficients: Sequence[Any], x: Any) -> Any:
