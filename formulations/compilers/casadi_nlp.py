@@ -7,8 +7,8 @@ numbers builds nothing.
 from __future__ import annotations
 
 import operator
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from functools import cached_property, partial, reduce
 from typing import Any
 
@@ -25,9 +25,6 @@ from formulations.flat.system import Array
 from hxmodels.errors import InputError, listing
 from hxmodels.language.algebra.black_box import BlackBox
 from hxmodels.language.algebra.spline import Spline
-
-Spelt = Mapping[int, tuple[Spline, list[Any]]]
-"""By their identity, the expressions that are known to equal a spline of some variables."""
 
 # CasADi's operators search their overloads at every call, and take seven times as long as these.
 _ADD, _MUL, _DIV, _POW = (
@@ -74,12 +71,21 @@ class _Call(ca.Callback):
         return ca.Function(name, [x, ca.SX.sym("value")], [row], inputs, outputs, options)
 
 
+@dataclass
+class Shortcuts:
+    """Variables that stand for formulas, and the rows that this makes needless, by identity."""
+
+    variables: dict[int, tuple[Any, Spline | None, list[Any]]] = field(default_factory=dict)
+    """Each equals a spline of some expressions, or else the only one."""
+    rows: set[int] = field(default_factory=set)
+
+
 class _Translator(ex.StreamBasedExpressionVisitor):
     """Walks Pyomo's expression trees, each shared branch once."""
 
-    def __init__(self, spelt: Spelt) -> None:
+    def __init__(self, shortcuts: Shortcuts) -> None:
         super().__init__()
-        self._spelt = spelt
+        self._defined = shortcuts.variables
         self.free: list[Any] = []
         self.held: list[Any] = []
         self.named: list[tuple[Any, Any]] = []
@@ -98,12 +104,7 @@ class _Translator(ex.StreamBasedExpressionVisitor):
             return False, ca.SX(float(node))
         if id(node) in self._seen:
             return False, self.symbol(node)
-        if id(node) in self._spelt:
-            spline, variables = self._spelt[id(node)]
-            args = [self.beforeChild(node, variable, 0)[1] for variable in variables]
-            self._seen[id(node)] = node, self.cells.look_up(spline, args)
-            return False, self.symbol(node)
-        if node.is_expression_type():
+        if node.is_expression_type() or id(node) in self._defined:
             return True, None
         if node.is_variable_type() or (node.is_parameter_type() and not node.is_constant()):
             is_free = node.is_variable_type() and not node.fixed
@@ -112,11 +113,17 @@ class _Translator(ex.StreamBasedExpressionVisitor):
             return False, self.symbol(node)
         return False, ca.SX(float(pyo.value(node)))  # A constant or a unit.
 
+    def enterNode(self, node: Any) -> tuple[Any, list[Any]]:
+        return self._defined[id(node)][2] if id(node) in self._defined else None, []
+
     def exitNode(self, node: Any, args: list[Any]) -> Any:
         self._seen[id(node)] = node, self._combine(node, args)
         return self.symbol(node)
 
     def _combine(self, node: Any, args: list[Any]) -> Any:
+        if id(node) in self._defined:
+            spline = self._defined[id(node)][1]
+            return args[0] if spline is None else self.cells.look_up(spline, args)
         if node.is_named_expression_type():
             self.named.append((node, node.expr))
             return args[0]
@@ -183,8 +190,8 @@ def _infinite(limit: Any) -> bool:
 class Nlp(FreedInTurn):
     """Minimise f(x, p) with bounds on x and on the rows g(x, p)."""
 
-    def __init__(self, model: Any, spelt: Spelt | None = None) -> None:
-        self.spelt = spelt or {}
+    def __init__(self, model: Any, shortcuts: Shortcuts | None = None) -> None:
+        self._shortcuts = shortcuts = shortcuts or Shortcuts()
         objectives, constraints = _active(model)
         if len(objectives) > 1:
             names = listing(objective.name for objective in objectives)
@@ -192,13 +199,17 @@ class Nlp(FreedInTurn):
                 f"The model has {len(objectives)} active objectives: {names}. Keep one active."
             )
         self._sources = [(c, c.expr) for c in (*objectives, *constraints)]
+        constraints = [c for c in constraints if id(c) not in shortcuts.rows]
         self._moved: list[Any] = []
-        walker = _Translator(self.spelt)
+        walker = _Translator(shortcuts)
         self._calls = walker.calls
         self.objective = objectives[0] if objectives else None
         self.sign = -1 if objectives and objectives[0].sense == pyo.maximize else 1
         f = self.sign * walker.walk_expression(objectives[0].expr if objectives else 0)
         rows = [self._row(constraint, walker) for constraint in constraints]
+        self.defined = [variable for variable, _, _ in shortcuts.variables.values()]
+        """The variables that follow from the others."""
+        defined = ca.vertcat(ca.SX(0, 1), *map(walker.walk_expression, self.defined))
         self.variables, self.held, self._named = walker.free, walker.held, walker.named
         x, held = (
             ca.vertcat(ca.SX(0, 1), *map(walker.symbol, c)) for c in (walker.free, walker.held)
@@ -215,7 +226,7 @@ class Nlp(FreedInTurn):
         }
         z, x_size = ca.SX.sym("z", x.numel()), ca.SX.sym("size", x.numel())
         row_factor, f_factor = ca.SX.sym("factor", len(kept)), ca.SX.sym("factor")
-        f, g = ca.substitute([f, g[kept, 0]], [x], [z * x_size])
+        f, g, self._defined = ca.substitute([f, g[kept, 0], defined], [x], [z * x_size])
         self._held, self._cells = held, walker.cells
         self._cells.close(x, z * x_size)
         self.symbolic = {
@@ -252,12 +263,13 @@ class Nlp(FreedInTurn):
             self._moved.append(limit)
         return True
 
-    def matches(self, model: Any) -> bool:
+    def matches(self, model: Any, shortcuts: Shortcuts) -> bool:
         """Whether the model still has the structure that this was built from."""
         objectives, constraints = _active(model)
         current = [*objectives, *constraints]
         return (
             len(current) == len(self._sources)
+            and shortcuts.rows == self._shortcuts.rows
             and all(c is old for c, (old, _) in zip(current, self._sources, strict=True))
             and all(c.expr is expr for c, expr in (*self._sources, *self._named))
             and all(
@@ -324,6 +336,11 @@ class Nlp(FreedInTurn):
         """As CasADi's solvers take it."""
         f, g = self._cells.filled([self.symbolic["f"], self.symbolic["g"]])
         return {**self.symbolic, "f": f, "g": g}
+
+    @cached_property
+    def definitions(self) -> Any:
+        """(x, p) to the values of `defined`."""
+        return self.function("definitions", [ca.densify(self._defined)])
 
     @cached_property
     def gradient(self) -> Any:

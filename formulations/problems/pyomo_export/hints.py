@@ -6,6 +6,7 @@ a plain attribute of the block: `clone` copies that, and writers and `pprint` pa
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -46,11 +47,10 @@ class Tie(NamedTuple):
 
 
 class LookUp(NamedTuple):
-    """A variable, its bounds, and the algebra that defines it, which spells out a spline."""
+    """A variable that is defined by algebra which spells out a spline, and its bounds."""
 
     value: Any
     bounds: tuple[Any, Any]
-    form: Any
     spline: Spline
     arguments: list[Any]
 
@@ -66,6 +66,25 @@ class Tables:
     definitions: list[Made] = field(default_factory=list)
     ranges: list[Made] = field(default_factory=list)
     """The constraints within which the algebra equals the splines."""
+
+    def are_intact(self, applies: Callable[[Made], bool]) -> bool:
+        """Whether nothing was edited, so that whole splines can take the place of the windows."""
+        return (
+            all(piece.stands for piece in self.pieces)
+            and all(map(applies, self.definitions))
+            and all(is_open(variable) for variable, _ in self.arguments)
+            and all(is_open(call.value, call.bounds) for call in self.look_ups)
+        )
+
+    @property
+    def rules(self) -> set[int]:
+        """The identities of the constraints that whole splines do without."""
+        return {id(rule.component) for rule in (*self.definitions, *self.ranges) if rule.stands}
+
+
+def is_open(variable: Any, bounds: tuple[Any, Any] = (None, None)) -> bool:
+    """Whether a variable that stands for a formula is still free to take its value."""
+    return not variable.fixed and variable.is_continuous() and variable.bounds == bounds
 
 
 @dataclass

@@ -81,12 +81,12 @@ class LookUps:
         windows = [self._window(axis, formula, owner) for axis, formula in pairs]
         form = written_out(spline, [w.cells for w in windows], partial(self._piece, args))
         variables = [arg.variable for arg in args]
-        low, high = map(float, enclose(spline, *((w.low, w.high) for w in windows)))
         value = self._defined("table_value", form, float(abs(spline.values).max()) or 1.0)
-        # They never bind, but Pyomo's big-M and hull need bounds.
-        value.bounds = low - (high - low), high + (high - low)
+        if self._windows.are_finite:  # Within the windows, these never bind.
+            low, high = map(float, enclose(spline, *((w.low, w.high) for w in windows)))
+            value.bounds = low - (high - low), high + (high - low)
         self._settled.append((value, partial(_looked_up, spline, variables)))
-        self.hints.look_ups.append(LookUp(value, value.bounds, form, spline, variables))
+        self.hints.look_ups.append(LookUp(value, value.bounds, spline, variables))
         return value
 
     def _member(self, name: str, kind: Any, content: Any = None, index: Any = None) -> Any:

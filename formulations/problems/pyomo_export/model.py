@@ -16,6 +16,7 @@ from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr import SumExpression
 from pyomo.network import Port
 
 from formulations.analysis.alternatives import switches_at
@@ -42,20 +43,19 @@ from hxmodels.language.names import Labels, last, parent, suffixed
 _DEEP = 100_000
 """A model with no tree larger than this keeps all its expressions."""
 _LARGEST_TREE = 2000
+_CANCELLED = 1e-9
 _REPEATS = 10
 """About how often an elementary form uses each argument."""
 
 
 class Exported(PyomoModel):
-    """Without `windows` it only shows the size of the trees: a look-up is then a bare variable."""
-
     def __init__(
-        self, system: System, *args: Any, largest: float = math.inf, windows: Windows | None = None
+        self, system: System, windows: Windows, *args: Any, largest: float = math.inf
     ) -> None:
         self._largest, self._owners = largest, system.look_ups
         self._settled: list[tuple[Any, Callable[[], float | None]]] = []
         """Each variable that follows from the others, and how, in order of dependence."""
-        self._tables = LookUps(windows, self._place, self._settled) if windows else None
+        self._tables = LookUps(windows, self._place, self._settled)
         self.cuts: list[tuple[Any, Any, Any]] = []
         """Each variable for a large branch, its definition and its constraint."""
         self._sizes: dict[int, tuple[Any, int]] = {}
@@ -66,8 +66,7 @@ class Exported(PyomoModel):
         }
         self._in_ports = {formula for port in self._ports.values() for formula in port.values()}
         self.hints = Hints(aliases=system.aliases, ranges=system.ranges, notes=system.notes)
-        if self._tables:
-            self.hints.tables = self._tables.hints
+        self.hints.tables = self._tables.hints
         super().__init__(system, *args)
 
     def _fill(self, system: System) -> None:
@@ -161,8 +160,6 @@ class Exported(PyomoModel):
 
     def _build(self, kind: str, args: Formula) -> Any:
         if isinstance(kind, Spline):
-            if self._tables is None:
-                return self._pooled("", pyo.Var, pyo.Reals)
             call = (kind, *args)
             return self._tables.write(call, self._owners.get(call, ""), self.build)
         built = super()._build(kind, args)
@@ -240,8 +237,7 @@ class Exported(PyomoModel):
             self._bound_fixed(system)
 
     def factors(self, scales: Scales) -> list[tuple[Any, float]]:
-        own = self._tables.sizes if self._tables else []
-        return [*super().factors(scales), *((part, 1 / size) for part, size in own)]
+        return [*super().factors(scales), *((part, 1 / size) for part, size in self._tables.sizes)]
 
     def _bound_fixed(self, system: System) -> None:
         """Pyomo's big-M and hull allow for a fixed variable being freed, so they need its range."""
@@ -260,6 +256,14 @@ def _value(find: Callable[[], Any]) -> float | None:
         return None
 
 
+def _size_of(variable: Any, expression: Any) -> float:
+    """That of its value, or of its terms where they cancel."""
+    terms = expression.args if isinstance(expression, SumExpression) else ()
+    largest = max((abs(_value(partial(pyo.value, x, False)) or 0.0) for x in terms), default=0.0)
+    size = abs(variable.value or 0.0)
+    return size if size > _CANCELLED * largest else largest
+
+
 def to_pyomo(
     system: System,
     block: Any = None,
@@ -269,13 +273,14 @@ def to_pyomo(
 ) -> Exported:
     """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
     block = pyo.ConcreteModel(system.title or "problem") if block is None else block
-    deep = system.compiled(
-        "deep", lambda: Exported(system, pyo.ConcreteModel(), False).largest_tree() > _DEEP
-    )
     scales = scales_at(system, find_start(system))
-    largest, windows = _LARGEST_TREE if deep else math.inf, windows or Windows(system, scales.point)
+    windows = windows or Windows(system, scales.point)
+    deep = bool(system.look_ups) or system.compiled(
+        "deep", lambda: Exported(system, windows, pyo.ConcreteModel(), False).largest_tree() > _DEEP
+    )
+    largest = _LARGEST_TREE if deep else math.inf
     with collector_paused():
-        model = Exported(system, block, units, linked, largest=largest, windows=windows)
+        model = Exported(system, windows, block, units, linked, largest=largest)
     model.load(system, scales.point)
     block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     # A row of a disjunction has no scale while it is off, and transformations replace it.
@@ -287,7 +292,7 @@ def to_pyomo(
     names = [name for name, component in model.named.items() if id(component) in cut]
     found = Kernel(system, [quantity_size(name, system) for name in names])(system, scales.point)
     sizes = {id(model.named[name]): size for name, size in zip(names, found.tolist(), strict=True)}
-    for variable, _, rule in model.cuts:
-        size = sizes.get(id(variable), abs(variable.value or 0.0))
+    for variable, expression, rule in model.cuts:
+        size = sizes[id(variable)] if id(variable) in sizes else _size_of(variable, expression)
         block.scaling_factor[variable] = block.scaling_factor[rule] = 1 / size if size > 0 else 1.0
     return model

@@ -46,6 +46,8 @@ class Windows:
         self._arguments = list(dict.fromkeys(arg for call in system.look_ups for arg in call[1:]))
         self._spans: dict[Formula, tuple[float, float]] = {}
         self.constants: dict[Formula, float] = {}
+        self.are_finite = has_alternatives(system)
+        """Pyomo's big-M and hull need bounds, also where a table goes on for ever."""
         if not self._arguments:
             return
         first = self._at(start)
@@ -83,7 +85,7 @@ class Windows:
         low, high = self._spans.get(argument, (-math.inf, math.inf))
         low, high = low - self._room(axis), high + self._room(axis)
         cells = cells_over(axis, low, high)
-        if not has_alternatives(self._system):  # Else Pyomo's big-M and hull need finite ends.
+        if not self.are_finite:
             low, *_, high = edges_of(axis, cells)
         window = self._used[axis, argument] = Window(cells, low, high)
         return window

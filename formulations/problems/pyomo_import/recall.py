@@ -104,20 +104,13 @@ class Recall:
                 self.implied |= {id(rule.component) for rule in rules}
 
     def _tables(self, tables: Tables) -> None:
-        """Whole splines take the place of their windows, unless any of that was edited."""
-        rules = [*tables.definitions, *tables.ranges]
-        bounded = [(variable, (None, None)) for variable, _ in tables.arguments]
-        bounded += [(call.value, call.bounds) for call in tables.look_ups]
-        if (
-            all(piece.stands for piece in tables.pieces)
-            and all(map(self._applies, tables.definitions))
-            and all(_is_real(variable) and variable.bounds == ends for variable, ends in bounded)
-        ):
-            self.cuts |= {id(variable): expression for variable, expression in tables.arguments}
-            self.primitives |= {id(c.value): (c.spline, c.arguments) for c in tables.look_ups}
-            self.implied |= {id(rule.component) for rule in rules if rule.stands}
-            self.unnamed |= {id(piece.component) for piece in tables.pieces}
-            self.unnamed |= {id(variable) for variable, _ in bounded}
+        if tables.are_intact(self._applies):
+            arguments = {id(variable): expression for variable, expression in tables.arguments}
+            calls = {id(call.value): (call.spline, call.arguments) for call in tables.look_ups}
+            self.cuts |= arguments
+            self.primitives |= calls
+            self.implied |= tables.rules
+            self.unnamed |= {*arguments, *calls, *(id(piece.component) for piece in tables.pieces)}
 
     def _equations(self, hints: Hints) -> None:
         unknowns = [part.component for part, node in hints.quantities if node.kind == "unknown"]

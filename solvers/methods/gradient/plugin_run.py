@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import repeat
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -18,13 +19,12 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.kernel.block import IBlock
 
-from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, Spelt, direct
+from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, direct
 from formulations.compilers.native import ONE_AT_A_TIME
 from formulations.flat.system import Array
-from formulations.problems.pyomo_export.hints import ATTRIBUTE, Tables
+from formulations.problems.pyomo_export.shortcuts import shortcuts_in
 from formulations.problems.pyomo_import.unread import READ, refuse
 from hxmodels.errors import InputError, listing
-from hxmodels.language.algebra.spline import Spline
 from solvers.methods.gradient.ipopt import OPTIONS, casadi_solver
 from solvers.methods.silence import silenced
 
@@ -33,9 +33,7 @@ _COUNTS = re.compile(r"_(iters?|level)$")
 _ALIASES = {"maxit": "max_iter", "outlev": "print_level"}
 _OF_THE_EXECUTABLE = ("halt_on_ampl_error", "solver", "wantsol")
 
-_AT_THE_EDGE = 1e-6
-
-_CRAMPED, _INFEASIBLE, _UNDEFINED, _OTHER = 100, 200, 550, 505
+_INFEASIBLE, _UNDEFINED, _OTHER = 200, 550, 505
 _ENDINGS = {
     "Solve_Succeeded": (0, "Optimal Solution Found"),
     "Solved_To_Acceptable_Level": (1, "Solved To Acceptable Level"),
@@ -63,6 +61,8 @@ class Ending:
     columns: dict[str, list[float]] = field(default_factory=dict)
     """`Value`, `ipopt_zL_out` and `ipopt_zU_out`, each with a number for every variable."""
     duals: list[tuple[Any, float]] = field(default_factory=list)
+    defined: list[tuple[Any, float]] = field(default_factory=list)
+    """The variables that IPOPT did not need, with their values."""
 
 
 def read(model: Any, known: Nlp | None) -> Nlp:
@@ -78,9 +78,8 @@ def read(model: Any, known: Nlp | None) -> Nlp:
     }
     unread["sosno suffix"] = [component for component, _ in _exported(model, "sosno")]
     refuse("hxopt.ipopt", unread)
-    spelt = _spelt(model)
-    is_known = known is not None and known.matches(model) and known.spelt.keys() == spelt.keys()
-    nlp = known if known and is_known else Nlp(model, spelt)
+    shortcuts = shortcuts_in(model)
+    nlp = known if known and known.matches(model, shortcuts) else Nlp(model, shortcuts)
     refuse(
         "hxopt.ipopt",
         {
@@ -93,35 +92,6 @@ def read(model: Any, known: Nlp | None) -> Nlp:
     if not all(variable.is_continuous() for variable in nlp.variables):
         logging.getLogger("hxopt").warning("hxopt.ipopt relaxes the model's integer variables.")
     return nlp
-
-
-def _tables(model: Any) -> list[Tables]:
-    """What `to_pyomo` wrote for splines, anywhere in the model."""
-    if isinstance(model, IBlock) or not Spline.any_made:
-        return []
-    hints = (getattr(block, ATTRIBUTE, None) for block in model.block_data_objects(active=True))
-    return [found.tables for found in hints if found]
-
-
-def _spelt(model: Any) -> Spelt:
-    """The algebra that still spells out splines, which are far quicker to differentiate."""
-    return {
-        id(call.form): (call.spline, call.arguments)
-        for tables in _tables(model)
-        if all(piece.stands for piece in tables.pieces)
-        for call in tables.look_ups
-    }
-
-
-def _cramped(model: Any, nlp: Nlp, instance: Instance, x: Array) -> list[str]:
-    """The constraints for the windows of tables that a point touches or breaks."""
-    rules = [rule.component for tables in _tables(model) for rule in tables.ranges]
-    rows = [i for rule in rules if (i := nlp.index(rule)) is not None]
-    if not rows:
-        return []
-    values = direct(nlp, "jacobian")(x, instance.p)[0]
-    slacks = np.minimum(values - instance.row_lower, instance.row_upper - values)
-    return [nlp.rows[i].name for i in rows if slacks[i] < _AT_THE_EDGE]
 
 
 def _entries(model: Any, name: str, exported: bool = False) -> Iterator[tuple[Any, float]]:
@@ -162,9 +132,8 @@ def solve(
     impossible = _impossible(nlp, instance)
     if not nlp.variables or np.any(instance.lower > instance.upper):
         duals = [(row, 0.0) for row in nlp.constant_rows]
-        return Ending(
-            _INFEASIBLE if impossible else 0, impossible or "nothing is free", 0, {}, duals
-        )
+        code, message = _INFEASIBLE if impossible else 0, impossible or "nothing is free"
+        return Ending(code, message, 0, {}, duals, _defined(nlp, instance, instance.x))
     # Pyomo's multipliers are slopes of the objective. CasADi's have the other sign, and are scaled.
     per_bound, per_row = (
         -nlp.sign * instance.objective_size / size for size in (instance.x_size, instance.row_size)
@@ -193,12 +162,6 @@ def solve(
         message += f", in {listing(names)}"
     if impossible:
         code, message = _INFEASIBLE, impossible
-    if names := _cramped(model, nlp, instance, x):
-        code = max(code, _CRAMPED)
-        message += (
-            f", but at the edge of the part of a table that was exported: {listing(names, 2)}. "
-            "Make your changes to the problem, and call to_pyomo() again"
-        )
     columns = {
         "Value": np.clip(x, instance.lower, instance.upper) * instance.x_size,
         "ipopt_zL_out": np.minimum(bound_duals, 0) * per_bound + 0.0,
@@ -213,7 +176,13 @@ def solve(
             *zip(nlp.rows, (row_duals * per_row).tolist(), strict=True),
             *((row, 0.0) for row in nlp.constant_rows),
         ],
+        _defined(nlp, instance, x),
     )
+
+
+def _defined(nlp: Nlp, instance: Instance, x: Array) -> list[tuple[Any, float]]:
+    values = direct(nlp, "definitions")(x, instance.p)[0].tolist() if nlp.defined else []
+    return list(zip(nlp.defined, values, strict=True))
 
 
 def _limit(seconds: Any) -> float:
@@ -244,13 +213,14 @@ def _impossible(nlp: Nlp, instance: Instance) -> str:
                 return f"{part.name} is fixed at {part.value}, outside its bounds"
     # A row such as 0*x >= 1 is constant, but Pyomo evaluates it only if x has a value.
     unset = [variable for variable in nlp.variables if variable.value is None]
+    kept = [(variable, variable.value) for variable in (*unset, *nlp.defined)]
     try:
-        for variable in unset:
-            variable.set_value(1.0, skip_validation=True)
+        for variable, value in [*zip(unset, repeat(1.0)), *_defined(nlp, instance, instance.x)]:
+            variable.set_value(value, skip_validation=True)
         return next((f"{row.name} cannot hold" for row in nlp.constant_rows if not _holds(row)), "")
     finally:
-        for variable in unset:
-            variable.value = None
+        for variable, before in kept:
+            variable.set_value(before, skip_validation=True)
 
 
 def _holds(row: Any) -> bool:

@@ -45,7 +45,6 @@ _WITHOUT_EFFECT = (
 
 _CONDITIONS = (
     (0, TerminationCondition.optimal, SolverStatus.ok, SolutionStatus.optimal),
-    (100, TerminationCondition.feasible, SolverStatus.warning, SolutionStatus.feasible),
     (200, TerminationCondition.infeasible, SolverStatus.warning, SolutionStatus.infeasible),
     (300, TerminationCondition.unbounded, SolverStatus.warning, SolutionStatus.unbounded),
     (400, TerminationCondition.maxIterations, SolverStatus.warning, SolutionStatus.stoppedByLimit),
@@ -167,6 +166,9 @@ def _add_solution(results: Any, model: Any, nlp: Any, ending: Ending, wanted: se
     for i, variable in enumerate(nlp.variables if columns else ()):
         symbols.addSymbol(variable, f"v{i}")
         solution.variable[f"v{i}"] = {key: values[i] for key, values in columns.items()}
+    for i, (variable, value) in enumerate(ending.defined):
+        symbols.addSymbol(variable, f"d{i}")
+        solution.variable[f"d{i}"] = {"Value": value}
     if wanted & {"dual", ".*"}:
         for i, (row, dual) in enumerate(ending.duals):
             symbols.addSymbol(row, f"c{i}")

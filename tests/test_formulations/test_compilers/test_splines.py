@@ -12,10 +12,11 @@ from scipy.interpolate import RectBivariateSpline
 
 import hxopt as hx
 from formulations.analysis.intervals import enclose
-from formulations.compilers.casadi_nlp import direct
+from formulations.compilers.casadi_nlp import Shortcuts, direct
 from formulations.problems.problem import system_of
 from formulations.problems.pyomo_export.hints import ATTRIBUTE
 from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
+from solvers.methods.gradient import plugin_run
 from solvers.methods.gradient.program import program
 from support import model, needs
 
@@ -142,30 +143,29 @@ def test_the_exported_algebra_equals_the_spline(spline, x, y, tmp_path):
         )
 
 
-@pytest.mark.parametrize("as_algebra", [False, True])
-def test_an_exported_model_follows_its_parameters_or_says_that_it_cannot(as_algebra):
+def test_as_algebra_a_model_follows_its_parameters_or_is_infeasible():
     block, solver = bowl().to_pyomo(), pyo.SolverFactory("hxopt.ipopt")
-    if as_algebra:
-        delattr(block, ATTRIBUTE)
+    delattr(block, ATTRIBUTE)  # So it sees what any other solver would.
     block.p = 2.2
     pyo.assert_optimal_termination(solver.solve(block))
     assert (block.x.value, pyo.value(block.loss)) == pytest.approx((3**0.5, 1.21))
     block.p = 8
-    report = solver.solve(block).solver
-    assert report.termination_condition == "infeasible"
-    assert as_algebra or "shared.table_range[loss,upper," in report.message
+    assert solver.solve(block).solver.termination_condition == "infeasible"
 
 
-def test_an_optimum_that_a_window_cuts_off_is_not_called_one():
-    m = model(x=hx.var(1, 2))
-    block = hx.Problem(maximize=SQUARE.of(m.x)).to_pyomo()
-    block.x.setub(8)
-    report = pyo.SolverFactory("hxopt.ipopt").solve(block)
-    assert not pyo.check_optimal_termination(report) and "to_pyomo()" in report.solver.message
-    assert hx.solve(hx.from_pyomo(block)).objective == pytest.approx(64)
+def test_the_bundled_ipopt_reads_the_whole_tables():
+    block, solver = bowl().to_pyomo().clone(), pyo.SolverFactory("hxopt.ipopt")
+    block.p = 8
+    pyo.assert_optimal_termination(solver.solve(block))
+    assert (block.x.value, pyo.value(block.loss)) == pytest.approx((3**0.5, 16))
+    block.x.fix(2), block.y.fix(1)
+    block.cheap = pyo.Constraint(expr=block.loss <= 17)
+    assert solver.solve(block).solver.termination_condition == "infeasible"
+    assert pyo.value(block.loss) == pytest.approx(32)
 
 
-def test_a_pyomo_solver_gets_a_wider_window_when_it_needs_one():
+def test_a_pyomo_solver_gets_a_wider_window_when_it_needs_one(monkeypatch):
+    monkeypatch.setattr(plugin_run, "shortcuts_in", lambda _: Shortcuts())
     m = model(x=[hx.var(1, 9) for _ in range(40)])  # No sample has a mean near 9.
     result = hx.solve(hx.Problem(maximize=SQUARE.of(sum(m.x) / 40)), "pyomo:hxopt.ipopt")
     assert result.status == "locally_optimal" and result.objective == pytest.approx(81)
