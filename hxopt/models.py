@@ -2,14 +2,15 @@
 
 from hxmodels.components.combustion import Bagasse, Combustor, Furnace
 from hxmodels.components.exchangers import ConvectiveBank, DetailedExchanger, SizedExchanger
-from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter
-from hxmodels.components.machines import Compressor, Fan, Turbine
+from hxmodels.components.junctions import Circulation, Feed, Mixer, Sink, Splitter
+from hxmodels.components.machines import Compressor, Fan, Pump, Turbine, Valve
 from hxmodels.components.ports import Inlet, Outlet, Power
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
 from hxmodels.correlations.tube_flow import DittusBoelter, Gnielinski, MoodyFriction
 from hxmodels.exchangers.air_heater import TubularAirHeater
+from hxmodels.exchangers.counterflow import CounterflowExchanger
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.fouling import AsymptoticFouling, CleaningCycle, LinearFouling
 from hxmodels.exchangers.jacketed import JacketedExchanger
@@ -17,11 +18,11 @@ from hxmodels.exchangers.natural_draught import DraughtShortcut, NaturalDraughtH
 from hxmodels.exchangers.shell_and_tube import ShellAndTube
 from hxmodels.exchangers.tube_bundle import STANDARD_TUBES
 from hxmodels.exchangers.tube_wall import TubeWall
-from hxmodels.fluids.fitting import fit_fluid
 from hxmodels.fluids.fluid import Fluid, Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.fluids.ideal_gas import IdealGas
+from hxmodels.fluids.named import fit_fluid, named_fluid
+from hxmodels.fluids.real import Steam, Water
 from hxmodels.fluids.stream import GasStream, Stream
-from hxmodels.fluids.water import Steam, Water
 from hxmodels.mechanical.materials import Material, Metal
 from hxmodels.mechanical.pressure import AsmeShell, AsmeTubes
 from hxmodels.mechanical.tema import TemaGeometry
@@ -40,10 +41,12 @@ __all__ = [
     "AsymptoticFouling",
     "Bagasse",
     "BellDelaware",
+    "Circulation",
     "CleaningCycle",
     "Combustor",
     "Compressor",
     "ConvectiveBank",
+    "CounterflowExchanger",
     "DetailedExchanger",
     "DittusBoelter",
     "DraughtShortcut",
@@ -77,6 +80,7 @@ __all__ = [
     "Outlet",
     "PerfectGas",
     "Power",
+    "Pump",
     "ShellAndTube",
     "Sink",
     "SizedExchanger",
@@ -90,7 +94,9 @@ __all__ = [
     "TubeWall",
     "TubularAirHeater",
     "Turbine",
+    "Valve",
     "Vapour",
     "Water",
     "fit_fluid",
+    "named_fluid",
 ]

@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 
+from formulations.flat.names import join, tails
 from formulations.flat.system import System
-from hxmodels.language.names import last, unindexed
+from hxmodels.language.names import last, parent, unindexed
 
 
 def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterator[str]:
@@ -18,8 +20,24 @@ def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterat
             show = system.nodes[name].unit.show
             side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
             text = f"{name} is {show(si[name])}, {side}: {why or f'outside the range of {model}'}."
-            outside[unindexed(last(name)), model].append(text)
+            if "{here}" in why:
+                text = _filled(why, parent(name), system, si)
+            if text not in (alike := outside[unindexed(last(name)), model]):
+                alike.append(text)
     for texts in outside.values():
         yield from (
             texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]
         )
+
+
+def _filled(sentence: str, path: str, system: System, si: Mapping[str, float]) -> str:
+    """With a model's name and values. What all periods share has no period in its name."""
+
+    def value(match: re.Match[str]) -> str:
+        if match[1] == "here":
+            return path
+        names = (system.aliases.get(k, k) for k in [*tails(join(path, match[1]))][::-1])
+        name = next((k for k in names if k in system.nodes), None)
+        return match[1] if name is None else system.nodes[name].show(si[name])
+
+    return re.sub(r"\{(\w+)\}", value, sentence)

@@ -279,6 +279,11 @@ class _Editor:
         return replace(changed, kind=kind, design=True, pinned=False)
 
     def assigned(self, node: Node, value: Any) -> Node:
+        if node.repeated:
+            raise InputError(
+                f"{node.name} is worked out again in every zone, so it cannot be set. Give it "
+                "when its model is made, or set its inputs."
+            )
         if is_formula(value) and not node.rows:
             check_definition(pattern_of(value), node.unit, node.name)
             (formula,) = Collector(self.system, self.known).lower(pattern_of(value))

@@ -4,30 +4,26 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.errors import InputError
-from hxmodels.fluids.fluid import Fluid
-from hxmodels.fluids.stream import port_members
-from hxmodels.language import Operand, derived, equation, given, unknown, valid
+from hxmodels.fluids.named import as_fluid
+from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.state import State
+from hxmodels.fluids.stream import FLOWS, port_members
+from hxmodels.language import Operand, derived, equation, given, unknown
 from hxmodels.language.flowsheet import Port
 from hxmodels.language.quantity import later
 
-FLOWS = ("1e-4 kg/s", "1e5 kg/s")
-"""Where a mass flow is looked for."""
 
-
-class Flow(Port):
+class Flow(Port, State):
     """A flow of one fluid."""
 
-    state = ("m_dot", "T", "P")
-    _fluid: Fluid
-
     @property
-    def fluid(self) -> Fluid:
-        return self._fluid
+    def state(self) -> tuple[str, ...]:
+        """The temperature of a fluid that may be wet does not tell its enthalpy."""
+        return ("m_dot", "T", "P", "h")[: 3 + isinstance(self.fluid, RealFluid)]
 
     def mismatch(self, other: Port) -> str:
-        if isinstance(other, Flow) and other.fluid is not self.fluid:
-            kinds = " and ".join(type(flow.fluid).__name__ for flow in (self, other))
+        if isinstance(other, Flow) and not other.fluid.is_like(self.fluid):
+            kinds = " and ".join(flow.fluid.title() for flow in (self, other))
             return f"they carry different fluids ({kinds}); give both the same fluid object"
         return super().mismatch(other)
 
@@ -35,49 +31,54 @@ class Flow(Port):
         return {**super().tags(), "ports": {"port": port_members(self.m_dot, self.T, self.P)}}
 
 
-def _checked(fluid: Any) -> Fluid:
-    if not isinstance(fluid, Fluid):
-        raise InputError(f"{fluid!r} is not a fluid such as Water() or IdealGas().")
-    return fluid
-
-
 class Inlet(Flow):
     """A flow that a connection will define."""
 
     _enters = True
 
-    def define(m, fluid: Fluid) -> None:
-        m._fluid = _checked(fluid)
+    def define(m, fluid: Any) -> None:
+        m._fluid = fluid = as_fluid(fluid)
         m.m_dot = later("kg/s", "Mass flow", FLOWS)
         m.T = later("degC", "Temperature", fluid.T_range)
         m.P = later("kPa", "Pressure", fluid.P_range)
-        m.h = derived(fluid.enthalpy(m.T, m.P), "kJ/kg", "Specific enthalpy")
+        if isinstance(fluid, RealFluid):
+            m.h = later("kJ/kg", "Specific enthalpy", fluid.h_range)
+        else:
+            m.h = derived(fluid.enthalpy(m.T, m.P), "kJ/kg", "Specific enthalpy")
+        m._describe()
 
 
 class Outlet(Flow):
     """A flow that its component defines, by the temperature `T` or the specific enthalpy `h`.
 
-    With neither, the temperature is an unknown, and the component must give an equation for it.
+    With neither, its state is an unknown, and the component must give an equation for it. To pass
+    on a state that may be wet, give `h`, or both.
     """
 
     _enters = False
 
-    def define(m, fluid: Fluid, T: Operand = None, h: Operand = None) -> None:
-        m._fluid = _checked(fluid)
+    def define(m, fluid: Any, T: Operand = None, h: Operand = None) -> None:
+        m._fluid = fluid = as_fluid(fluid)
         m.m_dot = given("kg/s", "Mass flow")
         m.P = given("kPa", "Pressure")
-        if T is None and h is not None:
-            T = fluid.temperature(h, m.P)
-        m.T = (
-            unknown(*fluid.T_range, "Temperature") if T is None else given("degC", "Temperature", T)
-        )
-        m.h = derived(fluid.enthalpy(m.T, m.P), "kJ/kg", "Specific enthalpy")
-        if T is None and h is not None:
-            m.balance = equation(m.h == h, "The energy balance")
-        m.T_range, m.P_range = valid(m.T, *fluid.T_range), valid(m.P, *fluid.P_range)
-        if (margin := fluid.phase_margin(m.T, m.P)) is not None:
-            m.phase_margin = derived(margin, "delta_degC", "Distance from a change of phase")
-            m.phase_range = valid(m.phase_margin, "-0.01 K")
+        by_T, meaning = h is None and T is not None, "Specific enthalpy"
+        if isinstance(fluid, RealFluid) and not by_T:
+            m.h = unknown(*fluid.h_range, meaning) if h is None else derived(h, "kJ/kg", meaning)
+            T = fluid.temperature(m.h, m.P) if T is None else T
+            m.T = given("degC", "Temperature", T)
+        else:
+            if T is None and h is not None:
+                T = fluid.temperature(h, m.P)
+            m.T = (
+                unknown(*fluid.T_range, "Temperature")
+                if T is None
+                else given("degC", "Temperature", T)
+            )
+            m.h = derived(fluid.enthalpy(m.T, m.P), "kJ/kg", meaning)
+            if T is None and h is not None:
+                m.balance = equation(m.h == h, "The energy balance")
+        m._describe()
+        m._watch(by_T)
 
 
 class Power(Port):

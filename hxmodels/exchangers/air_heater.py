@@ -11,7 +11,7 @@ from hxmodels.correlations.tube_banks import (
 )
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
 from hxmodels.exchangers.exchanger import Exchanger
-from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
+from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
 from hxmodels.language import derived, integer, limit, param, pi, var
 
 
@@ -27,8 +27,8 @@ class TubularAirHeater(Exchanger):
     )
     summary = "U area NTU Q T_air_out T_gas_out dP_gas dP_air"
 
-    def define(m, gas: Stream, air: Stream) -> None:
-        m.gas, m.air = gas, air
+    def define(m, gas: Stream, air: Stream, zones: int | None = None) -> None:
+        m.gas, m.air = as_stream(gas, "gas"), as_stream(air, "air")
         m.d_o = var("10 mm", "49 mm", "Tube outer diameter", default="40 mm")
         m.L = var("1 m", "10 m", "Tube length", default="3.6 m")
         m.N = integer(500, 5000, "Tubes", default=3192)
@@ -67,9 +67,9 @@ class TubularAirHeater(Exchanger):
 
         m.tubes, m.h_tube, m.dP_tube = gas, m.h_gas, m.dP_gas
         m.shell, m.h_shell, m.dP_shell = air, m.h_air, m.dP_air
-        m._counterflow("air", "gas")
+        m._counterflow("air", "gas", zones)
         m.T_tube_out, m.T_shell_out = m.T_gas_out, m.T_air_out
-        m.pitch, m.spans, m.v_shell = m.S_T, m.passes, m.v_air
+        m.pitch, m.spans, m.v_shell, m.v_tube = m.S_T, m.passes, m.v_air, m.v_gas
 
     def _layout(m) -> dict[str, Any]:
         steps = {"across": m.S_T, "along": m.S_L, "stagger": 1}

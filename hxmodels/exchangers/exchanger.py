@@ -5,12 +5,20 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.correlations.effectiveness import effectiveness
+from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
 from hxmodels.exchangers.tube_wall import TubeWall
-from hxmodels.language import Model, Operand, amount, derived
+from hxmodels.exchangers.zones.stations import SIDES, localise
+from hxmodels.exchangers.zones.streams import step_count, zones_of
+from hxmodels.fluids.stream import Stream
+from hxmodels.language import Model, Operand, amount, derived, number_in
+from hxmodels.language.algebra.functions import clip
+from hxmodels.language.names import unused
+from hxmodels.language.record import record_of
+from hxmodels.language.rules import warning
 
 
 class Exchanger(Model):
-    """The base of exchangers, which gives them their Pyomo ports.
+    """The base of exchangers, which gives them their Pyomo ports, and checks their streams.
 
     An exchanger has the streams `tubes` and `shell` (whatever flows outside the tubes), and the
     quantities `Q`, `area`, `LMTD`, `T_tube_out`, `T_shell_out`, `dP_tube` and `dP_shell`. Costs and
@@ -18,13 +26,43 @@ class Exchanger(Model):
     `span`, `spans`, `v_shell` and `dT_wall`.
     """
 
+    _is_zoned = False
+
+    def __init__(self, *args: Any, **values: Any) -> None:
+        super().__init__(*args, **values)
+        for side, name in SIDES.items():
+            needed = (f"dP_{side}", f"T_{side}_out")
+            if isinstance(getattr(self, name, None), Stream) and all(
+                hasattr(self, k) for k in needed
+            ):
+                self._hx_check(side, getattr(self, name))
+
+    def _hx_check(m, side: str, stream: Stream) -> None:
+        def add(name: str, member: Any) -> None:
+            setattr(m, unused(name, record_of(m).members), member)
+
+        dP, T_out = getattr(m, f"dP_{side}"), getattr(m, f"T_{side}_out")
+        add(f"{side}_flow", FlowCheck(stream, dP, getattr(m, f"v_{side}", None), T_out))
+        if m._is_zoned and stream.varies:
+            curve, at = getattr(m.zones, side), list(m.zones.at)
+            ends = (at[-1], at[0]) if curve is m.zones.curves()[0] else (at[0], at[-1])
+            walls = [
+                (getattr(x, side).T, getattr(x, side).h, getattr(x, f"T_wall_{side}")) for x in ends
+            ]
+            add(f"{side}_phase", PhaseCheck(stream, curve.T_out, curve.h_out, walls, dP))
+        elif stream.varies and not stream._is_watched:
+            add(f"{side}_range", warning(stream.cp, None, "0 J/(kg*K)", _ONE_STATE))
+
     def tags(m) -> dict[str, Any]:
         ends = (*m.tubes.ends(m.T_tube_out, m.dP_tube), *m.shell.ends(m.T_shell_out, m.dP_shell))
         names = ("tube_inlet", "tube_outlet", "shell_inlet", "shell_outlet")
-        drawn = (
-            {"layout": {key: amount(v) for key, v in m._layout().items()}} if m._layout() else {}
-        )
-        return {**super().tags(), "ports": dict(zip(names, ends, strict=True)), **drawn}
+        tags = {**super().tags(), "ports": dict(zip(names, ends, strict=True))}
+        if m._layout():
+            tags["layout"] = {key: amount(value) for key, value in m._layout().items()}
+        if not m._is_zoned and hasattr(m, "Q"):
+            curves = {"shell": [m.T_shell_out, m.shell.T_in], "tube": [m.tubes.T_in, m.T_tube_out]}
+            tags["profile"] = {"heat": amount(m.Q), "share": [0, 1], "curves": curves}
+        return tags
 
     def _layout(m) -> dict[str, Any]:
         """For a drawing: `N`, `d_o`, the steps `across` and `along` the flow, and `stagger`.
@@ -37,26 +75,64 @@ class Exchanger(Model):
         m.wall = TubeWall(m)
         m.U = derived(1 / m.wall.R, "W/(m**2*K)", "Overall coefficient")
 
+    def _capacities(m, first: str, zones: Any, can_size: bool = False) -> tuple[Any, Any, Any]:
+        """The heat capacity rates of the side `first` and of the other, and a factor on UA.
+
+        With these the closed forms hold for any fluid. U and the drops must be declared already:
+        where a stream's properties vary, they become means over the zones.
+        """
+        sides = [(side, getattr(m, SIDES[side])) for side in sorted(SIDES, key=first.__ne__)]
+        if not any(getattr(stream, "varies", False) for _, stream in sides):
+            step_count(zones, 0)
+            return sides[0][1].C, sides[1][1].C, 1
+        m.zones, m._is_zoned = zones_of(sides[0], sides[1], zones, can_size), True
+        localise(m)
+        m.shell_mean, m.tubes_mean = m.zones.midway.shell, m.zones.midway.tube
+        m.MTD, m.min_approach = m.zones.MTD, m.zones.min_approach
+        m.approach_at = m.zones.approach_at
+        return m.zones.capacity(sides[0][0]), m.zones.capacity(sides[1][0]), m.zones.correction
+
+    def _rated(m, P: Operand) -> Any:
+        """The first side's effectiveness, from its closed form."""
+        return m.zones.settle(P) if m._is_zoned else P
+
+    def _approach(m, dT_inlets: Operand, P: Operand, R: Operand, first_lead: Operand) -> None:
+        """With constant properties the least approach is at an end."""
+        if not m._is_zoned:
+            m.min_approach = derived(
+                dT_inlets * (1 - P * clip(R, 1, 1e300)), "delta_degC", "Least approach"
+            )
+            at = clip(1e9 * (R - 1) * number_in(first_lead, "delta_degC"), 0, 1)
+            m.approach_at = derived(at, "%", "Where it lies: the duty from the cold end")
+
     def _wall_drop(m, dT_inlets: Operand) -> None:
         m.dT_wall = derived(
             m.U * m.wall.R_wall * dT_inlets, "delta_degC", "Greatest drop through the wall"
         )
 
-    def _counterflow(m, basis: str, other: str) -> None:
+    def _counterflow(m, basis: str, other: str, zones: Any = None) -> None:
         """U, the duty and the outlets, with the effectiveness based on the stream named `basis`."""
         first, second = getattr(m, basis), getattr(m, other)
         lead = second.T_in - first.T_in
         m._overall_coefficient()
-        m.NTU = derived(m.U * m.area / first.C, "", f"Transfer units of the {basis}")
+        C, C_other, correction = m._capacities("shell" if first is m.shell else "tube", zones)
+        m.NTU = derived(m.U * m.area / C, "", f"Transfer units of the {basis}")
         m.effectiveness = derived(
-            effectiveness(m.NTU, first.C / second.C), "", f"Effectiveness for the {basis}"
+            m._rated(effectiveness(m.NTU * correction, C / C_other)),
+            "",
+            f"Effectiveness for the {basis}",
         )
-        m.Q = derived(m.effectiveness * first.C * abs(lead), "kW", "Duty")
+        m.Q = derived(m.effectiveness * C * abs(lead), "kW", "Duty")
         rise = m.effectiveness * lead
-        for name, T in (
-            (basis, first.T_in + rise),
-            (other, second.T_in - rise * first.C / second.C),
-        ):
+        for name, T in ((basis, first.T_in + rise), (other, second.T_in - rise * C / C_other)):
             setattr(m, f"T_{name}_out", derived(T, "degC", f"Outlet temperature of the {name}"))
-        m.LMTD = derived(m.Q / (m.U * m.area), "delta_degC", "Log-mean temperature difference")
+        LMTD = m.zones.LMTD if m._is_zoned else m.Q / (m.U * m.area)
+        m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
         m._wall_drop(abs(lead))
+        m._approach(abs(lead), m.effectiveness, C / C_other, -lead)
+
+
+_ONE_STATE = (
+    "{here} has a fluid whose properties vary, but its exchanger has no zones. It takes them at "
+    "one state: the inlet, or midway to a T_out."
+)

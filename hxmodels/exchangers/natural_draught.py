@@ -7,7 +7,7 @@ from typing import Any
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, diagonal_pitch
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
 from hxmodels.exchangers.exchanger import Exchanger
-from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
+from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
 from hxmodels.language import (
     Attachment,
     derived,
@@ -87,8 +87,8 @@ class NaturalDraughtHeater(Exchanger):
     source = f"The full forms behind the shortcut of {CRUZ}"
     summary = "Q effectiveness T_air_out T_gas_out dP_gas dP_air area shortcut_error"
 
-    def define(m, gas: Stream, air: Stream) -> None:
-        m.gas, m.air = gas, air
+    def define(m, gas: Stream, air: Stream, zones: int | None = None) -> None:
+        m.gas, m.air = as_stream(gas, "gas"), as_stream(air, "air")
         m.N_w = integer(4, 19, "Tubes across", default=10)
         m.N_d = integer(6, 50, "Rows", default=24)
         m.S_w = var("100 mm", "300 mm", "Transverse pitch", default="158 mm")
@@ -136,9 +136,9 @@ class NaturalDraughtHeater(Exchanger):
 
         m.tubes, m.h_tube, m.dP_tube = air, m.h_air, m.dP_air
         m.shell, m.h_shell, m.dP_shell = gas, m.h_gas, m.dP_gas
-        m._counterflow("gas", "air")
+        m._counterflow("gas", "air", zones)
         m.T_tube_out, m.T_shell_out = m.T_air_out, m.T_gas_out
-        m.pitch, m.span, m.v_shell = m.S_w, L, m.v_gas
+        m.pitch, m.span, m.v_shell, m.v_tube = m.S_w, L, m.v_gas, m.v_air
         m.spans = param(1, "Spans along a tube", within=(1, None))
         m.shortcut = DraughtShortcut(m)
         m.shortcut_error = derived(

@@ -11,7 +11,16 @@ from hxmodels.correlations.tube_flow import Gnielinski
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
-from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
+from hxmodels.exchangers.zones.stations import wall_temperatures
+from hxmodels.exchangers.zones.streams import check_balance, duty_setter
+from hxmodels.fluids.stream import (
+    CHANGE_OF_PHASE,
+    Stream,
+    as_stream,
+    bore_velocity,
+    reynolds,
+    velocity,
+)
 from hxmodels.language import (
     Model,
     Operand,
@@ -30,11 +39,11 @@ from hxmodels.language import (
     valid,
     var,
 )
-from hxmodels.language.rules import expect
+from hxmodels.language.algebra.functions import clip
+from hxmodels.language.rules import expect, warning
 
 _SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
 _UNREACHABLE = "no exchanger reaches that T_out, since an outlet must lie between the two inlets"
-_UNBALANCED = "the two T_out ask for different duties, and only that of the shell is met"
 
 
 class ShellAndTube(Exchanger):
@@ -57,11 +66,13 @@ class ShellAndTube(Exchanger):
         D_shell: Operand = None,
         shell_nozzle: Operand = None,
         tube_nozzle: Operand = None,
+        zones: int | None = None,
     ) -> None:
         """`shell_side` is "bell-delaware", "kern", or an attachment that gives `h` and `dP`.
 
         `tube_side` is an attachment that gives `Nu` and `f`. With `D_shell`, the tube count follows
-        from the shell, not the shell from the count. A nozzle's bore adds its losses.
+        from the shell, not the shell from the count. A nozzle's bore adds its losses. `zones` is
+        the number of equal steps of the duty, where a stream's properties vary.
         """
         if isinstance(shell_side, str) and shell_side not in _SHELL_SIDES:
             raise unknown_name("shell-side method", shell_side, _SHELL_SIDES)
@@ -69,7 +80,7 @@ class ShellAndTube(Exchanger):
             raise InputError(
                 f"tube_side is {tube_side!r}, but it must be a class, given in Python."
             )
-        m.shell, m.tubes = shell, tubes
+        m.shell, m.tubes = as_stream(shell, "shell"), as_stream(tubes, "tubes")
         m._bundle(D_shell)
         m._baffles()
         m.area = derived(shells * pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
@@ -99,7 +110,7 @@ class ShellAndTube(Exchanger):
         m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
 
         m._overall_coefficient()
-        m._heat(shells)
+        m._heat(shells, zones)
         m._wall_temperatures()
 
     @classmethod
@@ -186,58 +197,59 @@ class ShellAndTube(Exchanger):
         flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle") ** 2 / 4)
         return 1.5 * flux**2 / (2 * stream.rho)
 
-    def _heat(m, shells: int) -> None:
+    def _heat(m, shells: int, zones: int | None) -> None:
         shell, tubes, even = m.shell, m.tubes, m.passes.even
         lead = shell.T_in - tubes.T_in  # Negative if the hot stream is in the tubes.
-        m.R = derived(shell.C / tubes.C, "", "Ratio of the heat capacity rates, shell over tubes")
-        m.NTU = derived(m.U * m.area / shell.C, "", "Transfer units of the shell stream")
-        sized = hasattr(shell, "T_out") or hasattr(tubes, "T_out")
-        if hasattr(shell, "T_out"):
+        C_shell, C_tube, correction = m._capacities("shell", zones, can_size=True)
+        m.R = derived(C_shell / C_tube, "", "Ratio of the heat capacity rates, shell over tubes")
+        m.NTU = derived(m.U * m.area / C_shell, "", "Transfer units of the shell stream")
+        setter = duty_setter(shell, tubes)
+        if setter is None:
+            multipass = effectiveness(m.NTU * correction, m.R, "shell", shells)
+            P = m._rated(even * multipass + (1 - even) * effectiveness(m.NTU * correction, m.R))
+        elif m._is_zoned:
+            P = m.zones.heat / (C_shell * lead)
+        elif setter is shell:
             P = (shell.T_in - shell.T_out) / lead
-        elif sized:
-            P = (tubes.T_out - tubes.T_in) / (m.R * lead)
         else:
-            multipass = effectiveness(m.NTU, m.R, "shell", shells)
-            P = even * multipass + (1 - even) * effectiveness(m.NTU, m.R)
+            P = (tubes.T_out - tubes.T_in) / (m.R * lead)
         m.P = derived(P, "", "Temperature effectiveness of the shell stream")
         m.T_shell_out = derived(shell.T_in - m.P * lead, "degC", "Outlet temperature of the shell")
         m.T_tube_out = derived(
             tubes.T_in + m.P * m.R * lead, "degC", "Outlet temperature of the tubes"
         )
         m.dT_inlets = derived(abs(lead), "delta_degC", "Difference between the inlets")
-        m.LMTD = derived(
-            m.dT_inlets * lmtd(1 - m.P, 1 - m.P * m.R),
-            "delta_degC",
-            "Log-mean temperature difference",
-        )
-        m.Q = derived(m.P * shell.C * m.dT_inlets, "kW", "Duty")
-        F = f_factor(even * m.P, m.R, shells) if sized else m.Q / (m.U * m.area * m.LMTD)
+        ends = [1 - m.P, 1 - m.P * m.R]
+        # In a rating, an end that has closed to rounding must not be taken for a cross.
+        mean = lmtd(*(ends if setter else (clip(end, 1e-15, 1) for end in ends)))
+        mean = m.zones.ends if m._is_zoned else mean
+        m.LMTD = derived(m.dT_inlets * mean, "delta_degC", "Log-mean temperature difference")
+        m.Q = derived(m.P * C_shell * m.dT_inlets, "kW", "Duty")
+        rated = even * m.P / (m.NTU * correction * mean + 1e-300) + 1 - even
+        F = f_factor(even * m.P, m.R, shells) if setter else rated
         m.F = derived(F, "", "Correction of the LMTD")
         m.F_range = valid(m.F, 0.75)
-        if sized:
-            m.Q_available = derived(
-                m.U * m.area * m.F * m.LMTD, "kW", "Heat that the area can pass"
-            )
-            m.duty = limit(m.Q_available >= m.Q, "The area is enough for the duty")
-            m.outlet_order = expect(m.P, 0, 1, _UNREACHABLE, fatal=True)
-        if hasattr(shell, "T_out") and hasattr(tubes, "T_out"):
-            asked = (tubes.T_out - tubes.T_in) / (m.P * m.R * lead)
-            m.balance = derived(asked, "", "Duty that the tubes ask for, over that of the shell")
-            m.balance_range = expect(m.balance, 0.99, 1.01, _UNBALANCED, fatal=False)
+        if setter:
+            m._size(correction)
         m._wall_drop(m.dT_inlets)
+        m._approach(m.dT_inlets, m.P, m.R, lead)
+
+    def _size(m, correction: Operand) -> None:
+        m.Q_available = derived(
+            m.U * m.area * m.F * m.LMTD * correction, "kW", "Heat that the area can pass"
+        )
+        m.duty = limit(m.Q_available >= m.Q, "The area is enough for the duty")
+        m.downhill = limit(m.P >= 0, "Heat flows from the hotter inlet to the colder")
+        m.outlet_order = expect(m.P, 0, 1, _UNREACHABLE, fatal=True)
+        m.Q_range = warning(m.Q, "1e-30 W", None, f"In {{here}} no heat passes. {CHANGE_OF_PHASE}")
+        check_balance(m, "shell", m.shell, m.tubes)
 
     def _wall_temperatures(m) -> None:
         T_shell, T_tube = (m.shell.T_in + m.T_shell_out) / 2, (m.tubes.T_in + m.T_tube_out) / 2
-        flux = m.U * (T_shell - T_tube)
-        if hasattr(m, "T_wall_shell"):
-            m.shell_film = equation(
-                m.T_wall_shell == T_shell - flux / m.h_shell, "The drop across the film"
-            )
-        if hasattr(m, "T_wall_tube"):
-            m.tube_film = equation(
-                m.T_wall_tube == T_tube + flux * m.d_o / (m.d_i * m.h_tube),
-                "The drop across the film",
-            )
+        for side, T in wall_temperatures(m, T_shell, T_tube, m.U, m.h_shell, m.h_tube).items():
+            if hasattr(m, f"T_wall_{side}"):
+                film = equation(getattr(m, f"T_wall_{side}") == T, "The drop across the film")
+                setattr(m, f"{side}_film", film)
 
     def _layout(m) -> dict[str, Any]:
         along, stagger = m.layout.along, m.layout.select({30: 1, 45: 1, 90: 0})

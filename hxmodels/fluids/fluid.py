@@ -1,11 +1,17 @@
-"""Fluids as equations, and those with constant properties."""
+"""What a fluid is, and those that are given by constants or by tables against temperature."""
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
+import numpy as np
+
 from hxmodels.errors import InputError
-from hxmodels.language import Model, Operand, amount, derived, given, log, param
+from hxmodels.fluids.isobar import Isobar
+from hxmodels.fluids.tabulated import UNITS, is_table, read_table
+from hxmodels.language import Model, Operand, amount, derived, exp, given, log, number_in, param
+from hxmodels.language.algebra.spline import Spline
 
 T_REFERENCE = amount("298.15 K")
 P_REFERENCE = amount("101325 Pa")
@@ -17,12 +23,19 @@ def gas_density(R: Operand, T: Operand, P: Operand) -> Any:
 
 
 class Fluid(Model):
-    """Properties as expressions in temperature and pressure, for one phase."""
+    """Properties as expressions in temperature and pressure."""
 
     T_range: tuple[str, str] = ("200 K", "2500 K")
     """Where the equations hold, and where a temperature is looked for."""
     P_range: tuple[str, str] = ("1 kPa", "100 MPa")
+    data_range: Any = None
+    """The kelvin between which its tables have data, if it goes on beyond them."""
     is_gas: ClassVar[bool] = False
+    steps: int = 4
+    """How many zones an exchanger needs for its heat capacity: none if that is constant."""
+
+    def isobar(m, P: Operand) -> Isobar:
+        return Isobar(m, P)
 
     def enthalpy(m, T: Operand, P: Operand) -> Any:
         raise NotImplementedError
@@ -45,6 +58,14 @@ class Fluid(Model):
     def boiling_point(m, P: Operand) -> Any:
         raise m._lacks("boiling point")
 
+    def dew_point(m, P: Operand) -> Any:
+        """Where a gas begins to condense, or None if that is not known."""
+        return None
+
+    def freezing_point(m) -> Any:
+        """Where a liquid freezes, or else where its data end. None if neither is known."""
+        return None
+
     def temperature(m, h: Operand, P: Operand) -> Any:
         """The inverse of `enthalpy`, or None if it has no closed form."""
         return None
@@ -64,56 +85,135 @@ class Fluid(Model):
         """The phase that this one becomes at the temperature and pressure of the surroundings."""
         return m
 
+    def is_like(m, other: Fluid) -> bool:
+        """Whether the two are one substance, so that one may flow into the other."""
+        return other is m
+
+    def title(m) -> str:
+        return type(m).__name__
+
+    def doubt(m) -> str:
+        """What every result that uses this fluid must be told."""
+        return ""
+
+    def sampled(m, T: Any, P: float) -> dict[str, Any]:
+        """What is known of cp, mu, rho and the quality at these temperatures, as numbers."""
+        return {}
+
+    def lacks(m, key: str) -> bool:
+        """Whether it is known to have no "rho", "mu" or "k"."""
+        return False
+
     def _lacks(m, what: str) -> InputError:
-        return InputError(f"This {type(m).__name__} has no {what}, and a component needs it.")
+        return InputError(f"This {m.title()} has no {what}, and a component needs it.")
 
 
-class _ConstantHeat(Fluid):
-    def define(m, rho: Operand = None, mu: Operand = None, k: Operand = None) -> None:
-        """Density, viscosity and conductivity are needed only in a detailed exchanger."""
-        m.cp = given("J/(kg*K)", "Specific heat")
-        if rho is not None:
-            m.rho = given("kg/m**3", "Density", default=rho)
-        if mu is not None:
-            m.mu = given("Pa*s", "Viscosity", default=mu)
-        if k is not None:
-            m.k = given("W/(m*K)", "Conductivity", default=k)
+MEANINGS = {"cp": "Specific heat", "rho": "Density", "mu": "Viscosity", "k": "Conductivity"}
 
-    def enthalpy(m, T: Operand, P: Operand) -> Any:
-        return m.cp * (T - T_REFERENCE) + m._flow_work(P)
 
-    def temperature(m, h: Operand, P: Operand) -> Any:
-        return T_REFERENCE + (h - m._flow_work(P)) / m.cp
+class _Given(Fluid):
+    """Each property is a constant, or a curve against temperature."""
 
-    def _flow_work(m, P: Operand) -> Any:
+    steps = 0
+    _curves: Mapping[str, Spline] = {}
+    _needs_cp: ClassVar[bool] = True
+
+    def define(
+        m, rho: Operand = None, mu: Operand = None, k: Operand = None, cp: Operand = None
+    ) -> None:
+        """Each is an amount, or a list of pairs of a temperature and an amount.
+
+        Density, viscosity and conductivity are needed only in a detailed exchanger.
+        """
+        for key, value in (("cp", cp), ("rho", rho), ("mu", mu), ("k", k)):
+            if is_table(value):
+                curves, ends = read_table(key, value)
+                m._tabulate(curves, *ends)
+            elif value is not None or (key == "cp" and m._needs_cp):
+                setattr(m, key, given(UNITS[key], MEANINGS[key], default=value))
+
+    def _tabulate(m, curves: Mapping[str, Spline], low: float, high: float) -> None:
+        if m._curves:
+            low, high = max(low, m.data_range[0]), min(high, m.data_range[1])
+        m._curves, m.data_range = {**m._curves, **curves}, (low, high)
+        m.T_range = f"{min(200, 0.7 * low)} K", Fluid.T_range[1]
+        m.steps = 2 if "cp" in m._curves else 0
+
+    def lacks(m, key: str) -> bool:
+        return key not in m._curves and not hasattr(m, key)
+
+    def _curve(m, key: str, T: Operand) -> Any:
+        return m._curves[key].of(number_in(T, "K"))
+
+    def _value(m, key: str, T: Operand) -> Any:
+        if key in m._curves:
+            return exp(m._curve(key, T)) * amount(f"1 {UNITS[key]}")
+        if m.lacks(key):
+            raise m._lacks(MEANINGS[key].lower())
+        return getattr(m, key)
+
+    def _swelling(m, T: Operand, P: Operand) -> Any:
+        """The slope of the volume by the temperature, times the pressure above the reference."""
+        slope = m._curves["rho"].slope(0).of(number_in(T, "K")) * amount("1 1/K")
+        return -slope * (P - P_REFERENCE) / m._value("rho", T)
+
+    def _flow_work(m, T: Operand, P: Operand) -> Any:
+        if "rho" in m._curves:
+            return (P - P_REFERENCE) / m._value("rho", T) - T * m._swelling(T, P)
         return (P - P_REFERENCE) / m.rho if hasattr(m, "rho") else 0
 
+    def enthalpy(m, T: Operand, P: Operand) -> Any:
+        if "cp" in m._curves:
+            return m._curve("h", T) * amount("1 J/kg") + m._flow_work(T, P)
+        return m.cp * (T - T_REFERENCE) + m._flow_work(T, P)
+
+    def temperature(m, h: Operand, P: Operand) -> Any:
+        if "cp" in m._curves or "rho" in m._curves:
+            return None
+        return T_REFERENCE + (h - m._flow_work(None, P)) / m.cp
+
     def entropy(m, T: Operand, P: Operand) -> Any:
-        return m.cp * log(T / T_REFERENCE)
+        is_curve = "cp" in m._curves
+        s = m._curve("s", T) * amount("1 J/(kg*K)") if is_curve else m.cp * log(T / T_REFERENCE)
+        return s - m._swelling(T, P) if "rho" in m._curves else s
 
     def heat_capacity(m, T: Operand, P: Operand) -> Any:
-        return m.cp
+        return m._value("cp", T)
 
     def density(m, T: Operand, P: Operand) -> Any:
-        return m.rho if hasattr(m, "rho") else super().density(T, P)
+        return m._value("rho", T)
 
     def viscosity(m, T: Operand, P: Operand) -> Any:
-        return m.mu if hasattr(m, "mu") else super().viscosity(T, P)
+        return m._value("mu", T)
 
     def conductivity(m, T: Operand, P: Operand) -> Any:
-        return m.k if hasattr(m, "k") else super().conductivity(T, P)
+        return m._value("k", T)
+
+    def sampled(m, T: Any, P: float) -> dict[str, Any]:
+        return {key: np.exp(m._curves[key].of(T)) for key in UNITS if key in m._curves}
 
 
-class Liquid(_ConstantHeat):
-    """An incompressible fluid of constant properties."""
+class Properties(_Given):
+    """Those that a stream is given for itself."""
+
+    _needs_cp = False
+
+    def title(m) -> str:
+        return "its table"
 
 
-class PerfectGas(_ConstantHeat):
+class Liquid(_Given):
+    """An incompressible fluid, whose properties are constants or tables against temperature."""
+
+
+class PerfectGas(_Given):
     """An ideal gas of constant specific heat. Its chemical exergy is neglected."""
 
     is_gas = True
 
     def define(m, mu: Operand = None, k: Operand = None) -> None:
+        if is_table(m._record.values.get("cp")):
+            raise InputError("A PerfectGas has a constant cp. Use IdealGas, or a gas by its name.")
         super().define(None, mu, k)
         m.gamma = given("", "Ratio of the specific heats", within=(1, None))
         m.R = derived(m.cp * (1 - 1 / m.gamma), "J/(kg*K)", "Gas constant")
@@ -127,6 +227,8 @@ class PerfectGas(_ConstantHeat):
 
 class Vapour(Fluid):
     """The vapour of a `Liquid`, at one boiling point."""
+
+    steps = 0
 
     def define(m, liquid: Fluid) -> None:
         m._liquid = liquid

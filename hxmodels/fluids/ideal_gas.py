@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
-from hxmodels.fluids.coefficients import COEFFICIENTS
+from hxmodels.fluids.fitted.gibbs import horner
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, gas_density
-from hxmodels.fluids.gibbs import horner
 from hxmodels.language import Family, Operand, amount, derived, log, number_in, sqrt
 from hxmodels.language.algebra.expression import is_formula
 from hxmodels.language.algebra.functions import ramp
 
+COEFFICIENTS = json.loads(Path(__file__).with_name("coefficients.json").read_bytes())
 MOLAR_MASS = {"N2": 28.0135, "O2": 31.9988, "Ar": 39.948, "CO2": 44.0098, "H2O": 18.0153}
 DRY_AIR = {"N2": 0.7552, "O2": 0.2314, "Ar": 0.0129, "CO2": 0.0005}
 """By mass."""
@@ -50,6 +52,7 @@ class IdealGas(Fluid):
     source = "Polynomials fitted to CoolProp. Chemical exergies are Szargut's, from memory"
     T_range = ("200 K", "2000 K")
     is_gas = True
+    steps = 2
 
     def define(m, masses: Mapping[str, Operand] = DRY_AIR) -> None:
         """`masses` are amounts of each gas, or expressions for them. The default is dry air."""

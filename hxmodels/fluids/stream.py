@@ -1,10 +1,37 @@
-"""Streams of constant properties: what a single exchanger is given."""
+"""Streams: a fluid, its flow and its inlet, as a single exchanger is given them."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.language import Expression, Model, Operand, derived, given, lmtd, log, param, pi
+from hxmodels.errors import InputError, excerpt
+from hxmodels.fluids.fluid import MEANINGS, P_REFERENCE, Fluid, Liquid, Properties
+from hxmodels.fluids.isobar import Isobar
+from hxmodels.fluids.named import as_fluid
+from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.state import by_saturation, one_of
+from hxmodels.fluids.tabulated import UNITS, is_table
+from hxmodels.language import (
+    Expression,
+    Model,
+    Operand,
+    amount,
+    derived,
+    given,
+    lmtd,
+    log,
+    param,
+    pi,
+    unknown,
+)
+from hxmodels.language.quantity import as_flow, known
+
+FLOWS = ("1e-4 kg/s", "1e5 kg/s")
+"""Where a mass flow is looked for."""
+CHANGE_OF_PHASE = (
+    "For a stream that condenses or boils, name its fluid and give qualities: "
+    "Stream(fluid='water', P_in='3 bar', quality_in=1, quality_out=0, m_dot=...)."
+)
 
 
 def port_members(m_dot: Operand, T: Operand, P: Operand) -> dict[str, Any]:
@@ -30,32 +57,181 @@ def hydraulic_power(stream: Stream, dP: Operand) -> Any:
     return stream.m_dot * dP / stream.rho
 
 
+def as_stream(stream: Any, role: str) -> Stream:
+    if isinstance(stream, str | Fluid):
+        fluid = repr(excerpt(stream)) if isinstance(stream, str) else f"{type(stream).__name__}()"
+        raise InputError(
+            f"{role} needs a stream, and {fluid} is only its fluid. Write "
+            f"{role}=Stream(fluid={fluid}, m_dot='10 kg/s', T_in='25 degC', P_in='3 bar')."
+        )
+    if not isinstance(stream, Model):
+        raise InputError(f"{role} is {excerpt(repr(stream))}, but it must be a Stream.")
+    return stream  # type: ignore[return-value]
+
+
 class Stream(Model):
-    """A flow of an incompressible fluid, with its properties at its mean temperature."""
+    """A flow of a fluid: one that is named, or one whose properties are constants or tables."""
 
-    def define(m, T_out: Operand = None, mu_wall: Any = None, P_out: Operand = None) -> None:
-        """`T_out` is the outlet temperature that is asked for, if there is one.
+    _fluid: Fluid | None = None
+    _own: Properties | None = None
+    """The properties that are given beside a fluid, or as tables."""
+    _is_watched = False
+    """Whether ports check its states already."""
 
-        `mu_wall` turns on the wall-viscosity correction. It is the viscosity at the wall, or a
-        function that gives it from the wall's temperature. Give `P_out` in place of `P_in` for
-        a stream that is drawn through.
+    def define(
+        m,
+        T_out: Operand = None,
+        mu_wall: Any = None,
+        P_out: Operand = None,
+        fluid: Any = None,
+        quality_in: Operand = None,
+        quality_out: Operand = None,
+    ) -> None:
+        """`fluid` is a name such as "toluene", or a `Fluid`. Without one, give `rho`, `cp`, `mu`
+        and `k`: each a constant at the mean temperature, or a list of pairs of a temperature and
+        a value. Beside a fluid, `rho`, `mu` or `k` takes the place of its own.
+
+        `T_out` is the outlet that is asked for, if there is one. A pure fluid may have
+        `quality_in` or `quality_out` in place of a temperature. With an outlet, `m_dot` may be
+        left to the heat balance. Give `P_out` in place of `P_in` for a stream that is drawn
+        through.
+
+        `mu_wall` turns on the wall-viscosity correction for a constant `mu`. It is the viscosity
+        at the wall, or a function that gives it from the wall's temperature.
         """
-        m._mu_wall = mu_wall
-        m.m_dot = given("kg/s", "Mass flow")
+        values, m._mu_wall = m._record.values, mu_wall
+        m._has_pressure = P_out is not None or values.get("P_in") is not None
+        is_asked = one_of("This Stream", T_out=T_out, quality_out=quality_out)[0]
+        if is_asked and values.get("m_dot") is None:
+            values.pop("m_dot", None)
+            m.m_dot = unknown(*FLOWS, "Mass flow")
+        else:
+            m.m_dot = as_flow(given("kg/s", "Mass flow"))
+        if fluid is None and not any(is_table(values.get(key)) for key in UNITS):
+            if quality_in is not None or quality_out is not None:
+                raise InputError(f"Only a pure fluid has a quality. {CHANGE_OF_PHASE}")
+            m._of_constants(T_out, P_out)
+        else:
+            m._of_fluid(fluid)
+            m._inlet(quality_in, P_out)
+            m._outlet(T_out, quality_out)
+            m._properties()
+        if T_out is not None and quality_in is None and (T_in := known(m.T_in)) is not None:
+            if abs((known(m.T_out) or 0) - T_in) < 1e-9 and not hasattr(m, "quality_in"):
+                raise InputError(f"T_out equals T_in, so no heat would pass. {CHANGE_OF_PHASE}")
+
+    def _of_constants(m, T_out: Operand, P_out: Operand) -> None:
+        if not UNITS.keys() & m._record.values.keys():
+            raise InputError("Stream needs a fluid, as in fluid='water', or rho, cp, mu and k.")
         m.T_in = given("degC", "Inlet temperature")
         if T_out is not None:
             m.T_out = given("degC", "Outlet temperature that is asked for", default=T_out)
+        m._pressure(P_out)
+        for key in ("rho", "cp", "mu", "k"):
+            setattr(m, key, given(UNITS[key], MEANINGS[key]))
+        m._numbers()
+
+    def _pressure(m, P_out: Operand) -> None:
         if P_out is None:
             m.P_in = given("Pa", "Inlet pressure", default="101325 Pa")
         else:
             m.P_out = given("Pa", "Outlet pressure", default=P_out)
-        m.rho = given("kg/m**3", "Density")
-        m.cp = given("J/(kg*K)", "Specific heat")
-        m.mu = given("Pa*s", "Viscosity")
-        m.k = given("W/(m*K)", "Conductivity")
+
+    def _numbers(m) -> None:
         m.fouling = param("0 m**2*K/W", "Fouling resistance")
         m.C = derived(m.m_dot * m.cp, "W/K", "Heat capacity rate")
-        m.Pr = derived(m.cp * m.mu / m.k, "", "Prandtl number")
+        if hasattr(m, "mu") and hasattr(m, "k"):
+            m.Pr = derived(m.cp * m.mu / m.k, "", "Prandtl number")
+
+    def _of_fluid(m, fluid: Any) -> None:
+        """A constant among its own properties stays a parameter of the stream."""
+        values, own = m._record.values, {}
+        if fluid is not None and values.get("cp") is not None:
+            raise InputError(
+                "Give this Stream a fluid or a cp, not both: a fluid has its enthalpy."
+            )
+        for key in UNITS:
+            if is_table(values.get(key)):
+                own[key] = values.pop(key)
+            elif fluid is None or values.get(key) is not None:
+                setattr(m, key, given(UNITS[key], MEANINGS[key]))
+                own[key] = getattr(m, key)
+        m._own = Properties(**own) if own else None
+        m._fluid = m._own if fluid is None else as_fluid(fluid)
+
+    def _inlet(m, quality: Operand, P_out: Operand) -> None:
+        fluid, has_T = m.fluid, m._record.values.get("T_in") is not None
+        if quality is None or has_T:
+            m.T_in = given("degC", "Inlet temperature")
+        if quality is not None and has_T and isinstance(fluid, RealFluid):
+            if m._has_pressure:
+                raise InputError("Of T_in, the pressure and quality_in, give a Stream only two.")
+            P = fluid.saturation_pressure(m.T_in, quality)
+            m.P_in, m._has_pressure = derived(P, "Pa", "Inlet pressure"), True
+        else:
+            m._pressure(P_out)
+        if quality is None:
+            h = m.isobar().enthalpy(m.T_in)
+        else:
+            T, h = by_saturation(m, "quality_in", "quality", quality, fluid, m.pressure())
+            if not has_T:
+                m.T_in = derived(T, "degC", "Inlet temperature")
+        m.h_in = derived(h, "kJ/kg", "Specific enthalpy at the inlet")
+
+    def _outlet(m, T: Operand, quality: Operand) -> None:
+        meaning = "Outlet temperature that is asked for"
+        if quality is not None:
+            T, h = by_saturation(m, "quality_out", "quality", quality, m.fluid, m.pressure())
+            m.T_out = derived(T, "degC", meaning)
+        elif T is not None:
+            m.T_out = given("degC", meaning, default=T)
+            h = m.isobar().enthalpy(m.T_out)
+        if T is not None:
+            m.h_out = derived(h, "kJ/kg", "Specific enthalpy at the outlet that is asked for")
+
+    def _properties(m, T_out: Operand = None, h_out: Operand = None) -> None:
+        """Midway to the outlet if that is known, and else at the inlet."""
+        T, h, where = m.T_in, m.h_in, "at the inlet"
+        if hasattr(m, "h_out"):
+            T_out, h_out = m.T_out, m.h_out
+        if h_out is not None:
+            T, h, where = (T + T_out) / 2, (h + h_out) / 2, "midway"
+        for key in ("rho", "cp", "mu", "k"):
+            if hasattr(m, key) or (m.fluid.lacks(key) and not (m._own and not m._own.lacks(key))):
+                continue
+            value = m.local(key, T, h)
+            if key == "cp" and h_out is not None:
+                value = mean_cp(h_out - m.h_in, T_out - m.T_in, value)
+            setattr(m, key, derived(value, UNITS[key], f"{MEANINGS[key]} {where}"))
+        m._numbers()
+
+    @property
+    def varies(self) -> bool:
+        """Whether its properties follow its state."""
+        return self._fluid is not None
+
+    @property
+    def fluid(self) -> Fluid:
+        return self._fluid or Liquid(cp=self.cp, rho=self.rho, mu=self.mu, k=self.k)
+
+    def pressure(m) -> Any:
+        """The one that was given, at which all its properties are taken."""
+        return m.P_out if hasattr(m, "P_out") else m.P_in
+
+    def isobar(m) -> Isobar:
+        """Properties that are given as numbers are those at its own pressure already."""
+        is_own = m._fluid is None or m._fluid is m._own
+        return m.fluid.isobar(P_REFERENCE if is_own else m.pressure())
+
+    def _source(m, key: str) -> Isobar:
+        return m._own.isobar(P_REFERENCE) if m._own and not m._own.lacks(key) else m.isobar()
+
+    def local(m, key: str, T: Operand, h: Operand) -> Any:
+        """Its "rho", "cp", "mu" or "k" at some state on its way."""
+        return m._source(key).get(key, T, h)
+
+    def local_wall_viscosity(m, T: Operand, h: Operand, T_wall: Operand) -> Any:
+        return m._source("mu").wall_viscosity(T, h, T_wall)
 
     def wall_viscosity(m) -> Any:
         """What was given as `mu_wall`."""
@@ -68,21 +244,38 @@ class Stream(Model):
 
     def friction_entropy(m, T_out: Operand, dP: Operand) -> Expression:
         """The rate at which a pressure drop generates entropy."""
+        if m.varies and m.fluid.is_gas:
+            return m._expansion(dP) * m.fluid.R
+        if m.varies and isinstance(m.fluid, RealFluid):  # A gas's rho T is nearly constant.
+            T = (m.T_in + m.T_out) / 2 if hasattr(m, "T_out") else m.T_in
+            share = m.isobar().quality(m.h_in)  # type: ignore[attr-defined]
+            return hydraulic_power(m, dP) * (share / T + (1 - share) / lmtd(m.T_in, T_out))
         return hydraulic_power(m, dP) / lmtd(m.T_in, T_out)
+
+    def _expansion(m, dP: Operand) -> Any:
+        return m.m_dot * (log(1 + dP / m.P_out) if hasattr(m, "P_out") else -log(1 - dP / m.P_in))
 
     @classmethod
     def example(cls, **changes: Any) -> Stream:
         water = {"rho": "995 kg/m**3", "cp": "4.2 kJ/(kg*K)", "mu": "0.8 mPa*s", "k": "0.6 W/(m*K)"}
-        return cls(**{"m_dot": "10 kg/s", "T_in": "25 degC", **water, **changes})
+        properties = {} if "fluid" in changes else water
+        return cls(**{"m_dot": "10 kg/s", "T_in": "25 degC", **properties, **changes})
+
+
+def mean_cp(dh: Operand, dT: Operand, local: Operand) -> Any:
+    """dh/dT, which turns into the local value where dT is below a millikelvin."""
+    small = amount("1e-3 delta_degC") ** 2
+    return (dh * dT + small * local) / (dT**2 + small)
 
 
 class GasStream(Stream):
     """A flow of an ideal gas, with its properties at its mean temperature."""
 
     def define(m, T_out: Operand = None, mu_wall: Any = None, P_out: Operand = None) -> None:
+        if "fluid" in m._record.values:
+            raise InputError("A fluid knows whether it is a gas. Write Stream(fluid=...).")
         super().define(T_out, mu_wall, P_out)
         m.R = given("J/(kg*K)", "Gas constant")
 
     def friction_entropy(m, T_out: Operand, dP: Operand) -> Expression:
-        expansion = log(1 + dP / m.P_out) if hasattr(m, "P_out") else -log(1 - dP / m.P_in)
-        return m.m_dot * m.R * expansion
+        return m._expansion(dP) * m.R

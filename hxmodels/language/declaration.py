@@ -44,6 +44,10 @@ class Declaration:
     """The values that a choice may take."""
     rows: tuple[tuple[float, str], ...] = ()
     """For a choice from a table, the value and the label of every row."""
+    zero: float = 0.0
+    """What stands for a value of zero, where formulas divide by the quantity."""
+    repeated: bool = False
+    """Its formula is used again elsewhere, so another one here would change too little."""
 
     def read(self, amount: Operand, name: str) -> float:
         """A value that the user gave, checked and in SI."""
@@ -58,7 +62,7 @@ class Declaration:
             elif self.least == 0 and not self.unit.offset:
                 allowed = "positive or zero"
             raise InputError(f"{name} is {amount}, but it must be {allowed}.")
-        return value
+        return value or self.zero
 
     def refuse_per_cent(self, amount: Operand, name: str) -> None:
         """Refuse a bare 10 for a share, where 10 % is surely meant."""
@@ -89,6 +93,7 @@ class Declaration:
         """A copy with these bounds. None leaves a side open."""
         lower, upper = open_ends(lower, upper)
         low = self.least if lower is None else self.read(lower, f"The lower bound of {name}")
+        low = 0.0 if low == self.zero else low
         high = self.most if upper is None else self.read(upper, f"The upper bound of {name}")
         if low > high:
             raise InputError(

@@ -20,7 +20,7 @@ Term = Sequence["Port"]
 class Port(Model):
     """Where something enters or leaves a component. `state` names what a connection makes equal."""
 
-    state: ClassVar[tuple[str, ...]] = ()
+    state: Any = ()
     _enters: bool
     _peer: Port | None = None
 

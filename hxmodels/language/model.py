@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable
 from contextvars import ContextVar
 from dataclasses import replace
-from functools import cache
+from functools import cache, reduce
 from typing import Any, ClassVar
 
 from sympy import sstr
@@ -226,10 +226,9 @@ class Model(Holder, Tabulated):
         return quantity
 
     def _find_input(self, key: str, quantity: Quantity) -> Any:
-        found = self._host
-        for step in (quantity.host_path or key).split("."):
-            found = getattr(found, step, None)
-        found = quantity.fallback if found is None else found
+        paths = (path.split(".") for path in (quantity.host_path or key).split())
+        hosted = (reduce(lambda x, step: getattr(x, step, None), p, self._host) for p in paths)
+        found = next((x for x in hosted if x is not None), quantity.fallback)
         if found is None:
             declaration = quantity.declaration
             about = ", ".join(filter(None, (declaration.meaning, declaration.unit.label)))

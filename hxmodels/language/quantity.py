@@ -257,7 +257,8 @@ def given(
 ) -> Quantity:
     """An input. It comes from a keyword, else from the host of an `Attachment`, else is `default`.
 
-    `at` is the input's dotted name on the host, if that differs from its name here.
+    `at` is the input's dotted name on the host, if that differs from its name here. Of several names,
+    with spaces between, the first that the host has is taken.
     """
     quantity = Quantity(_within(_declare("input", meaning, f"1 {unit}"), within))
     amend(quantity, host_path=at, fallback=default)
@@ -268,6 +269,17 @@ def as_share(quantity: Quantity, most: float = 1.0) -> Quantity:
     """Mark a rate, a share or an efficiency, so that 10 is refused where 10 % is surely meant."""
     amend(quantity, declaration=replace(quantity.declaration, share=most))
     return quantity
+
+
+def as_flow(quantity: Quantity) -> Quantity:
+    """Mark a flow, so that none at all is rated as the limit of a very small one."""
+    amend(quantity, declaration=replace(quantity.declaration, zero=1e-30))
+    return quantity
+
+
+def known(quantity: Quantity) -> float | None:
+    """The SI value that it was declared with, or None if it follows from a formula."""
+    return None if quantity.definition else quantity.declaration.value
 
 
 def later(unit: str, meaning: str, within: Range) -> Quantity:

@@ -203,3 +203,11 @@ def _range(quantity: Quantity, lower: Operand, upper: Operand) -> Validity:
 def expect(quantity: Quantity, lower: Operand, upper: Operand, why: str, fatal: bool) -> Validity:
     """A check on what a model was given, with the words for when it fails."""
     return replace(_range(quantity, lower, upper), why=why, fatal=fatal)
+
+
+def warning(quantity: Quantity, lower: Operand, upper: Operand, sentence: str) -> Validity:
+    """A range with its own whole sentence for when it is left.
+
+    In that, `{here}` stands for the name of the quantity's model, and `{T}` for that model's T.
+    """
+    return expect(quantity, lower, upper, sentence, fatal=False)

@@ -27,6 +27,8 @@ class EntransyDissipation(Attachment):
         m.dP_shell = given("Pa", "Pressure drop outside the tubes")
         m.dP_tube = given("Pa", "Pressure drop in the tubes")
         bracket = abs(shell.T_in + m.T_shell_out - tubes.T_in - m.T_tube_out)
+        if hasattr(m.host, "zones"):
+            bracket = 2 * m.host.zones.plain_mean()
         T_shell, T_tube = lmtd(shell.T_in, m.T_shell_out), lmtd(tubes.T_in, m.T_tube_out)
         if as_printed:
             bracket = shell.T_in - m.T_shell_out + tubes.T_in - m.T_tube_out

@@ -42,7 +42,11 @@ class HotAirCost(Attachment):
         m.exergy_destruction = derived(
             m.T_0 * m.entropy.S_gen, "kW", "Exergy destroyed by heat transfer and friction"
         )
-        cold = gas_density(air.R, air.T_in, air.P_in)
+        cold = (
+            air.local("rho", air.T_in, air.h_in)
+            if air.varies
+            else gas_density(air.R, air.T_in, air.P_in)
+        )
         m.W_fan = derived(air.m_dot * heater.dP_air / (cold * m.eta_fan), "kW", "Power of the fan")
         m.cost_rate = derived(
             m.c_gas * m.E_F + m.capital.price * m.annuity.rate + m.electricity * m.W_fan,

@@ -322,9 +322,10 @@ def _make(name: str, table: dict[str, Any], known: dict[str, Model]) -> Model:
     if kind not in library:
         raise unknown_name("model for case files", kind, library)
     for key, value in values.items():
-        if isinstance(value, str) and value in known:
+        is_model = isinstance(value, str) and value in known
+        if is_model and (key != "fluid" or isinstance(known[value], models.Fluid)):
             values[key] = known[value]
-        elif key in ("host", "shell", "tubes", "gas", "air"):
+        elif key in ("host", "shell", "tubes", "gas", "air", "hot", "cold"):
             raise unknown_name("earlier model", str(value), known)
     host = [values.pop("host", None)] if issubclass(library[kind], Attachment) else []
     try:

@@ -1,4 +1,4 @@
-"""Single-phase fluids from a fitted Gibbs function, so that their properties are consistent.
+"""A fitted Gibbs function for one phase, so that its properties are consistent.
 
 With tau = T_mid/T, y = P/P_max, and u the inverse temperature mapped onto -1..1,
 
@@ -15,8 +15,7 @@ from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
-from hxmodels.fluids.fluid import Fluid
-from hxmodels.language import Operand, amount, exp, log, number_in
+from hxmodels.language import log
 
 
 def horner(coefficients: Sequence[Any], x: Any) -> Any:
@@ -66,37 +65,3 @@ class Gibbs:
     def v(self, T: Any, P: Any) -> Any:
         rows = [[j * c for c in row] for j, row in enumerate(self.c)][1:]
         return T * (self.b / P + self.surface(rows, T, P) / self.P_range[1])
-
-
-class FittedFluid(Fluid):
-    """A fluid from a fit. `errors` has the worst relative error of each property over its range."""
-
-    def define(m, fit: Gibbs, errors: dict[str, float] | None = None) -> None:
-        m._fit, m.errors = fit, errors or {}
-        m.T_range = f"{fit.T_range[0]} K", f"{fit.T_range[1]} K"
-        m.P_range = f"{fit.P_range[0]} Pa", f"{fit.P_range[1]} Pa"
-
-    def _at(m, function: Any, unit: str, T: Operand, P: Operand) -> Any:
-        return function(number_in(T, "K"), number_in(P, "Pa")) * amount(f"1 {unit}")
-
-    def enthalpy(m, T: Operand, P: Operand) -> Any:
-        return m._at(m._fit.h, "J/kg", T, P)
-
-    def entropy(m, T: Operand, P: Operand) -> Any:
-        return m._at(m._fit.s, "J/(kg*K)", T, P)
-
-    def heat_capacity(m, T: Operand, P: Operand) -> Any:
-        return m._at(m._fit.cp, "J/(kg*K)", T, P)
-
-    def density(m, T: Operand, P: Operand) -> Any:
-        return 1 / m._at(m._fit.v, "m**3/kg", T, P)
-
-    def viscosity(m, T: Operand, P: Operand) -> Any:
-        if not m._fit.ln_mu:
-            return super().viscosity(T, P)
-        return m._at(lambda *state: exp(m._fit.surface(m._fit.ln_mu, *state)), "Pa*s", T, P)
-
-    def conductivity(m, T: Operand, P: Operand) -> Any:
-        if not m._fit.ln_k:
-            return super().conductivity(T, P)
-        return m._at(lambda *state: exp(m._fit.surface(m._fit.ln_k, *state)), "W/(m*K)", T, P)

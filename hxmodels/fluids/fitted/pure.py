@@ -87,7 +87,9 @@ def _march(fluid: Substance, P: float, start: State, end: State, shares: Any) ->
     for share in shares[1:-1]:
         h, here = start.h + share * (end.h - start.h), states[-1]
         there = fluid.beside(P, h, here)
-        states.append(there if there.cp > 0 else here._replace(T=here.T + (h - here.h) / here.cp, h=h))
+        states.append(
+            there if there.cp > 0 else here._replace(T=here.T + (h - here.h) / here.cp, h=h)
+        )
     return np.array([*states, end])
 
 
@@ -138,7 +140,9 @@ def _inverse(states: Any, key: str, shares: Any) -> Any:
     from scipy.interpolate import CubicHermiteSpline
 
     found = []
-    for h, y, T, cp in zip(*(states[..., i].T for i in (2, State._fields.index(key), 0, 4)), strict=True):
+    for h, y, T, cp in zip(
+        *(states[..., i].T for i in (2, State._fields.index(key), 0, 4)), strict=True
+    ):
         way, slopes = (y - y[0]) / (y[-1] - y[0]), 1 / (cp if key == "T" else T)
         along = (h - h[0]) / (h[-1] - h[0])
         curve = CubicHermiteSpline(along, way, slopes * (h[-1] - h[0]) / (y[-1] - y[0]))
@@ -175,6 +179,8 @@ def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[s
         if np.isfinite(liquid).mean() < 0.3 or np.isfinite(gas).mean() < 0.3:
             continue  # CoolProp has no viscosity or conductivity for many fluids.
         liquid, gas = _filled(liquid), _filled(gas)
+        if key == "T" and np.allclose(gas[0], liquid[0], rtol=1e-8):
+            gas[0] = liquid[0]  # Only a blend glides.
         found[f"{key}_bubble"], found[f"{key}_jump"] = ([z], liquid[0]), ([z], gas[0] - liquid[0])
         if key in ("h", "T", "s"):
             found[f"{key}_below"] = [z], liquid[0] - liquid[-1]
@@ -184,7 +190,10 @@ def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[s
     for key, axis in (("T", _across(3e-6, 1e-6)), ("s", _across(0.02, 0.02))):
         (middle,) = axis.corners
         sides = zip(phases, (-axis.points[middle::-1], axis.points[middle:]), strict=True)
-        found[f"h_of_{key}"] = [axis, z], _joined(*(_inverse(x, key, shares) for x, shares in sides))
+        found[f"h_of_{key}"] = (
+            [axis, z],
+            _joined(*(_inverse(x, key, shares) for x, shares in sides)),
+        )
     return {key: Spline(f"{name}_{key}", axes, values) for key, (axes, values) in found.items()}
 
 

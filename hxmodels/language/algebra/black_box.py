@@ -16,7 +16,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from hxmodels.errors import InputError, counted, excerpt
-from hxmodels.language.algebra.dimensions import call_of
+from hxmodels.language.algebra.dimensions import Caller
 from hxmodels.language.algebra.expression import Compound, Operand, is_formula, term
 from hxmodels.language.algebra.families import for_each_member
 from hxmodels.language.algebra.terms import Term
@@ -226,17 +226,9 @@ def black_box(
         if len(args) != len(units):
             raise InputError(f"{name} takes {counted(len(units), 'argument')}, not {len(args)}.")
         terms = [_argument(arg, unit, name) for arg, unit in zip(args, units, strict=True)]
-        return Compound(Term(_Builder(box), *terms))
+        return Compound(Term(Caller(box), *terms))
 
     return call
-
-
-@dataclass(frozen=True)
-class _Builder:
-    box: BlackBox
-
-    def __call__(self, *args: Any) -> Any:
-        return call_of(self.box)(*args)
 
 
 def _argument(given: Operand, unit: Unit, name: str) -> Any:

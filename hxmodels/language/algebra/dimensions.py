@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -54,6 +55,16 @@ class Call(sympy.Function):
 @lru_cache(maxsize=256)
 def call_of(box: Any) -> Any:
     return type(str(box), (Call,), {"box": box})
+
+
+@dataclass(frozen=True)
+class Caller:
+    """Makes such a call. Unlike the class, it can be pickled."""
+
+    box: Any
+
+    def __call__(self, *args: Any) -> Any:
+        return call_of(self.box)(*args)
 
 
 def leaf(unit: Unit, quantity: Any = None, value: float = 0.0) -> Leaf:

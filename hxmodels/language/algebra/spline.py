@@ -12,8 +12,8 @@ from typing import Any, ClassVar, Self
 
 import numpy as np
 
-from hxmodels.language.algebra.dimensions import call_of
-from hxmodels.language.algebra.expression import Compound, Operand, term
+from hxmodels.language.algebra.dimensions import Caller
+from hxmodels.language.algebra.expression import Compound, Operand, is_formula, term
 from hxmodels.language.algebra.terms import Term
 
 DEGREE = 3
@@ -160,6 +160,11 @@ class Spline(str):
     def _slopes(self) -> dict[int, Spline]:
         return {}
 
+    @cached_property
+    def unchecked(self) -> Spline:
+        """The same table, for where its errors do not matter."""
+        return Spline(str(self), self.axes, self.values, None, self.by)
+
     def slope(self, position: int) -> Spline:
         if position not in self._slopes:
             by = tuple(count + (i == position) for i, count in enumerate(self.by))
@@ -167,8 +172,10 @@ class Spline(str):
         return self._slopes[position]
 
     def of(self, *args: Operand) -> Any:
-        """As a part of a formula."""
-        return Compound(Term(call_of(self), *map(term, args)))
+        """As a part of a formula, or else for numbers."""
+        if not any(map(is_formula, args)):
+            return self(*(np.asarray(arg, float) for arg in args))
+        return Compound(Term(Caller(self), *map(term, args)))
 
     def at(self, *point: float) -> float:
         """For one point."""

@@ -38,7 +38,7 @@ class Term:
         return _from_steps, (_steps([self])[0],)
 
 
-def _in_order(roots: Sequence[Any], parts: Callable[[Term], Sequence[Any]]) -> Iterator[Any]:
+def in_order(roots: Sequence[Any], parts: Callable[[Term], Sequence[Any]]) -> Iterator[Any]:
     """Each node once, after its parts."""
     seen, waiting = set(), [(root, False) for root in reversed(roots)]
     while waiting:
@@ -58,7 +58,7 @@ def _steps(roots: Sequence[Any]) -> tuple[list[Any], list[int]]:
     """Leaves, and functions with the places of their arguments. Then the places of the roots."""
     steps: list[Any] = []
     place: dict[int, int] = {}
-    for node in _in_order(roots, operator.attrgetter("args")):
+    for node in in_order(roots, operator.attrgetter("args")):
         place[id(node)] = len(steps)
         is_term = type(node) is Term
         steps.append((node.function, *[place[id(a)] for a in node.args]) if is_term else node)
@@ -93,7 +93,7 @@ def tree_of(term: Any) -> Any:
         def needs(node: Term) -> Sequence[Any]:
             return () if node.tree is not None else parts.setdefault(id(node), _summands(node))
 
-        for node in _in_order([term], needs):
+        for node in in_order([term], needs):
             if id(node) in parts:
                 args = [tree_of(part) for part in parts[id(node)]]
                 node.tree = (sympy.Add if len(args) > _LONG_SUM else node.function)(*args)

@@ -11,9 +11,9 @@ import numpy as np
 from formulations.flat.system import Array
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError, unknown_name
-from hxmodels.fluids.fitting import coolprop_table, load_coolprop
+from hxmodels.fluids.fitted.coolprop import coolprop_table, load_coolprop
 from hxmodels.fluids.ideal_gas import IdealGas
-from hxmodels.fluids.water import Steam, Water
+from hxmodels.fluids.real import Steam, Water
 from hxmodels.language import Model, param
 from hxmodels.language.units import split_amount
 from hxopt._monitor.rig.sides import Side

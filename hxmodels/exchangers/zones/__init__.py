@@ -1,0 +1,1 @@
+"""Exchangers whose properties vary along them: the zones, and the local coefficients."""

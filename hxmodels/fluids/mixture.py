@@ -1,0 +1,57 @@
+"""CoolProp's mixtures, over stated ranges in one phase."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.fluids.fitted.gibbs import Gibbs
+from hxmodels.fluids.fluid import Fluid
+from hxmodels.language import Operand, amount, exp, number_in
+
+_ALLOWED = {"h": 0.003, "s": 0.003, "v": 0.01}
+
+
+class FittedMixture(Fluid):
+    """A mixture in one phase. `errors` has the worst relative error of each property."""
+
+    def define(m, title: str, fit: Gibbs, errors: dict[str, float]) -> None:
+        m._title, m._fit, m.errors = title, fit, errors
+        m.T_range = f"{fit.T_range[0]} K", f"{fit.T_range[1]} K"
+        m.P_range = f"{fit.P_range[0]} Pa", f"{fit.P_range[1]} Pa"
+
+    def title(m) -> str:
+        return m._title
+
+    def lacks(m, key: str) -> bool:
+        return key in ("mu", "k") and not getattr(m._fit, f"ln_{key}")
+
+    def doubt(m) -> str:
+        poor = [f"{100 * e:.3g} % in {k}" for k, e in m.errors.items() if e > _ALLOWED.get(k, 0.03)]
+        return (
+            poor and f"The fit of {m._title} is out by up to {', '.join(poor)}. Narrow its ranges"
+        ) or ""
+
+    def _at(m, function: Any, unit: str, T: Operand, P: Operand) -> Any:
+        return function(number_in(T, "K"), number_in(P, "Pa")) * amount(f"1 {unit}")
+
+    def enthalpy(m, T: Operand, P: Operand) -> Any:
+        return m._at(m._fit.h, "J/kg", T, P)
+
+    def entropy(m, T: Operand, P: Operand) -> Any:
+        return m._at(m._fit.s, "J/(kg*K)", T, P)
+
+    def heat_capacity(m, T: Operand, P: Operand) -> Any:
+        return m._at(m._fit.cp, "J/(kg*K)", T, P)
+
+    def density(m, T: Operand, P: Operand) -> Any:
+        return 1 / m._at(m._fit.v, "m**3/kg", T, P)
+
+    def viscosity(m, T: Operand, P: Operand) -> Any:
+        if not m._fit.ln_mu:
+            return super().viscosity(T, P)
+        return m._at(lambda *state: exp(m._fit.surface(m._fit.ln_mu, *state)), "Pa*s", T, P)
+
+    def conductivity(m, T: Operand, P: Operand) -> Any:
+        if not m._fit.ln_k:
+            return super().conductivity(T, P)
+        return m._at(lambda *state: exp(m._fit.surface(m._fit.ln_k, *state)), "W/(m*K)", T, P)
