@@ -179,6 +179,8 @@ def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[s
         if np.isfinite(liquid).mean() < 0.3 or np.isfinite(gas).mean() < 0.3:
             continue  # CoolProp has no viscosity or conductivity for many fluids.
         liquid, gas = _filled(liquid), _filled(gas)
+        if key == "T" and np.allclose(gas[0], liquid[0], rtol=1e-8):
+            gas[0] = liquid[0]  # Only a blend glides.
         found[f"{key}_bubble"], found[f"{key}_jump"] = ([z], liquid[0]), ([z], gas[0] - liquid[0])
         if key in ("h", "T", "s"):
             found[f"{key}_below"] = [z], liquid[0] - liquid[-1]
