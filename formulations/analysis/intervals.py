@@ -148,10 +148,10 @@ def _either(_: Interval, then: Interval, otherwise: Interval) -> Interval:
 
 
 _BY_ENDS = ("neg", "max", "min", "floor", "exp", "atan", "sinh", "tanh", "lt", "le")
-_RISING = ("smoothstep", "clip", "ramp")
-_BY_MARKS = ("add", "sub", "mul", "div", "inv", "abs", "log", "sqrt", "cosh", "xcoth")
+_MONOTONIC = ("smoothstep", "clip", "outside", "ramp")
+_BY_MARKS = ("add", "sub", "mul", "div", "inv", "abs", "log", "sqrt", "cosh", "xcoth", "sided")
 _RULES: dict[str, Callable[..., Interval]] = {
-    **{name: partial(_at_ends, FUNCTIONS[name]) for name in (*_BY_ENDS, *_RISING)},
+    **{name: partial(_at_ends, FUNCTIONS[name]) for name in (*_BY_ENDS, *_MONOTONIC)},
     **{name: partial(_at_marks, FUNCTIONS[name]) for name in _BY_MARKS},
     **{name: partial(_arc, name) for name in ("asin", "acos")},
     "sin": partial(_wave, "sin", math.pi / 2),

@@ -21,6 +21,7 @@ _ACCEPTED = 1e-10
 _ITERATIONS = 60
 _RESTARTS = 4
 _SAMPLES = 16
+_NARROWINGS = 8
 _MOST_ENTRIES = 1 << 18
 """Of all the matrices of one step. A larger population is solved in parts."""
 _STEP_LENGTHS = np.array([0.5, 0.2, 0.05, 1e-2, 1e-3])
@@ -80,6 +81,12 @@ def _roots(
     if solved.all() or samples is None:
         return np.where(solved, x, np.nan)
     left = np.flatnonzero(~solved)
+    if len(x) == 1 and np.isfinite(upper - lower).all():
+        near = _bracketed(residuals, members[left], lower[0], upper[0])
+        x[:, left], solved = _iterate(
+            residuals, near, members[left], lower[:, None], upper[:, None], sparsity
+        )
+        left = left[~solved]
     points = samples(_RESTARTS * _SAMPLES).reshape(len(x), _RESTARTS, _SAMPLES)
     for attempt in range(_RESTARTS):
         if not len(left) or (len(x) >= _SLOW_FROM and hurried()):
@@ -93,6 +100,24 @@ def _roots(
         left = left[~solved]
     x[:, left] = np.nan
     return x
+
+
+def _bracketed(residuals: Residuals, members: Members, lower: float, upper: float) -> Array:
+    """Beside the first change of sign of one equation, which may be too steep for Newton's method.
+
+    It is NaN where there is none.
+    """
+    each, shares = np.arange(len(members)), np.linspace(0, 1, _SAMPLES + 1)[:, None]
+    low, high = np.full(len(members), lower), np.full(len(members), upper)
+    for _ in range(_NARROWINGS):
+        x = low + shares * (high - low)
+        signs = np.sign(residuals(x[None], members)[0][0])
+        changes = signs[:-1] * signs[1:] <= 0
+        first = changes.argmax(axis=0)
+        low, high = (np.where(changes.any(axis=0), x[first + i, each], np.nan) for i in (0, 1))
+        if np.isnan(low).all():
+            break
+    return (low + high)[None] / 2
 
 
 def _merit(r: Array, size: Array) -> Array:

@@ -28,7 +28,7 @@ class FlowCheck(Model):
         is_gas = isinstance(stream, GasStream) or (known(stream.rho) or 0) < _GAS
         is_known = stream._has_pressure or isinstance(stream, GasStream)
         is_known |= stream.varies and stream.fluid.is_gas
-        inlet, outlet = (end["pressure"] for end in stream.ends(T_out, dP))
+        inlet = stream.ends(T_out, dP)[0]["pressure"]
         m.drop_share = derived(dP / inlet, "%", "Pressure drop over the inlet pressure")
         if not is_known:
             m.pressure_range = warning(m.drop_share, None, 1, _UNSTATED)

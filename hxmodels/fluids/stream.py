@@ -116,9 +116,9 @@ class Stream(Model):
             m._inlet(quality_in, P_out)
             m._outlet(T_out, quality_out)
             m._properties()
-        if T_out is not None and quality_in is None and (T_in := known(m.T_in)) is not None:
-            if abs((known(m.T_out) or 0) - T_in) < 1e-9 and not hasattr(m, "quality_in"):
-                raise InputError(f"T_out equals T_in, so no heat would pass. {CHANGE_OF_PHASE}")
+        ends = (known(m.T_in), known(m.T_out)) if T_out is not None else (None, None)
+        if quality_in is None and None not in ends and abs(ends[0] - ends[1]) < 1e-9:  # type: ignore[operator]
+            raise InputError(f"T_out equals T_in, so no heat would pass. {CHANGE_OF_PHASE}")
 
     def _of_constants(m, T_out: Operand, P_out: Operand) -> None:
         if not UNITS.keys() & m._record.values.keys():

@@ -257,7 +257,7 @@ def given(
 ) -> Quantity:
     """An input. It comes from a keyword, else from the host of an `Attachment`, else is `default`.
 
-    `at` is the input's dotted name on the host, if that differs from its name here. Of several names,
+    `at` is the input's dotted name on the host, if that differs from its name here. Of several,
     with spaces between, the first that the host has is taken.
     """
     quantity = Quantity(_within(_declare("input", meaning, f"1 {unit}"), within))

@@ -11,9 +11,8 @@ from typing import Any
 
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.language import exp, log
-from hxmodels.language.algebra.functions import clip
+from hxmodels.language.algebra.functions import clip, outside, sided
 
-_VAST = 1e30
 _NO_LATENT = 1e-6
 """Added to a jump at saturation that divides, since above the critical pressure there is none."""
 _BOILING_BAND = 1e-3
@@ -44,18 +43,16 @@ class Phases:
 
     def _across(self, key: str, beyond: Any) -> Any:
         """The tables' first argument, for a value of h, T or s this far beyond saturation."""
-        below = clip(beyond, -_VAST, 0)
-        return below / self.line(f"{key}_below") + (beyond - below) / self.line(f"{key}_above")
+        return sided(beyond, 1 / self.line(f"{key}_below"), 1 / self.line(f"{key}_above"))
 
     def _split(self, key: str, value: Any) -> tuple[Any, Any]:
         """The share of the jump at saturation that a value has passed, and the first argument."""
         above, jump = value - self.line(f"{key}_bubble"), self.line(f"{key}_jump")
-        wet = clip(above, 0, jump)
-        return wet / (jump + _NO_LATENT), self._across(key, above - wet)
+        return clip(above / (jump + _NO_LATENT), 0, 1), self._across(key, outside(above, jump))
 
     def quality(self, h: Any) -> Any:
         """0 for a liquid and 1 for a gas."""
-        return clip((h - self.line("h_bubble")) / (self.line("h_jump") + _NO_LATENT), 0, 1)
+        return self._split("h", h)[0]
 
     def get(self, key: str, h: Any) -> Any:
         """T, s, rho, cp, mu or k. A wet fluid's last three are geometric means of its phases'."""
@@ -78,7 +75,7 @@ class Phases:
         """The fluid boils `leaning` kelvin late, so that its boiling point can mean one phase."""
         above, glide = T - self.line("T_bubble"), self.line("T_jump")
         x = clip((above - leaning + _BOILING_BAND) / (glide + 2 * _BOILING_BAND), 0, 1)
-        return self.saturated("h", x) + self.sensible(above - clip(above, 0, glide), polished)
+        return self.saturated("h", x) + self.sensible(outside(above, glide), polished)
 
     def sensible(self, beyond: Any, polished: bool = True) -> Any:
         """The enthalpy beyond saturation: of a superheat, or of a subcooling if negative.
@@ -95,6 +92,5 @@ class Phases:
             tables["T"].of(across, self.z) - beyond,
             tables["T"].slope(0).of(across, self.z),
         )
-        moved = across - miss * slope / (slope**2 + 1e-2)
-        below = clip(moved, -_VAST, 0)
-        return below * self.line("h_below") + (moved - below) * self.line("h_above")
+        moved = across - miss / clip(slope, 0.1, 1e30)  # At the critical point it has no slope.
+        return sided(moved, self.line("h_below"), self.line("h_above"))

@@ -28,8 +28,10 @@ from hxmodels.language.algebra.primitives import (
     Clip,
     Larger,
     LogMean,
+    Outside,
     Ramp,
     Saturation,
+    Sided,
     Smaller,
     SmoothStep,
     XCoth,
@@ -200,6 +202,16 @@ def smooth_min(a: Operand, b: Operand, width: Operand) -> Any:
 def clip(x: Operand, low: Operand, high: Operand) -> Any:
     """A bare number held between two others, where no optimum is expected at either end."""
     return _apply(Clip, Clip.numpy, x, low, high)
+
+
+def outside(x: Operand, top: Operand) -> Any:
+    """x - clip(x, 0, top), with x written once."""
+    return _apply(Outside, Outside.numpy, x, top)
+
+
+def sided(x: Operand, below: Operand, above: Operand) -> Any:
+    """x times `below` where it is negative, and else times `above`."""
+    return _apply(Sided, Sided.numpy, x, below, above)
 
 
 def ramp(x: Operand, width: Operand) -> Any:

@@ -239,6 +239,52 @@ class Clip(Primitive):
         return lib.min(lib.max(x, low), high)
 
 
+class Outside(Primitive):
+    """How far x lies beyond the range from 0 to `top`, negative below. Its corners are a clip's."""
+
+    key = "outside"
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        x, top = args
+        return Piecewise((x, x < 0), (0, x < top), (x - top, True))
+
+    @staticmethod
+    def numpy(x: Any, top: Any) -> Any:
+        return x - Clip.numpy(x, 0.0, top)
+
+    @staticmethod
+    def plain(x: float, top: float) -> float:
+        return x - Clip.plain(x, 0.0, top)
+
+    @staticmethod
+    def relaxation(lib: Any, x: Any, top: Any) -> Any:
+        return lib.max(lib.min(x, 0.0), x - top)
+
+
+class Sided(Primitive):
+    """x times one factor where it is negative, and times another elsewhere."""
+
+    key = "sided"
+
+    @staticmethod
+    def elementary(*args: Any) -> Any:
+        x, below, above = args
+        return x * Piecewise((below, x < 0), (above, True))
+
+    @staticmethod
+    def numpy(x: Any, below: Any, above: Any) -> Any:
+        return x * np.where(x < 0, below, above)
+
+    @staticmethod
+    def plain(x: float, below: float, above: float) -> float:
+        return x * (below if x < 0 else above)
+
+    @staticmethod
+    def relaxation(lib: Any, x: Any, below: Any, above: Any) -> Any:
+        return lib.min(x, 0.0) * below + lib.max(x, 0.0) * above
+
+
 def _knee(t: Any) -> Any:
     """From t = -1 to 1 it joins 0 to t, with two derivatives."""
     return (t + 1) ** 3 * (3 - t) / 16
@@ -274,7 +320,8 @@ class Pick(sympy.Function):
 
 
 PRIMITIVES: dict[str, Any] = {
-    p.key: p for p in (LogMean, XCoth, Saturation, SmoothStep, Larger, Smaller, Clip, Ramp)
+    p.key: p
+    for p in (LogMean, XCoth, Saturation, SmoothStep, Larger, Smaller, Clip, Outside, Sided, Ramp)
 }
 
 ELEMENTARY: dict[str, Any] = {
