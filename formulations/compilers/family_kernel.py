@@ -20,6 +20,8 @@ from formulations.flat.structure import dependents, structure
 from formulations.flat.system import Array, Mask, System
 
 _MANY = 128
+_MANY_WITH_TABLES = 4096
+"""A tape makes a look-up once for all that share it, and only once if no variable moves it."""
 _MOST_VALUES = 1 << 21
 """Of all rows for the designs that go through together."""
 
@@ -29,7 +31,8 @@ def has_large_families(system: System) -> bool:
         computed = (node.name for kind in ("derived", "unknown") for node in system.of_kind(kind))
         return sum("[" in name for name in (*computed, *system.equations, *system.constraints))
 
-    return system.compiled("members", count) >= _MANY
+    members = system.compiled("members", count)
+    return members >= _MANY and (members >= _MANY_WITH_TABLES or not system.look_ups)
 
 
 class FamilyKernel:
