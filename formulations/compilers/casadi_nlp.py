@@ -228,10 +228,10 @@ class Nlp(FreedInTurn):
         row_factor, f_factor = ca.SX.sym("factor", len(kept)), ca.SX.sym("factor")
         f, g, self._defined = ca.substitute([f, g[kept, 0], defined], [x], [z * x_size])
         self._held, self._cells = held, walker.cells
-        self._cells.close(x, z * x_size)
+        self._cells.close(held, x, z * x_size)
         self.symbolic = {
             "x": z,
-            "p": ca.vertcat(held, x_size, row_factor, f_factor),
+            "p": ca.vertcat(held, self._cells.still, x_size, row_factor, f_factor),
             "f": f * f_factor,
             "g": ca.densify(g * row_factor),
         }
@@ -308,7 +308,7 @@ class Nlp(FreedInTurn):
         if np.isnan(x).any():
             x = np.where(np.isnan(x), np.clip(x_size, lower, upper), x)
         limits = np.array([[pyo.value(b) for b in pair] for pair in self._limits]).reshape(-1, 2).T
-        held = like.held if like else np.array([part.value for part in self.held], float)
+        held = like.held if like else self._held_values()
         return Instance(
             x / x_size,
             lower / x_size,
@@ -321,6 +321,10 @@ class Nlp(FreedInTurn):
             objective_size,
         )
 
+    def _held_values(self) -> Array:
+        values = np.array([part.value for part in self.held], float)
+        return np.concatenate([values, self._cells.still_at(values)])
+
     def store(self, instance: Instance, x: Array) -> None:
         """Write a scaled point into the model's variables."""
         values = np.clip(x, instance.lower, instance.upper) * instance.x_size
@@ -329,7 +333,7 @@ class Nlp(FreedInTurn):
 
     def function(self, name: str, outputs: list[Any], duals: list[Any] | None = None) -> Any:
         inputs = [self.symbolic["x"], self.symbolic["p"], *(duals or [])]
-        return ca.Function(name, inputs, self._cells.filled(outputs))
+        return self._cells.function(name, inputs, outputs)
 
     @cached_property
     def statement(self) -> dict[str, Any]:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -18,7 +18,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 from formulations.compilers.pyomo_call import BlackBoxFunction, SplineFunction
 from formulations.compilers.tape import Weights
 from formulations.compilers.target import ARITHMETIC, Target
-from formulations.flat.formula import Formula, unfold
+from formulations.flat.formula import Formula, names_in, unfold
 from formulations.flat.scales import Scales
 from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
@@ -77,8 +77,9 @@ class PyomoModel(Target):
                 self.named[node.name] = self._declare(node)
         self._held = {k: self.named[k] for k in system.parameters if k not in linked}
         self._values = dict(system.parameters)
+        wanted = self._wanted(system)
         for step in structure(system).steps:
-            if isinstance(step, str) and step not in linked:
+            if isinstance(step, str) and step in wanted and step not in linked:
                 node = system.nodes[step]
                 self.named[step] = self._define(node, self.build(node.formula))
         self.equations = {name: self._equate(e) for name, e in system.equations.items()}
@@ -92,6 +93,12 @@ class PyomoModel(Target):
             )
             if i:
                 component.deactivate()
+
+    def _wanted(self, system: System) -> Container[str]:
+        """The derived quantities to build. A solver needs none that are only reported."""
+        rules = (*system.equations.values(), *system.constraints.values())
+        names = [name for rule in rules for name in names_in(rule.margin)]
+        return structure(system).needed([*names, *(goal.name for goal in system.objectives)])
 
     def number(self, value: float) -> Any:
         return int(value) if value.is_integer() and abs(value) < 1e9 else value

@@ -14,6 +14,7 @@ from typing import Any
 import casadi as ca
 import numpy as np
 
+from formulations.flat.system import Array
 from hxmodels.language.algebra.spline import DEGREE, Axis, Spline, horner
 
 _TERMS = DEGREE + 1
@@ -69,6 +70,9 @@ class Cells:
         self._pending: list[tuple[Any, Any, list[int]]] = []
         """Symbols, the calls that they stand for, and the numbers of the places that those need."""
         self._symbols = self._calls = ca.SX(0, 1)
+        self._find: Any = None
+        self.still = ca.SX(0, 1)
+        """The symbols of the cells that no variable moves. They are found once, before a solve."""
 
     def look_up(self, spline: Spline, args: Sequence[Any]) -> Any:
         places = [self._place(axis, x) for axis, x in zip(spline.axes, args, strict=True)]
@@ -89,30 +93,55 @@ class Cells:
             self._pending.append((origin, found, [number]))
         return self._places[key]
 
-    def close(self, old: Any, new: Any) -> None:
+    def close(self, held: Any, old: Any, new: Any) -> None:
         """There are no more look-ups, and the variables `old` are to be written as `new`."""
         if not self._pending:
             return
-        places = self._places.values()
-        needs = ca.jacobian_sparsity(
-            ca.vertcat(*(p.argument for p in places)), ca.vertcat(*(p.origin for p in places))
-        )
-        depths = [0] * len(places)
-        for later, earlier in sorted(zip(*needs.get_triplet(), strict=True)):
+        arguments = ca.vertcat(*(place.argument for place in self._places.values()))
+        origins = ca.vertcat(*(place.origin for place in self._places.values()))
+        depths = np.zeros(len(self._places), int)
+        moves = np.zeros(len(self._places), bool)
+        moves[ca.jacobian_sparsity(arguments, old).row()] = True
+        needs = ca.jacobian_sparsity(arguments, origins).get_triplet()
+        for later, earlier in sorted(zip(*needs, strict=True)):
             depths[later] = max(depths[later], depths[earlier] + 1)
-        symbols, calls, numbers = zip(*self._pending, strict=True)
-        levels = np.repeat(
-            [max(depths[i] for i in own) for own in numbers], [s.numel() for s in symbols]
+            moves[later] |= moves[earlier]
+        parts, calls, numbers = zip(*self._pending, strict=True)
+        symbols, found = ca.vertcat(*parts), ca.vertcat(*calls)
+        levels, moving = (
+            np.repeat([each[own].max() for own in numbers], [part.numel() for part in parts])
+            for each in (depths, moves)
         )
-        self._symbols, found = ca.vertcat(*symbols), ca.vertcat(*calls)
-        # An argument may hold look-ups. From the outermost in, what they share stays shared.
-        for level in reversed(range(max(depths))):
-            own = np.flatnonzero(levels == level).tolist()
-            found = ca.substitute(found, self._symbols[own], found[own])
-        self._calls = ca.substitute(found, old, new)
+
+        def resolved(chosen: Any) -> tuple[Any, Any]:
+            """An argument may hold look-ups. From the outermost in, what they share stays so."""
+            rows = np.flatnonzero(chosen).tolist()
+            own, values = symbols[rows, 0], found[rows, 0]
+            for level in np.unique(levels[chosen])[-2::-1]:
+                rows = np.flatnonzero(levels[chosen] == level).tolist()
+                values = ca.substitute(values, own[rows], values[rows])
+            return own, values
+
+        self.still, values = resolved(~moving)
+        self._find_still = ca.Function("still", [held], [values])
+        self._symbols, values = resolved(moving)
+        self._calls = ca.substitute(values, old, new)
+
+    def still_at(self, held: Array) -> Array:
+        return np.array(self._find_still(held).nonzeros() if self.still.numel() else [], float)
 
     def filled(self, expressions: list[Any]) -> list[Any]:
         """The expressions in a form to evaluate, and not to differentiate."""
-        if not self._pending:
+        if not self._symbols.numel():
             return expressions
         return list(ca.substitute(expressions, [self._symbols], [self._calls]))
+
+    def function(self, name: str, inputs: list[Any], outputs: list[Any]) -> Any:
+        """As a function of `filled` outputs, but far quicker to make. x and p come first."""
+        if not self._symbols.numel():
+            return ca.Function(name, inputs, outputs)
+        if self._find is None:
+            self._find = ca.Function("cells", inputs[:2], [self._calls])
+        inner = ca.Function(name, [*inputs, self._symbols], outputs)
+        given = inner.mx_in()[:-1]
+        return ca.Function(name, given, inner.call([*given, self._find(*given[:2])]))

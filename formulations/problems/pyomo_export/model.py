@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -87,6 +87,9 @@ class Exported(PyomoModel):
         self._show_aliases(system)
         self._families.finish()
         self._leave_hints(system, linked)
+
+    def _wanted(self, system: System) -> Container[str]:
+        return system.nodes
 
     def _sort_families(self, system: System) -> None:
         """An indexed component has one kind and one unit, and a family need not."""

@@ -56,6 +56,9 @@ def _near(system: System, design: Array, random: np.random.Generator) -> Array:
     else:
         drawn = random.integers(count, size=(2, most))
         first, second = np.hstack([[np.zeros(count, int), np.arange(count)], drawn])
+    if system.look_ups:  # Designs are dear, and two changes of one variable repeat a single one.
+        is_new = (first == 0) | (rows[first] != rows[second])
+        first, second = first[is_new], second[is_new]
     designs = np.repeat(design[:, None], len(first), axis=1)
     for which in (first, second):
         designs[rows[which], np.arange(len(first))] = values_[which]
