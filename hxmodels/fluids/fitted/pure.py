@@ -49,7 +49,7 @@ def _graded(first: float, largest: float, end: float) -> Any:
 def _across(first_liquid: float, first_gas: float) -> Axis:
     """Steps shrink towards saturation, and towards the freezing point, where viscosity soars."""
     even = _graded(first_liquid / 1.5, 1 / 16, 1)
-    liquid, gas = even * (1.5 - 0.5 * even**2), _graded(first_gas, 1 / 12, 1)
+    liquid, gas = even * (1.5 - 0.5 * even**2), _graded(first_gas, 1 / 18, 1)
     return Axis(tuple(np.r_[-liquid[:0:-1], gas].tolist()), (len(liquid) - 1,))
 
 
@@ -85,35 +85,54 @@ def _march(fluid: Substance, P: float, start: State, end: State, shares: Any) ->
     """The states at these shares of the enthalpy from one to the other."""
     states = [start]
     for share in shares[1:-1]:
-        h, here = start.h + share * (end.h - start.h), states[-1]
-        there = fluid.beside(P, h, here)
-        states.append(
-            there if there.cp > 0 else here._replace(T=here.T + (h - here.h) / here.cp, h=h)
-        )
+        states.append(fluid.moved(states[-1], P, P, "h", start.h + share * (end.h - start.h)))
     return np.array([*states, end])
 
 
-def _isobars(fluid: Substance, z: Any, subcritical: int, across: Axis) -> tuple[Any, Any]:
+def _along(fluid: Substance, here: State, P: float, key: str, path: Any) -> list[State]:
+    """The state at each pair of a pressure and a value, each from the one before."""
+    states = []
+    for P_next, value in path:
+        states.append(here := fluid.moved(here, P, P_next, key, value))
+        P = P_next
+    return states
+
+
+def _ends(fluid: Substance, P: list[float], subcritical: int) -> list[tuple[State, ...]]:
+    """For each pressure: the coldest liquid, the bubble point, the dew point and the hottest gas."""
+    P_liquid = [max(value, fluid.P_triple * (1 + 1e-9)) for value in P]
+    isentrope = [(value, fluid.critical.s) for value in P[subcritical:]]
+    divide = _along(fluid, fluid.critical, fluid.P_c, "s", isentrope)
+    bubble, dew = ([fluid.saturated(p, x) for p in P_liquid[:subcritical]] + divide for x in (0, 1))
+    for i in np.flatnonzero(np.less(P, P_liquid)):
+        latent = dew[i].h - bubble[i].h
+        T = 1 / (1 / dew[i].T - fluid.R / latent * math.log(P[i] / P_liquid[i]))
+        dew[i] = fluid.state(P[i], "T", T, T, P[i] / (fluid.R * T))
+    # The melting line bends, so this chord of it is on the solid's side.
+    T_low = fluid.T_min - min(_SUPERCOOLED, 0.02 * fluid.T_min)
+    rise = (fluid.melting(P[-1]) - fluid.T_min) / P[-1]
+    coldest = _along(
+        fluid, fluid.triple, P_liquid[0], "T", [(p, T_low + rise * p) for p in P_liquid]
+    )
+    T_high = max(fluid.T_max, 1.4 * fluid.T_c, 1.15 * divide[-1].T)
+    thin = fluid.state(P[0], "T", T_high, T_high, P[0] / (fluid.R * T_high))
+    hottest = _along(fluid, thin, P[0], "T", [(p, T_high) for p in P])
+    return list(zip(coldest, bubble, dew, hottest, strict=True))
+
+
+def _isobars(fluid: Substance, P: list[float], ends: Any, across: Axis) -> tuple[Any, Any]:
     """The liquid's and the gas's states, each by knot outwards from saturation, z and property."""
     (middle,), shares = across.corners, across.points
-    liquids, gases, divide = [], [], fluid.critical
-    for i, P in enumerate(np.exp(z).tolist()):
-        P_liquid = max(P, fluid.P_triple * (1 + 1e-9))
-        if i >= subcritical:
-            bubble = dew = divide = fluid.state(P, "s", divide.s, divide.T, divide.rho)
-        else:
-            bubble, dew = (fluid.saturated(P_liquid, quality) for quality in (0, 1))
-        shift = 0.0
-        if P < P_liquid:
-            T = 1 / (1 / dew.T - fluid.R / (dew.h - bubble.h) * math.log(P / P_liquid))
-            shift, dew = T - dew.T, fluid.state(P, "T", T, T, P / (fluid.R * T))
-        T_low = fluid.T_min - min(_SUPERCOOLED, 0.02 * fluid.T_min)
-        coldest = fluid.reached(P_liquid, T_low, bubble)
-        hottest = fluid.reached(P, max(fluid.T_max, 1.4 * fluid.T_c, 1.2 * dew.T), dew)
-        liquids.append(_march(fluid, P_liquid, bubble, coldest, -shares[middle::-1]))
-        liquids[-1][:, 0] += shift
-        gases.append(_march(fluid, P, dew, hottest, shares[middle:]))
-    return np.array(liquids).transpose(1, 0, 2), np.array(gases).transpose(1, 0, 2)
+    P_triple, liquids, gases = fluid.P_triple * (1 + 1e-9), [], []
+    for p, (coldest, bubble, dew, hottest) in zip(P, ends, strict=True):
+        liquids.append(_march(fluid, max(p, P_triple), bubble, coldest, -shares[middle::-1]))
+        if p < P_triple:
+            liquids[-1][:, 0] += dew.T - fluid.saturated(P_triple, 1).T
+        gases.append(_march(fluid, p, dew, hottest, shares[middle:]))
+    found = np.array(liquids).transpose(1, 0, 2), np.array(gases).transpose(1, 0, 2)
+    if not all(np.isfinite(states[..., :4]).all() for states in found):
+        raise ValueError("its equation of state has no stable state at some pressures")
+    return found
 
 
 def _column(states: Any, key: str) -> Any:
@@ -157,10 +176,12 @@ def fit_pure(name: str) -> Fit:
     try:
         fluid = Substance(name)
         z, subcritical = _pressures(fluid)
-        top = fluid.reached(fluid.P_c, max(fluid.T_max, 1.4 * fluid.T_c), fluid.critical)
-        across = _across(5e-3, 0.04 * fluid.R * fluid.T_c / max(top.h - fluid.critical.h, 1.0))
+        P = np.exp(z.points).tolist()
+        ends = _ends(fluid, P, subcritical)
+        _, _, divide, hottest = ends[subcritical]
+        across = _across(5e-3, 0.04 * fluid.R * fluid.T_c / (hottest.h - divide.h))
         with np.errstate(all="ignore"):
-            phases = _isobars(fluid, z.points, subcritical, across)
+            phases = _isobars(fluid, P, ends, across)
             tables = _tables(name, phases, across, z)
             tables = _with_errors(name, fluid, tables)
     except (ValueError, RuntimeError, ZeroDivisionError) as error:

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from hxmodels.fluids.fitted.coolprop import load_coolprop
 
-_ITERATIONS = 50
+_ITERATIONS = 12
 
 
 class State(NamedTuple):
@@ -45,6 +45,7 @@ class Substance:
         self.R = flash.gas_constant() / flash.molar_mass()
         flash.update(library.QT_INPUTS, 0, self.T_min)
         self.P_triple = flash.p()
+        self.triple = self._at(self.T_min, flash.rhomass())
         self.critical = self._at(self.T_c, self.rho_c)
         self.cp_ideal = self._fluid.cp0mass()
 
@@ -86,19 +87,23 @@ class Substance:
             pass
         return NOWHERE
 
-    def beside(self, P: float, h: float, here: State) -> State:
-        """The state at an enthalpy that is not far from one that is known."""
-        return self.state(P, "h", h, here.T + (h - here.h) / here.cp, here.rho)
+    def moved(self, here: State, P_here: float, P: float, key: str, value: float) -> State:
+        """The state at a distance from a known one. Short steps keep it off the false roots."""
+        done, step, start = 0.0, 1.0, getattr(here, key)
+        while done < 1 and step > 1e-4:
+            share = min(done + step, 1.0)
+            goal = P_here * (P / P_here) ** share, key, start + share * (value - start)
+            there = self.state(*goal, here.T, here.rho)
+            if there.cp > 0 and abs(math.log(there.rho / here.rho)) < 0.7:
+                here, done, step = there, share, 2 * step
+            else:
+                step /= 2
+        return here if done == 1 else NOWHERE
 
-    def reached(self, P: float, T: float, here: State) -> State:
-        """The state at a distant temperature, or the last on the way to it that there is."""
-        way = math.copysign(1, T - here.T)
-        for i in range(_ITERATIONS):
-            most = min(0.2 * self.R * self.T_c * 1.5**i, 0.25 * here.cp * here.T)
-            there = self.beside(P, here.h + way * most, here)
-            if is_last := not way * (T - there.T) > 0:
-                there = self.state(P, "T", T, T, there.rho if there.cp > 0 else here.rho)
-            here = there if there.cp > 0 and way * (there.h - here.h) > 0 else here
-            if is_last:
-                break
-        return here
+    def melting(self, P: float) -> float:
+        """The melting point, or that of the triple point if it is not known to be higher."""
+        try:
+            T = self._flash.melting_line(self._library.iT, self._library.iP, P)
+        except (ValueError, RuntimeError):
+            return self.T_min
+        return float(max(self.T_min, T))
