@@ -10,11 +10,13 @@ from __future__ import annotations
 import math
 import re
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.core.expr import SumExpression
 from pyomo.network import Port
 
 from formulations.analysis.alternatives import switches_at
@@ -25,27 +27,37 @@ from formulations.compilers.pyomo_model import PyomoModel, pyomo_unit
 from formulations.compilers.tape import Weights
 from formulations.flat.formula import ZERO, Formula, names_in
 from formulations.flat.names import join
-from formulations.flat.scales import quantity_size
+from formulations.flat.scales import Scales, quantity_size
 from formulations.flat.structure import structure
 from formulations.flat.system import Constraint, Node, System
 from formulations.problems.pyomo_export.disjuncts import Disjuncts
 from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, made
 from formulations.problems.pyomo_export.indexed import Families, family_of
+from formulations.problems.pyomo_export.look_ups import LookUps
+from formulations.problems.pyomo_export.windows import Windows
+from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.language.algebra.primitives import PRIMITIVES
+from hxmodels.language.algebra.spline import Spline
 from hxmodels.language.names import Labels, last, parent, suffixed
 
 _DEEP = 100_000
 """A model with no tree larger than this keeps all its expressions."""
 _LARGEST_TREE = 2000
+_CANCELLED = 1e-9
 _REPEATS = 10
 """About how often an elementary form uses each argument."""
 
 
 class Exported(PyomoModel):
-    def __init__(self, system: System, *args: Any, largest: float = math.inf) -> None:
-        self._largest = largest
+    def __init__(
+        self, system: System, windows: Windows, *args: Any, largest: float = math.inf
+    ) -> None:
+        self._largest, self._owners = largest, system.look_ups
+        self._settled: list[tuple[Any, Callable[[], float | None]]] = []
+        """Each variable that follows from the others, and how, in order of dependence."""
+        self._tables = LookUps(windows, self._place, self._settled)
         self.cuts: list[tuple[Any, Any, Any]] = []
-        """Each such variable, its definition and its constraint, in order of dependence."""
+        """Each variable for a large branch, its definition and its constraint."""
         self._sizes: dict[int, tuple[Any, int]] = {}
         self._ports = {
             join(path, name): members
@@ -54,6 +66,7 @@ class Exported(PyomoModel):
         }
         self._in_ports = {formula for port in self._ports.values() for formula in port.values()}
         self.hints = Hints(aliases=system.aliases, ranges=system.ranges, notes=system.notes)
+        self.hints.tables = self._tables.hints
         super().__init__(system, *args)
 
     def _fill(self, system: System) -> None:
@@ -146,6 +159,9 @@ class Exported(PyomoModel):
         return super()._is_variable(node) or is_member or ("name", node.name) in self._in_ports
 
     def _build(self, kind: str, args: Formula) -> Any:
+        if isinstance(kind, Spline):
+            call = (kind, *args)
+            return self._tables.write(call, self._owners.get(call, ""), self.build)
         built = super()._build(kind, args)
         if kind in PRIMITIVES and self._size(built) > 1:
             given = [self.shared(self.build(arg)) for arg in args]
@@ -196,6 +212,7 @@ class Exported(PyomoModel):
         variable = self._add(name, pyo.Var, pyo.Reals, doc=meaning, **units)
         rule = self._add(suffixed(name, "_definition"), pyo.Constraint, variable == expression)
         self.cuts.append((variable, expression, rule))
+        self._settled.append((variable, partial(pyo.value, expression, exception=False)))
         return variable
 
     def shared(self, value: Any) -> Any:
@@ -213,11 +230,14 @@ class Exported(PyomoModel):
         self, system: System, point: Mapping[str, float], weights: Weights | None = None
     ) -> None:
         super().load(system, point, weights)
-        for variable, expression, _ in self.cuts:
-            variable.set_value(_value(expression))
+        for variable, find in self._settled:
+            variable.set_value(_value(find), skip_validation=True)
         if self._homes:
             self._disjuncts.load(system.parameters | switches_at(system, point))
             self._bound_fixed(system)
+
+    def factors(self, scales: Scales) -> list[tuple[Any, float]]:
+        return [*super().factors(scales), *((part, 1 / size) for part, size in self._tables.sizes)]
 
     def _bound_fixed(self, system: System) -> None:
         """Pyomo's big-M and hull allow for a fixed variable being freed, so they need its range."""
@@ -229,23 +249,38 @@ class Exported(PyomoModel):
                 variable.bounds = (min(ends), max(ends))
 
 
-def _value(expression: Any) -> float | None:
+def _value(find: Callable[[], Any]) -> float | None:
     try:
-        return float(pyo.value(expression, exception=False))
+        return float(find())
     except (ArithmeticError, TypeError, ValueError):
         return None
 
 
+def _size_of(variable: Any, expression: Any) -> float:
+    """That of its value, or of its terms where they cancel."""
+    terms = expression.args if isinstance(expression, SumExpression) else ()
+    largest = max((abs(_value(partial(pyo.value, x, False)) or 0.0) for x in terms), default=0.0)
+    size = abs(variable.value or 0.0)
+    return size if size > _CANCELLED * largest else largest
+
+
 def to_pyomo(
-    system: System, block: Any = None, linked: Mapping[str, Any] | None = None, units: bool = True
+    system: System,
+    block: Any = None,
+    linked: Mapping[str, Any] | None = None,
+    units: bool = True,
+    windows: Windows | None = None,
 ) -> Exported:
     """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
     block = pyo.ConcreteModel(system.title or "problem") if block is None else block
-    deep = system.compiled(
-        "deep", lambda: Exported(system, pyo.ConcreteModel(), False).largest_tree() > _DEEP
-    )
-    model = Exported(system, block, units, linked, largest=_LARGEST_TREE if deep else math.inf)
     scales = scales_at(system, find_start(system))
+    windows = windows or Windows(system, scales.point)
+    deep = bool(system.look_ups) or system.compiled(
+        "deep", lambda: Exported(system, windows, pyo.ConcreteModel(), False).largest_tree() > _DEEP
+    )
+    largest = _LARGEST_TREE if deep else math.inf
+    with collector_paused():
+        model = Exported(system, windows, block, units, linked, largest=largest)
     model.load(system, scales.point)
     block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     # A row of a disjunction has no scale while it is off, and transformations replace it.
@@ -257,7 +292,7 @@ def to_pyomo(
     names = [name for name, component in model.named.items() if id(component) in cut]
     found = Kernel(system, [quantity_size(name, system) for name in names])(system, scales.point)
     sizes = {id(model.named[name]): size for name, size in zip(names, found.tolist(), strict=True)}
-    for variable, _, rule in model.cuts:
-        size = sizes.get(id(variable), abs(variable.value or 0.0))
+    for variable, expression, rule in model.cuts:
+        size = sizes[id(variable)] if id(variable) in sizes else _size_of(variable, expression)
         block.scaling_factor[variable] = block.scaling_factor[rule] = 1 / size if size > 0 else 1.0
     return model

@@ -9,7 +9,7 @@ import pyomo.environ as pyo
 
 from formulations.flat.names import join
 from formulations.flat.system import Constraint, Node, ValidRange
-from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, Made, Tie
+from formulations.problems.pyomo_export.hints import ATTRIBUTE, Hints, Made, Tables, Tie
 from formulations.problems.pyomo_import.contents import Contents
 
 
@@ -33,6 +33,8 @@ class Recall:
         """The components that only show another, and any name under which they do."""
         self.primitives: dict[int, tuple[str, list[Any]]] = {}
         self.cuts: dict[int, Any] = {}
+        self.unnamed: set[int] = set()
+        """What only spells out look-ups, and is no quantity of the problem."""
         self.choices: dict[int, list[Any]] = {}
         self.picks: dict[int, tuple[Any, int]] = {}
         self.ties: dict[int, list[Tie]] = {}
@@ -49,6 +51,7 @@ class Recall:
                 self._labels(hints, contents.path(block))
                 if forms:
                     self._forms(hints)
+                    self._tables(hints.tables)
                 if equations:
                     self._equations(hints)
 
@@ -99,6 +102,15 @@ class Recall:
             ):
                 self.ties[id(disjunction)] = ties
                 self.implied |= {id(rule.component) for rule in rules}
+
+    def _tables(self, tables: Tables) -> None:
+        if tables.are_intact(self._applies):
+            arguments = {id(variable): expression for variable, expression in tables.arguments}
+            calls = {id(call.value): (call.spline, call.arguments) for call in tables.look_ups}
+            self.cuts |= arguments
+            self.primitives |= calls
+            self.implied |= tables.rules
+            self.unnamed |= {*arguments, *calls, *(id(piece.component) for piece in tables.pieces)}
 
     def _equations(self, hints: Hints) -> None:
         unknowns = [part.component for part, node in hints.quantities if node.kind == "unknown"]
