@@ -28,6 +28,8 @@ CASES: dict[str, tuple[str, str]] = {
     "cgam": ("cgam", "The standard test of thermoeconomics: a gas turbine that raises steam"),
     "bagasse-boiler": ("bagasse_boiler", "A whole boiler: cost against efficiency"),
     "h2s-cooler": ("h2s_cooler", "The run length with the greatest mean duty of a fouling cooler"),
+    "heat-pump": ("heat_pump", "A propane heat pump: COP against conductance"),
+    "organic-rankine": ("organic_rankine", "A geothermal Rankine cycle: power against conductance"),
 }
 """Each case's module and description. The function that builds it is named like the case."""
 

@@ -117,7 +117,7 @@ class RealFluid(Fluid):
     """A pure fluid, or a blend such as air: liquid, wet, superheated or supercritical."""
 
     source = "Tables fitted to CoolProp (Bell, Wronski, Quoilin and Lemort, 2014)"
-    steps = 10
+    steps = 6
     leaning: ClassVar[float] = 0.0
     """Within this many kelvin beyond its boiling point, it keeps the phase that its class names."""
     fit: Fit

@@ -58,7 +58,8 @@ def _needs(stream: Stream, other: Stream, is_sized: bool) -> tuple[int, bool]:
     quality = found.get("quality", 0 * T)
     alike = np.abs(quality - quality[0]) < 0.5
     cp, mu = (np.ptp(np.log(found.get(key, 1 + 0 * T)[alike])) for key in ("cp", "mu"))
-    return int(np.clip(np.ceil(max(8 * cp, 1.5 * mu)), 2, 12)), bool(np.ptp(quality) > 0)
+    change, is_cut = max(5 * cp, mu), bool(np.ptp(quality) > 0)
+    return 1 if change < 1.3 else int(min(np.ceil(2.5 * change), 12)), is_cut
 
 
 def zones_of(
