@@ -9,8 +9,9 @@ from hxmodels.errors import InputError, unknown_name
 from hxmodels.fluids.coefficients import COEFFICIENTS
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, gas_density
 from hxmodels.fluids.gibbs import horner
-from hxmodels.language import Family, Operand, amount, derived, log, number_in
+from hxmodels.language import Family, Operand, amount, derived, log, number_in, sqrt
 from hxmodels.language.algebra.expression import is_formula
+from hxmodels.language.algebra.functions import ramp
 
 MOLAR_MASS = {"N2": 28.0135, "O2": 31.9988, "Ar": 39.948, "CO2": 44.0098, "H2O": 18.0153}
 DRY_AIR = {"N2": 0.7552, "O2": 0.2314, "Ar": 0.0129, "CO2": 0.0005}
@@ -22,6 +23,23 @@ _EXERGY = {"N2": 720e3, "O2": 3970e3, "Ar": 11690e3, "CO2": 19870e3, "H2O": 9500
 
 _THETA_0 = 0.29815
 
+_N = (
+    1167.0521452767, -724213.16703206, -17.073846940092, 12020.824702470, -3232555.0322333,
+    14.915108613530, -4823.2657361591, 405113.40542057, -0.23855557567849, 650.17534844798,
+)  # fmt: skip
+_DRIEST, _CRITICAL = 2e-8, 22.064
+"""The pressures in MPa between which `_saturation` is used. It has no value below 0.006 Pa."""
+
+
+def _saturation(P: Any) -> Any:
+    """Water's boiling point at a pressure in MPa, by IAPWS-IF97's equation 31."""
+    beta = P**0.25
+    E = beta**2 + _N[2] * beta + _N[5]
+    F = _N[0] * beta**2 + _N[3] * beta + _N[6]
+    G = _N[1] * beta**2 + _N[4] * beta + _N[7]
+    D = 2 * G / (-F - sqrt(F**2 - 4 * E * G))
+    return (_N[9] + D - sqrt((_N[9] + D) ** 2 - 4 * (_N[8] + _N[9] * D))) * amount("0.5 K")
+
 
 class IdealGas(Fluid):
     """Nitrogen, oxygen, argon, carbon dioxide and water vapour, in any proportions by mass.
@@ -30,7 +48,7 @@ class IdealGas(Fluid):
     """
 
     source = "Polynomials fitted to CoolProp. Chemical exergies are Szargut's, from memory"
-    T_range = ("270 K", "2000 K")
+    T_range = ("200 K", "2000 K")
     is_gas = True
 
     def define(m, masses: Mapping[str, Operand] = DRY_AIR) -> None:
@@ -106,6 +124,18 @@ class IdealGas(Fluid):
 
     def conductivity(m, T: Operand, P: Operand) -> Any:
         return horner(m._k, number_in(T, "kK")) * amount("1 W/(m*K)")
+
+    def dew_point(m, P: Operand) -> Any:
+        """Where the water would begin to condense at the total pressure `P`, or None if dry.
+
+        Below freezing it is the dew point over supercooled water. It levels off at 179 K for a gas
+        that is all but dry, and at water's critical point.
+        """
+        if "H2O" not in m.fractions:
+            return None
+        partial = m.fractions["H2O"] / MOLAR_MASS["H2O"] / m._moles * number_in(P, "MPa")
+        above = ramp(partial - _DRIEST, _DRIEST) - ramp(partial - _CRITICAL, _CRITICAL / 100)
+        return _saturation(_DRIEST + above)
 
     def chemical_exergy(m) -> Any:
         return m.e_chemical
