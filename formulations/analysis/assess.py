@@ -17,7 +17,7 @@ from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.scales import equation_sizes, objective_size, size_of
 from formulations.flat.structure import dependents
-from formulations.flat.system import Array, Mask, System
+from formulations.flat.system import Array, Indices, Mask, System
 
 TOLERANCE = 1e-6
 """A constraint holds if it is violated by no more than this share of its scale."""
@@ -89,7 +89,10 @@ def _assess(
         shortfall = np.maximum(-margins, 0)
         shortfall[equal] = np.abs(margins[equal])
         violations = np.where(np.isfinite(margins), shortfall / np.maximum(scales, 1e-300), np.inf)
-    evaluable = np.isfinite(found[: first + (unknowns if count else len(system.nodes))]).all(axis=0)
+    finite = np.isfinite(found[: first + (unknowns if count else len(system.nodes))])
+    if not count:
+        finite[first + system.compiled("optional rows", lambda: _optional_rows(system))] = True
+    evaluable = finite.all(axis=0)
     evaluable &= np.isfinite(calls).all(axis=0)
     return Assessment(
         (found[:count].T * signs).T, margins, scales, violations, evaluable, values, sizes
@@ -121,6 +124,11 @@ def value_names(system: System) -> list[str]:
     return system.compiled(
         "value names", lambda: sorted(system.nodes, key=lambda k: system.nodes[k].kind != "unknown")
     )
+
+
+def _optional_rows(system: System) -> Indices:
+    nodes = (system.nodes[name] for name in value_names(system))
+    return np.flatnonzero([node.optional and node.kind == "derived" for node in nodes])
 
 
 def _senses(system: System) -> tuple[Any, Any, int]:

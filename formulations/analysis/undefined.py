@@ -31,6 +31,21 @@ def call_fails(system: System, values: Mapping[str, float]) -> bool:
     return bool((arguments & ~answers).any())
 
 
+def excused(system: System) -> set[str]:
+    """The optional quantities that nothing else needs. They may be undefined without a word."""
+
+    def find() -> set[str]:
+        optional = {node.name for node in system.of_kind("derived") if node.optional}
+        if not optional:
+            return optional
+        needed = [name for name in system.nodes if name not in optional]
+        needed += [goal.name for goal in system.objectives]
+        needed += [name for rule in system.constraints.values() for name in f.names_in(rule.margin)]
+        return optional - structure(system).needed(needed)
+
+    return system.compiled("excused", find)
+
+
 def explain_undefined(system: System, values: Mapping[str, float]) -> str:
     """Name the first quantity that went wrong, its formula and its inputs."""
     from formulations.compilers.text.latex import Writer
@@ -39,8 +54,8 @@ def explain_undefined(system: System, values: Mapping[str, float]) -> str:
         known = [name for name in names if math.isfinite(values[name])]
         return listing((f"{name} = {system.nodes[name].show(values[name])}" for name in known), 12)
 
-    order = structure(system)
-    for step in order.steps:
+    order, spared = structure(system), excused(system)
+    for step in (step for step in order.steps if step not in spared):
         if isinstance(step, str) and not math.isfinite(values[step]):
             formula = Writer(system, parent(step), stored=True).formula(system.nodes[step].formula)
             what = "undefined" if math.isnan(values[step]) else "infinite"

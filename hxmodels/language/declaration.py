@@ -44,6 +44,8 @@ class Declaration:
     """The values that a choice may take."""
     rows: tuple[tuple[float, str], ...] = ()
     """For a choice from a table, the value and the label of every row."""
+    optional: bool = False
+    """A ratio that a sound design may leave undefined."""
 
     def read(self, amount: Operand, name: str) -> float:
         """A value that the user gave, checked and in SI."""

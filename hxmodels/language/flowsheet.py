@@ -52,7 +52,10 @@ class Component(Model):
     def purpose(self) -> tuple[list[Term], list[Term]]:
         """The terms of the fuel, each from an inlet, and of the product, each from an outlet.
 
-        By default all that enters is fuel, and all that leaves is product.
+        State them as they are above the ambient temperature, and pair the ports of a stream that
+        passes through. The accounts count what a term loses as fuel and what it gains as product,
+        so they hold below and across that temperature too. A valve has one term of fuel and no
+        product. By default all that enters is fuel, and all that leaves is product.
         """
         ports = self.ports()
         return [[p] for p in ports if p.enters], [[p] for p in ports if not p.enters]

@@ -270,6 +270,12 @@ def as_share(quantity: Quantity, most: float = 1.0) -> Quantity:
     return quantity
 
 
+def optional(quantity: Quantity) -> Quantity:
+    """Mark a ratio that a sound design may leave undefined, like the efficiency of an idle unit."""
+    amend(quantity, declaration=replace(quantity.declaration, optional=True))
+    return quantity
+
+
 def later(unit: str, meaning: str, within: Range) -> Quantity:
     """A quantity that is defined afterwards, with `assign`, as an inlet is when it is connected.
 

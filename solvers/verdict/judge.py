@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from formulations.analysis.assess import TOLERANCE, Assessment, assess, leaning, value_names
 from formulations.analysis.scaling import variable_size
-from formulations.analysis.undefined import call_fails, explain_undefined
+from formulations.analysis.undefined import call_fails, excused, explain_undefined
 from formulations.analysis.validity import out_of_range
 from formulations.flat.ranges import WHOLE
 from formulations.flat.system import System
@@ -71,7 +71,7 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
             result.gap = distance / abs(result.objective) if result.objective else distance
     if prices and result.objective:
         result.elasticities = _elasticities(system, prices, float(found.objectives[0]))
-    if None in values.values():
+    if None in values.values() and {k for k, v in values.items() if v is None} - excused(system):
         cause = explain_undefined(system, si)
         if not found.evaluable:
             result.message = cause
