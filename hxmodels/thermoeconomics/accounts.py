@@ -61,7 +61,13 @@ class StreamAccount(Model):
     def carry(m, C: Any, c: Any = None) -> None:
         """Settle the cost rate. The unit cost follows, unless it is given."""
         m.C.assign(C, "C")
-        m.c.assign(m.C / (m.E * is_positive(m.E, "W")) if c is None else c, "c")
+        if m.c.declaration.kind == "input":
+            m.c.assign(m.C / (m.E * is_positive(m.E, "W")) if c is None else c, "c")
+
+    def price(m) -> Any:
+        """The unit cost, made fit to charge by: it is nothing where there is no exergy to take."""
+        m.c.assign(m.C * is_positive(m.E, "W") / positive(m.E, ROUNDING), "c")
+        return m.c
 
 
 class Change(Model):
@@ -87,11 +93,13 @@ class Change(Model):
         m.E_gained = derived(sum(positive(part) for part in parts), "kW", "Part of the product")
         m.E_spent = derived(sum(positive(-part) for part in parts), "kW", "Part of the fuel")
 
-    def charge(m) -> Any:
+    def charge(m, by_unit_cost: bool) -> Any:
         """The fuel rule: exergy is taken from a stream at the unit cost that it came in with."""
-        cost = _total(m._inlets, "C")
+        m._brought = cost = _total(m._inlets, "C")
         if m._inlets and m._outlets:
-            cost *= clip(m.E_spent / positive(_total(m._inlets, "E"), ROUNDING), 0, 1)
+            if by_unit_cost:
+                m._brought = sum(inlet.price() * inlet.E for inlet in m._inlets)
+            cost = m._brought * clip(m.E_spent / positive(_total(m._inlets, "E"), ROUNDING), 0, 1)
         m.C_spent = derived(cost, "USD/h", "Part of the cost of the fuel")
         return m.C_spent
 
@@ -100,7 +108,7 @@ class Change(Model):
         if not m._inlets:
             m._outlets[0].carry(cost, c_P)
             return
-        carried = _total(m._inlets, "C") - m.C_spent + cost
+        carried = m._brought - m.C_spent + cost
         parts = shares([positive(outlet.E) for outlet in m._outlets], "W")
         for outlet, part in zip(m._outlets, parts, strict=True):
             outlet.carry(part * carried)
@@ -163,7 +171,13 @@ class ComponentAccount(Model):
 
     def _price(m, Z: Operand) -> None:
         m.Z = given("USD/h", "Cost rate of the capital", "0 USD/h" if Z is None else Z)
-        m.C_F = derived(sum(c.charge() for c in m._changes), "USD/h", "Cost rate of the fuel")
+        # A turbine's fuel is charged through its inlet's c. The figures are the same, and so the
+        # equations that close the costs round a gas turbine keep their released names.
+        expands = bool(m._meant) and not any(
+            isinstance(c._outlets[0]._port, Flow) for c in m._meant
+        )
+        spent = sum(change.charge(expands) for change in m._changes)
+        m.C_F = derived(spent, "USD/h", "Cost rate of the fuel")
         m.c_F = per(m.C_F, m.E_F, "USD/GJ", "Unit cost of the fuel")
         m.c_P = per(m.C_F + m.Z, m.E_P, "USD/GJ", "Unit cost of the product")
         price = m.C_F / positive(m.E_F, ROUNDING)  # Without fuel, nothing is destroyed.
@@ -176,8 +190,11 @@ class ComponentAccount(Model):
         # The product rule: every unit of product costs the same.
         if bearers := [change for change in m._changes if change._outlets]:
             parts = shares([change.E_gained for change in bearers], "W", m._heirs(bearers))
-            for change, part in zip(bearers, parts, strict=True):
-                change.credit(part * (m.C_F + m.Z), m.c_P)
+            costs = {c: part * (m.C_F + m.Z) for c, part in zip(bearers, parts, strict=True)}
+            if expands:  # The cost of an inlet that has no exergy.
+                costs[m._meant[0]] += sum(_total(c._inlets, "C") - c._brought for c in bearers)
+            for change, cost in costs.items():
+                change.credit(cost, m.c_P)
 
     def _heirs(m, bearers: Sequence[Change]) -> list[Any]:
         """Their shares of the cost where there is no product: those meant to gain bear it."""
