@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.components.ports import Inlet, Outlet
-from hxmodels.fluids.fluid import Fluid, Liquid
-from hxmodels.fluids.ideal_gas import MOLAR_MASS, IdealGas
-from hxmodels.language import Operand, amount, derived, equation, given, param
+from hxmodels.components.ports import Flow, Inlet, Outlet
+from hxmodels.errors import InputError
+from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Liquid
+from hxmodels.fluids.ideal_gas import DRY_AIR, MOLAR_MASS, IdealGas
+from hxmodels.language import Model, Operand, amount, derived, equation, given, limit, param
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import as_share
 
@@ -15,20 +16,54 @@ _CARBON, _HYDROGEN = 12.011, 2.016
 _STEFAN_BOLTZMANN = amount("5.670374e-8 W/(m**2*K**4)")
 
 
+def _keep_in_range(m: Model, **tops: float | None) -> None:
+    """Hold inputs between zero and their tops. A number is checked already, but not a formula."""
+    for name, top in tops.items():
+        quantity = getattr(m, name)
+        if quantity.owner is not m or quantity.declaration.kind != "parameter":
+            setattr(m, f"{name}_least", limit(quantity >= 0, "It cannot be negative"))
+            if top is not None:
+                setattr(m, f"{name}_most", limit(quantity <= top, "It has no meaning beyond"))
+
+
+def _sensible(flow: Flow) -> Any:
+    """The flow of enthalpy from 25 °C, where heating values hold. Each fluid has its own zero."""
+    return flow.m_dot * (flow.h - flow.fluid.at_rest().enthalpy(T_REFERENCE, P_REFERENCE))
+
+
+def _exergy(flow: Flow) -> Any:
+    fluid = flow.fluid
+    entropy = fluid.entropy(flow.T, flow.P) - fluid.at_rest().entropy(T_REFERENCE, P_REFERENCE)
+    return _sensible(flow) + flow.m_dot * (fluid.chemical_exergy() - T_REFERENCE * entropy)
+
+
 class Combustor(Component):
-    """Burns as much fuel as brings the gas to `T_out`: an equation, which settles the fuel flow."""
+    """Burns as much fuel as brings the gas to `T_out`: an equation, which settles the fuel flow.
+
+    The air must have the oxygen for it. By Thornton's rule, fuels release much the same heat for
+    each unit of oxygen: methane 12.5 MJ/kg, and hydrogen 15.1.
+    """
 
     def define(m, air: Fluid, fuel: Fluid, gas: Fluid) -> None:
         m.T_out = given("degC", "Outlet temperature")
         m.heat_loss = param(0.02, "Share of the heating value that is lost", within=(0, 1))
         m.pressure_loss = param(0.05, "Share of its pressure that the air loses", within=(0, 1))
+        m.oxygen_heat = param("13.1 MJ/kg", "Heat that the fuel releases for each unit of oxygen")
         m.air, m.fuel = Inlet(air), Inlet(fuel)
         m.outlet = Outlet(
             gas, m_dot=m.air.m_dot + m.fuel.m_dot, T=m.T_out, P=m.air.P * (1 - m.pressure_loss)
         )
         m.Q_fired = derived(m.fuel.m_dot * fuel.heating_value(), "MW", "Heat fired")
-        entering = m.air.m_dot * m.air.h + m.fuel.m_dot * m.fuel.h + (1 - m.heat_loss) * m.Q_fired
-        m.balance = equation(m.outlet.m_dot * m.outlet.h == entering, "The energy balance")
+        entering = _sensible(m.air) + _sensible(m.fuel) + (1 - m.heat_loss) * m.Q_fired
+        m.balance = equation(_sensible(m.outlet) == entering, "The energy balance")
+        oxygen = getattr(air, "fractions", DRY_AIR).get("O2", 0) * m.air.m_dot
+        m.enough_oxygen = limit(m.Q_fired <= m.oxygen_heat * oxygen, "The air can burn the fuel")
+        m.burns = limit(m.fuel.m_dot >= 0, "Fuel is burnt, and not made")
+        m.heats = limit(m.outlet.T >= m.air.T, "Burning does not cool the air")
+        m.irreversible = limit(
+            _exergy(m.outlet) <= _exergy(m.air) + _exergy(m.fuel), "No exergy is made"
+        )
+        _keep_in_range(m, heat_loss=1, pressure_loss=1)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.fuel]], [[m.outlet, m.air]]
@@ -65,6 +100,8 @@ class Bagasse(Liquid):
             "",
             "Exergy over heating value, dry",
         )
+        m.adds_up = limit(m.carbon + m.hydrogen <= 1, "The elements are no more than the whole")
+        _keep_in_range(m, moisture=0.75, ash=0.2, brix=0.2, carbon=1, hydrogen=1)
 
     def heating_value(m) -> Any:
         return m.LHV
@@ -81,10 +118,14 @@ class Furnace(Component):
     """
 
     def define(m, fuel: Bagasse, air: IdealGas, water: Fluid, steam: Fluid) -> None:
+        if "O2" not in getattr(air, "fractions", ()):
+            raise InputError("A Furnace needs air that is an IdealGas with O2 in it.")
         m.excess_air = as_share(given("%", "Air beyond the stoichiometric", within=(0, None)), 3)
         m.radiant_area = param("70 m**2", "Wall area times the effective emissivity")
         m.unburnt = param("2.5 %", "Share of the heating value that is not released", within=(0, 1))
-        m.casing_loss = param("0.6 MW", "Heat lost through the casing of the boiler")
+        m.casing_loss = param(
+            "0.6 MW", "Heat lost through the casing of the boiler", within=(0, None)
+        )
         m.dP_grate = param("500 Pa", "Pressure drop of the air through the grate")
         m.fuel, m.air, m.water = Inlet(fuel), Inlet(air), Inlet(water)
 
@@ -116,6 +157,13 @@ class Furnace(Component):
         m.radiation = equation(
             m.Q == _STEFAN_BOLTZMANN * m.radiant_area * (m.outlet.T**4 - m.steam.T**4),
             "The gas radiates to the walls",
+        )
+        m.burns = limit(m.fuel.m_dot >= 0, "Fuel is burnt, and not made")
+        m.boils = limit(m.water.m_dot >= 0, "Water becomes steam, and not the other way")
+        m.hot_gas = limit(m.outlet.T >= m.steam.T, "The gas is hotter than the walls")
+        m.draws = limit(m.dP_grate <= m.air.P, "The air has the pressure to pass the grate")
+        _keep_in_range(
+            m, excess_air=None, radiant_area=None, unburnt=1, casing_loss=None, dP_grate=None
         )
 
     def purpose(m) -> tuple[list[Term], list[Term]]:

@@ -9,6 +9,7 @@ import numpy as np
 from formulations.flat.names import join
 from hxmodels.language.units import parse_unit
 from hxmodels.language.units.systems import for_people
+from hxmodels.thermoeconomics.vanishing import ROUNDING
 from solvers.display.plots import COLOURS, literal, new_figure
 from solvers.results.result import Result
 
@@ -27,23 +28,29 @@ def bands(result: Result, exergy: dict[str, Any]) -> tuple[list[Band], list[Band
     leaving: list[Band] = []
     for role, kind in (("fuel", "fuel"), ("product", "product"), ("loss", "lost")):
         for end, stream, sign in exergy[role]:
-            (entering if sign > 0 else leaving).append(
-                (_label(end), result[join(stream, "E")], kind)
-            )
+            # A stream below the ambient pressure may have negative exergy, which flows against it.
+            inflow = sign * result[join(stream, "E")]
+            (entering if inflow > 0 else leaving).append((_label(end), abs(inflow), kind))
     for key, kind in (("E_L", "lost"), ("E_D", "destroyed")):
         inside = [
             (f"{kind} in {_label(part)}", result[join(account, key)], kind)
             for part, account in exergy["accounts"]
         ]
         leaving += sorted(inside, key=lambda band: -band[1])
-    least = 1e-6 * sum(value for _, value, _ in entering)
+    least = max(1e-6 * sum(value for _, value, _ in entering), ROUNDING)
     return [b for b in entering if b[1] > least], [b for b in leaving if b[1] > least]
 
 
 def paint(result: Result, analyses: dict[str, Any]) -> Any:
     sides = bands(result, next(iter(analyses.values())))
     total = sum(value for _, value, _ in sides[0])
+    if not total:
+        figure, ((panel,),) = new_figure(size=(9, 0.6))
+        panel.set(title="No exergy flows")
+        panel.set_axis_off()
+        return figure
     unit = for_people(parse_unit("kW"))
+    decimals = max(0, 3 - int(np.floor(np.log10(unit.from_si(total)))))
     gap = 0.075 * total
     heights = [total + gap * (len(side) - 1) for side in sides]
     figure, ((panel,),) = new_figure(size=(9, 0.6 + 2.6 * max(heights) / total))
@@ -55,7 +62,7 @@ def paint(result: Result, analyses: dict[str, Any]) -> Any:
             top = inner + (outer - inner) * ease
             x = direction * (0.03 + run)
             panel.fill_between(x, top, top - value, color=_COLOUR[kind], alpha=0.75, linewidth=0.4)
-            amount = f"{unit.from_si(value):,.0f} {unit.label}"
+            amount = f"{unit.from_si(value):,.{decimals}f} {unit.label}"
             text = f"{literal(label)}: {amount}, {100 * value / total:.1f} %"
             panel.text(
                 direction * 1.05,
