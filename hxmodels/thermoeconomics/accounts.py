@@ -12,6 +12,7 @@ from typing import Any
 
 from hxmodels.components.ports import Flow
 from hxmodels.errors import InputError, listing
+from hxmodels.fluids.fluid import Fluid
 from hxmodels.language import Model, Operand, derived, given
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.flowsheet import Component, Port, path_of
@@ -21,13 +22,23 @@ from hxmodels.thermoeconomics.vanishing import ROUNDING, is_positive, per, posit
 _ANY_COST = ("-1e4 USD/s", "1e4 USD/s")
 
 
+class Ambient(Model):
+    """A fluid at the temperature of the surroundings. At their pressure too, it is dead."""
+
+    def define(m, fluid: Fluid, T_0: Operand, P: Operand) -> None:
+        rest = fluid.at_rest()
+        m.h_ambient = derived(rest.enthalpy(T_0, P), "kJ/kg", "Specific enthalpy")
+        m.s_ambient = derived(rest.entropy(T_0, P), "J/(kg*K)", "Specific entropy")
+        m.g_ambient = derived(m.h_ambient - T_0 * m.s_ambient, "kJ/kg", "Specific Gibbs energy")
+
+
 class StreamAccount(Model):
     """The energy, entropy and exergy of one connection, from the state of the surroundings."""
 
-    def define(m, port: Port, T_0: Operand, P_0: Operand, priced: bool) -> None:
+    def define(m, port: Port, T_0: Operand, dead: Mapping[Fluid, Ambient], priced: bool) -> None:
         m._port = port
         if isinstance(port, Flow):
-            m._matter(port, T_0, P_0)
+            m._matter(port, T_0, dead[port.fluid])
         else:
             m.E = derived(port.W, "kW", "Exergy")
             m.H, m.S = m.E, derived(0, "kW/K", "Entropy")
@@ -37,13 +48,10 @@ class StreamAccount(Model):
                 later("USD/GJ", "Cost of a unit of exergy", ("-1e-3 USD/J", "1e-3 USD/J"))
             )
 
-    def _matter(m, port: Flow, T_0: Operand, P_0: Operand) -> None:
-        fluid, rest = port.fluid, port.fluid.at_rest()
-        h_0, s_0 = rest.enthalpy(T_0, P_0), rest.entropy(T_0, P_0)
-        m.dh = derived(port.h - h_0, "kJ/kg", "Enthalpy above the surroundings")
-        m.ds = derived(
-            fluid.entropy(port.T, port.P) - s_0, "J/(kg*K)", "Entropy above the surroundings"
-        )
+    def _matter(m, port: Flow, T_0: Operand, dead: Ambient) -> None:
+        fluid, s = port.fluid, port.fluid.entropy(port.T, port.P)
+        m.dh = derived(port.h - dead.h_ambient, "kJ/kg", "Enthalpy above the surroundings")
+        m.ds = derived(s - dead.s_ambient, "J/(kg*K)", "Entropy above the surroundings")
         m.E_physical = derived(port.m_dot * (m.dh - T_0 * m.ds), "kW", "Physical exergy")
         m.E_chemical = derived(port.m_dot * fluid.chemical_exergy(), "kW", "Chemical exergy")
         m.E = derived(m.E_physical + m.E_chemical, "kW", "Exergy")
@@ -51,7 +59,8 @@ class StreamAccount(Model):
         # The chemical part is the entropy that makes the heating value and the exergy differ.
         chemical = (fluid.heating_value() - fluid.chemical_exergy()) / T_0
         m.S = derived(port.m_dot * (m.ds + chemical), "kW/K", "Entropy")
-        pressed = rest.enthalpy(T_0, port.P) - h_0 - T_0 * (rest.entropy(T_0, port.P) - s_0)
+        m.tempered = Ambient(fluid, T_0, port.P)
+        pressed = m.tempered.g_ambient - dead.g_ambient
         m.E_mechanical = derived(port.m_dot * pressed, "kW", "Exergy of the pressure alone")
         m.is_cold = derived(is_positive(T_0 - port.T, "delta_degC"), "", "1 below the surroundings")
         m.E_cold = derived(

@@ -6,12 +6,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from hxmodels.components.junctions import Boundary
+from hxmodels.components.ports import Flow
 from hxmodels.errors import InputError, listing
 from hxmodels.language import Attachment, Model, Operand, amount, derived, param
 from hxmodels.language.flowsheet import Component, as_one_name, path_of
 from hxmodels.language.quantity import optional
 from hxmodels.language.rules import expect
-from hxmodels.thermoeconomics.accounts import ComponentAccount, StreamAccount
+from hxmodels.thermoeconomics.accounts import Ambient, ComponentAccount, StreamAccount
 from hxmodels.thermoeconomics.vanishing import ROUNDING, per
 
 
@@ -38,9 +39,13 @@ class ExergyAnalysis(Attachment):
         everything = m.host.components()
         _check_boundaries(everything, [*fuel, *product, *loss], costs or {})
         m.streams, streams = Model(), {}
-        for port in (p for component in everything for p in component.ports() if not p.enters):
+        outlets = [p for component in everything for p in component.ports() if not p.enters]
+        fluids = dict.fromkeys(port.fluid for port in outlets if isinstance(port, Flow))
+        dead = {fluid: Ambient(fluid, m.T_0, m.P_0) for fluid in fluids}
+        m.dead_states = list(dead.values())
+        for port in outlets:
             streams[port] = streams[port.peer] = account = StreamAccount(
-                port, m.T_0, m.P_0, costs is not None
+                port, m.T_0, dead, costs is not None
             )
             m.streams._hx_take(m._label(port), account)
         m._accounts = {}
