@@ -48,9 +48,9 @@ def _if_free(solver: Solver, system: System, run: Run) -> Outcome:
 
 
 def _level(system: System) -> System:
-    """With an objective that is 1 wherever every quantity has a value."""
+    """With an objective that is 1 wherever every quantity has a value that must have one."""
     nothing = helper("_any.nothing")
-    terms = [f.name(node.name) for node in system.of_kind("derived") if not node.group]
+    terms = [f.name(n.name) for n in system.of_kind("derived") if not (n.group or n.optional)]
     formula = f.total(f.number(1), f.product(f.name(nothing.name), f.total(*terms)))
     level = replace(helper("_any.level", "derived"), formula=formula)
     return replace(system.with_nodes([nothing, level]), objectives=(Objective(level.name, 1, 1.0),))

@@ -154,6 +154,8 @@ def test_ratios_of_nothing_are_undefined_and_do_not_fail():
         assert [idle.values[f"e.x.{k}"] for k in ("epsilon", "c_F", "c_P", "r")] == [None] * 4
         assert (idle["e.x.C_D"], idle["e.C_total"], idle.warnings) == (0, pytest.approx(1), [])
     assert not hx.draw(idle, "sankey").axes[0].collections
+    wish = {"vary": {"change": ("1 K", "50 K")}, "subject_to": "e.x.E_P >= 1[kW]"}
+    assert hx.solve(exchanger().modify(set={"price": "0 USD/h"}, **wish), "ipopt").feasible
     needed = hx.rate(exchanger().modify(set={"change": "0 K"}, subject_to="e.x.epsilon >= 0.5"))
     assert needed.status == "failed"
     assert "e.x.epsilon" in needed.message
