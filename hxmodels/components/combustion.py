@@ -4,26 +4,19 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.components.physical import keep_within
 from hxmodels.components.ports import Flow, Inlet, Outlet
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Liquid
 from hxmodels.fluids.ideal_gas import DRY_AIR, MOLAR_MASS, IdealGas
-from hxmodels.language import Model, Operand, amount, derived, equation, given, limit, param
+from hxmodels.fluids.named import as_fluid
+from hxmodels.fluids.real import RealFluid
+from hxmodels.language import Operand, amount, derived, equation, given, limit, param
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import as_share
 
 _CARBON, _HYDROGEN = 12.011, 2.016
 _STEFAN_BOLTZMANN = amount("5.670374e-8 W/(m**2*K**4)")
-
-
-def _keep_in_range(m: Model, **tops: float | None) -> None:
-    """Hold inputs between zero and their tops. A number is checked already, but not a formula."""
-    for name, top in tops.items():
-        quantity = getattr(m, name)
-        if quantity.owner is not m or quantity.declaration.kind != "parameter":
-            setattr(m, f"{name}_least", limit(quantity >= 0, "It cannot be negative"))
-            if top is not None:
-                setattr(m, f"{name}_most", limit(quantity <= top, "It has no meaning beyond"))
 
 
 def _sensible(flow: Flow) -> Any:
@@ -33,7 +26,7 @@ def _sensible(flow: Flow) -> Any:
 
 def _exergy(flow: Flow) -> Any:
     fluid = flow.fluid
-    entropy = fluid.entropy(flow.T, flow.P) - fluid.at_rest().entropy(T_REFERENCE, P_REFERENCE)
+    entropy = flow.get("s") - fluid.at_rest().entropy(T_REFERENCE, P_REFERENCE)
     return _sensible(flow) + flow.m_dot * (fluid.chemical_exergy() - T_REFERENCE * entropy)
 
 
@@ -44,16 +37,21 @@ class Combustor(Component):
     each unit of oxygen: methane 12.5 MJ/kg, and hydrogen 15.1.
     """
 
-    def define(m, air: Fluid, fuel: Fluid, gas: Fluid) -> None:
+    def define(m, air: Any, fuel: Fluid, gas: Any) -> None:
         m.T_out = given("degC", "Outlet temperature")
         m.heat_loss = param(0.02, "Share of the heating value that is lost", within=(0, 1))
         m.pressure_loss = param(0.05, "Share of its pressure that the air loses", within=(0, 1))
         m.oxygen_heat = param("13.1 MJ/kg", "Heat that the fuel releases for each unit of oxygen")
         m.air, m.fuel = Inlet(air), Inlet(fuel)
+        if isinstance(heat := m.fuel.fluid.heating_value(), int) and not heat:
+            raise InputError(
+                f"{m.fuel.fluid.title()} has no heating value here. Give a Combustor a Fuel, such "
+                "as Fuel(LHV='50 MJ/kg')."
+            )
         m.outlet = Outlet(
             gas, m_dot=m.air.m_dot + m.fuel.m_dot, T=m.T_out, P=m.air.P * (1 - m.pressure_loss)
         )
-        m.Q_fired = derived(m.fuel.m_dot * fuel.heating_value(), "MW", "Heat fired")
+        m.Q_fired = derived(m.fuel.m_dot * heat, "MW", "Heat fired")
         entering = _sensible(m.air) + _sensible(m.fuel) + (1 - m.heat_loss) * m.Q_fired
         m.balance = equation(_sensible(m.outlet) == entering, "The energy balance")
         oxygen = getattr(air, "fractions", DRY_AIR).get("O2", 0) * m.air.m_dot
@@ -63,7 +61,8 @@ class Combustor(Component):
         m.irreversible = limit(
             _exergy(m.outlet) <= _exergy(m.air) + _exergy(m.fuel), "No exergy is made"
         )
-        _keep_in_range(m, heat_loss=1, pressure_loss=1)
+        keep_within(m, "heat_loss", 0, 1)
+        keep_within(m, "pressure_loss", 0, 1)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.fuel]], [[m.outlet, m.air]]
@@ -101,7 +100,10 @@ class Bagasse(Liquid):
             "Exergy over heating value, dry",
         )
         m.adds_up = limit(m.carbon + m.hydrogen <= 1, "The elements are no more than the whole")
-        _keep_in_range(m, moisture=0.75, ash=0.2, brix=0.2, carbon=1, hydrogen=1)
+        for name, most in (("moisture", 0.75), ("ash", 0.2), ("brix", 0.2)):
+            keep_within(m, name, 0, most)
+        for name in ("carbon", "hydrogen"):
+            keep_within(m, name, 0)
 
     def heating_value(m) -> Any:
         return m.LHV
@@ -117,7 +119,7 @@ class Furnace(Component):
     Unburnt matter is counted as lost energy only, and the ash leaves cold.
     """
 
-    def define(m, fuel: Bagasse, air: IdealGas, water: Fluid, steam: Fluid) -> None:
+    def define(m, fuel: Bagasse, air: IdealGas, water: Any, steam: Any) -> None:
         if "O2" not in getattr(air, "fractions", ()):
             raise InputError("A Furnace needs air that is an IdealGas with O2 in it.")
         m.excess_air = as_share(given("%", "Air beyond the stoichiometric", within=(0, None)), 3)
@@ -149,7 +151,7 @@ class Furnace(Component):
 
         m.Q_fired = derived(m.fuel.m_dot * fuel.LHV, "MW", "Heat fired")
         m.Q_lost = derived(m.unburnt * m.Q_fired + m.casing_loss, "MW", "Unburnt and casing losses")
-        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=m.water.P, T=steam.boiling_point(m.water.P))
+        m._boil(as_fluid(steam))
         m.Q = derived(m.water.m_dot * (m.steam.h - m.water.h), "MW", "Heat to the walls")
         released = m.Q_fired + m.fuel.m_dot * m.fuel.h + m.air.m_dot * m.air.h - m.Q_lost
         m.outlet = Outlet(m.gas, m_dot=m.fuel.m_dot + m.air.m_dot - m.m_ash, P=m.air.P - m.dP_grate)
@@ -162,9 +164,16 @@ class Furnace(Component):
         m.boils = limit(m.water.m_dot >= 0, "Water becomes steam, and not the other way")
         m.hot_gas = limit(m.outlet.T >= m.steam.T, "The gas is hotter than the walls")
         m.draws = limit(m.dP_grate <= m.air.P, "The air has the pressure to pass the grate")
-        _keep_in_range(
-            m, excess_air=None, radiant_area=None, unburnt=1, casing_loss=None, dP_grate=None
-        )
+        for name in ("excess_air", "radiant_area", "casing_loss", "dP_grate"):
+            keep_within(m, name, 0)
+        keep_within(m, "unburnt", 0, 1)
+
+    def _boil(m, steam: Fluid) -> None:
+        P, h = m.water.P, None
+        if isinstance(steam, RealFluid):
+            m.walls_subcritical = limit(P <= f"{steam.fit.facts['P_c']} Pa", "The water can boil")
+            h = steam.isobar(P).saturated("h", 1)
+        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=P, T=steam.boiling_point(P), h=h)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.fuel]], [[m.outlet, m.air], [m.steam, m.water]]

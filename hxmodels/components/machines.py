@@ -140,6 +140,9 @@ class Valve(Component):
         m.outlet = Outlet(flow.fluid, m_dot=flow.m_dot, P=m.P_out, h=flow.h)
         m.expands = limit(m.P_out <= flow.P, "The pressure does not rise")
 
+    def purpose(m) -> tuple[list[Term], list[Term]]:
+        return [[m.inlet, m.outlet]], []
+
 
 _LARGE_RISE = (
     "{here} raises a gas's pressure by {rise_share}, but takes its density as constant, which "

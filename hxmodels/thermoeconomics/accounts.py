@@ -8,6 +8,7 @@ The exergy of cold is counted apart from the rest, after Morosuk and Tsatsaronis
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from itertools import permutations
 from typing import Any
 
 from hxmodels.components.ports import Flow
@@ -26,9 +27,9 @@ class Ambient(Model):
     """A fluid at the temperature of the surroundings. At their pressure too, it is dead."""
 
     def define(m, fluid: Fluid, T_0: Operand, P: Operand) -> None:
-        rest = fluid.at_rest()
-        m.h_ambient = derived(rest.enthalpy(T_0, P), "kJ/kg", "Specific enthalpy")
-        m.s_ambient = derived(rest.entropy(T_0, P), "J/(kg*K)", "Specific entropy")
+        isobar = fluid.at_rest().isobar(P)
+        m.h_ambient = derived(isobar.enthalpy(T_0), "kJ/kg", "Specific enthalpy")
+        m.s_ambient = derived(isobar.get("s", T_0, m.h_ambient), "J/(kg*K)", "Specific entropy")
         m.g_ambient = derived(m.h_ambient - T_0 * m.s_ambient, "kJ/kg", "Specific Gibbs energy")
 
 
@@ -49,7 +50,7 @@ class StreamAccount(Model):
             )
 
     def _matter(m, port: Flow, T_0: Operand, dead: Ambient) -> None:
-        fluid, s = port.fluid, port.fluid.entropy(port.T, port.P)
+        fluid, s = port.fluid, port.s if hasattr(port, "s") else port.get("s")
         m.dh = derived(port.h - dead.h_ambient, "kJ/kg", "Enthalpy above the surroundings")
         m.ds = derived(s - dead.s_ambient, "J/(kg*K)", "Entropy above the surroundings")
         m.E_physical = derived(port.m_dot * (m.dh - T_0 * m.ds), "kW", "Physical exergy")
@@ -108,7 +109,10 @@ class Change(Model):
         if m._inlets and m._outlets:
             if by_unit_cost:
                 m._brought = sum(inlet.price() * inlet.E for inlet in m._inlets)
-            cost = m._brought * clip(m.E_spent / positive(_total(m._inlets, "E"), ROUNDING), 0, 1)
+            taken = m.E_spent / positive(_total(m._inlets, "E"), ROUNDING)
+            if isinstance(port := m._outlets[0]._port, Flow) and len(m._outlets) == 1:
+                taken += 1 - is_positive(port.m_dot, "mg/s")  # Or an idle loop would trap it.
+            cost = m._brought * clip(taken, 0, 1)
         m.C_spent = derived(cost, "USD/h", "Part of the cost of the fuel")
         return m.C_spent
 
@@ -196,20 +200,40 @@ class ComponentAccount(Model):
             m.f = optional(
                 derived(m.Z / (m.Z + m.C_D + price * m.E_L), "", "Exergoeconomic factor")
             )
-        # The product rule: every unit of product costs the same.
         if bearers := [change for change in m._changes if change._outlets]:
-            parts = shares([change.E_gained for change in bearers], "W", m._heirs(bearers))
-            costs = {c: part * (m.C_F + m.Z) for c, part in zip(bearers, parts, strict=True)}
+            costs = dict(zip(bearers, m._allot(bearers), strict=True))
             if expands:  # The cost of an inlet that has no exergy.
                 costs[m._meant[0]] += sum(_total(c._inlets, "C") - c._brought for c in bearers)
             for change, cost in costs.items():
                 change.credit(cost, m.c_P)
 
-    def _heirs(m, bearers: Sequence[Change]) -> list[Any]:
-        """Their shares of the cost where there is no product: those meant to gain bear it."""
+    def _allot(m, bearers: Sequence[Change]) -> list[Any]:
+        """The product rule: every unit of product costs the same."""
+        if len(bearers) == 1:
+            return [m.C_F + m.Z]
+        gain = _total(bearers, "E_gained")
+        m.has_product = derived(is_positive(gain, "W"), "", "1 if an outlet gains exergy")
+        price = m.has_product * (m.C_F + m.Z) / positive(gain, ROUNDING)
+        return [
+            price * change.E_gained + (1 - m.has_product) * cost
+            for change, cost in zip(bearers, m._without_product(bearers), strict=True)
+        ]
+
+    def _without_product(m, bearers: Sequence[Change]) -> list[Any]:
+        """Each stream pays for what the others spent on it, and the rest goes where it was meant.
+
+        So no cost is trapped in a closed loop, whichever side of an exchanger that is on.
+        """
+        passing = [change for change in bearers if change._inlets]
+        passing = passing if len(passing) > 1 else []
         heirs = m._meant or bearers
         ports = [heir._outlets[0]._port for heir in heirs]
-        by_mass = all(isinstance(port, Flow) for port in ports)
-        parts = shares([port.m_dot for port in ports], "kg/s") if by_mass else None
-        found = dict(zip(heirs, parts or [1 / len(heirs)] * len(heirs), strict=True))
-        return [found.get(change, 0) for change in bearers]
+        if all(isinstance(port, Flow) for port in ports):
+            parts = shares([port.m_dot for port in ports], "mg/s")
+        else:
+            parts = [1 / len(heirs)] * len(heirs)
+        rest = m.C_F + m.Z - _total(passing, "C_spent")
+        costs = dict.fromkeys(bearers, 0) | {h: p * rest for h, p in zip(heirs, parts, strict=True)}
+        for payer, server in permutations(passing, 2):
+            costs[payer] += server.C_spent / (len(passing) - 1)
+        return list(costs.values())

@@ -14,7 +14,7 @@ from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import optional
 
 ROUNDING = 1e-6
-"""In W, kg/s or K, what cannot be told from nothing."""
+"""In W, mg/s or K, what cannot be told from nothing."""
 _UNBOUNDED = 1e30
 
 
@@ -33,13 +33,9 @@ def per(value: Any, power: Any, unit: str, meaning: str) -> Quantity:
     return optional(derived(value / (power * is_positive(power, "W")), unit, meaning))
 
 
-def shares(values: Sequence[Any], unit: str, otherwise: Sequence[Any] = ()) -> list[Any]:
-    """Each value's share of their sum. If all vanish, the shares are `otherwise`, or equal."""
+def shares(values: Sequence[Any], unit: str) -> list[Any]:
+    """Each value's share of their sum. If all vanish, the shares are equal."""
     if len(values) == 1:
         return [1]
-    weights = otherwise or [1 / len(values)] * len(values)
-    sizes = [number_in(value, unit) for value in values]
-    return [
-        (size + ROUNDING * weight) / (sum(sizes) + ROUNDING)
-        for size, weight in zip(sizes, weights, strict=True)
-    ]
+    sizes = [number_in(value, unit) + ROUNDING for value in values]
+    return [size / sum(sizes) for size in sizes]

@@ -102,7 +102,8 @@ def test_costs_follow_the_regime():
         [c_P] * 3
     )
     no_product = swapped(400, 250, 20)
-    assert no_product["x_hot_outlet.C"] == pytest.approx(10 * thermal(380) / thermal(400))
+    served = 5 * (1 - thermal(270) / thermal(250))
+    assert no_product["x_hot_outlet.C"] == pytest.approx(10 * thermal(380) / thermal(400) + served)
     assert (no_product.values["e.x.c_P"], no_product.values["e.x.r"]) == (None, None)
 
 
@@ -152,7 +153,8 @@ def test_ratios_of_nothing_are_undefined_and_do_not_fail():
     assert (free.values["e.x.r"], free["e.x.f"], free.warnings) == (None, 1, [])
     for idle in (swapped(400, 310, 0), swapped(400, 310, 30, flow="0 kg/s"), swapped(T_0, T_0, 0)):
         assert [idle.values[f"e.x.{k}"] for k in ("epsilon", "c_F", "c_P", "r")] == [None] * 4
-        assert (idle["e.x.C_D"], idle["e.C_total"], idle.warnings) == (0, pytest.approx(1), [])
+        assert (idle["e.x.C_D"], idle.warnings) == (pytest.approx(0), [])
+        assert idle["x_hot_outlet.C"] + idle["x_cold_outlet.C"] == pytest.approx(16)
     assert not hx.draw(idle, "sankey").axes[0].collections
     wish = {"vary": {"change": ("1 K", "50 K")}, "subject_to": "e.x.E_P >= 1[kW]"}
     assert hx.solve(exchanger().modify(set={"price": "0 USD/h"}, **wish), "ipopt").feasible
