@@ -7,7 +7,7 @@ The exergy of cold is counted apart from the rest, after Morosuk and Tsatsaronis
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from itertools import permutations
 from typing import Any
 
@@ -143,10 +143,11 @@ class ComponentAccount(Model):
         component: Component,
         streams: Mapping[Port, StreamAccount],
         T_0: Operand,
+        circulating: Container[Port],
         Z: Operand = None,
     ) -> None:
         ports = component.ports()
-        m._read_purpose(component, streams)
+        m._read_purpose(component, streams, circulating)
         heat, exergy = component.losses()
 
         def inflow(key: str) -> Any:
@@ -166,7 +167,7 @@ class ComponentAccount(Model):
         if hasattr(streams[ports[0]], "C"):
             m._price(Z)
 
-    def _read_purpose(m, component: Component, streams: Mapping[Port, StreamAccount]) -> None:
+    def _read_purpose(m, component: Component, streams: Mapping[Port, StreamAccount], circulating: Container[Port]) -> None:
         fuel, product = component.purpose()
         listed = [port for term in (*fuel, *product) for port in term]
         if absent := [path_of(port) for port in component.ports() if port not in listed]:
@@ -181,6 +182,11 @@ class ComponentAccount(Model):
             m._changes.append(Change(*ends, exchanges))
             m._hx_take(f"term_{number + 1}", m._changes[-1])
         m._meant = m._changes[len(fuel) :]
+        m._cooled_loops = [
+            change
+            for change, term in zip(m._changes, fuel, strict=False)
+            if exchanges and m._meant and len(term) > 1 and term[0] in circulating
+        ]
 
     def _price(m, Z: Operand) -> None:
         m.Z = given("USD/h", "Cost rate of the capital", "0 USD/h" if Z is None else Z)
@@ -202,6 +208,11 @@ class ComponentAccount(Model):
             )
         if bearers := [change for change in m._changes if change._outlets]:
             costs = dict(zip(bearers, m._allot(bearers), strict=True))
+            for loop in m._cooled_loops:
+                # A cycle that crosses T_0 both ways may be all that gains, and its costs must leave.
+                alone = is_positive(loop.E_gained, "W") * (1 - is_positive(m.E_P - loop.E_gained, "W"))
+                costs[loop] -= alone * loop.C_spent
+                costs[m._meant[0]] += alone * loop.C_spent
             if expands:  # The cost of an inlet that has no exergy.
                 costs[m._meant[0]] += sum(_total(c._inlets, "C") - c._brought for c in bearers)
             for change, cost in costs.items():

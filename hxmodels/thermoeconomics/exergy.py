@@ -13,6 +13,7 @@ from hxmodels.language.flowsheet import Component, as_one_name, path_of
 from hxmodels.language.quantity import optional
 from hxmodels.language.rules import expect
 from hxmodels.thermoeconomics.accounts import Ambient, ComponentAccount, StreamAccount
+from hxmodels.thermoeconomics.loops import circulating
 from hxmodels.thermoeconomics.vanishing import ROUNDING, per
 
 
@@ -48,11 +49,11 @@ class ExergyAnalysis(Attachment):
                 port, m.T_0, dead, costs is not None
             )
             m.streams._hx_take(m._label(port), account)
-        m._accounts = {}
+        m._accounts, closed = {}, circulating(everything)
         for component in everything:
             cost = (costs or {}).get(component)
             if not isinstance(component, Boundary):
-                m._accounts[component] = ComponentAccount(component, streams, m.T_0, cost)
+                m._accounts[component] = ComponentAccount(component, streams, m.T_0, closed, cost)
                 m._hx_take(m._label(component), m._accounts[component])
             elif costs is not None and not (port := component.ports()[0]).enters:
                 streams[port].carry(*(("0 USD/h", "0 USD/GJ") if cost is None else [amount(cost)]))

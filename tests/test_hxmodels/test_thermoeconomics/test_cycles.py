@@ -12,6 +12,7 @@ from hxopt.models import (
     ExergyAnalysis,
     Feed,
     Liquid,
+    Pump,
     Sink,
     SizedExchanger,
     Valve,
@@ -20,10 +21,10 @@ from hxopt.models import (
 
 @cache
 def vapour_compression():
-    m, brine, fluid = hx.Flowsheet(name=""), Liquid(cp="4 kJ/(kg*K)"), "R134a"
+    m, brine, fluid = hx.Flowsheet(name=""), Liquid(cp="4 kJ/(kg*K)"), "propane"
     m.T_source, m.T_sink = hx.param("5 degC"), hx.param("28 degC")
-    m.P_low, m.P_high = hx.param("2 bar"), hx.param("12 bar")
-    m.source, m.sink = Feed(brine, "8 kg/s", m.T_source), Feed(brine, "5 kg/s", m.T_sink)
+    m.P_low, m.P_high = hx.param("3.5 bar"), hx.param("16 bar")
+    m.source, m.sink = Feed(brine, "16 kg/s", m.T_source), Feed(brine, "10 kg/s", m.T_sink)
     m.loop, m.valve = Circulation(fluid, "1 kg/s"), Valve(fluid, P_out=m.P_low)
     m.compressor = Compressor(fluid, P_out=m.P_high, eta=0.75)
     m.condenser = SizedExchanger(fluid, brine, subcooling="3 K")
@@ -43,8 +44,8 @@ def vapour_compression():
 def exergy(r, port, T_0):
     """A kilogram's thermal exergy, and its Gibbs energy at T_0."""
     h, P = r[f"{port}.h"], r[f"{port}.P"]
-    g = PropsSI("G", "T", T_0, "P", P, "R134a")
-    return h - T_0 * PropsSI("S", "H", h, "P", P, "R134a") - g, g
+    g = PropsSI("G", "T", T_0, "P", P, "propane")
+    return h - T_0 * PropsSI("S", "H", h, "P", P, "propane") - g, g
 
 
 def check_accounts(r):
@@ -85,3 +86,22 @@ def test_an_idle_cycle_rates_and_its_costs_leave_it():
     r = hx.rate(vapour_compression().modify(set={"loop.m_dot": "0 kg/s"}))
     assert (r.feasible, r.values["e.c_P"]) == (True, None)
     assert r["evaporator_hot_outlet.C"] + r["condenser_cold_outlet.C"] == pytest.approx(10)
+
+
+def test_costs_leave_a_loop_that_is_all_that_gains():
+    m, water = hx.Flowsheet(name=""), Liquid(cp="4 kJ/(kg*K)", rho="1000 kg/m**3")
+    m.hot, m.cold = Feed(water, "1 kg/s", "60 degC"), Feed(water, "1 kg/s", "2 degC")
+    m.heater = SizedExchanger(water, water, T_cold_out="30 degC")
+    m.cooler = SizedExchanger(water, water, T_hot_out="20 degC")
+    m.loop, m.a, m.b = Circulation(water, "1 kg/s"), Sink(water), Sink(water)
+    m.pump = Pump(water, P_out="2 bar")
+    m.connect(m.loop.outlet, m.heater.cold_inlet, m.heater.cold_outlet, m.cooler.hot_inlet)
+    m.connect(m.cooler.hot_outlet, m.pump.inlet, m.pump.outlet, m.loop.inlet)
+    m.connect(m.hot.outlet, m.heater.hot_inlet, m.heater.hot_outlet, m.a.inlet)
+    m.connect(m.cold.outlet, m.cooler.cold_inlet, m.cooler.cold_outlet, m.b.inlet)
+    m.grid = Feed()
+    m.connect(m.grid.outlet, m.pump.power)
+    costs = {m.hot: "5 USD/h", m.heater: "1 USD/h", m.cooler: "1 USD/h"}
+    r = hx.rate(hx.Problem(ExergyAnalysis(m, [m.hot, m.cold, m.grid], [], [m.a, m.b], costs)))
+    assert r.feasible, r.message
+    assert r["heater_hot_outlet.C"] + r["cooler_cold_outlet.C"] == pytest.approx(7)
