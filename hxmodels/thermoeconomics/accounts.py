@@ -167,7 +167,9 @@ class ComponentAccount(Model):
         if hasattr(streams[ports[0]], "C"):
             m._price(Z)
 
-    def _read_purpose(m, component: Component, streams: Mapping[Port, StreamAccount], circulating: Container[Port]) -> None:
+    def _read_purpose(
+        m, component: Component, streams: Mapping[Port, StreamAccount], circulating: Container[Port]
+    ) -> None:
         fuel, product = component.purpose()
         listed = [port for term in (*fuel, *product) for port in term]
         if absent := [path_of(port) for port in component.ports() if port not in listed]:
@@ -209,8 +211,10 @@ class ComponentAccount(Model):
         if bearers := [change for change in m._changes if change._outlets]:
             costs = dict(zip(bearers, m._allot(bearers), strict=True))
             for loop in m._cooled_loops:
-                # A cycle that crosses T_0 both ways may be all that gains, and its costs must leave.
-                alone = is_positive(loop.E_gained, "W") * (1 - is_positive(m.E_P - loop.E_gained, "W"))
+                # A cycle that crosses T_0 both ways may be all that gains. Its costs must leave.
+                alone = is_positive(loop.E_gained, "W") * (
+                    1 - is_positive(m.E_P - loop.E_gained, "W")
+                )
                 costs[loop] -= alone * loop.C_spent
                 costs[m._meant[0]] += alone * loop.C_spent
             if expands:  # The cost of an inlet that has no exergy.
