@@ -44,6 +44,8 @@ class Declaration:
     """The values that a choice may take."""
     rows: tuple[tuple[float, str], ...] = ()
     """For a choice from a table, the value and the label of every row."""
+    optional: bool = False
+    """A ratio that a sound design may leave undefined."""
     zero: float = 0.0
     """What stands for a value of zero, where formulas divide by the quantity."""
     repeated: bool = False
