@@ -15,7 +15,7 @@ from hxmodels.exchangers.zones.streams import step_count
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
 from hxmodels.fluids.real import RealFluid
-from hxmodels.fluids.state import NEXT_TO_NO_FLOW, by_saturation, one_of
+from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.language import (
     Model,
@@ -39,21 +39,17 @@ _ANY_DUTY = ("-1e10 W", "1e10 W")
 _SIGNS = {"hot": -1, "cold": 1}
 
 
-def _flow(inlet: Inlet) -> Any:
-    return inlet.m_dot + NEXT_TO_NO_FLOW
-
-
 class _TwoStreams(Component):
     cold_outlet: Outlet
 
     def _pass(m, side: str, Q: Operand, dP: Operand) -> None:
         flow = getattr(m, f"{side}_inlet")
-        outlet = Outlet(flow.fluid, m_dot=flow.m_dot, P=flow.P - dP, h=flow.h + Q / _flow(flow))
+        outlet = Outlet(flow.fluid, m_dot=flow.m_dot, P=flow.P - dP, h=flow.h + Q / flow.m_dot)
         setattr(m, f"{side}_outlet", outlet)
 
     def _passage(m, side: str, **more: Any) -> Passage:
         flow = getattr(m, f"{side}_inlet")
-        return Passage(side, flow.fluid.isobar(flow.P), _flow(flow), flow.T, flow.h, **more)
+        return Passage(side, flow.fluid.isobar(flow.P), flow.m_dot, flow.T, flow.h, **more)
 
     def _steps(m, zones: Any, is_pool: bool = False) -> int:
         """None are needed between fluids of constant heat capacity."""
@@ -161,7 +157,7 @@ class SizedExchanger(_TwoStreams):
         setattr(m, name, given("degC", meaning, value))
         outlet = Outlet(fluid, m_dot=flow.m_dot, P=P, T=getattr(m, name), h=h)
         setattr(m, f"{side}_outlet", outlet)
-        return _SIGNS[side] * _flow(flow) * (outlet.h - flow.h)
+        return _SIGNS[side] * flow.m_dot * (outlet.h - flow.h)
 
     def _conductance(m, steps: int) -> None:
         coldest = (m.cold_outlet if m._is_pool else m.cold_inlet).T
@@ -211,7 +207,7 @@ class ConvectiveBank(_TwoStreams):
         m.U_design = param("45 W/(m**2*K)", "Overall coefficient at the design flow")
         m.dP_design = param("0.5 Pa/m**2", "Draught loss for each unit of area at the design flow")
         m.hot_inlet, m.cold_inlet = gas, flow = Inlet(hot), Inlet(cold)
-        load, m._is_pool = _flow(gas) / m.m_design, vapour is not None
+        load, m._is_pool = gas.m_dot / m.m_design, vapour is not None
         m.U = derived(m.U_design * load**0.6, "W/(m**2*K)", "Overall coefficient")
         m.dP = derived(m.dP_design * m.area * load**1.8, "Pa", "Draught loss")
         m.outlet_pressure = limit(m.dP <= gas.P, "The outlet pressure is not below zero")
@@ -242,7 +238,7 @@ class ConvectiveBank(_TwoStreams):
             m.zones = zones = Zones(m._passage("hot"), cold, None, steps)
             C_hot, r_cold, correction = zones.capacity("hot"), zones.cold.r, zones.correction
         else:
-            C_hot, C_cold = (_flow(x) * x.fluid.heat_capacity(x.T, x.P) for x in (gas, flow))
+            C_hot, C_cold = (x.m_dot * x.fluid.heat_capacity(x.T, x.P) for x in (gas, flow))
             r_cold, correction = 0 if m._is_pool else 1 / C_cold, 1
         m.C_hot = derived(C_hot, "kW/K", "Heat capacity rate of the gas")
         m.NTU = derived(m.U * m.area / m.C_hot, "", "Transfer units of the gas")
@@ -303,8 +299,7 @@ class _PortStream(Stream):
 
     def define(m, inlet: Inlet, outlet: Outlet) -> None:  # type: ignore[override]
         m._fluid, m._mu_wall = inlet.fluid, None
-        m.m_dot = derived(_flow(inlet), "kg/s", "Mass flow")
-        m.T_in, m.P_in, m.h_in = inlet.T, inlet.P, inlet.h
+        m.m_dot, m.T_in, m.P_in, m.h_in = inlet.m_dot, inlet.T, inlet.P, inlet.h
         m._properties(outlet.T, outlet.h)
         if inlet.fluid.is_gas:
             m.R = inlet.fluid.R
@@ -314,7 +309,7 @@ def _of_constants(inlet: Inlet, outlet: Outlet) -> Stream:
     """Only a gas's density is not the same throughout."""
     isobar, T = inlet.fluid.isobar(inlet.P), (inlet.T + outlet.T) / 2
     values = {key: isobar.get(key, T, None) for key in ("rho", "cp", "mu", "k")}
-    values |= {"m_dot": _flow(inlet), "T_in": inlet.T, "P_in": inlet.P}
+    values |= {"m_dot": inlet.m_dot, "T_in": inlet.T, "P_in": inlet.P}
     return GasStream(R=inlet.fluid.R, **values) if inlet.fluid.is_gas else Stream(**values)
 
 

@@ -5,11 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.components.physical import keep_within
-from hxmodels.components.ports import Inlet, Outlet, Power
+from hxmodels.components.ports import NEXT_TO_NO_FLOW, Inlet, Outlet, Power
 from hxmodels.errors import InputError
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.named import as_fluid
-from hxmodels.fluids.state import NEXT_TO_NO_FLOW, by_saturation, one_of
+from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.stream import FLOWS
 from hxmodels.language import Operand, derived, equation, given, limit, minimum, param, unknown
 from hxmodels.language.flowsheet import Component
@@ -88,23 +88,22 @@ class Mixer(Component):
     def define(m, fluid: Any, other: Any = None) -> None:
         m.first, m.second = a, b = Inlet(fluid), Inlet(other or fluid)
         fluid, other = a.fluid, b.fluid
-        flows = [flow.m_dot + NEXT_TO_NO_FLOW for flow in (a, b)]
         if fluid.is_like(other):
             fluid = fluid if type(fluid) is type(other) else fluid.at_rest()
         else:
             if not (isinstance(fluid, IdealGas) and isinstance(other, IdealGas)):
                 raise InputError("A Mixer takes one fluid, or two of the kind IdealGas.")
             masses: dict[str, Any] = {}
-            for flow, gas in zip(flows, (fluid, other), strict=True):
+            for flow, gas in ((a, fluid), (b, other)):
                 for name, share in gas.fractions.items():
-                    masses[name] = masses.get(name, 0) + share * flow
+                    masses[name] = masses.get(name, 0) + share * flow.m_dot
             m.mixture = fluid = IdealGas(masses)
         m.dP = param("0 Pa", "Pressure drop")
         m.outlet = Outlet(
             fluid,
             m_dot=a.m_dot + b.m_dot,
             P=minimum(a.P, b.P) - m.dP,
-            h=(flows[0] * a.h + flows[1] * b.h) / sum(flows),
+            h=(a.m_dot * a.h + b.m_dot * b.h) / (a.m_dot + b.m_dot),
         )
         m.outlet_pressure = limit(
             m.dP <= minimum(a.P, b.P), "The outlet pressure is not below zero"
@@ -153,7 +152,7 @@ class Circulation(Component):
         m.m_dot = unknown(*FLOWS, meaning) if m_dot is None else given("kg/s", meaning, m_dot)
         m.inlet = Inlet(fluid)
         m.outlet = _same(m.inlet, m.m_dot)
-        back = (m.inlet.m_dot + NEXT_TO_NO_FLOW) / (m.m_dot + NEXT_TO_NO_FLOW)
+        back = (m.inlet.m_dot + 1e9 * NEXT_TO_NO_FLOW) / (m.m_dot + 1e9 * NEXT_TO_NO_FLOW)
         m.returned = derived(back, "", "Flow that comes back, over the flow that leaves")
         m.closed = expect(m.returned, 1, 1, "a Circulation is for a closed loop", fatal=True)
         keep_within(m, "m_dot", 0)

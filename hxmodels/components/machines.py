@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.components.physical import keep_within
-from hxmodels.components.ports import Inlet, Outlet, Power
+from hxmodels.components.ports import Inlet, Outlet, Power, unknown_temperature
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import PerfectGas
 from hxmodels.fluids.real import RealFluid
@@ -28,7 +28,7 @@ class _Machine(Component):
         if isinstance(gas, PerfectGas):
             m.T_s = derived(T * (P_out / P) ** (1 - 1 / gas.gamma), "degC", meaning)
         else:
-            m.T_s = unknown(gas.T_range[0], gas.T_range[1], meaning)
+            m.T_s = unknown_temperature(gas, meaning)
             m.isentropic = equation(
                 gas.entropy(m.T_s, P_out) == gas.entropy(T, P), "No entropy is made"
             )

@@ -2,15 +2,29 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
+from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
-from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.real import RealFluid, Steam, Water
 from hxmodels.fluids.state import State
 from hxmodels.fluids.stream import FLOWS, port_members
-from hxmodels.language import Operand, derived, equation, given, unknown
+from hxmodels.language import Operand, amount, derived, equation, given, unknown
 from hxmodels.language.flowsheet import Port
-from hxmodels.language.quantity import later
+from hxmodels.language.quantity import Quantity, amend, later
+from hxmodels.language.units import parse_unit
+
+NEXT_TO_NO_FLOW = amount("1e-30 kg/s")
+"""Every inlet gets this much more, so that no flow at all is the limit of a small one."""
+
+
+def unknown_temperature(fluid: Fluid, meaning: str) -> Quantity:
+    """In the fluid's range, which in kelvin may look like that of a difference."""
+    T = unknown(*fluid.T_range, meaning)
+    amend(T, declaration=replace(T.declaration, unit=parse_unit("degC")))
+    T.sympy.unit = T.declaration.unit
+    return T
 
 
 class Flow(Port, State):
@@ -26,6 +40,9 @@ class Flow(Port, State):
             kinds = " and ".join(flow.fluid.title() for flow in (self, other))
             return f"they carry different fluids ({kinds}); give both the same fluid object"
         return super().mismatch(other)
+
+    def _hx_received(self, key: str, value: Operand) -> Operand:
+        return value + NEXT_TO_NO_FLOW if key == "m_dot" else value
 
     def tags(self) -> dict[str, Any]:
         return {**super().tags(), "ports": {"port": port_members(self.m_dot, self.T, self.P)}}
@@ -64,13 +81,17 @@ class Outlet(Flow):
         by_T, meaning = h is None and T is not None, "Specific enthalpy"
         if isinstance(fluid, RealFluid) and not by_T:
             m.h = unknown(*fluid.h_range, meaning) if h is None else derived(h, "kJ/kg", meaning)
-            T = fluid.temperature(m.h, m.P) if T is None else T
-            m.T = given("degC", "Temperature", T)
+            if T is None and isinstance(fluid, Water | Steam):
+                # Programs narrow the range of their temperature, and Pyomo's is a variable.
+                m.T = unknown_temperature(fluid, "Temperature")
+                m.balance = equation(m.T == fluid.temperature(m.h, m.P), "T follows from h")
+            else:
+                m.T = given("degC", "Temperature", fluid.temperature(m.h, m.P) if T is None else T)
         else:
             if T is None and h is not None:
                 T = fluid.temperature(h, m.P)
             m.T = (
-                unknown(*fluid.T_range, "Temperature")
+                unknown_temperature(fluid, "Temperature")
                 if T is None
                 else given("degC", "Temperature", T)
             )

@@ -28,8 +28,7 @@ class Exchanger(Model):
 
     _is_zoned = False
 
-    def __init__(self, *args: Any, **values: Any) -> None:
-        super().__init__(*args, **values)
+    def _hx_complete(self) -> None:
         for side, name in SIDES.items():
             needed = (f"dP_{side}", f"T_{side}_out")
             if isinstance(getattr(self, name, None), Stream) and all(

@@ -52,7 +52,7 @@ class IdealGas(Fluid):
     source = "Polynomials fitted to CoolProp. Chemical exergies are Szargut's, from memory"
     T_range = ("200 K", "2000 K")
     is_gas = True
-    steps = 2
+    steps = 1
 
     def define(m, masses: Mapping[str, Operand] = DRY_AIR) -> None:
         """`masses` are amounts of each gas, or expressions for them. The default is dry air."""

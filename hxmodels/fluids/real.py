@@ -214,7 +214,7 @@ def _at_a_state(fluid: Fluid, T: str) -> Model:
 class Water(RealFluid):
     """The fluid "water", meant as a liquid: at its boiling point it has not begun to boil."""
 
-    leaning = 0.5
+    leaning, steps = 0.5, 3
 
     def define(m) -> None:
         super().define(fit_of("water"))
@@ -230,7 +230,7 @@ class Water(RealFluid):
 class Steam(RealFluid):
     """The fluid "water", meant as a vapour: at its boiling point it is dry."""
 
-    leaning = -0.5
+    leaning, steps = -0.5, 3
 
     def define(m) -> None:
         super().define(fit_of("water"))

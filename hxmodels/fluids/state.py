@@ -7,12 +7,9 @@ from typing import Any
 from hxmodels.errors import InputError, listing
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.real import RealFluid, Steam, Water
-from hxmodels.language import Model, Operand, amount, derived, given, limit, valid
+from hxmodels.language import Model, Operand, derived, given, limit, valid
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import warning
-
-NEXT_TO_NO_FLOW = amount("1e-30 kg/s")
-"""Added to a flow that divides, so that no flow at all has the limit of a small one."""
 
 _SATURATED = {
     "quality": ("", "Share of vapour by mass", (0, 1)),

@@ -33,6 +33,10 @@ class Port(Model):
         """The port at the other end of the connection."""
         return self._peer
 
+    def _hx_received(self, key: str, value: Operand) -> Operand:
+        """What an inlet takes from its outlet's value."""
+        return value
+
     def mismatch(self, other: Port) -> str:
         """Why the two cannot be connected, or nothing."""
         return "" if self.state == other.state else "one carries matter and the other power"
@@ -106,7 +110,7 @@ class Flowsheet(Model):
         for key in source.state:
             ours, theirs = getattr(source, key), getattr(target, key)
             if theirs.declaration.kind == "input":
-                theirs.assign(ours, key)
+                theirs.assign(target._hx_received(key, ours), key)
             elif ours.declaration.kind == "input":
                 ours.assign(theirs, key)
             else:

@@ -75,6 +75,7 @@ class Model(Holder, Tabulated):
         token = _defining.set(self)
         try:
             self.define(*args, **options)
+            self._hx_complete()
         finally:
             _defining.reset(token)
         for key in list(self._record.listed):
@@ -83,6 +84,9 @@ class Model(Holder, Tabulated):
         for key in values:
             known = [*self._record.members, *keywords]
             raise unknown_name(f"quantity or option of {title}", key, known)
+
+    def _hx_complete(self) -> None:
+        """What a base class adds once `define` is done."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)

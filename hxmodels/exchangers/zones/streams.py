@@ -52,7 +52,7 @@ def _needs(stream: Stream, other: Stream, is_sized: bool) -> tuple[int, bool]:
     end = stream.T_out if is_sized and hasattr(stream, "T_out") else other.T_in
     T_in, T_end, P = known(stream.T_in), known(end), known(stream.pressure())
     if T_in is None or T_end is None or P is None or hasattr(stream, "quality_in"):
-        return max(2, min(stream.fluid.steps, 4)), True
+        return max(stream.fluid.steps, 4 * bool(stream.fluid.data_range), 1), True
     T = np.linspace(T_in, T_end, 41)
     found = stream.fluid.sampled(T, P) | (stream._own.sampled(T, P) if stream._own else {})
     quality = found.get("quality", 0 * T)
