@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 
+from formulations.flat.names import tails
+from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, counted
 from solvers.results.result import Result
 from solvers.studies.folders.contents import Contents, Label
-from solvers.studies.folders.former_problem import former_difference
+from solvers.studies.folders.former_problem import former_difference, without_additions
 from solvers.studies.folders.layout import RUNS, run_file
+from solvers.studies.folders.library import LibraryShare
 from solvers.studies.folders.rerating import rerate_design, rerate_samples, solves_differently
 from solvers.studies.folders.statement import differences
 
@@ -37,18 +40,22 @@ class Audit:
     """A sentence for each run that proved to be of another problem, and was left out."""
 
 
-def audit(found: Contents, problem: Problem, today: Label) -> Audit:
+def audit(found: Contents, problem: Problem, today: Label, library: LibraryShare) -> Audit:
     """Refuse the folder of another problem, and rate the runs of this one again."""
     assert found.label is not None
     system, label = system_of(problem), found.label
-    same = label.fingerprint == today.fingerprint
-    if found.statement and (cause := next(differences(found.statement, system), "")):
+    added = _added(found, system, library)
+    if found.statement and (
+        cause := next(differences(found.statement, system, library, added), "")
+    ):
         raise _refusal(found, cause)
-    certain = same or found.statement is not None
-    moved, strays = _rerate(found, problem, today, certain)
+    certain = label.fingerprint == today.fingerprint or found.statement is not None
+    former = system if certain else without_additions(system, added, _quantities(found))
+    certain = certain or former.fingerprint() == label.fingerprint
+    moved, strays = _rerate(found, problem, today, certain, library, added)
     runs = {key: result for key, result in found.results.items() if result is not None}
     old = {key for key in runs if found.made_with(key) != today.fingerprint}
-    if not certain and (cause := former_difference(system, label.fingerprint)):
+    if not certain and (cause := former_difference(former, label.fingerprint)):
         raise _refusal(found, cause)
     if not certain and not runs:
         return Audit(
@@ -78,6 +85,35 @@ def audit(found: Contents, problem: Problem, today: Label) -> Audit:
     return Audit("", bool(old), certain, warnings, strays)
 
 
+def _quantities(found: Contents) -> list[str]:
+    """Those that the folder began with, if it has a design to show them."""
+    first = (result for key, result in found.results.items() if found.is_original(key))
+    return next((list(result.values) for result in first if isinstance(result, Result)), [])
+
+
+def _added(found: Contents, system: System, library: LibraryShare) -> set[str]:
+    """The limits that runs may lack because the library did, and not by the user's choice.
+
+    The user chose to be without a limit that they dropped, or whose model they had not put in.
+    """
+    stated = found.statement
+    if stated and stated.models is not None:
+        new = set(library.models) - set(stated.models)
+    else:
+        then = " ".join(f".{name}" for name in _quantities(found))
+        now = " ".join(f".{name}" for name in system.nodes) if then else ""
+        new = {path for path in library.models if f".{path}." in now and f".{path}." not in then}
+    dropped, prefixes = set(stated.dropped if stated else ()), tuple(f"{path}." for path in new)
+    return {
+        name
+        for name in library.later
+        if not any(
+            tail in dropped or tail.startswith(prefixes)
+            for tail in tails(system.constraints[name].group or name)
+        )
+    }
+
+
 def _refusal(found: Contents, cause: str) -> InputError:
     return InputError(
         f"{found.path} holds a study of a different problem ({found.case or 'unnamed'}): {cause}. "
@@ -86,7 +122,12 @@ def _refusal(found: Contents, cause: str) -> InputError:
 
 
 def _rerate(
-    found: Contents, problem: Problem, today: Label, certain: bool
+    found: Contents,
+    problem: Problem,
+    today: Label,
+    certain: bool,
+    library: LibraryShare,
+    added: set[str],
 ) -> tuple[dict[str, str], list[str]]:
     """A figure that moved for each run that has one, and a sentence for each that is left out.
 
@@ -100,9 +141,14 @@ def _rerate(
     for key, result in list(found.results.items()):
         current = found.made_with(key) == today.fingerprint
         if isinstance(result, Result):
-            now = rerate_design(problem, found.kind, found.runs[key], result, current)
+            now = rerate_design(
+                problem, found.kind, found.runs[key], result, current, library, added
+            )
         elif result is not None and not (current and drawn):
-            now, drawn = rerate_samples(problem, found.kind, found.runs[key]), drawn or current
+            now, drawn = (
+                rerate_samples(problem, found.kind, found.runs[key], added),
+                drawn or current,
+            )
         else:
             continue
         if now.problem and not certain and found.is_original(key):

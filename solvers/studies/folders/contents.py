@@ -39,6 +39,10 @@ class Details(BaseModel):
     """What marks a run as this folder's: the fingerprint that it began with."""
     problem: Statement | None
     """None as long as it is not known for certain."""
+    fingerprint: str = ""
+    """That of the problem when it was last stated. Older folders leave it out."""
+    tallies: dict[str, list[int]] = {}
+    """For batches of samples that were drawn with other limits, how often each of these holds."""
     warnings: list[str] = []
     settings: dict[str, Any] = {}
     runs: list[str] = []
@@ -102,6 +106,12 @@ class Contents:
     def is_original(self, key: str) -> bool:
         """Whether a run was made with the formulas that the folder began with."""
         return self.runs[key].get("fingerprint", self.study) == self.study
+
+    @property
+    def stated_with(self) -> str:
+        """The fingerprint of the problem that the statement is of."""
+        stated = self.details if self.details and self.details.problem else None
+        return (stated and stated.fingerprint) or self.study
 
     def leave_out(self, key: str, fault: str, whole: bool = True) -> None:
         self.faults[run_file(self.path, key)] = fault

@@ -10,15 +10,31 @@ from __future__ import annotations
 import hashlib
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 
+from formulations.flat import formula as f
 from formulations.flat.system import Node, System
 from solvers.studies.folders.statement import other_bounds
 
 _MARKS = (-1.23456789e300, 1.23456789e300)
 _PLAIN = (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 7, 7.5, 8, 9)
+
+
+def without_additions(system: System, limits: Collection[str], quantities: Sequence[str]) -> System:
+    """The system as it was, if the library has only added to it: without these limits, and with
+    only these quantities, where they are known."""
+    nodes = {k: system.nodes[k] for k in quantities or system.nodes if k in system.nodes}
+    if any(node.name not in nodes for node in system.variables):
+        return system
+    equations = {
+        name: rule
+        for name, rule in system.equations.items()
+        if all(k in nodes for k in f.names_in(rule.margin))
+    }
+    kept = {name: rule for name, rule in system.constraints.items() if name not in limits}
+    return replace(system, nodes=nodes, equations=equations, constraints=kept)
 
 
 def former_difference(system: System, fingerprint: str) -> str:

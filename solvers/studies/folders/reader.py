@@ -21,7 +21,7 @@ from solvers.studies.folders.layout import (
     edition_number,
     is_run,
 )
-from solvers.studies.folders.screening import screen
+from solvers.studies.folders.screening import align_batches, screen
 from solvers.studies.folders.statement import Statement
 
 CUT_OFF = "is cut off, or is not JSON"
@@ -65,6 +65,13 @@ def read_label(path: Path) -> Label:
 
 def read_folder(path: Path, kinds: Sequence[Kind]) -> Contents:
     """The folder's study, which is of one of these kinds."""
+    found = read_as_written(path, kinds)
+    align_batches(found)
+    return found
+
+
+def read_as_written(path: Path, kinds: Sequence[Kind]) -> Contents:
+    """The same, with each run as its file has it."""
     faults: dict[Path, str] = {}
     label = _header(path / LABEL, Label, faults)
     details = _header(path / DETAILS, Details, faults) if (path / DETAILS).exists() else None

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import math
 import re
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -17,22 +18,25 @@ from formulations.flat.scales import quantity_size
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError
+from hxmodels.language.names import last, parent
 from solvers.clock import Clock
 from solvers.display import values
 from solvers.findings import signed
 from solvers.methods.run_state import SolverMissingError
 from solvers.results.result import Result
 from solvers.studies.folders.layout import Kind, Record
+from solvers.studies.folders.library import LibraryShare
 from solvers.studies.folders.statement import (
+    full_names,
+    other_limits,
     other_objectives,
     other_values,
     range_of,
-    respelt,
     shown,
     unmatched,
 )
 from solvers.verdict.claims import Outcome
-from solvers.verdict.judge import judge
+from solvers.verdict.judge import bound_name, judge
 
 SAME = 1e-8
 """Two values rate the same if they differ by no more than this share of their largest term."""
@@ -53,26 +57,44 @@ class Rerating:
     """What rates differently."""
 
 
-def rerate_samples(problem: Problem, kind: Kind, record: Record) -> Rerating:
-    """A batch of samples keeps no design, so it is drawn again from its seed."""
+def rerate_samples(
+    problem: Problem, kind: Kind, record: Record, added: Collection[str]
+) -> Rerating:
+    """A batch of samples keeps no design, so it is drawn again from its seed.
+
+    If it rates the same, the record gains its tallies for the limits in `added`.
+    """
     system, then = system_of(problem), record["value"]
     if lost := [name for name in record["arguments"]["laws"] if name not in system.nodes]:
         return Rerating([*unmatched("a quantity", lost, ())])
-    if kind.read(record) != (len(system.objectives), len(system.constraints)):
+    least = len(system.constraints) - len(added)
+    most = len(system.constraints) if "fingerprint" in record else least  # The release wrote none.
+    if len(then["objectives"]) != len(system.objectives) or not least <= len(then["holds"]) <= most:
         return Rerating(["it had another number of limits or objectives"])
     now = kind.task(problem, Clock(), **record["arguments"])
-    if any(now[key] != then[key] for key in ("defined", "holds", "all")):
+    tallies = dict(zip(system.constraints, now["holds"], strict=True))
+    # Tallies have no names, and a new limit may stand anywhere among them.
+    kept = Counter(count for name, count in tallies.items() if name not in added)
+    alike = kept <= Counter(then["holds"]) <= Counter(now["holds"])
+    if not alike or any(now[key] != then[key] for key in ("defined", "all")):
         return Rerating(figures=["the limits hold for other samples"])
     for goal, old, new in zip(
         system.objectives, then["objectives"], now["objectives"], strict=True
     ):
         if np.abs(np.subtract(old, new)).max(initial=0) > SAME * np.abs(old).max(initial=0):
             return Rerating(figures=[f"the samples give another {system.names.short(goal.name)}"])
+    then["holds"] = now["holds"]
     return Rerating()
 
 
 def rerate_design(
-    problem: Problem, kind: Kind, record: Record, then: Result, same_formulas: bool
+    problem: Problem,
+    kind: Kind,
+    record: Record,
+    then: Result,
+    same_formulas: bool,
+    library: LibraryShare,
+    added: Collection[str],
 ) -> Rerating:
     """Rate a run's design again. If it rates the same, the record is brought up to date."""
     try:
@@ -81,26 +103,39 @@ def rerate_design(
     except InputError as error:
         return Rerating([str(error).rstrip(".")])
     system = system_of(posed)
-    if other := [*_other_outline(then, system)]:
+    if other := [*_other_outline(then, system, added)]:
         return Rerating(other)
-    si = _in_si(then, system)
-    if any(system.nodes[name].rows for name in then.relaxed):
-        # A relaxed choice is a blend of its rows, and their shares are not stored.
-        if same_formulas:
-            return Rerating()
+    if not any(system.nodes[name].rows for name in then.relaxed):
+        now = _rated(posed, then)
+        found = Rerating(
+            [*_other_bounds(then, now, system), *_edited_limits(then, now, system, library)],
+            [*_other_figures(then, now, system, library, SAME, same_formulas)],
+        )
+    elif same_formulas:
+        return Rerating()
+    else:  # A relaxed choice is a blend of its rows, and their shares are not stored.
         now = _run_again(problem, kind, record)
-        return Rerating(figures=[*_other_figures(then, now, system, _SOLVED_AGAIN, False)])
-    # The stored unknowns are the guess, so that the same root is found.
+        found = Rerating(
+            figures=[*_other_figures(then, now, system, library, _SOLVED_AGAIN, False)]
+        )
+    if not found.problem and not found.figures:
+        stored = record["value"].get("result", record["value"])
+        if (then.values.keys(), then.constraints.keys()) != (
+            now.values.keys(),
+            now.constraints.keys(),
+        ):
+            _renew_alternatives(stored, then, posed, library)
+        _bring_up_to_date(stored, now, system, library)
+    return found
+
+
+def _rated(problem: Problem, then: Result) -> Result:
+    """The stored unknowns are the guess, so that the same root is found."""
+    system = system_of(problem)
+    si = _in_si(then, system)
     point = {n.name: si[n.name] for n in system.free if math.isfinite(si.get(n.name, math.nan))}
     point = {node.name: math.nan for node in system.variables} | point
-    now = judge(posed, Outcome(point, relaxed=tuple(then.relaxed)), then.solver)
-    found = Rerating(
-        [*_other_bounds(then, now, system), *_other_limits(then, now, system)],
-        [*_other_figures(then, now, system, SAME, same_formulas)],
-    )
-    if not found.problem and not found.figures:
-        _bring_up_to_date(record["value"].get("result", record["value"]), now, system)
-    return found
+    return judge(problem, Outcome(point, relaxed=tuple(then.relaxed)), then.solver)
 
 
 def _run_again(problem: Problem, kind: Kind, record: Record) -> Result:
@@ -140,29 +175,29 @@ def _in_si(result: Result, system: System) -> dict[str, float]:
     }
 
 
-def _other_outline(then: Result, system: System) -> Iterator[str]:
+def _other_outline(then: Result, system: System, added: Collection[str]) -> Iterator[str]:
     yield from unmatched("a variable", then.variables, (node.name for node in system.variables))
     yield from other_values(then.values, system)
     yield from other_objectives(then.senses, system)
-    names = system.constraint_names
-    limits = respelt(names, then.constraints)
-    yield from unmatched("a limit", limits, map(names.short, system.constraints))
+    yield from other_limits(then.constraints, system, added)
+
+
+def _bounds_in_full(keys: Collection[str], system: System) -> dict[str, str]:
+    sides = (f"{node.name}.{side}" for node in system.variables for side in ("lower", "upper"))
+    return full_names(keys, sides)
 
 
 def _other_bounds(then: Result, now: Result, system: System) -> Iterator[str]:
     """A design shows the bounds that it rests on, and a rating lists them all."""
     listed = then.settings.get("inputs", {}).get("ranges", {})
-    resting = [
-        {(system.names.find(k.rpartition(".")[0]), k.rpartition(".")[2]) for k in result.bounds}
-        for result in (then, now)
-    ]
+    resting = [set(_bounds_in_full(result.bounds, system).values()) for result in (then, now)]
     for node in system.variables:
         value = now[node.name] * node.unit.reported.factor
         ends = list(node.options or range_of(node)[:2])
         allowed = replace(node, integer=False, options=()) if node.name in then.relaxed else node
         outside = then.feasible and then.solver != "rate"
         outside = outside and not math.isclose(value, allowed.nearest(value), rel_tol=1e-6)
-        moved = any(name == node.name for name, _ in resting[0] ^ resting[1])
+        moved = any(parent(name) == node.name for name in resting[0] ^ resting[1])
         if listed.get(node.name, ends) != ends or outside or moved:
             yield f"{node.name} had other bounds"
     for name, label in then.choices.items():
@@ -176,21 +211,25 @@ def _differs(old: float | None, new: float | None, share: float, size: float = 0
     return not math.isclose(old, new, rel_tol=share, abs_tol=share * size)
 
 
-def _moved_limits(then: Result, now: Result, system: System, share: float) -> dict[str, Any]:
+def _moved_limits(
+    then: Result, now: Result, system: System, library: LibraryShare, share: float
+) -> dict[str, Any]:
     """The stored margin and the scale of each limit whose margin is another now, by full name."""
     moved = {}
-    for key, old in respelt(system.constraint_names, then.constraints).items():
-        new = now.constraints[key]
+    for key, name in full_names(then.constraints, system.constraints, library.later).items():
+        old, new = then.constraints[key], now.constraints[system.constraint_names.short(name)]
         size = max(abs((m.margin or 0) / (m.relative_margin or math.inf)) for m in (old, new))
         if _differs(old.margin, new.margin, share, size):
-            moved[system.constraint_names.find(key)] = old.margin, size
+            moved[name] = old.margin, size
     return moved
 
 
-def _other_limits(then: Result, now: Result, system: System) -> Iterator[str]:
+def _edited_limits(
+    then: Result, now: Result, system: System, library: LibraryShare
+) -> Iterator[str]:
     """At the stored values of its quantities, only a change of a limit itself moves its margin."""
-    for name, (old, size) in _moved_limits(then, now, system, SAME).items():
-        if system.in_library(name) or old is None:
+    for name, (old, size) in _moved_limits(then, now, system, library, SAME).items():
+        if name in library.limits or old is None:
             continue
         rule = system.constraints[name]
         inputs = {k: system.nodes[k] for k in f.names_in(rule.margin)}
@@ -205,7 +244,12 @@ def _other_limits(then: Result, now: Result, system: System) -> Iterator[str]:
 
 
 def _other_figures(
-    then: Result, now: Result, system: System, share: float, same_formulas: bool
+    then: Result,
+    now: Result,
+    system: System,
+    library: LibraryShare,
+    share: float,
+    same_formulas: bool,
 ) -> Iterator[str]:
     """The objectives come first. What a solver could not evaluate may have a root from here."""
     if same_formulas and None in then.values.values():
@@ -218,10 +262,15 @@ def _other_figures(
         node, old, new = system.nodes[name], then.values[name], now.values[name]
         if _differs(old, new, share, size / node.unit.reported.factor):
             yield f"{name} was {shown(node, old)}, and is now {shown(node, new)}"
-    for name in _moved_limits(then, now, system, share):
+    for name in _moved_limits(then, now, system, library, share):
         yield f"the limit {system.constraint_names.short(name)} has another margin"
     if then.feasible and not now.feasible:
-        yield "the design is no longer feasible"
+        broken = [key for key, limit in now.constraints.items() if not limit.satisfied]
+        yield (
+            f"the design breaks the limit {broken[0]}"
+            if broken
+            else "the design is no longer feasible"
+        )
 
 
 def _sizes(names: list[str], now: Result, system: System) -> list[float]:
@@ -237,10 +286,46 @@ def _sizes(names: list[str], now: Result, system: System) -> list[float]:
     return [max(sizes[name], 1e-6 * system.nodes[name].unit.factor) for name in names]
 
 
-def _bring_up_to_date(stored: dict[str, Any], now: Result, system: System) -> None:
-    """In memory, give a run the quantities and the validity ranges that the library has today."""
+def _renew_alternatives(
+    stored: dict[str, Any], then: Result, problem: Problem, library: LibraryShare
+) -> None:
+    """A run keeps those of its other designs that rate the same, and meet today's limits."""
+    system, kept = system_of(problem), []
+    for data, other in zip(stored["alternatives"], then.alternatives, strict=True):
+        now = _rated(problem, other)
+        if not any(_other_figures(other, now, system, library, SAME, False)):
+            _bring_up_to_date(data, now, system, library)
+            kept.append(data)
+    stored["alternatives"] = kept
+
+
+def _renew_limits(
+    stored: dict[str, Any], now: Result, system: System, library: LibraryShare
+) -> None:
+    """Stored limits keep their prices, under today's names. A new, slack one costs nothing."""
+    known = full_names(stored["constraints"], system.constraints, library.later)
+    spelt = {key: system.constraint_names.short(name) for key, name in known.items()}
+    limits = now.to_dict()["constraints"]
+    for limit in limits.values():
+        limit["shadow_price"] = 0.0 if stored["elasticities"] and not limit["active"] else None
+    stored["constraints"] = limits | {new: stored["constraints"][old] for old, new in spelt.items()}
+    stored["conflict"] = [spelt.get(key, key) for key in stored["conflict"]]
+    stored["relief"] = {spelt.get(key, key): gap for key, gap in stored["relief"].items()}
+
+
+def _bring_up_to_date(
+    stored: dict[str, Any], now: Result, system: System, library: LibraryShare
+) -> None:
+    """In memory, give a run the quantities, limits and validity ranges of today's library."""
+    if list(stored["constraints"]) != list(now.constraints):
+        _renew_limits(stored, now, system, library)
     if stored["values"].keys() != now.values.keys():
         stored["values"] = now.to_dict()["values"]
+        stored["objectives"] = dict(zip(now.objectives, stored["objectives"].values(), strict=True))
+        stored["bounds"] = {
+            bound_name(system, parent(name), last(name)): stored["bounds"][key]
+            for key, name in _bounds_in_full(stored["bounds"], system).items()
+        }
         stored["elasticities"] = {
             k: v for k, v in stored["elasticities"].items() if k in now.values
         }

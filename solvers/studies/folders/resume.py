@@ -24,7 +24,8 @@ from solvers.studies.folders.layout import (
     next_edition,
     run_file,
 )
-from solvers.studies.folders.reader import CUT_OFF, read_folder, read_label
+from solvers.studies.folders.library import library_share
+from solvers.studies.folders.reader import CUT_OFF, read_as_written, read_label
 from solvers.studies.folders.statement import statement_of
 
 
@@ -34,7 +35,7 @@ class OpenFolder:
     def __init__(
         self, path: PathLike, kind: Kind, problem: Problem, settings: dict[str, Any], redo: bool
     ) -> None:
-        system, top = system_of(problem), Path(path)
+        system, top, library = system_of(problem), Path(path), library_share(problem)
         label = Label(
             kind=kind.name,
             case=system.title,
@@ -43,7 +44,7 @@ class OpenFolder:
         )
         try:
             found = _chosen(top, label, kind) if (top / LABEL).exists() else None
-            verdict = audit(found, problem, label) if found else Audit()
+            verdict = audit(found, problem, label, library) if found else Audit()
             if redo and (verdict.moved or verdict.other_formulas):
                 found, top, verdict = None, next_edition(top), Audit()
             elif verdict.moved:
@@ -72,7 +73,15 @@ class OpenFolder:
         self._keys = {_rounded(record["arguments"]): key for key, record in rounded}
         self._details = Details(
             study=study,
-            problem=statement_of(system) if verdict.certain else None,
+            problem=statement_of(system, library) if verdict.certain else None,
+            fingerprint=label.fingerprint,
+            tallies={
+                key: found.runs[key]["value"]["holds"]
+                for key, shown in found.results.items()
+                if isinstance(shown, tuple) and found.made_with(key) != label.fingerprint
+            }
+            if found
+            else {},
             warnings=verdict.warnings,
             settings=settings,
         )
@@ -128,4 +137,4 @@ def _chosen(top: Path, wanted: Label, kind: Kind) -> Contents:
     if (held := labels[top].kind) != wanted.kind:
         raise InputError(f"{top} holds a {held}, not a {wanted.kind}. Choose a new folder.")
     alike = [path for path, label in labels.items() if label.fingerprint == wanted.fingerprint]
-    return read_folder((alike or list(labels))[-1], [kind])
+    return read_as_written((alike or list(labels))[-1], [kind])

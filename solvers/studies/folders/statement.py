@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import suppress
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from pydantic import BaseModel
 
 from formulations.flat.formula import LEAVES, Formula
-from formulations.flat.names import Names
+from formulations.flat.names import tails
 from formulations.flat.system import Node, System, digest
-from hxmodels.errors import InputError
+from hxmodels.language.names import split
+from solvers.studies.folders.library import LibraryShare
 from solvers.studies.goals import Goal, goals_of
 
 Ends = tuple[float | None, float | None]
@@ -42,6 +43,10 @@ class Statement(BaseModel):
     """A digest of the cells that are used of each of the user's own tables."""
     ranges: dict[str, list[Ends]]
     """The ranges of the user's own unknowns, and the validity ranges of their quantities."""
+    dropped: list[str] = []
+    """The library's limits that the user dropped, which tells them from those that it gains."""
+    models: list[str] | None = None
+    """The library's models that the user put in. Older folders do not list them."""
 
 
 def _ends(lower: float, upper: float) -> Ends:
@@ -73,7 +78,7 @@ def _tables(system: System) -> dict[str, str]:
     return {name: digest(sorted(used)) for name, used in columns.items()}
 
 
-def statement_of(system: System) -> Statement:
+def statement_of(system: System, share: LibraryShare) -> Statement:
     library = {part.title for part in system.parts.values() if part.library}
     own = [(n.name, n.lower, n.upper) for n in system.of_kind("unknown")]
     own = [row for row in own if not system.in_library(row[0])]
@@ -94,17 +99,34 @@ def statement_of(system: System) -> Statement:
         labels={name: list(node.rows) for name, node in system.nodes.items() if node.rows},
         tables=_tables(system),
         ranges=ranges,
+        dropped=share.dropped,
+        models=share.models,
     )
 
 
-def respelt(names: Names, stored: Mapping[str, Any]) -> dict[str, Any]:
-    """Stored entries under the short names that they have today."""
-    found = {}
-    for key, entry in stored.items():
-        with suppress(InputError):
-            key = names.short(names.find(key))
-        found[key] = entry
-    return found
+def full_names(
+    stored: Iterable[str], names: Iterable[str], later: Collection[str] = ()
+) -> dict[str, str]:
+    """The name that each stored short name stands for, if any. A short name grows when the library
+    gains another with the same tail, so names that came later are the last to be taken."""
+    owners = defaultdict(list)
+    for name in sorted(names, key=lambda name: (name in later, len(split(name)))):
+        for tail in tails(name):
+            owners[tail].append(name)
+    found: dict[str, str] = {}
+    for key in sorted(stored, key=lambda key: -len(split(key))):
+        if (owner := next((name for name in owners[key] if name not in found), None)) is not None:
+            found[owner] = key
+    return {key: name for name, key in found.items()}
+
+
+def other_limits(then: Collection[str], system: System, added: Collection[str]) -> Iterator[str]:
+    """`added` has the limits that the library may have gained since."""
+    known = full_names(then, system.constraints, added)
+    expected = {*known.values(), *added}
+    gained = (system.constraint_names.short(k) for k in system.constraints if k not in expected)
+    yield from unmatched("a limit", (key for key in then if key not in known), ())
+    yield from unmatched("a limit", (), gained)
 
 
 def unmatched(what: str, then: Iterable[str], now: Iterable[str]) -> Iterator[str]:
@@ -116,7 +138,10 @@ def unmatched(what: str, then: Iterable[str], now: Iterable[str]) -> Iterator[st
 def other_objectives(then: Mapping[str, str], system: System) -> Iterator[str]:
     """`then` has the sense of each objective."""
     senses = [(name, goal.sense) for name, goal in goals_of(system).items()]
-    if list(respelt(system.names, then).items()) != senses:
+    known = full_names(then, (goal.name for goal in system.objectives))
+    if [(known.get(k), s) for k, s in then.items()] != [
+        (g.name, g.sense) for g in system.objectives
+    ]:
         said = [
             ", ".join(f"{s} {k}" for k, s in goals) or "none" for goals in (then.items(), senses)
         ]
@@ -156,20 +181,23 @@ def _other_range(then: Range, node: Node) -> Iterator[str]:
         yield f"{node.name} had another default"
 
 
-def differences(then: Statement, system: System) -> Iterator[str]:
+def differences(
+    then: Statement, system: System, share: LibraryShare, added: Collection[str]
+) -> Iterator[str]:
     """A clause for each way in which the problem is no longer the one that was stated."""
-    now = statement_of(system)
+    now = statement_of(system, share)
     yield from unmatched("a variable", then.variables, now.variables)
     yield from other_values(then.values, system)
-    for name, old in then.variables.items():
+    for name, ends in then.variables.items():
         if name in now.variables:
-            yield from _other_range(old, system.nodes[name])
+            yield from _other_range(ends, system.nodes[name])
     yield from other_objectives({k: goal.sense for k, goal in then.objectives.items()}, system)
-    limits = respelt(system.constraint_names, then.limits)
-    yield from unmatched("a limit", limits, now.limits)
-    for name, text in limits.items():
-        if text != now.limits.get(name, text):
-            yield f"the limit {name} has changed"
+    yield from other_limits(then.limits, system, added)
+    for key, name in full_names(then.limits, system.constraints, added).items():
+        old, new = then.limits[key], now.limits[short := system.constraint_names.short(name)]
+        # A user's subclass has digests of the limits that it inherits, too.
+        if old != new and not (old and new and name in share.limits):
+            yield f"the limit {short} has changed"
     for name, rows in then.labels.items():
         if not set(rows) <= set(now.labels.get(name, rows)):
             yield f"the rows of {name} had other labels"
@@ -177,5 +205,5 @@ def differences(then: Statement, system: System) -> Iterator[str]:
         if cells != now.tables.get(name, cells):
             yield f"the table of {name} has changed"
     for name in {**then.ranges, **now.ranges}:
-        if then.ranges.get(name) != now.ranges.get(name):
+        if then.ranges.get(name) != now.ranges.get(name) and share.ranged.isdisjoint(tails(name)):
             yield f"{name} had another range"
