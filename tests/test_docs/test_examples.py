@@ -15,23 +15,27 @@ from pathlib import Path
 
 import pytest
 
-from support import ROOT
+from support import ROOT, cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.M | re.S)
 
 # pip builds the real wheel, and the commands after it run from that. `make test` cannot run inside
-# itself, and `make bench` is timed, so make only plans those two.
+# itself, and `make bench` is timed, so make only plans those two. Without the wheel, hxopt notes its
+# arguments, and they run in this process when the block ends: a new one takes seconds to start.
 PRELUDE = """
 set -e
+: > commands
+hxopt() { printf '%s\\0' "$@" >> commands; echo >> commands; }
 pip() {
+    unset -f hxopt
     (cd "$ROOT" && python -m pip "$@" -q --no-deps --no-index --no-build-isolation --target "$SITE")
     export PYTHONPATH="$SITE"
     python -c "import hxopt; assert hxopt.__file__.startswith('$SITE')"
 }
 make() {
     command make -s -n -C "$ROOT" "$@" BIN= > plan
-    if [ "$1" = demo ]; then grep -E '^(/hxopt|mkdir) ' plan | sed 's|^/||' | bash -e; fi
+    if [ "$1" = demo ]; then eval "$(grep -E '^(/hxopt|mkdir) ' plan | sed 's|^/||')"; fi
 }
 """
 
@@ -52,12 +56,13 @@ def shell(script, folder):
             start_new_session=True,
         )
         try:
-            process.wait(300)
+            assert process.wait(300) == 0, f"{script}\n{output.read_text()}"
+            noted = (folder / "commands").read_text().splitlines()
+            printed = [cli(*line.split("\0")[:-1]).output for line in noted]
         finally:
             with contextlib.suppress(ProcessLookupError):
                 os.killpg(process.pid, signal.SIGKILL)
-    assert process.returncode == 0, f"{script}\n{output.read_text()}"
-    return output.read_text()
+    return "".join([output.read_text(), *printed])
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if "```" in p.read_text()], ids=lambda p: p.name)
