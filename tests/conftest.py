@@ -1,9 +1,12 @@
+import copy
 import os
 
 import pytest
 from hypothesis import settings
 
 import hxopt as hx
+from formulations.problems.problem import system_of
+from solvers.studies import sweep
 
 os.environ.setdefault("MPLBACKEND", "agg")
 # For the workers, and the many programs that tests start: no idle threads, and no compiling twice.
@@ -21,3 +24,25 @@ def heater():
 @pytest.fixture(scope="session")
 def cooler():
     return hx.case("methanol-cooler")
+
+
+_CONFLICTS = {}
+
+
+@pytest.fixture(scope="module")
+def conflicts_found_once():
+    """The stored sweep has an infeasible row, which takes seconds each time that it is solved."""
+    real = sweep.solve_once
+
+    def solve_once(problem, solver, run):
+        key = system_of(problem).fingerprint(), solver, run.seed
+        if key in _CONFLICTS:
+            return copy.deepcopy(_CONFLICTS[key])
+        result = real(problem, solver, run)
+        if result.conflict:
+            _CONFLICTS[key] = copy.deepcopy(result)
+        return result
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(sweep, "solve_once", solve_once)
+        yield

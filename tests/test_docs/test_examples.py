@@ -21,8 +21,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r'^```(\w*)(?: title="(.+?)")?\n(.*?)^```$', re.M | re.S)
 
 # pip builds the real wheel, and the commands after it run from that. `make test` cannot run inside
-# itself, and `make bench` is timed, so make only plans those two. Without the wheel, hxopt notes its
-# arguments, and they run in this process when the block ends: a new one takes seconds to start.
+# itself, and `make bench` is timed, so make only plans those two. Without the wheel, hxopt notes
+# its arguments, which run in this process when the block ends: a new one takes seconds to start.
 PRELUDE = """
 set -e
 : > commands

@@ -24,7 +24,10 @@ KINDS = {
 }
 ROUNDING = 1 + 2**-52
 each_kind = pytest.mark.parametrize("name", KINDS)
-pytestmark = pytest.mark.filterwarnings("ignore:.*was left out")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore:.*was left out"),
+    pytest.mark.usefixtures("conflicts_found_once"),
+]
 
 
 @pytest.fixture(scope="module")
@@ -273,16 +276,24 @@ def test_a_cut_short_folder_is_completed_under_other_formulas(age, correct):
     assert len(hx.load("sweep").runs) == 4
 
 
+@pytest.fixture(scope="module")
+def afresh():
+    """The figures of each study under the corrected formulas, which are the same for any age."""
+    return {}
+
+
 @pytest.mark.parametrize("name", STUDIES)
-def test_runs_that_rate_differently_are_redone_beside_the_old(name, age, correct):
+def test_runs_that_rate_differently_are_redone_beside_the_old(name, age, correct, afresh):
     before, old = files(name), figures(hx.load(name))
     correct(1.001)
     message = refusal(*command(name))
     assert "rate differently" in message and "--redo" in message
     cli(*command(name, "--redo", "--out", "new.json"))
-    cli(*STUDIES[name], "--out", "fresh.json")
+    if name not in afresh:
+        cli(*STUDIES[name], "--out", "fresh.json")
+        afresh[name] = figures(hx.load("fresh.json"))
     new, redone = figures(hx.load("new.json")), files(f"{name}/redone-1")
-    assert new == figures(hx.load("fresh.json")) == figures(hx.load(name)) != old
+    assert new == afresh[name] == figures(hx.load(name)) != old
     assert figures(hx.load(f"{name}/runs")) == old
     for more in ((), ("--redo",)):
         cli(*command(name, *more))
@@ -397,9 +408,9 @@ def test_every_batch_of_other_formulas_is_drawn_again(tmp_path):
         chances(9, 200_000)
 
 
-def test_an_infeasible_front_says_so_when_it_is_loaded(age):
-    arguments = ["pareto", "case.toml", "--set", "duty=900 kW", "--folder", "none"]
-    printed, loaded = cli_json(*arguments, status=1), hx.load("none")
+def test_an_infeasible_front_says_so_when_it_is_loaded(tmp_path):
+    arguments = ["pareto", RELEASE / "case.toml", "--set", "duty=900 kW", "--folder", tmp_path]
+    printed, loaded = cli_json(*arguments, status=1), hx.load(tmp_path)
     assert (loaded.points, loaded.failed) == ([], printed["failed"])
     assert "No feasible design was found." in loaded.warnings
 

@@ -87,9 +87,14 @@ def wait_for(condition):
 GRID = {"gas.m_dot": "20 kg/s..35 kg/s:150"}
 
 
+@pytest.fixture(scope="module")
+def undisturbed(heater):
+    return hx.sweep(heater, GRID, solver="ipopt").runs
+
+
 @posix
 @pytest.mark.parametrize("venue", ["local", "cluster"])
-def test_a_killed_worker_loses_nothing(heater, tmp_path, venue, request):
+def test_a_killed_worker_loses_nothing(heater, undisturbed, tmp_path, venue, request):
     where = {"workers": 2}
     if venue == "cluster":
         running = request.getfixturevalue("cluster")
@@ -114,7 +119,6 @@ def test_a_killed_worker_loses_nothing(heater, tmp_path, venue, request):
     runs = hx.sweep(heater, GRID, solver="ipopt", folder=tmp_path, **where).runs
     killer.join()
     assert killed[0] < 150
-    undisturbed = hx.sweep(heater, GRID, solver="ipopt").runs
     assert [run.objective for run in runs] == [run.objective for run in undisturbed]
 
 

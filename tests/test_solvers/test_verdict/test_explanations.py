@@ -156,7 +156,9 @@ def test_compare_has_a_row_for_each_run_and_for_a_missing_solver(tmp_path, monke
 
 
 def test_a_value_outside_the_bounds_given_with_it_is_a_conflict(heater):
-    result = hx.solve(heater.modify(set={"L": "1 m"}, vary={"L": ("3 m", "4 m")}))
+    result = hx.solve(
+        heater.modify(set={"L": "1 m", "N": 3000, "N_across": 100}, vary={"L": ("3 m", "4 m")})
+    )
     assert (result.status, set(result.conflict)) == ("infeasible", {"L_min", "L.fixed"})
     assert "outside its range" in hx.rate(heater.modify(set={"L": "12 m"})).warnings[-1]
 
