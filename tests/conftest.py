@@ -1,4 +1,5 @@
 import copy
+import gc
 import os
 
 import pytest
@@ -12,6 +13,7 @@ os.environ.setdefault("MPLBACKEND", "agg")
 # For the workers, and the many programs that tests start: no idle threads, and no compiling twice.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+gc.set_threshold(50_000)  # Each full collection walks all that earlier tests have imported.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
 

@@ -3,14 +3,12 @@
 import importlib
 import pkgutil
 from functools import cache
-from unittest import mock
 
 import numpy as np
 import pyomo.environ as pyo
 import pytest
-from pyomo.core.base.units_container import PintUnitExtractionVisitor
-from pyomo.core.expr import visitor
 from pyomo.util.check_units import assert_units_equivalent
+from pyomo_walks import each_part_once
 
 import cases
 import hxmodels
@@ -21,6 +19,12 @@ from formulations.compilers.pyomo_model import pyomo_unit
 from formulations.flat import ranges
 from formulations.problems.problem import system_of
 from formulations.problems.pyomo_export.model import to_pyomo
+
+
+@pytest.fixture(autouse=True)
+def quick_walks():
+    with each_part_once():
+        yield
 
 
 def library():
@@ -49,51 +53,15 @@ def home_of(cls):
     return cls.__name__
 
 
-class UnitsOnce(PintUnitExtractionVisitor):
-    """Pyomo's own unit algebra, which would walk a shared expression again for each use."""
-
-    def __init__(self):
-        super().__init__(pyo.units)
-        self.known = {}
-
-    def beforeChild(self, node, child, index):
-        if id(child) in self.known:
-            return False, self.known[id(child)][1]
-        return super().beforeChild(node, child, index)
-
-    def exitNode(self, node, data):
-        self.known[id(node)] = node, super().exitNode(node, data)  # The node keeps its id taken.
-        return self.known[id(node)][1]
-
-
-class ValuesOnce(visitor._EvaluationVisitor):
-    """The same for its arithmetic, within each evaluation."""
-
-    def dfs_postorder_stack(self, node):
-        self.known = {}
-        return super().dfs_postorder_stack(node)
-
-    def visiting_potential_leaf(self, node):
-        if id(node) in self.known:
-            return True, self.known[id(node)][1]
-        return super().visiting_potential_leaf(node)
-
-    def visit(self, node, values):
-        self.known[id(node)] = node, super().visit(node, values)
-        return self.known[id(node)][1]
-
-
 @cache
-@mock.patch.object(visitor.evaluate_expression, "visitor_cache", ValuesOnce(True))
 def compare_forms(name):
     """How many random points were compared. Pyomo's unit algebra checks the dimensions afresh."""
     system = system_named(name)
     compiled = to_pyomo(system)
-    with mock.patch.object(pyo.units, "_pintUnitExtractionVisitor", UnitsOnce()):
-        for key, node in system.nodes.items():
-            assert_units_equivalent(compiled.named[key], pyomo_unit(node.unit.dimension))
-        for rule in (*compiled.rules.values(), *compiled.equations.values()):
-            assert_units_equivalent(*(side for side in rule.expr.args if not _is_zero(side)))
+    for key, node in system.nodes.items():
+        assert_units_equivalent(compiled.named[key], pyomo_unit(node.unit.dimension))
+    for rule in (*compiled.rules.values(), *compiled.equations.values()):
+        assert_units_equivalent(*(side for side in rule.expr.args if not _is_zero(side)))
     random, compared = np.random.default_rng(0), 0
     for column in ranges.sample(system.variables, 6, seed=1).T:
         real = [n for n in system.of_kind("parameter") if not n.rows and not n.integer]

@@ -330,5 +330,6 @@ def _bring_up_to_date(
             k: v for k, v in stored["elasticities"].items() if k in now.values
         }
     left = [*out_of_range(system, _in_si(now, system), fatal=False)]
-    if left != [warning for warning in stored["warnings"] if _RANGE_LEFT.match(warning)]:
-        stored["warnings"] = [w for w in stored["warnings"] if not _RANGE_LEFT.match(w)] + left
+    others = [w for w in stored["warnings"] if not (w in left or _RANGE_LEFT.match(w))]
+    if left != [warning for warning in stored["warnings"] if warning not in others]:
+        stored["warnings"] = others + left

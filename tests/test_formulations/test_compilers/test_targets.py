@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 import pytest
 from nl_reader import read_nl
 from pyomo.util.check_units import assert_units_consistent
+from pyomo_walks import each_part_once
 
 import cases
 import hxopt as hx
@@ -44,6 +45,7 @@ CONTINUOUS = [name for name in cases.CASES if "catalogue" not in name]
 
 
 @pytest.mark.parametrize("name", CONTINUOUS)
+@each_part_once()
 def test_the_nl_file_reads_back_to_the_same_problem(name, tmp_path):
     block = hx.case(name).to_pyomo()
     path = tmp_path / "case.nl"

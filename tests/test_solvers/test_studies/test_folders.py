@@ -91,6 +91,11 @@ def figures(result):
     return sorted(json.dumps([r.status, r.message, r.values]) for r in designs)
 
 
+def has_grown(name, age):
+    """Whether the folder is from before the air heater gained limits, and so has other formulas."""
+    return age == "released" and "air-heater" in name
+
+
 def edit(old, new):
     text = Path("case.toml").read_text()
     assert old in text
@@ -261,7 +266,8 @@ def test_runs_that_rate_the_same_are_not_repeated(name, factor, age, correct):
     warnings = cli_json(*command(name))["warnings"]
     assert files(name) == before
     has_optima = "monte-carlo" not in STUDIES[name]
-    assert any("other formulas" in text for text in warnings) == bool(factor and has_optima)
+    other = bool(factor) or has_grown(name, age)
+    assert any("other formulas" in text for text in warnings) == (other and has_optima)
 
 
 def test_a_cut_short_folder_is_completed_under_other_formulas(age, correct):
@@ -299,7 +305,10 @@ def test_runs_that_rate_differently_are_redone_beside_the_old(name, age, correct
         cli(*command(name, *more))
     assert (files(name), files(f"{name}/redone-1")) == (before, redone)
     correct(None)
-    assert "redone-1" in cli_json(*command(name))["warnings"][-1]
+    if has_grown(name, age):  # Neither set of runs has today's formulas, so the last is tried.
+        assert "redone-1 was written" in refusal(*command(name))
+    else:
+        assert "redone-1" in cli_json(*command(name))["warnings"][-1]
     assert not Path(name, "redone-2").exists()
 
 
