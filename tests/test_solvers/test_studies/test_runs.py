@@ -153,7 +153,7 @@ def doomed_scheduler(ready, blow):
 
 @posix
 def test_a_lost_scheduler_gives_one_error_and_the_finished_runs(tmp_path):
-    args = ["pareto", "air-heater", "--relax", "--points", "500", "--folder", str(tmp_path)]
+    args = ["pareto", "methanol-cooler", "--relax", "--points", "500", "--folder", str(tmp_path)]
     with doomed_scheduler(lambda: len(finished(tmp_path)) >= 6, signal.SIGKILL) as address:
         command = [sys.executable, "-m", "hxopt", *args, "--json", "--scheduler", address]
         done = subprocess.run(command, capture_output=True, text=True, timeout=120)
