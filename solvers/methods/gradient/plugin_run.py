@@ -11,6 +11,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cache
+from itertools import repeat
 from pathlib import Path
 from typing import Any, TextIO
 
@@ -21,6 +22,7 @@ from pyomo.core.kernel.block import IBlock
 from formulations.compilers.casadi_nlp import Direct, Instance, Nlp, direct
 from formulations.compilers.native import ONE_AT_A_TIME
 from formulations.flat.system import Array
+from formulations.problems.pyomo_export.shortcuts import shortcuts_in
 from formulations.problems.pyomo_import.unread import READ, refuse
 from hxmodels.errors import InputError, listing
 from solvers.methods.gradient.ipopt import OPTIONS, casadi_solver
@@ -59,6 +61,8 @@ class Ending:
     columns: dict[str, list[float]] = field(default_factory=dict)
     """`Value`, `ipopt_zL_out` and `ipopt_zU_out`, each with a number for every variable."""
     duals: list[tuple[Any, float]] = field(default_factory=list)
+    defined: list[tuple[Any, float]] = field(default_factory=list)
+    """The variables that IPOPT did not need, with their values."""
 
 
 def read(model: Any, known: Nlp | None) -> Nlp:
@@ -74,7 +78,8 @@ def read(model: Any, known: Nlp | None) -> Nlp:
     }
     unread["sosno suffix"] = [component for component, _ in _exported(model, "sosno")]
     refuse("hxopt.ipopt", unread)
-    nlp = known if known and known.matches(model) else Nlp(model)
+    shortcuts = shortcuts_in(model)
+    nlp = known if known and known.matches(model, shortcuts) else Nlp(model, shortcuts)
     refuse(
         "hxopt.ipopt",
         {
@@ -127,9 +132,8 @@ def solve(
     impossible = _impossible(nlp, instance)
     if not nlp.variables or np.any(instance.lower > instance.upper):
         duals = [(row, 0.0) for row in nlp.constant_rows]
-        return Ending(
-            _INFEASIBLE if impossible else 0, impossible or "nothing is free", 0, {}, duals
-        )
+        code, message = _INFEASIBLE if impossible else 0, impossible or "nothing is free"
+        return Ending(code, message, 0, {}, duals, _defined(nlp, instance, instance.x))
     # Pyomo's multipliers are slopes of the objective. CasADi's have the other sign, and are scaled.
     per_bound, per_row = (
         -nlp.sign * instance.objective_size / size for size in (instance.x_size, instance.row_size)
@@ -172,7 +176,13 @@ def solve(
             *zip(nlp.rows, (row_duals * per_row).tolist(), strict=True),
             *((row, 0.0) for row in nlp.constant_rows),
         ],
+        _defined(nlp, instance, x),
     )
+
+
+def _defined(nlp: Nlp, instance: Instance, x: Array) -> list[tuple[Any, float]]:
+    values = direct(nlp, "definitions")(x, instance.p)[0].tolist() if nlp.defined else []
+    return list(zip(nlp.defined, values, strict=True))
 
 
 def _limit(seconds: Any) -> float:
@@ -203,13 +213,14 @@ def _impossible(nlp: Nlp, instance: Instance) -> str:
                 return f"{part.name} is fixed at {part.value}, outside its bounds"
     # A row such as 0*x >= 1 is constant, but Pyomo evaluates it only if x has a value.
     unset = [variable for variable in nlp.variables if variable.value is None]
+    kept = [(variable, variable.value) for variable in (*unset, *nlp.defined)]
     try:
-        for variable in unset:
-            variable.set_value(1.0, skip_validation=True)
+        for variable, value in [*zip(unset, repeat(1.0)), *_defined(nlp, instance, instance.x)]:
+            variable.set_value(value, skip_validation=True)
         return next((f"{row.name} cannot hold" for row in nlp.constant_rows if not _holds(row)), "")
     finally:
-        for variable in unset:
-            variable.value = None
+        for variable, before in kept:
+            variable.set_value(before, skip_validation=True)
 
 
 def _holds(row: Any) -> bool:
