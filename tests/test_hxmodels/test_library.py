@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 from pyomo.util.check_units import assert_units_equivalent
+from pyomo_walks import each_part_once
 
 import cases
 import hxmodels
@@ -18,6 +19,12 @@ from formulations.compilers.pyomo_model import pyomo_unit
 from formulations.flat import ranges
 from formulations.problems.problem import system_of
 from formulations.problems.pyomo_export.model import to_pyomo
+
+
+@pytest.fixture(autouse=True)
+def quick_walks():
+    with each_part_once():
+        yield
 
 
 def library():
