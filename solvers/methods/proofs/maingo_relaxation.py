@@ -96,6 +96,9 @@ class _Operand:
     def __neg__(self) -> _Operand:
         return _Library(self.target).call("neg", self)
 
+    def __pow__(self, exponent: float) -> _Operand:
+        return _Library(self.target).call("pow", self, float(exponent))
+
 
 def _operator(function: str, reflected: bool) -> Any:
     def method(self: _Operand, other: Any) -> _Operand:
