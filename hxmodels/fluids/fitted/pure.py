@@ -13,22 +13,23 @@ of the triple point: it is there only to keep the tables whole.
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from hxmodels.errors import InputError
 from hxmodels.fluids.fitted.coolprop import source
 from hxmodels.fluids.fitted.fit import Fit
-from hxmodels.fluids.fitted.states import State, Substance
+from hxmodels.fluids.fitted.phases import Phases
+from hxmodels.fluids.fitted.states import State, Substance, ends_of, isobars
 from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
 
 LOGARITHMIC = {"rho": "density", "cp": "heat capacity", "mu": "viscosity", "k": "conductivity"}
 """The properties that are tabulated as logarithms."""
 
 _GROWTH = 1.4
-_SUPERCOOLED = 2.0
-"""Kelvin below the triple point, so that the liquid has a range at every pressure."""
 _GAP = 1e-4
 """The share of the critical pressure, on either side of it, that is bridged by straight lines."""
 _ALLOWED = {"T": 0.05, "rho": 1.0, "cp": 5.0, "mu": 3.0, "k": 3.0}
@@ -46,10 +47,10 @@ def _graded(first: float, largest: float, end: float) -> Any:
     return np.array(knots) * end / knots[-1]
 
 
-def _across(first_liquid: float, first_gas: float) -> Axis:
+def _across(first_liquid: float, first_gas: float, largest: float = 1 / 18) -> Axis:
     """Steps shrink towards saturation, and towards the freezing point, where viscosity soars."""
-    even = _graded(first_liquid / 1.5, 1 / 16, 1)
-    liquid, gas = even * (1.5 - 0.5 * even**2), _graded(first_gas, 1 / 18, 1)
+    even = _graded(first_liquid / 1.5, largest, 1)
+    liquid, gas = even * (1.5 - 0.5 * even**2), _graded(first_gas, largest, 1)
     return Axis(tuple(np.r_[-liquid[:0:-1], gas].tolist()), (len(liquid) - 1,))
 
 
@@ -81,72 +82,24 @@ def _is_dome(fluid: Substance, z: float) -> bool:
     return True
 
 
-def _march(fluid: Substance, P: float, start: State, end: State, shares: Any) -> Any:
-    """The states at these shares of the enthalpy from one to the other."""
-    states = [start]
-    for share in shares[1:-1]:
-        states.append(fluid.moved(states[-1], P, P, "h", start.h + share * (end.h - start.h)))
-    return np.array([*states, end])
-
-
-def _along(fluid: Substance, here: State, P: float, key: str, path: Any) -> list[State]:
-    """The state at each pair of a pressure and a value, each from the one before."""
-    states = []
-    for P_next, value in path:
-        states.append(here := fluid.moved(here, P, P_next, key, value))
-        P = P_next
-    return states
-
-
-def _ends(fluid: Substance, P: list[float], subcritical: int) -> list[tuple[State, ...]]:
-    """For each pressure: the coldest liquid, the bubble point, the dew point and the hottest gas."""
-    P_liquid = [max(value, fluid.P_triple * (1 + 1e-9)) for value in P]
-    isentrope = [(value, fluid.critical.s) for value in P[subcritical:]]
-    divide = _along(fluid, fluid.critical, fluid.P_c, "s", isentrope)
-    bubble, dew = ([fluid.saturated(p, x) for p in P_liquid[:subcritical]] + divide for x in (0, 1))
-    for i in np.flatnonzero(np.less(P, P_liquid)):
-        latent = dew[i].h - bubble[i].h
-        T = 1 / (1 / dew[i].T - fluid.R / latent * math.log(P[i] / P_liquid[i]))
-        dew[i] = fluid.state(P[i], "T", T, T, P[i] / (fluid.R * T))
-    # The melting line bends, so this chord of it is on the solid's side.
-    T_low = fluid.T_min - min(_SUPERCOOLED, 0.02 * fluid.T_min)
-    rise = (fluid.melting(P[-1]) - fluid.T_min) / P[-1]
-    coldest = _along(
-        fluid, fluid.triple, P_liquid[0], "T", [(p, T_low + rise * p) for p in P_liquid]
-    )
-    T_high = max(fluid.T_max, 1.4 * fluid.T_c, 1.15 * divide[-1].T)
-    thin = fluid.state(P[0], "T", T_high, T_high, P[0] / (fluid.R * T_high))
-    hottest = _along(fluid, thin, P[0], "T", [(p, T_high) for p in P])
-    return list(zip(coldest, bubble, dew, hottest, strict=True))
-
-
-def _isobars(fluid: Substance, P: list[float], ends: Any, across: Axis) -> tuple[Any, Any]:
-    """The liquid's and the gas's states, each by knot outwards from saturation, z and property."""
-    (middle,), shares = across.corners, across.points
-    P_triple, liquids, gases = fluid.P_triple * (1 + 1e-9), [], []
-    for p, (coldest, bubble, dew, hottest) in zip(P, ends, strict=True):
-        liquids.append(_march(fluid, max(p, P_triple), bubble, coldest, -shares[middle::-1]))
-        if p < P_triple:
-            liquids[-1][:, 0] += dew.T - fluid.saturated(P_triple, 1).T
-        gases.append(_march(fluid, p, dew, hottest, shares[middle:]))
-    found = np.array(liquids).transpose(1, 0, 2), np.array(gases).transpose(1, 0, 2)
-    if not all(np.isfinite(states[..., :4]).all() for states in found):
-        raise ValueError("its equation of state has no stable state at some pressures")
-    return found
+def _between(axis: Axis, parts: int) -> Any:
+    """The knots, with each cell cut into equal parts."""
+    count = len(axis.knots)
+    return np.interp(np.linspace(0, count - 1, parts * (count - 1) + 1), range(count), axis.points)
 
 
 def _column(states: Any, key: str) -> Any:
     values = states[..., State._fields.index(key)]
-    with np.errstate(all="ignore"):
-        return np.log(values) if key in LOGARITHMIC else values
+    return np.log(values) if key in LOGARITHMIC else values
 
 
 def _filled(values: Any) -> Any:
-    """With the nearest value in place of each that CoolProp cannot give."""
-    from scipy.ndimage import distance_transform_edt
-
-    missing = ~np.isfinite(values)
-    return values[*distance_transform_edt(missing, return_distances=False, return_indices=True)]
+    """Where CoolProp gives nothing: from the isobars on either side, or else along its own."""
+    values = values.copy()
+    for row in (*values, *values.T):
+        if (known := np.isfinite(row)).any() and not known.all():
+            row[:] = np.interp(range(len(row)), np.flatnonzero(known), row[known])
+    return values
 
 
 def _joined(liquid: Any, gas: Any) -> Any:
@@ -154,43 +107,30 @@ def _joined(liquid: Any, gas: Any) -> Any:
     return np.r_[(liquid - liquid[0])[:0:-1], gas - gas[0]].astype("f4")
 
 
-def _inverse(states: Any, key: str, shares: Any) -> Any:
-    """The enthalpies at these shares of the way in T or s, out from saturation."""
-    from scipy.interpolate import CubicHermiteSpline
-
-    found = []
-    for h, y, T, cp in zip(
-        *(states[..., i].T for i in (2, State._fields.index(key), 0, 4)), strict=True
-    ):
-        way, slopes = (y - y[0]) / (y[-1] - y[0]), 1 / (cp if key == "T" else T)
-        along = (h - h[0]) / (h[-1] - h[0])
-        curve = CubicHermiteSpline(along, way, slopes * (h[-1] - h[0]) / (y[-1] - y[0]))
-        dense = np.interp(np.linspace(0, len(h) - 1, 40 * len(h)), range(len(h)), along)
-        guess = np.interp(shares, np.maximum.accumulate(curve(dense)), dense)
-        step = (curve(guess) - shares) / curve(guess, 1)
-        found.append(h[0] + (guess - np.clip(step, -1e-4, 1e-4)) * (h[-1] - h[0]))
-    return np.array(found).T
-
-
 def fit_pure(name: str) -> Fit:
     try:
-        fluid = Substance(name)
-        z, subcritical = _pressures(fluid)
-        P = np.exp(z.points).tolist()
-        ends = _ends(fluid, P, subcritical)
-        _, _, divide, hottest = ends[subcritical]
-        across = _across(5e-3, 0.04 * fluid.R * fluid.T_c / (hottest.h - divide.h))
         with np.errstate(all="ignore"):
-            phases = _isobars(fluid, P, ends, across)
-            tables = _tables(name, phases, across, z)
-            tables = _with_errors(name, fluid, tables)
+            return _fit(name, Substance(name))
     except (ValueError, RuntimeError, ZeroDivisionError) as error:
         raise InputError(f"CoolProp's {name} cannot be tabulated: {error}") from error
+
+
+def _fit(name: str, fluid: Substance) -> Fit:
+    z, subcritical = _pressures(fluid)
+    ends = ends_of(fluid, np.exp(z.points).tolist(), subcritical)
+    _, coldest, divide, _, hottest = ends[subcritical]
+    step = 0.04 * fluid.R * fluid.T_c  # The first from the critical point, in J/kg.
+    across = _across(min(5e-3, step / (divide.h - coldest.h)), step / (hottest.h - divide.h))
+    (middle,) = across.corners
+    liquid, gas = isobars(fluid, ends, -across.points[middle::-1], across.points[middle:])
     facts = {key: getattr(fluid, key) for key in ("T_min", "T_max", "T_c", "P_c", "P_triple", "R")}
-    facts |= {"P_min": math.exp(z.knots[0]), "P_max": math.exp(z.knots[-1])}
-    facts |= {"h_min": phases[0][..., 2].min(), "h_max": phases[1][..., 2].max()}
-    facts["cp_ideal"] = fluid.cp_ideal
-    return Fit(name, source(), {key: float(value) for key, value in facts.items()}, tables)
+    facts |= {"P_min": ends[0].P, "P_max": ends[-1].P, "cp_ideal": fluid.cp_ideal}
+    facts |= {"h_min": _column(liquid, "h").min(), "h_max": _column(gas, "h").max()}
+    tables = _tables(name, (liquid, gas), across, z)
+    tables["h_of_T"] = _inverse(name, "T", tables, _across(3e-6, 1e-6))
+    tables["h_of_s"] = _inverse(name, "s", tables, _across(4e-3, 4e-3, 1 / 40))
+    fit = Fit(name, source(), {key: float(value) for key, value in facts.items()}, tables)
+    return _with_errors(fit, fluid, np.r_[liquid[:0:-1], gas])
 
 
 def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[str, Spline]:
@@ -200,6 +140,7 @@ def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[s
         if np.isfinite(liquid).mean() < 0.3 or np.isfinite(gas).mean() < 0.3:
             continue  # CoolProp has no viscosity or conductivity for many fluids.
         liquid, gas = _filled(liquid), _filled(gas)
+        gas[0, z.corners[-1] :] = liquid[0, z.corners[-1] :]
         if key == "T" and np.allclose(gas[0], liquid[0], rtol=1e-8):
             gas[0] = liquid[0]  # Only a blend glides.
         found[f"{key}_bubble"], found[f"{key}_jump"] = ([z], liquid[0]), ([z], gas[0] - liquid[0])
@@ -208,57 +149,96 @@ def _tables(name: str, phases: tuple[Any, Any], across: Axis, z: Axis) -> dict[s
             found[f"{key}_above"] = [z], gas[-1] - gas[0]
         if key != "h":
             found[key] = [across, z], _joined(liquid, gas)
-    for key, axis in (("T", _across(3e-6, 1e-6)), ("s", _across(0.02, 0.02))):
-        (middle,) = axis.corners
-        sides = zip(phases, (-axis.points[middle::-1], axis.points[middle:]), strict=True)
-        found[f"h_of_{key}"] = (
-            [axis, z],
-            _joined(*(_inverse(x, key, shares) for x, shares in sides)),
-        )
     return {key: Spline(f"{name}_{key}", axes, values) for key, (axes, values) in found.items()}
 
 
-def _middles(axis: Axis) -> Any:
-    return (axis.points[1:] + axis.points[:-1]) / 2
+def _spans(tables: dict[str, Spline], key: str, shares: Any, z: Any) -> Any:
+    """How far h, T or s is beyond saturation at these values of the first argument."""
+    return shares * np.where(shares < 0, tables[f"{key}_below"](z), tables[f"{key}_above"](z))
 
 
-def _with_errors(name: str, fluid: Substance, tables: dict[str, Spline]) -> dict[str, Spline]:
-    """The tables with their errors, from exact states in the middle of every cell."""
-    across, z = np.meshgrid(*map(_middles, tables["T"].axes), indexing="ij")
-    is_gas = across > 0
+def _inverse(name: str, key: str, tables: dict[str, Spline], axis: Axis) -> Spline:
+    """The enthalpy beyond saturation, against the share of the way in T or s."""
+    table, (across, z) = tables[key], tables[key].axes
+    goals, fine = _spans(tables, key, axis.points[:, None], z.points), _between(across, 8)
+    rising = np.maximum.accumulate(table(fine[:, None], z.points))
+    found = np.array([np.interp(*pair, fine) for pair in zip(goals.T, rising.T, strict=True)]).T
+    for _ in range(2):
+        step = (table(found, z.points) - goals) / table.slope(0)(found, z.points)
+        found -= np.clip(np.nan_to_num(step), -0.05 * abs(found), 0.05 * abs(found))
+    found[axis.corners] = 0
+    return Spline(f"{name}_h_of_{key}", [axis, z], _spans(tables, "h", found, z.points).astype("f4"))
 
-    def base(key: str) -> Any:
-        return tables[f"{key}_bubble"](z) + is_gas * tables[f"{key}_jump"](z)
 
-    def span(key: str) -> Any:
-        return np.where(is_gas, tables[f"{key}_above"](z), tables[f"{key}_below"](z))
+def _middles(fit: Fit, table: str, key: str) -> tuple[Phases, Any]:
+    """The isobars and the values of h, T or s in the middle of each of a table's cells."""
+    shares, z = (_between(axis, 2)[1::2] for axis in fit.tables[table].axes)
+    shares, phases = shares[:, None], Phases(fit, z)
+    return phases, phases.saturated(key, shares > 0) + _spans(fit.tables, key, shares, z)
 
-    h = base("h") + across * span("h")
-    ours = {key: base(key) + tables[key](across, z) for key in State._fields if key in tables}
-    given = np.stack([np.exp(z), h, ours["T"], np.exp(ours["rho"])], -1).reshape(-1, 4).tolist()
-    exact = np.reshape([fluid.state(P, "h", *rest) for P, *rest in given], (*z.shape, -1))
-    counts = is_gas | (z > math.log(fluid.P_triple))
-    kJ = 1e-3 * fluid.cp_ideal * 4 * _ALLOWED["T"]
 
-    def checked(key: str, what: str, unit: str, errors: Any, allowed: float) -> Spline:
-        errors = np.minimum(np.nan_to_num(np.abs(errors), nan=_UNKNOWN), _UNKNOWN)
-        coarse = 2 ** (np.ceil(2 * np.log2(np.maximum(errors, 1e-3 * allowed))) / 2)
-        accuracy = Accuracy(name, source(), what, unit, coarse.astype("f2"), allowed)
-        return Spline(str(tables[key]), tables[key].axes, tables[key].values, accuracy)
+def _misses(fit: Fit, fluid: Substance, knots: Any) -> dict[str, Any]:
+    """By property and cell, against exact states. Entropy's are times the temperature."""
+    phases, h = _middles(fit, "T", "h")
+    T, rho, P = phases.get("T", h), phases.get("rho", h), np.exp(phases.z)
+    given = np.stack(np.broadcast_arrays(P, h, T, rho), -1).reshape(-1, 4).tolist()
+    exact = np.reshape([fluid.state(p, "h", *rest) for p, *rest in given], (*h.shape, -1))
+    boils = (fluid.P_triple < P) & (P < fluid.P_c)
+    edges = np.array([[fluid.saturated(p, x) for p in P[boils]] for x in (0, 1)])
+    (middle,), found = fit.tables["T"].axes[0].corners, {}
 
-    found = dict(tables)
-    for key in ours.keys() & _ALLOWED.keys():
-        errors = np.where(counts, ours[key] - _column(exact, key), 0) * (1 if key == "T" else 100)
-        what, unit = LOGARITHMIC.get(key, "temperature"), "K" if key == "T" else "%"
-        found[key] = checked(key, what, unit, errors, _ALLOWED[key])
-    errors = np.where(counts, (ours["s"] - _column(exact, "s")) * ours["T"], 0) / 1e3
-    found["s"] = checked("s", "entropy times its temperature", "kJ/kg", errors, kJ)
-    for key in ("T", "s"):
-        table, way = tables[f"h_of_{key}"], (_column(exact, key) - base(key)) / span(key)
-        known = counts & np.isfinite(way)
-        misses = np.abs(base("h") + table(way, z) - h)[known] / 1e3
-        errors = np.zeros([len(axis.knots) - 1 for axis in table.axes])
-        cells = (table.axes[0].points.searchsorted(way[known]) - 1).clip(0, len(errors) - 1)
-        np.maximum.at(errors, (cells, np.nonzero(known)[1]), misses)
-        found[f"h_of_{key}"] = checked(f"h_of_{key}", "enthalpy", "kJ/kg", errors, kJ)
+    def missed(key: str, where: Phases, states: Any) -> Any:
+        ours = where.get(key, _column(states, "h"))
+        miss = abs((np.log(ours) if key in LOGARITHMIC else ours) - _column(states, key))
+        return miss * {"T": 1, "s": _column(states, "T") / 1e3}.get(key, 100)
+
+    for key in (key for key in State._fields if key in fit.tables):
+        errors = found[key] = missed(key, phases, exact)
+        # The wet states, whose errors are those of the lines, are read in the gas's first cell.
+        wet = np.nan_to_num(missed(key, Phases(fit, phases.z[boils]), edges)).max(axis=0)
+        errors[middle - 1 : middle + 1, boils] = np.maximum(errors[middle - 1 : middle + 1, boils], wet)
+        errors[:middle, P < fluid.P_triple] = np.nan
+        filled = ~np.isfinite(_column(knots, key))
+        errors[filled[1:, 1:] | filled[1:, :-1] | filled[:-1, 1:] | filled[:-1, :-1]] = np.nan
+        found[key] = _bounds(errors)
     return found
+
+
+def _bounds(errors: Any) -> Any:
+    """For whole cells. An error may vanish in a cell's middle, but then not in its neighbours'."""
+    around = sliding_window_view(np.pad(np.nan_to_num(errors), 1), (3, 3)).max(axis=(2, 3))
+    return np.nan_to_num(np.maximum(1.5 * errors, around), nan=_UNKNOWN).clip(max=_UNKNOWN)
+
+
+def _inverse_misses(fit: Fit, key: str, errors: Any) -> Any:
+    """In kJ/kg: what it misses the table of T or s by, and what that table misses the truth by."""
+    phases, given = _middles(fit, f"h_of_{key}", key)
+    if key == "T":
+        beyond = given - phases.saturated("T", given > phases.line("T_bubble"))
+        h = phases.saturated("h", beyond > 0) + phases.sensible(beyond)
+    else:
+        h = phases.isentrope(given)
+    beyond = h - phases.saturated("h", is_gas := given > phases.line(f"{key}_bubble"))
+    shares = beyond / np.where(is_gas, phases.line("h_above"), phases.line("h_below"))
+    cells = (fit.tables[key].axes[0].points.searchsorted(shares) - 1).clip(0, len(errors) - 1)
+    own, miss = np.take_along_axis(errors, cells, 0), abs(phases.get(key, h) - given)
+    if key == "T":
+        return (_bounds(miss) + own) * phases.get("cp", h) / 1e3
+    return _bounds(miss * phases.get("T", h) / 1e3) + own
+
+
+def _with_errors(fit: Fit, fluid: Substance, knots: Any) -> Fit:
+    errors = _misses(fit, fluid, knots)
+    errors |= {f"h_of_{key}": _inverse_misses(fit, key, errors[key]) for key in ("T", "s")}
+    kJ = 1e-3 * fluid.cp_ideal * 4 * _ALLOWED["T"]
+    about = {key: (what, "%", _ALLOWED[key]) for key, what in LOGARITHMIC.items()}
+    about |= {"T": ("temperature", "K", _ALLOWED["T"])}
+    about |= {"s": ("entropy times its temperature", "kJ/kg", kJ)}
+    tables = dict(fit.tables)
+    for key, found in errors.items():
+        what, unit, allowed = about.get(key, ("enthalpy", "kJ/kg", kJ))
+        found = np.nan_to_num(found, nan=_UNKNOWN).clip(1e-3 * allowed, _UNKNOWN)
+        coarse = 2 ** (np.ceil(2 * np.log2(found)) / 2)  # Few distinct values pack well.
+        accuracy = Accuracy(fit.name, fit.source, what, unit, coarse.astype("f2"), allowed)
+        tables[key] = Spline(str(tables[key]), tables[key].axes, tables[key].values, accuracy)
+    return replace(fit, tables=tables)

@@ -8,11 +8,16 @@ beyond the triple point.
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from hxmodels.fluids.fitted.coolprop import load_coolprop
 
 _ITERATIONS = 12
+_SUPERCOOLED = 2.0
+"""Kelvin below the triple point, so that the liquid has a range at every pressure."""
 
 
 class State(NamedTuple):
@@ -44,7 +49,7 @@ class Substance:
         self.T_min, self.T_max, self.P_max = flash.Tmin(), flash.Tmax(), flash.pmax()
         self.R = flash.gas_constant() / flash.molar_mass()
         flash.update(library.QT_INPUTS, 0, self.T_min)
-        self.P_triple = flash.p()
+        self.P_triple = flash.p() * (1 + 1e-9)  # CoolProp's flash refuses the point itself.
         self.triple = self._at(self.T_min, flash.rhomass())
         self.critical = self._at(self.T_c, self.rho_c)
         self.cp_ideal = self._fluid.cp0mass()
@@ -81,7 +86,7 @@ class Substance:
                 size = max(abs(dT) / T, abs(drho) / rho)
                 share = 0.2 / max(size, 0.2)
                 T, rho = T + share * dT, rho + share * drho
-                if size < 1e-7:  # The next step would be its square.
+                if size < 1e-5:  # The next step would be its square.
                     return self._at(T, rho) if b > 0 else NOWHERE
         except (ValueError, RuntimeError, ZeroDivisionError):
             pass
@@ -107,3 +112,70 @@ class Substance:
         except (ValueError, RuntimeError):
             return self.T_min
         return float(max(self.T_min, T))
+
+    def along(self, here: State, P: float, key: str, path: Iterable[Any]) -> list[State]:
+        """The state at each pair of a pressure and a value, each from the one before."""
+        states = []
+        for P_next, value in path:
+            states.append(here := self.moved(here, P, P_next, key, value))
+            P = P_next
+        return states
+
+    def thin(self, P: float, T: float) -> State:
+        """A gas that is nearly ideal."""
+        return self.state(P, "T", T, T, P / (self.R * T))
+
+
+class Ends(NamedTuple):
+    """Of an isobar's liquid and gas. Below the triple point's pressure the liquid stays at it."""
+
+    P: float
+    coldest: State
+    bubble: State
+    dew: State
+    hottest: State
+
+
+def ends_of(fluid: Substance, P: list[float], subcritical: int) -> list[Ends]:
+    """For rising pressures, of which so many are below the critical one."""
+    P_liquid = [max(p, fluid.P_triple) for p in P]
+    isentrope = [(p, fluid.critical.s) for p in P[subcritical:]]
+    divide = fluid.along(fluid.critical, fluid.P_c, "s", isentrope)
+    bubble, dew = ([fluid.saturated(p, x) for p in P_liquid[:subcritical]] + divide for x in (0, 1))
+    for i in np.flatnonzero(np.less(P, P_liquid)):
+        fall = fluid.R / (dew[i].h - bubble[i].h) * math.log(P_liquid[i] / P[i])
+        dew[i] = fluid.thin(P[i], 1 / (1 / dew[i].T + fall))
+    T_low = fluid.T_min - min(_SUPERCOOLED, 0.02 * fluid.T_min)
+    rise = (fluid.melting(P[-1]) - fluid.T_min) / P[-1]  # This chord is on the solid's side.
+    coldest = fluid.along(fluid.triple, P_liquid[0], "T", [(p, T_low + rise * p) for p in P_liquid])
+    T_high = max(fluid.T_max, 1.4 * fluid.T_c, 1.15 * divide[-1].T)
+    hottest = fluid.along(fluid.thin(P[0], T_high), P[0], "T", [(p, T_high) for p in P])
+    return [Ends(*row) for row in zip(P, coldest, bubble, dew, hottest, strict=True)]
+
+
+def _march(fluid: Substance, ways: Iterable[tuple[float, State, State]], shares: Any) -> Any:
+    """The states at these shares of the enthalpy, on each isobar from one state to another."""
+    found: list[list[State]] = []
+    for P, start, end in ways:
+        states = [start]
+        for i, h in enumerate((start.h + shares[1:-1] * (end.h - start.h)).tolist()):
+            here, there = states[-1], NOWHERE
+            if found:  # The same step on the last isobar is a guess that saves half of the work.
+                old, new = found[-1][i : i + 2]
+                T, rho = here.T * new.T / old.T, here.rho * new.rho / old.rho
+                there = fluid.state(P, "h", h, T, rho)
+            is_found = there.cp > 0 and abs(there.rho / rho - 1) < 0.1
+            states.append(there if is_found else fluid.moved(here, P, P, "h", h))
+        found.append([*states, end])
+    by_knot = np.array(found).transpose(1, 0, 2)
+    if not np.isfinite(by_knot[..., :4]).all():
+        raise ValueError("its equation of state has no stable state at some pressures")
+    return by_knot
+
+
+def isobars(fluid: Substance, ends: list[Ends], colder: Any, hotter: Any) -> tuple[Any, Any]:
+    """The liquid's and the gas's states, by share out from saturation, isobar and property."""
+    liquid = _march(fluid, ((max(e.P, fluid.P_triple), e.bubble, e.coldest) for e in ends), colder)
+    T_triple = fluid.saturated(fluid.P_triple, 1).T
+    liquid[..., 0] += [e.dew.T - T_triple if e.P < fluid.P_triple else 0 for e in ends]
+    return liquid, _march(fluid, ((e.P, e.dew, e.hottest) for e in ends), hotter)
