@@ -10,7 +10,7 @@ from hxmodels.components.ports import Inlet, Outlet
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.exchangers.checks import WallCheck
 from hxmodels.exchangers.zones.curve import Passage
-from hxmodels.exchangers.zones.profile import Zones
+from hxmodels.exchangers.zones.profile import Zones, straight_profile
 from hxmodels.exchangers.zones.streams import step_count
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
@@ -81,7 +81,7 @@ class _TwoStreams(Component):
             return super().tags()
         coldest = (m.cold_outlet if m._is_pool else m.cold_inlet).T
         curves = {"hot": [m.hot_outlet.T, m.hot_inlet.T], "cold": [coldest, m.cold_outlet.T]}
-        return {**super().tags(), "profile": {"heat": m.Q, "share": [0, 1], "curves": curves}}
+        return {**super().tags(), **straight_profile(m.Q, curves)}
 
 
 class SizedExchanger(_TwoStreams):
@@ -233,6 +233,7 @@ class ConvectiveBank(_TwoStreams):
 
     def _exchange(m, steps: int) -> None:
         gas, flow, lead = m.hot_inlet, m.cold_inlet, m.hot_inlet.T - m._coldest()
+        correction: Operand
         if steps:
             cold = Passage("cold", None, 0, m._coldest()) if m._is_pool else m._passage("cold")
             m.zones = zones = Zones(m._passage("hot"), cold, None, steps)
@@ -297,7 +298,7 @@ class _PortStream(Stream):
 
     _is_watched = _has_pressure = True
 
-    def define(m, inlet: Inlet, outlet: Outlet) -> None:  # type: ignore[override]
+    def define(m, inlet: Inlet, outlet: Outlet) -> None:
         m._fluid, m._mu_wall = inlet.fluid, None
         m.m_dot, m.T_in, m.P_in, m.h_in = inlet.m_dot, inlet.T, inlet.P, inlet.h
         m._properties(outlet.T, outlet.h)

@@ -7,6 +7,7 @@ from typing import Any
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
 from hxmodels.exchangers.tube_wall import TubeWall
+from hxmodels.exchangers.zones.profile import straight_profile
 from hxmodels.exchangers.zones.stations import SIDES, localise
 from hxmodels.exchangers.zones.streams import step_count, zones_of
 from hxmodels.fluids.stream import Stream
@@ -45,9 +46,7 @@ class Exchanger(Model):
         if m._is_zoned and stream.varies:
             curve, at = getattr(m.zones, side), list(m.zones.at)
             ends = (at[-1], at[0]) if curve is m.zones.curves()[0] else (at[0], at[-1])
-            walls = [
-                (getattr(x, side).T, getattr(x, side).h, getattr(x, f"T_wall_{side}")) for x in ends
-            ]
+            walls = [(x.state(side).T, x.state(side).h, getattr(x, f"T_wall_{side}")) for x in ends]
             add(f"{side}_phase", PhaseCheck(stream, curve.T_out, curve.h_out, walls, dP))
         elif stream.varies and not stream._is_watched:
             add(f"{side}_range", warning(stream.cp, None, "0 J/(kg*K)", _ONE_STATE))
@@ -60,7 +59,7 @@ class Exchanger(Model):
             tags["layout"] = {key: amount(value) for key, value in m._layout().items()}
         if not m._is_zoned and hasattr(m, "Q"):
             curves = {"shell": [m.T_shell_out, m.shell.T_in], "tube": [m.tubes.T_in, m.T_tube_out]}
-            tags["profile"] = {"heat": amount(m.Q), "share": [0, 1], "curves": curves}
+            tags |= straight_profile(m.Q, curves)
         return tags
 
     def _layout(m) -> dict[str, Any]:
@@ -86,7 +85,7 @@ class Exchanger(Model):
             return sides[0][1].C, sides[1][1].C, 1
         m.zones, m._is_zoned = zones_of(sides[0], sides[1], zones, can_size), True
         localise(m)
-        m.shell_mean, m.tubes_mean = m.zones.midway.shell, m.zones.midway.tube
+        m.shell_mean, m.tubes_mean = (m.zones.midway.state(side) for side in SIDES)
         m.MTD, m.min_approach = m.zones.MTD, m.zones.min_approach
         m.approach_at = m.zones.approach_at
         return m.zones.capacity(sides[0][0]), m.zones.capacity(sides[1][0]), m.zones.correction

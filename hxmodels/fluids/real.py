@@ -190,7 +190,7 @@ class RealFluid(Fluid):
     def sampled(m, T: Any, P: float) -> dict[str, Any]:
         phases = Phases.at(m.fit, P)
         h = phases.enthalpy(T, polished=False)
-        found = {key: phases.get(key, h) for key in ("cp", "mu", "rho") if key in m.fit.tables}
+        found = {key: phases.get(key, h) for key in _UNITS if key in m.fit.tables}
         return {**found, "quality": phases.quality(h) * (P < m.fit.facts["P_c"])}
 
 

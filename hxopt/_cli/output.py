@@ -96,7 +96,7 @@ def _check_scheduler(result: Any) -> None:
 
 
 def _plot(result: Any, path: str) -> None:
-    """One design is drawn as its flowsheet or its tubes, if it has either."""
+    """One design is drawn as its flowsheet, its tubes or its temperatures, if it has any."""
     from hxopt._drawings import draw, kinds_for
     from solvers.results.result import Result
 

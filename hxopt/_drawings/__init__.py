@@ -9,7 +9,7 @@ from hxmodels.errors import InputError, unknown_name
 from solvers.files import PathLike
 from solvers.results.result import Result
 
-KINDS = {"tubes": "layout", "flowsheet": "links", "sankey": "exergy"}
+KINDS = {"tubes": "layout", "flowsheet": "links", "sankey": "exergy", "profile": "profile"}
 """Each kind of drawing, and the tag that it needs."""
 
 
@@ -29,11 +29,12 @@ def kinds_for(result: Result) -> list[str]:
 
 
 def draw(result: Result, kind: str, path: PathLike | None = None) -> Any:
-    """Draw the "tubes" to scale, the "flowsheet", or its exergy as a "sankey" diagram.
+    """Draw the "tubes" to scale, the "flowsheet", its exergy as a "sankey" diagram, or each
+    exchanger's temperatures against its duty as a "profile".
 
     Returns the Matplotlib figure, and saves it if `path` is given.
     """
-    from hxopt._drawings import flowsheet, sankey, tubes
+    from hxopt._drawings import flowsheet, profile, sankey, tubes
     from solvers.display.plots import finish
 
     if kind not in KINDS:
@@ -47,5 +48,6 @@ def draw(result: Result, kind: str, path: PathLike | None = None) -> Any:
         "tubes": tubes.paint,
         "flowsheet": flowsheet.paint,
         "sankey": sankey.paint,
+        "profile": profile.paint,
     }
     return finish(painters[kind](result, tagged(result, KINDS[kind])), path)

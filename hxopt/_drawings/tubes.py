@@ -8,24 +8,14 @@ import numpy as np
 from matplotlib.collections import EllipseCollection
 from matplotlib.patches import Circle, Rectangle
 
-from formulations.compilers.kernel import Kernel
-from formulations.problems.problem import system_of
 from hxmodels.language.units import parse_unit
 from hxmodels.language.units.systems import for_people
+from hxopt._drawings.numbers import numbers
 from solvers.display.plots import COLOURS, literal, new_figure
 from solvers.results.result import Result
 
 _MOST_TUBES = 20_000
 _LENGTHS = ("across", "along", "d_o", "D_shell", "width")
-
-
-def _numbers(result: Result, formulas: dict[str, Any]) -> dict[str, float]:
-    """The tag's expressions at the result's design."""
-    assert result.problem is not None
-    system = system_of(result.problem)
-    design = {node.name: node.unit.reported.to_si(result[node.name]) for node in system.free}
-    found = Kernel(system, list(formulas.values()))(system, design)
-    return dict(zip(formulas, found.tolist(), strict=True))
 
 
 def _lattice(size: dict[str, float], across: int, deep: int) -> Any:
@@ -69,7 +59,7 @@ def paint(result: Result, layouts: dict[str, dict[str, Any]]) -> Any:
     """Pass lanes and tie rods are not drawn: the tubes fill the places nearest to the centre."""
     figure, axes = new_figure(1, len(layouts), (5.2, 4.6))
     for panel, (path, formulas) in zip(axes.flat, layouts.items(), strict=True):
-        size = _numbers(result, formulas)
+        size = dict(zip(formulas, numbers(result, [*formulas.values()]).tolist(), strict=True))
         tube = for_people(parse_unit("mm"), "diameter").show(size["d_o"], 4)
         unit = for_people(parse_unit("m"), "diameter" if "D_shell" in size else "width")
         size |= {key: unit.from_si(size[key]) for key in _LENGTHS if key in size}

@@ -26,7 +26,12 @@ from solvers.results.result import Result
 from solvers.results.sweep import Sweep
 
 _RANKED = 15
-_TITLES = {"tubes": "Tube layout", "flowsheet": "Flowsheet", "sankey": "Where the exergy goes"}
+_TITLES = {
+    "tubes": "Tube layout",
+    "flowsheet": "Flowsheet",
+    "sankey": "Where the exergy goes",
+    "profile": "Temperatures against the duty",
+}
 _MOST_QUANTITIES = 2000
 
 

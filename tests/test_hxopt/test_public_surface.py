@@ -21,7 +21,8 @@ MODELS = """
     JacketedExchanger Kern LinearFouling Liquid Material Metal Mixer MoodyFriction
     NaturalDraughtHeater Outlet PerfectGas Power STANDARD_TUBES ShellAndTube Sink SizedExchanger
     Splitter StaggeredBankFilm StaggeredBankFriction Steam Stream TemaGeometry TubeVibration
-    TubeWall TubularAirHeater Turbine Vapour Water fit_fluid
+    TubeWall TubularAirHeater Turbine Vapour Water fit_fluid named_fluid
+    Circulation CounterflowExchanger Pump Valve
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"

@@ -10,7 +10,7 @@ one equation of a rating is nearly linear, and has no singular point at any area
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from typing import Any
 
@@ -236,8 +236,15 @@ class Zones(Model):
 
     def tags(m) -> dict[str, Any]:
         curves = {name: list(getattr(m, name).T) for name in m._names}
-        profile = {"heat": m.heat, "share": list(m.share), "curves": curves, "place": m.place}
-        return {**super().tags(), "profile": {**profile, "approach": m.closest}}
+        pinch = [m.approach_at, m.T_hot_pinch, m.T_cold_pinch]
+        profile = {"heat": m.heat, "share": list(m.share), "curves": curves, "pinch": pinch}
+        return {**super().tags(), "profile": profile}
+
+
+def straight_profile(Q: Operand, curves: Mapping[str, Sequence[Operand]]) -> dict[str, Any]:
+    """The same tag for constant properties, from each stream's two temperatures."""
+    ends = {name: [amount(T) for T in pair] for name, pair in curves.items()}
+    return {"profile": {"heat": amount(Q), "share": [amount(0), amount(1)], "curves": ends}}
 
 
 def _limiting(first: Passage, second: Passage) -> Any:

@@ -70,7 +70,7 @@ class Station(Model):
         streams = {side: getattr(exchanger, name) for side, name in SIDES.items()}
         replaced: dict[Any, Any] = {}
         for side, stream in streams.items():
-            setattr(m, side, local := Local(stream, *states[side]))
+            setattr(m, f"{side}_state", local := Local(stream, *states[side]))
             replaced |= local.in_place_of(stream)
         corrected = [side for side in SIDES if _is_corrected(exchanger, side)]
         for side in corrected:
@@ -88,7 +88,7 @@ class Station(Model):
                     f"T_wall_{side}_bare",
                     T_wall := derived(T_wall, "degC", "The wall, before the correction"),
                 )
-                local = getattr(m, side)
+                local = m.state(side)
                 ratio = local.mu / streams[side].local_wall_viscosity(local.T, local.h, T_wall)
                 phi = ratio ** blend(local.rho, _GAS, _LIQUID, 0, 0.14)
                 getattr(m, f"phi_{side}").assign(phi, f"phi_{side}")
@@ -97,13 +97,16 @@ class Station(Model):
                 setattr(m, f"T_wall_{side}", derived(T_wall, "degC", f"The {side}-side surface"))
             m._check(exchanger, twins)
 
+    def state(m, side: str) -> Local:
+        return getattr(m, f"{side}_state")
+
     def found(m, key: str) -> Any:
         """Its U, h_shell, h_tube, dP_shell or dP_tube."""
         return m._found[key]
 
     def _walls(m, exchanger: Model, twins: _Repeater) -> dict[str, Any]:
         U, h_shell, h_tube = (twins[m._found[key]] for key in ("U", "h_shell", "h_tube"))
-        return wall_temperatures(exchanger, m.shell.T, m.tube.T, U, h_shell, h_tube)
+        return wall_temperatures(exchanger, m.shell_state.T, m.tube_state.T, U, h_shell, h_tube)
 
     def _check(m, exchanger: Model, twins: _Repeater) -> None:
         """The ranges of the correlations hold at the ends too."""
