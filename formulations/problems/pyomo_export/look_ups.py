@@ -1,7 +1,8 @@
 """Look-ups in splines as plain algebra, which holds within a window of each table.
 
 Each argument and each value is a variable with a defining equation, because the algebra uses an
-argument hundreds of times. Constraints keep the arguments within their windows.
+argument hundreds of times; in a `nested` model it is a named expression. Constraints keep the
+arguments within their windows.
 """
 
 from __future__ import annotations
@@ -58,7 +59,9 @@ class LookUps:
         windows: Windows,
         place: Callable[[str, Any], Any],
         settled: list[tuple[Any, Callable[[], float | None]]],
+        nested: bool,
     ) -> None:
+        self._nested = nested
         self._windows, self._place, self._settled = windows, place, settled
         self.hints = Tables()
         self.sizes: list[tuple[Any, float]] = []
@@ -82,6 +85,8 @@ class LookUps:
         form = written_out(spline, [w.cells for w in windows], partial(self._piece, args))
         variables = [arg.variable for arg in args]
         value = self._defined("table_value", form, float(abs(spline.values).max()) or 1.0)
+        if self._nested:
+            return value
         if self._windows.are_finite:  # Within the windows, these never bind.
             low, high = map(float, enclose(spline, *((w.low, w.high) for w in windows)))
             value.bounds = low - (high - low), high + (high - low)
@@ -100,6 +105,8 @@ class LookUps:
         return component[index]
 
     def _defined(self, name: str, expression: Any, size: float) -> Any:
+        if self._nested:
+            return self._member(name, pyo.Expression, expression)
         variable = self._member(name, pyo.Var)
         rule = self._member(f"{name}_definition", pyo.Constraint, variable == expression)
         self.hints.definitions.append(made(rule))
@@ -110,9 +117,10 @@ class LookUps:
         if formula not in self._arguments:
             expression = build(formula)
             variable = self._defined("table_argument", expression, axis.knots[-1] - axis.knots[0])
-            self._settled.append((variable, partial(pyo.value, expression, exception=False)))
             self._arguments[formula] = _Argument(variable)
-            self.hints.arguments.append((variable, expression))
+            if not self._nested:
+                self._settled.append((variable, partial(pyo.value, expression, exception=False)))
+                self.hints.arguments.append((variable, expression))
         return self._arguments[formula]
 
     def _window(self, axis: Axis, formula: Formula, owner: str) -> Window:

@@ -3,6 +3,9 @@
 Pyomo walks an expression as a tree, visiting a shared branch each time that it is used. In a deep
 graph, such as a flowsheet, `value` or a check of units would then take hours. So where a tree grows
 too large, its branch becomes a variable with a defining equation.
+
+A model that is `nested` names such a branch instead. Only a writer of .nl files can walk it, but it
+suits solvers where there are tables: their corners do not cancel across an equation's residual.
 """
 
 from __future__ import annotations
@@ -50,12 +53,19 @@ _REPEATS = 10
 
 class Exported(PyomoModel):
     def __init__(
-        self, system: System, windows: Windows, *args: Any, largest: float = math.inf
+        self,
+        system: System,
+        windows: Windows,
+        *args: Any,
+        largest: float = math.inf,
+        nested: bool = False,
     ) -> None:
+        self._nested = nested
+        self._shared: dict[int, Any] = {}
         self._largest, self._owners = largest, system.look_ups
         self._settled: list[tuple[Any, Callable[[], float | None]]] = []
         """Each variable that follows from the others, and how, in order of dependence."""
-        self._tables = LookUps(windows, self._place, self._settled)
+        self._tables = LookUps(windows, self._place, self._settled, nested)
         self.cuts: list[tuple[Any, Any, Any]] = []
         """Each variable for a large branch, its definition and its constraint."""
         self._sizes: dict[int, tuple[Any, int]] = {}
@@ -198,6 +208,8 @@ class Exported(PyomoModel):
     def _size(self, node: Any) -> int:
         if not getattr(node, "is_expression_type", bool)():
             return 1
+        if self._nested and node.is_named_expression_type():
+            return 1
         if id(node) not in self._sizes:
             self._sizes[id(node)] = node, 1 + sum(map(self._size, node.args))
         return self._sizes[id(node)][1]
@@ -206,6 +218,8 @@ class Exported(PyomoModel):
         return max(map(self._size, self.named.values()), default=0)
 
     def _cut(self, name: str, expression: Any, meaning: str) -> Any:
+        if self._nested:
+            return self._add(name, pyo.Expression, expression, doc=meaning)
         units = {}
         if self._units:
             node = self.nodes.get(name)  # Pyomo is slow to work out the unit of a large tree.
@@ -221,13 +235,17 @@ class Exported(PyomoModel):
     def shared(self, value: Any) -> Any:
         if self._size(value) * _REPEATS <= self._largest:
             return value
-        known = [variable for variable, expression, _ in self.cuts if expression is value]
-        return known[0] if known else self._cut(f"shared.term_{len(self.cuts) + 1}", value, "")
+        if id(value) not in self._shared:
+            number = len(self._shared if self._nested else self.cuts) + 1
+            self._shared[id(value)] = self._cut(f"shared.term_{number}", value, "")
+        return self._shared[id(value)]
 
     def _define(self, node: Node, expression: Any) -> Any:
         if self._size(expression) <= self._largest:
             return super()._define(node, expression)
-        return self._cut(node.name, expression, node.meaning)
+        cut = self._cut(node.name, expression, node.meaning)
+        self._shared.setdefault(id(expression), cut)
+        return cut
 
     def load(
         self, system: System, point: Mapping[str, float], weights: Weights | None = None
@@ -273,6 +291,7 @@ def to_pyomo(
     linked: Mapping[str, Any] | None = None,
     units: bool = True,
     windows: Windows | None = None,
+    nested: bool = False,
 ) -> Exported:
     """A new Pyomo model with units, starting values and a `scaling_factor` suffix."""
     block = pyo.ConcreteModel(system.title or "problem") if block is None else block
@@ -283,7 +302,7 @@ def to_pyomo(
     )
     largest = _LARGEST_TREE if deep else math.inf
     with collector_paused():
-        model = Exported(system, windows, block, units, linked, largest=largest)
+        model = Exported(system, windows, block, units, linked, largest=largest, nested=nested)
     model.load(system, scales.point)
     block.scaling_factor = pyo.Suffix(direction=pyo.Suffix.EXPORT)
     # A row of a disjunction has no scale while it is off, and transformations replace it.

@@ -43,11 +43,12 @@ def pyomo_solver(system: System, run: Run, name: str) -> Outcome:
             )
         start = find_start(system, run.start)
         windows = Windows(system, start, sealed=True)
+        nested = bool(system.look_ups) and isinstance(solver, SystemCallSolver)
         options = dict(run.options)
         if name == "ipopt":
             options = {"nlp_scaling_method": "user-scaling", "bound_relax_factor": 0, **options}
         while True:
-            model = to_pyomo(system.with_values(start), units=False, windows=windows)
+            model = to_pyomo(system.with_values(start), units=False, windows=windows, nested=nested)
             limit = {"timelimit": max(run.clock.remaining, 1)} if run.clock.limit < math.inf else {}
             try:
                 with silenced(run.log), _account(solver, run.log) as keywords:

@@ -15,6 +15,7 @@ from formulations.analysis.intervals import enclose
 from formulations.compilers.casadi_nlp import Shortcuts, direct
 from formulations.problems.problem import system_of
 from formulations.problems.pyomo_export.hints import ATTRIBUTE
+from formulations.problems.pyomo_export.model import to_pyomo
 from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
 from solvers.methods.gradient import plugin_run
 from solvers.methods.gradient.program import program
@@ -141,6 +142,14 @@ def test_the_exported_algebra_equals_the_spline(spline, x, y, tmp_path):
         assert sorted(found) == pytest.approx(
             sorted([spline.at(*point), SQUARE.at(point[0])]), abs=1e-11
         )
+
+
+def test_a_file_for_an_executable_has_no_variables_but_the_problems(tmp_path):
+    block = to_pyomo(system_of(bowl().modify(set={"p": 3})), units=False, nested=True).block
+    block.x, block.y = 2, 2
+    block.write(str(tmp_path / "model.nl"), io_options={"scale_model": False})
+    objective, slacks = read_nl(tmp_path / "model.nl")
+    assert block.nvariables() == 2 and objective == pytest.approx(5 * 9 / 4) and min(slacks) > 0
 
 
 def test_as_algebra_a_model_follows_its_parameters_or_is_infeasible():
