@@ -4,10 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.components.ports import Inlet, Outlet
-from hxmodels.fluids.fluid import Fluid, Liquid
-from hxmodels.fluids.ideal_gas import MOLAR_MASS, IdealGas
-from hxmodels.language import Operand, amount, derived, equation, given, param
+from hxmodels.components.physical import keep_within
+from hxmodels.components.ports import Flow, Inlet, Outlet
+from hxmodels.errors import InputError
+from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Liquid
+from hxmodels.fluids.ideal_gas import DRY_AIR, MOLAR_MASS, IdealGas
+from hxmodels.fluids.named import as_fluid
+from hxmodels.fluids.real import RealFluid
+from hxmodels.language import Operand, amount, derived, equation, given, limit, param
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import as_share
 
@@ -15,20 +19,50 @@ _CARBON, _HYDROGEN = 12.011, 2.016
 _STEFAN_BOLTZMANN = amount("5.670374e-8 W/(m**2*K**4)")
 
 
-class Combustor(Component):
-    """Burns as much fuel as brings the gas to `T_out`: an equation, which settles the fuel flow."""
+def _sensible(flow: Flow) -> Any:
+    """The flow of enthalpy from 25 °C, where heating values hold. Each fluid has its own zero."""
+    return flow.m_dot * (flow.h - flow.fluid.at_rest().enthalpy(T_REFERENCE, P_REFERENCE))
 
-    def define(m, air: Fluid, fuel: Fluid, gas: Fluid) -> None:
+
+def _exergy(flow: Flow) -> Any:
+    fluid = flow.fluid
+    entropy = flow.get("s") - fluid.at_rest().entropy(T_REFERENCE, P_REFERENCE)
+    return _sensible(flow) + flow.m_dot * (fluid.chemical_exergy() - T_REFERENCE * entropy)
+
+
+class Combustor(Component):
+    """Burns as much fuel as brings the gas to `T_out`: an equation, which settles the fuel flow.
+
+    The air must have the oxygen for it. By Thornton's rule, fuels release much the same heat for
+    each unit of oxygen: methane 12.5 MJ/kg, and hydrogen 15.1.
+    """
+
+    def define(m, air: Any, fuel: Fluid, gas: Any) -> None:
         m.T_out = given("degC", "Outlet temperature")
         m.heat_loss = param(0.02, "Share of the heating value that is lost", within=(0, 1))
         m.pressure_loss = param(0.05, "Share of its pressure that the air loses", within=(0, 1))
+        m.oxygen_heat = param("13.1 MJ/kg", "Heat that the fuel releases for each unit of oxygen")
         m.air, m.fuel = Inlet(air), Inlet(fuel)
+        if isinstance(heat := m.fuel.fluid.heating_value(), int) and not heat:
+            raise InputError(
+                f"{m.fuel.fluid.title()} has no heating value here. Give a Combustor a Fuel, such "
+                "as Fuel(LHV='50 MJ/kg')."
+            )
         m.outlet = Outlet(
             gas, m_dot=m.air.m_dot + m.fuel.m_dot, T=m.T_out, P=m.air.P * (1 - m.pressure_loss)
         )
-        m.Q_fired = derived(m.fuel.m_dot * fuel.heating_value(), "MW", "Heat fired")
-        entering = m.air.m_dot * m.air.h + m.fuel.m_dot * m.fuel.h + (1 - m.heat_loss) * m.Q_fired
-        m.balance = equation(m.outlet.m_dot * m.outlet.h == entering, "The energy balance")
+        m.Q_fired = derived(m.fuel.m_dot * heat, "MW", "Heat fired")
+        entering = _sensible(m.air) + _sensible(m.fuel) + (1 - m.heat_loss) * m.Q_fired
+        m.balance = equation(_sensible(m.outlet) == entering, "The energy balance")
+        oxygen = getattr(air, "fractions", DRY_AIR).get("O2", 0) * m.air.m_dot
+        m.enough_oxygen = limit(m.Q_fired <= m.oxygen_heat * oxygen, "The air can burn the fuel")
+        m.burns = limit(m.fuel.m_dot >= 0, "Fuel is burnt, and not made")
+        m.heats = limit(m.outlet.T >= m.air.T, "Burning does not cool the air")
+        m.irreversible = limit(
+            _exergy(m.outlet) <= _exergy(m.air) + _exergy(m.fuel), "No exergy is made"
+        )
+        keep_within(m, "heat_loss", 0, 1)
+        keep_within(m, "pressure_loss", 0, 1)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.fuel]], [[m.outlet, m.air]]
@@ -65,6 +99,11 @@ class Bagasse(Liquid):
             "",
             "Exergy over heating value, dry",
         )
+        m.adds_up = limit(m.carbon + m.hydrogen <= 1, "The elements are no more than the whole")
+        for name, most in (("moisture", 0.75), ("ash", 0.2), ("brix", 0.2)):
+            keep_within(m, name, 0, most)
+        for name in ("carbon", "hydrogen"):
+            keep_within(m, name, 0)
 
     def heating_value(m) -> Any:
         return m.LHV
@@ -80,11 +119,15 @@ class Furnace(Component):
     Unburnt matter is counted as lost energy only, and the ash leaves cold.
     """
 
-    def define(m, fuel: Bagasse, air: IdealGas, water: Fluid, steam: Fluid) -> None:
+    def define(m, fuel: Bagasse, air: IdealGas, water: Any, steam: Any) -> None:
+        if "O2" not in getattr(air, "fractions", ()):
+            raise InputError("A Furnace needs air that is an IdealGas with O2 in it.")
         m.excess_air = as_share(given("%", "Air beyond the stoichiometric", within=(0, None)), 3)
         m.radiant_area = param("70 m**2", "Wall area times the effective emissivity")
         m.unburnt = param("2.5 %", "Share of the heating value that is not released", within=(0, 1))
-        m.casing_loss = param("0.6 MW", "Heat lost through the casing of the boiler")
+        m.casing_loss = param(
+            "0.6 MW", "Heat lost through the casing of the boiler", within=(0, None)
+        )
         m.dP_grate = param("500 Pa", "Pressure drop of the air through the grate")
         m.fuel, m.air, m.water = Inlet(fuel), Inlet(air), Inlet(water)
 
@@ -108,7 +151,7 @@ class Furnace(Component):
 
         m.Q_fired = derived(m.fuel.m_dot * fuel.LHV, "MW", "Heat fired")
         m.Q_lost = derived(m.unburnt * m.Q_fired + m.casing_loss, "MW", "Unburnt and casing losses")
-        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=m.water.P, T=steam.boiling_point(m.water.P))
+        m._boil(as_fluid(steam))
         m.Q = derived(m.water.m_dot * (m.steam.h - m.water.h), "MW", "Heat to the walls")
         released = m.Q_fired + m.fuel.m_dot * m.fuel.h + m.air.m_dot * m.air.h - m.Q_lost
         m.outlet = Outlet(m.gas, m_dot=m.fuel.m_dot + m.air.m_dot - m.m_ash, P=m.air.P - m.dP_grate)
@@ -117,6 +160,20 @@ class Furnace(Component):
             m.Q == _STEFAN_BOLTZMANN * m.radiant_area * (m.outlet.T**4 - m.steam.T**4),
             "The gas radiates to the walls",
         )
+        m.burns = limit(m.fuel.m_dot >= 0, "Fuel is burnt, and not made")
+        m.boils = limit(m.water.m_dot >= 0, "Water becomes steam, and not the other way")
+        m.hot_gas = limit(m.outlet.T >= m.steam.T, "The gas is hotter than the walls")
+        m.draws = limit(m.dP_grate <= m.air.P, "The air has the pressure to pass the grate")
+        for name in ("excess_air", "radiant_area", "casing_loss", "dP_grate"):
+            keep_within(m, name, 0)
+        keep_within(m, "unburnt", 0, 1)
+
+    def _boil(m, steam: Fluid) -> None:
+        P, h = m.water.P, None
+        if isinstance(steam, RealFluid):
+            m.walls_subcritical = limit(P <= f"{steam.fit.facts['P_c']} Pa", "The water can boil")
+            h = steam.isobar(P).saturated("h", 1)
+        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=P, T=steam.boiling_point(P), h=h)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.fuel]], [[m.outlet, m.air], [m.steam, m.water]]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.components.physical import keep_within
-from hxmodels.components.ports import Inlet, Outlet, Power
+from hxmodels.components.ports import Inlet, Outlet, Power, unknown_temperature
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import PerfectGas
 from hxmodels.fluids.real import RealFluid
@@ -28,7 +28,7 @@ class _Machine(Component):
         if isinstance(gas, PerfectGas):
             m.T_s = derived(T * (P_out / P) ** (1 - 1 / gas.gamma), "degC", meaning)
         else:
-            m.T_s = unknown(gas.T_range[0], gas.T_range[1], meaning)
+            m.T_s = unknown_temperature(gas, meaning)
             m.isentropic = equation(
                 gas.entropy(m.T_s, P_out) == gas.entropy(T, P), "No entropy is made"
             )
@@ -139,6 +139,9 @@ class Valve(Component):
         m.inlet = flow = Inlet(fluid)
         m.outlet = Outlet(flow.fluid, m_dot=flow.m_dot, P=m.P_out, h=flow.h)
         m.expands = limit(m.P_out <= flow.P, "The pressure does not rise")
+
+    def purpose(m) -> tuple[list[Term], list[Term]]:
+        return [[m.inlet, m.outlet]], []
 
 
 _LARGE_RISE = (

@@ -33,6 +33,10 @@ class Port(Model):
         """The port at the other end of the connection."""
         return self._peer
 
+    def _hx_received(self, key: str, value: Operand) -> Operand:
+        """What an inlet takes from its outlet's value."""
+        return value
+
     def mismatch(self, other: Port) -> str:
         """Why the two cannot be connected, or nothing."""
         return "" if self.state == other.state else "one carries matter and the other power"
@@ -52,7 +56,10 @@ class Component(Model):
     def purpose(self) -> tuple[list[Term], list[Term]]:
         """The terms of the fuel, each from an inlet, and of the product, each from an outlet.
 
-        By default all that enters is fuel, and all that leaves is product.
+        State them as they are above the ambient temperature, and pair the ports of a stream that
+        passes through. The accounts count what a term loses as fuel and what it gains as product,
+        so they hold below and across that temperature too. A valve has one term of fuel and no
+        product. By default all that enters is fuel, and all that leaves is product.
         """
         ports = self.ports()
         return [[p] for p in ports if p.enters], [[p] for p in ports if not p.enters]
@@ -103,7 +110,7 @@ class Flowsheet(Model):
         for key in source.state:
             ours, theirs = getattr(source, key), getattr(target, key)
             if theirs.declaration.kind == "input":
-                theirs.assign(ours, key)
+                theirs.assign(target._hx_received(key, ours), key)
             elif ours.declaration.kind == "input":
                 ours.assign(theirs, key)
             else:

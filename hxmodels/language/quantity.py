@@ -271,6 +271,12 @@ def as_share(quantity: Quantity, most: float = 1.0) -> Quantity:
     return quantity
 
 
+def optional(quantity: Quantity) -> Quantity:
+    """Mark a ratio that a sound design may leave undefined, like the efficiency of an idle unit."""
+    amend(quantity, declaration=replace(quantity.declaration, optional=True))
+    return quantity
+
+
 def as_flow(quantity: Quantity) -> Quantity:
     """Mark a flow, so that none at all is rated as the limit of a very small one."""
     amend(quantity, declaration=replace(quantity.declaration, zero=1e-30))

@@ -52,13 +52,14 @@ def _needs(stream: Stream, other: Stream, is_sized: bool) -> tuple[int, bool]:
     end = stream.T_out if is_sized and hasattr(stream, "T_out") else other.T_in
     T_in, T_end, P = known(stream.T_in), known(end), known(stream.pressure())
     if T_in is None or T_end is None or P is None or hasattr(stream, "quality_in"):
-        return max(2, min(stream.fluid.steps, 4)), True
+        return max(stream.fluid.steps, 4 * bool(stream.fluid.data_range), 1), True
     T = np.linspace(T_in, T_end, 41)
     found = stream.fluid.sampled(T, P) | (stream._own.sampled(T, P) if stream._own else {})
     quality = found.get("quality", 0 * T)
     alike = np.abs(quality - quality[0]) < 0.5
     cp, mu = (np.ptp(np.log(found.get(key, 1 + 0 * T)[alike])) for key in ("cp", "mu"))
-    return int(np.clip(np.ceil(max(8 * cp, 1.5 * mu)), 2, 12)), bool(np.ptp(quality) > 0)
+    change, is_cut = max(5 * cp, mu), bool(np.ptp(quality) > 0)
+    return 1 if change < 1.3 else int(min(np.ceil(2.5 * change), 12)), is_cut
 
 
 def zones_of(
