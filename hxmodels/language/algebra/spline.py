@@ -200,7 +200,7 @@ class Spline(str):
             a, b, c, d = [
                 ((s * y + r) * y + q) * y + p for p, q, r, s in self.coefficients[i, j].tolist()
             ]
-        return ((d * x + c) * x + b) * x + a  # type: ignore[no-any-return]
+        return ((d * x + c) * x + b) * x + a
 
     def __call__(self, x: Any, y: Any = 0.0) -> Any:
         """For numbers, or for arrays that broadcast together."""
