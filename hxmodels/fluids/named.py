@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.fluids.fitted import mixtures
+from hxmodels.fluids.fitted import gibbs
 from hxmodels.fluids.fitted.cache import fit_of
 from hxmodels.fluids.fitted.coolprop import coolprop_table
 from hxmodels.fluids.fitted.fit import Fit
+from hxmodels.fluids.fitted.names import coolprop_spelling, guess_in
 from hxmodels.fluids.fitted.phases import Phases
 from hxmodels.fluids.fluid import Fluid, Liquid
 from hxmodels.fluids.mixture import FittedMixture
@@ -24,8 +26,8 @@ class NamedLiquid(Liquid):
 
     source = RealFluid.source
 
-    def define(m, fit: Fit) -> None:
-        m.fit = fit
+    def define(m, fit: Fit, guess: str = "") -> None:
+        m.fit, m._guess = fit, guess
         m._tabulate(fit.tables, fit.facts["T_min"], fit.facts["T_max"])
 
     def boiling_point(m, P: Operand) -> Any:
@@ -45,16 +47,23 @@ class NamedLiquid(Liquid):
     def title(m) -> str:
         return m.fit.name
 
+    def doubt(m) -> str:
+        return m._guess
+
 
 def named_fluid(name: str) -> Fluid:
     """A pure fluid, air, a brine or an oil: "toluene", "R134a", "ethylene glycol 30 %", "T66".
 
     Streams and components take the name itself. This is for its properties in your own formulas.
     """
+    fit = fit_of(_text(name))
+    return RealFluid(fit) if "P_c" in fit.facts else NamedLiquid(fit, guess_in(name))
+
+
+def _text(name: Any) -> str:
     if not isinstance(name, str):
         raise InputError(f"{excerpt(repr(name))} is not the name of a fluid, such as 'water'.")
-    fit = fit_of(name)
-    return RealFluid(fit) if "P_c" in fit.facts else NamedLiquid(fit)
+    return name
 
 
 def as_fluid(fluid: Any) -> Fluid:
@@ -73,32 +82,45 @@ def fit_fluid(name: str, T: tuple[Operand, Operand], P: tuple[Operand, Operand])
     The result's `errors` has the worst relative error of each property. Only a mixture needs the
     ranges: any other fluid is the one that its name gives, and holds beyond them too.
     """
-    T_range, P_range = (
-        (read_amount(low, unit, key), read_amount(high, unit, key))
-        for key, (low, high), unit in (
-            ("T", T, declared_unit("0 degC")),
-            ("P", P, declared_unit("1 Pa")),
-        )
+    T_range, P_range = _range("T", T, "0 degC"), _range("P", P, "1 Pa")
+    own = coolprop_spelling(_text(name))
+    gibbs.check_one_phase(own, T_range, P_range)
+    T, P = gibbs.grid(T_range, P_range, 63)
+    with suppress(InputError):  # A mixture, or a range beyond the tables, is fitted by itself.
+        if _covers((fluid := named_fluid(name)).fit, T_range, P_range):
+            fluid.errors = _errors(fluid.fit, T, P)
+            return fluid
+    return FittedMixture(own, *gibbs.fit(own, T_range, P_range))
+
+
+def _range(key: str, ends: Any, like: str) -> tuple[float, float]:
+    with suppress(TypeError):
+        if len(ends) == 2 and not isinstance(ends, str):
+            low, high = (read_amount(end, declared_unit(like), key) for end in ends)
+            if 0 < low < high < np.inf:
+                return low, high
+    raise InputError("Each range must be (lower, upper), with the lower positive and smaller.")
+
+
+def _covers(fit: Fit, T_range: Any, P_range: Any) -> bool:
+    facts = {"P_min": 0, "P_max": np.inf, **fit.facts}
+    return bool(
+        T_range[1] <= facts["T_max"] and facts["P_min"] <= P_range[0] < P_range[1] <= facts["P_max"]
     )
-    if not (0 < T_range[0] < T_range[1] and 0 < P_range[0] < P_range[1]):
-        raise InputError("Each range must be (lower, upper), with the lower positive and smaller.")
-    if mixtures.is_only_fitted(name):
-        mixtures.check_one_phase(name, T_range, P_range)
-        return FittedMixture(name, *mixtures.fit(name, T_range, P_range))
-    fluid = named_fluid(name)
-    mixtures.check_one_phase(fluid.fit.name, T_range, P_range)
-    fluid.errors = _errors(fluid.fit, *mixtures.grid(T_range, P_range, 63))
-    return fluid
 
 
 def _errors(fit: Fit, T: Any, P: Any) -> dict[str, float]:
-    exact = mixtures.checked(fit.name, coolprop_table(fit.name, T, P))
-    keys = [key for key in ("s", "cp", "rho", "mu", "k") if key in fit.tables]
+    exact, tables = gibbs.checked(fit.name, coolprop_table(fit.name, T, P)), fit.tables
+    keys = [key for key in ("cp", "rho", "mu", "k") if key in tables]
     if "P_c" in fit.facts:
         h = (phases := Phases.at(fit, P)).enthalpy(T)
-        ours = {"h": h, **{key: phases.get(key, h) for key in keys}}
-    else:  # Their enthalpy and entropy are integrals of cp, from a zero of our own.
-        ours = {key: np.exp(fit.tables[key].of(T)) for key in keys[1:]}
+        ours = {"h": h, **{key: phases.get(key, h) for key in ("s", *keys)}}
+    else:
+        ours = {key: np.exp(tables[key](T)) for key in keys}
+        work = (P - 101325) / ours["rho"]
+        swelling = -work * tables["rho"].slope(0)(T)
+        ours |= {"h": tables["h"](T) + work - T * swelling, "s": tables["s"](T) - swelling}
+        for key in "hs":  # Their zero is our own.
+            ours[key] += exact[key][0] - ours[key][0]
     ours["v"] = 1 / ours.pop("rho")
-    errors = mixtures.worst_errors(ours, exact)
-    return {"h": errors["cp"], "s": errors["cp"], **errors}
+    return gibbs.worst_errors(ours, exact)

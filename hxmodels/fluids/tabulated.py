@@ -9,13 +9,18 @@ import numpy as np
 
 from hxmodels.errors import InputError, excerpt
 from hxmodels.fluids.fitted.liquids import curves
-from hxmodels.language.algebra.spline import Spline
+from hxmodels.language.algebra.spline import Axis, Spline
 from hxmodels.language.units import declared_unit, parse_unit, read_amount
 
 UNITS = {"cp": "J/(kg*K)", "rho": "kg/m**3", "mu": "Pa*s", "k": "W/(m*K)"}
 
 _REACH = 0.3
 """A table's trend is carried on by this share of its temperatures, on either side."""
+_SPANS = 12
+"""A short table is cut into about so many."""
+_STEEPEST = 0.15
+"""The most that ln(cp) changes within one."""
+_MOST_ROWS = 500
 
 
 def is_table(value: Any) -> bool:
@@ -28,22 +33,59 @@ def read_table(key: str, rows: Any) -> tuple[dict[str, Spline], tuple[float, flo
     Two rows give a straight line, which for the viscosity is that of ln(mu) against 1/T. More give
     a curve that rises or falls between two rows as they do.
     """
-    from scipy.interpolate import PchipInterpolator
-
     T, values = _rows(key, rows)
-    is_viscosity = key == "mu"
-    x, y = (-1 / T, np.log(values)) if is_viscosity else (T, values)
-    curve = PchipInterpolator(x, y)
-    below, above = T[0] * (1 - _REACH), T[-1] * (1 + _REACH)
-    edges = [below, *T, above]
-    knots = np.interp(
-        np.arange(0, len(edges) - 0.99, 1 / max(4, 48 // len(T))), range(len(edges)), edges
+    parts = np.full(len(T) - 1, max(_SPANS // (len(T) - 1), 1))
+    if key == "cp":  # Its integrals must follow a peak.
+        needed = np.ceil(abs(np.diff(np.log(values))) / _STEEPEST)
+        parts = np.maximum(parts, needed * min(1, _MOST_ROWS / max(needed.sum(), 1))).astype(int)
+    inner = _cut(T, parts)
+    if key == "mu":
+        y, slopes = _through(-1 / T, np.log(values), -1 / inner)
+        slopes = slopes / inner**2
+    else:
+        y, slopes = _through(T, values, inner)
+        y, slopes = np.log(y), slopes / y
+    below, above = (
+        np.linspace(T[i], T[i] * (1 + way * _REACH), 5)[1:] for i, way in ((0, -1), (-1, 1))
     )
-    at = -1 / knots if is_viscosity else knots
-    inside = np.clip(at, x[0], x[-1])
-    found, trend = curve(inside), (at - inside) * curve(inside, 1)
-    found = np.exp(found + trend) if is_viscosity else found * np.exp(trend / found)
-    return curves("table", knots, {key: found}), (float(T[0]), float(T[-1]))
+    colder, hotter = (
+        _trend(key, outer, T[i], y[i], slopes[i]) for outer, i in ((below[::-1], 0), (above, -1))
+    )
+    edges = np.r_[below[::-1], inner, above]
+    y, slopes = (np.concatenate(own) for own in zip(colder, (y, slopes), hotter, strict=True))
+    # Between two corners, four knots give just the cubic that they lie on.
+    knots = _cut(edges, np.full(len(edges) - 1, 3))
+    axis = Axis(tuple(knots.tolist()), tuple(range(3, len(knots) - 1, 3)))
+    found = curves("table", axis, {key: _through(edges, y, knots, slopes)[0]})
+    return found, (float(T[0]), float(T[-1]))
+
+
+def _cut(edges: Any, parts: Any) -> Any:
+    """Each span in so many equal parts."""
+    places = np.r_[0, parts.cumsum()]
+    return np.interp(range(places[-1] + 1), places, edges)
+
+
+def _through(x: Any, y: Any, at: Any, slopes: Any = None) -> tuple[Any, Any]:
+    """Values and slopes of Hermite's cubics, kept from overshooting by Hyman's (1983) limits."""
+    widths, chords = np.diff(x), np.diff(y) / np.diff(x)
+    if slopes is None:
+        slopes = np.gradient(y, x, edge_order=min(len(x) - 1, 2))  # type: ignore[call-overload]
+    for side in (np.r_[chords[0], chords], np.r_[chords, chords[-1]]):
+        slopes = np.clip(slopes, np.minimum(3 * side, 0), np.maximum(3 * side, 0))
+    i = (x.searchsorted(at) - 1).clip(0, len(widths) - 1)
+    t, left, right = (at - x[i]) / widths[i], slopes[i], slopes[i + 1]
+    square, cube = 3 * chords[i] - 2 * left - right, left + right - 2 * chords[i]
+    rise = widths[i] * t * (left + t * (square + t * cube))
+    return y[i] + rise, left + t * (2 * square + 3 * t * cube)
+
+
+def _trend(key: str, T: Any, T_end: float, y: float, slope: float) -> tuple[Any, Any]:
+    """The logarithm and its slope beyond an end. Only the viscosity may change many times over."""
+    if key == "mu":
+        return y + slope * T_end * (1 - T_end / T), slope * (T_end / T) ** 2
+    change = np.tanh(slope * (T - T_end))
+    return y + change, slope * (1 - change**2)
 
 
 def _rows(key: str, rows: Any) -> tuple[Any, Any]:
@@ -53,14 +95,21 @@ def _rows(key: str, rows: Any) -> tuple[Any, Any]:
             f"{key} is {excerpt(repr(rows))}, but a table is two or more pairs of a temperature "
             f"and a value, such as [('20 degC', '1 {UNITS[key]}'), ('80 degC', '2 {UNITS[key]}')]."
         )
+    if len(rows) > _MOST_ROWS:
+        raise InputError(f"The table of {key} has {len(rows)} rows. Keep at most {_MOST_ROWS}.")
     kelvin, unit = declared_unit("0 degC"), parse_unit(UNITS[key])
     pairs = sorted(
-        (read_amount(T, kelvin, f"A temperature in the table of {key}"), read_amount(y, unit, key))
+        (
+            read_amount(T, kelvin, f"A temperature in the table of {key}"),
+            read_amount(y, unit, f"A value in the table of {key}"),
+        )
         for T, y in rows
     )
     T, values = np.array(pairs).T
-    if (np.diff(T) < 1e-6).any():
-        raise InputError(f"The table of {key} has two values at one temperature.")
-    if not (T[0] > 0 and (values > 0).all()):
-        raise InputError(f"The table of {key} has a value that is not positive.")
+    if not (np.isfinite(T).all() and T[0] > 0):
+        raise InputError(f"The table of {key} has a temperature that is not above absolute zero.")
+    if (twice := T[1:][np.diff(T) < 1e-6]).size:
+        raise InputError(f"The table of {key} has two values at {twice[0]:g} K.")
+    if (bad := T[~(np.isfinite(values) & (values > 0))]).size:
+        raise InputError(f"The table of {key} has a value at {bad[0]:g} K that is not positive.")
     return T, values

@@ -4,50 +4,46 @@ from __future__ import annotations
 
 import hashlib
 import os
-import tempfile
+import uuid
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.fluids.fitted.coolprop import LIQUID, coolprop_name, plain
 from hxmodels.fluids.fitted.fit import FORMAT, Fit
+from hxmodels.fluids.fitted.names import LIQUID, coolprop_name, spelling
 
 WATER = Path(__file__).with_name("water.txt")
 """Water comes with the package. `python -m hxmodels.fluids.fitted` makes it afresh."""
 
+_REVISION = 1
+"""Raise it when a fit or the meaning of a name changes, so that cached ones are made again."""
+
+_names = dict.fromkeys(("water", "steam", "h2o"), "Water")
+"""CoolProp's, by every spelling that has been asked for."""
 _fits: dict[str, Fit] = {}
-"""By every spelling that has been asked for."""
+"""By CoolProp's name."""
 
 
 def fit_of(name: str) -> Fit:
-    key = "water" if plain(name) in ("steam", "h2o") else plain(name)
-    if key not in _fits:
-        _fits[key] = Fit.from_text(WATER.read_text()) if key == "water" else _found(name, key)
-    return _fits[key]
+    if (key := spelling(name)) not in _names:
+        if not (own := _read(f"name of {key}")):
+            _write(f"name of {key}", own := coolprop_name(name))
+        _names[key] = own
+    if (own := _names[key]) not in _fits:
+        _fits[own] = Fit.from_text(WATER.read_text()) if own == "Water" else _found(own)
+    return _fits[own]
 
 
-def _found(name: str, key: str) -> Fit:
-    """The cache has a fit under CoolProp's name, and that name under each other spelling."""
-    text = _read(key)
-    if (
-        text.startswith("=")
-        and plain(text[1:]) != key
-        and not _read(plain(text[1:])).startswith("=")
-    ):
-        return fit_of(text[1:])
+def _found(name: str) -> Fit:
     with suppress(ValueError):
-        return Fit.from_text(text)
-    own = coolprop_name(name)
-    if plain(own) != key:
-        _write(key, f"={own}")
-        return fit_of(own)
-    if own.startswith(LIQUID):
+        return Fit.from_text(_read(f"fit of {name}"))
+    if name.startswith(LIQUID):
         from hxmodels.fluids.fitted.liquids import fit_liquid as make
     else:
         from hxmodels.fluids.fitted.pure import fit_pure as make
-    _write(key, text := make(own).to_text())
+    _write(f"fit of {name}", text := make(name).to_text())
     return Fit.from_text(text)  # As every later run will have it.
 
 
@@ -59,36 +55,45 @@ def _version() -> str:
         return "none"
 
 
+def _digest(*texts: str) -> str:
+    return hashlib.sha256("\n".join(texts).encode(errors="backslashreplace")).hexdigest()[:24]
+
+
 def _path(key: str) -> Path:
     from platformdirs import user_cache_dir
 
     folder = Path(os.environ.get("HXOPT_CACHE") or user_cache_dir("hxopt"))
-    name = hashlib.sha256(key.encode(errors="replace")).hexdigest()[:24]
-    return folder / f"fluids-{FORMAT}-coolprop-{_version()}" / f"{name}.txt"
+    return folder / f"fluids-{FORMAT}.{_REVISION}-coolprop-{_version()}" / f"{_digest(key)}.txt"
 
 
 def _read(key: str) -> str:
-    try:
-        return _path(key).read_text()
-    except (OSError, ValueError):
-        return ""
+    """Nothing, unless the file's first line shows that it is whole and is this key's."""
+    with suppress(OSError, ValueError):
+        seal, _, text = _path(key).read_text("ascii").partition("\n")
+        if seal == _digest(key, text):
+            return text
+    return ""
 
 
 def _write(key: str, text: str) -> None:
     """A cache that cannot be written only costs time."""
     path = _path(key)
-    with suppress(OSError):
+    scratch = path.with_suffix(f".{uuid.uuid4().hex}")
+    with suppress(OSError, ValueError):
         path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.NamedTemporaryFile("w", dir=path.parent, delete=False) as file:
-            file.write(text)
-        os.replace(file.name, path)
+        try:
+            scratch.write_text(f"{_digest(key, text)}\n{text}", "ascii")
+            scratch.replace(path)
+        finally:
+            scratch.unlink(missing_ok=True)
 
 
 def packed(subject: str) -> str | None:
     """A fluid's tables as text, with the spellings that led to them, if they are in use."""
-    if (fit := _fits.get(plain(subject))) is None:
+    if subject not in _fits:
         return None
-    return "\n".join([fit.to_text(), *(key for key, known in _fits.items() if known is fit)])
+    spellings = sorted(key for key, own in _names.items() if own == subject)
+    return "\n".join([_fits[subject].to_text(), *spellings])
 
 
 def adopt(subject: str, text: str) -> None:
@@ -96,6 +101,10 @@ def adopt(subject: str, text: str) -> None:
     try:
         tables, *spellings = text.split("\n")
         fit = Fit.from_text(tables)
-    except (AttributeError, ValueError) as error:
+        if fit.name != subject:
+            raise ValueError(f"it is that of {excerpt(fit.name)}")
+    except (AttributeError, TypeError, ValueError) as error:
         raise InputError(f"The saved fit of {excerpt(subject)} is damaged: {error}") from error
-    _fits.update(dict.fromkeys([plain(fit.name), *spellings], fit))
+    _fits[subject] = fit
+    for key in spellings:
+        _names.setdefault(key, subject)

@@ -19,64 +19,77 @@ T_ZERO = 298.15
 _KNOTS = 49
 _SQUEEZED = 5e7
 """A pressure at which none of them boils. Only their enthalpy and entropy depend on it."""
+_VOLATILE = r"MEA|MMA|VMA|MAM|IceEA"
+"""The solutions of alcohols and of ammonia."""
 _WHAT = {"cp": "heat capacity", "rho": "density", "mu": "viscosity", "k": "conductivity"}
 
 
-def curves(name: str, T: Any, values: Mapping[str, Any]) -> dict[str, Spline]:
+def curves(name: str, axis: Axis, logarithms: Mapping[str, Any]) -> dict[str, Spline]:
     """The logarithm of each property. With cp come h and s."""
-    from scipy.interpolate import CubicSpline
-
-    axis = Axis(tuple(T.tolist()))
-    found = {key: Spline(f"{name}_{key}", [axis], np.log(y)) for key, y in values.items()}
-    if "cp" in values:
-        zero = min(max(T_ZERO, T[0]), T[-1])
-        cp = np.interp(zero, T, values["cp"])
-        for key, slopes, rest in (
-            ("h", values["cp"], cp * (zero - T_ZERO)),
-            ("s", values["cp"] / T, cp * np.log(zero / T_ZERO)),
+    found = {key: Spline(f"{name}_{key}", [axis], y) for key, y in logarithms.items()}
+    if "cp" in found:
+        zero = min(max(T_ZERO, axis.knots[0]), axis.knots[-1])
+        edges = np.union1d(axis.points, zero)
+        nodes, weights = np.polynomial.legendre.leggauss(4)
+        halves = np.diff(edges)[:, None] / 2
+        T = edges[:-1, None] + halves * (1 + nodes)
+        heat, cp = halves * weights * np.exp(found["cp"](T)), np.exp(found["cp"].at(zero))
+        for key, parts, rest in (
+            ("h", heat, cp * (zero - T_ZERO)),
+            ("s", heat / T, cp * np.log(zero / T_ZERO)),
         ):
-            integral = CubicSpline(T, slopes).antiderivative()
-            found[key] = Spline(f"{name}_{key}", [axis], integral(T) - integral(zero) + rest)
+            total = np.r_[0, parts.sum(axis=1).cumsum()]
+            values = np.interp(axis.points, edges, total) - np.interp(zero, edges, total) + rest
+            found[key] = Spline(f"{name}_{key}", [axis], values)
     return found
 
 
 def fit_liquid(name: str) -> Fit:
-    lowest = np.fmax(or_nan(name, "Tmin"), or_nan(name, "T_freeze"))
-    highest = or_nan(name, "Tmax")
-    T = np.linspace(lowest + 1e-6, highest - 1e-6, 2 * _KNOTS - 1)
+    lowest, highest, freezing = (or_nan(name, key) for key in ("Tmin", "Tmax", "T_freeze"))
+    lowest = freezing if lowest < freezing < highest else lowest
+    T = np.linspace(lowest + 1e-6, highest - 1e-6, 4 * _KNOTS - 3)
     try:
-        load_coolprop().PropsSI("C", "T", T[_KNOTS], "P", _SQUEEZED, name)
+        load_coolprop().PropsSI("C", "T", T[2 * _KNOTS], "P", _SQUEEZED, name)
     except ValueError as error:
         cause = re.split(r" : PropsSI", str(error))[0]
         raise InputError(f"CoolProp has no properties of {name}: {cause}") from error
-    exact = _properties(name, T)
-    exact = {key: y for key, y in exact.items() if (np.isfinite(y) & (y > 0)).all()}
+    exact = _logarithms(name, T)
     if not {"cp", "rho"} <= exact.keys():
         raise InputError(f"CoolProp has no heat capacity or density of {name} over all its range.")
     label = name.rpartition(":")[2]
-    tables = curves(label, T[::2], {key: y[::2] for key, y in exact.items()})
+    tables = curves(label, Axis(tuple(T[::4].tolist())), {k: y[::4] for k, y in exact.items()})
     for key, y in exact.items():
         table = tables[key]
-        errors = 100 * np.abs(table(T[1::2]) - np.log(y[1::2]))
+        errors = 100 * np.abs(table(T) - y)[1:].reshape(-1, 4).max(axis=1)
         accuracy = Accuracy(name, source(), _WHAT[key], "%", errors, 1.0)
         tables[key] = Spline(str(table), table.axes, table.values, accuracy)
-    tables |= _boiling(name, label, T[::2])
+    tables |= _boiling(name, label, T[::4])
     return Fit(name, source(), {"T_min": float(lowest), "T_max": float(highest)}, tables)
 
 
-def _properties(name: str, T: Any) -> dict[str, Any]:
-    """CoolProp's cp takes no account of the pressure, as its enthalpy does."""
+def _logarithms(name: str, T: Any) -> dict[str, Any]:
+    """Of the properties that CoolProp has. For one that it lacks it may give a constant."""
     found = coolprop_table(name, T, np.full(len(T), _SQUEEZED))
-    return {"rho": 1 / found["v"], **{key: found[key] for key in ("cp", "mu", "k")}}
+    with np.errstate(all="ignore"):
+        logs = {key: np.log(1 / found["v"] if key == "rho" else found[key]) for key in _WHAT}
+    return {
+        key: y
+        for key, y in logs.items()
+        if np.isfinite(y).all() and (key in ("cp", "rho") or np.ptp(y) > 0)
+    }
 
 
 def _boiling(name: str, label: str, T: Any) -> dict[str, Spline]:
-    """The boiling point against ln(P/Pa). A brine's is taken as water's, which is a little low."""
-    if name.endswith("%"):
-        name, T = "Water", np.linspace(274, 600, 30)
-    with np.errstate(all="ignore"):
-        z = np.log([or_nan(name, "P", "T", value, "Q", 0) for value in T])
-    z, T = z[np.isfinite(z)], T[np.isfinite(z)]
-    if len(z) < 2 or (np.diff(z) <= 0).any():
-        return {}
-    return {"T_bubble": Spline(f"{label}_T_bubble", [Axis(tuple(z.tolist()))], T)}
+    """The boiling point against ln(P/Pa).
+
+    Where CoolProp has none, a brine's is taken as water's, which is a little low, unless what is
+    dissolved boils off before the water does.
+    """
+    may_be_water = name.endswith("%") and not re.match(_VOLATILE, label)
+    for fluid, at in [(name, T), *[("Water", np.linspace(274, 600, 30))] * may_be_water]:
+        with np.errstate(all="ignore"):
+            z = np.log([or_nan(fluid, "P", "T", value, "Q", 0) for value in at])
+        z, at = z[np.isfinite(z)], at[np.isfinite(z)]
+        if len(z) > 1 and (np.diff(z) > 0).all():
+            return {"T_bubble": Spline(f"{label}_T_bubble", [Axis(tuple(z.tolist()))], at)}
+    return {}

@@ -167,7 +167,9 @@ def _inverse(name: str, key: str, tables: dict[str, Spline], axis: Axis) -> Spli
         step = (table(found, z.points) - goals) / table.slope(0)(found, z.points)
         found -= np.clip(np.nan_to_num(step), -0.05 * abs(found), 0.05 * abs(found))
     found[axis.corners] = 0
-    return Spline(f"{name}_h_of_{key}", [axis, z], _spans(tables, "h", found, z.points).astype("f4"))
+    return Spline(
+        f"{name}_h_of_{key}", [axis, z], _spans(tables, "h", found, z.points).astype("f4")
+    )
 
 
 def _middles(fit: Fit, table: str, key: str) -> tuple[Phases, Any]:
@@ -196,8 +198,11 @@ def _misses(fit: Fit, fluid: Substance, knots: Any) -> dict[str, Any]:
         errors = found[key] = missed(key, phases, exact)
         # The wet states, whose errors are those of the lines, are read in the gas's first cell.
         wet = np.nan_to_num(missed(key, Phases(fit, phases.z[boils]), edges)).max(axis=0)
-        errors[middle - 1 : middle + 1, boils] = np.maximum(errors[middle - 1 : middle + 1, boils], wet)
+        errors[middle - 1 : middle + 1, boils] = np.maximum(
+            errors[middle - 1 : middle + 1, boils], wet
+        )
         errors[:middle, P < fluid.P_triple] = np.nan
+        errors[0, _column(knots, "T")[0, 1:] > fit.facts["T_min"]] = np.nan  # Frozen by pressure.
         filled = ~np.isfinite(_column(knots, key))
         errors[filled[1:, 1:] | filled[1:, :-1] | filled[:-1, 1:] | filled[:-1, :-1]] = np.nan
         found[key] = _bounds(errors)

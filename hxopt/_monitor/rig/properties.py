@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from functools import cache
 from typing import Any
 
@@ -10,48 +9,60 @@ import numpy as np
 
 from formulations.flat.system import Array
 from formulations.problems.problem import Problem
-from hxmodels.errors import InputError, unknown_name
+from hxmodels.errors import InputError
+from hxmodels.fluids.fitted.cache import fit_of
 from hxmodels.fluids.fitted.coolprop import coolprop_table, load_coolprop
+from hxmodels.fluids.fitted.names import coolprop_spelling, guess_in
+from hxmodels.fluids.fitted.phases import Phases
 from hxmodels.fluids.ideal_gas import IdealGas
-from hxmodels.fluids.real import Steam, Water
 from hxmodels.language import Model, param
 from hxmodels.language.units import split_amount
 from hxopt._monitor.rig.sides import Side
 
-_BUILT_IN = {"water": Water, "steam": Steam, "air": IdealGas}
 _GRID = np.arange(60.0, 2000.0)
 _MOLAR_MASSES = {"water": 0.018015268, "steam": 0.018015268, "air": 0.02896546}
 _MOST_GLIDE = 1.0
+_HOTTEST_WATER, _COLDEST_STEAM = 570.0, 355.0
+"""In kelvin: how far each is believed to keep its phase, whatever pressure the rig states."""
 
 
 @cache
 def _coolprop_name(name: str) -> str:
-    """CoolProp's own spelling, which for some fluids is the only one that it takes."""
-    library, wanted = load_coolprop(), "water" if name.lower() == "steam" else name.lower()
-    for fluid in library.FluidsList():
-        aliases = library.get_fluid_param_string(fluid, "aliases").lower().split(",")
-        if wanted == fluid.lower() or (wanted in aliases and len(wanted) > 1):
-            return str(fluid)
-    backend, _, liquid = name.partition("::")
-    if backend.upper() == "INCOMP":
-        lists = (f"incompressible_list_{kind}" for kind in ("pure", "solution"))
-        for known in ",".join(map(library.get_global_param_string, lists)).split(","):
-            if re.match(rf"(?i){re.escape(known)}(?!\w)", liquid):
-                return f"INCOMP::{known}{liquid[len(known) :]}"
-    try:
-        library.PropsSI("Tmax", name)
-    except ValueError:
-        raise unknown_name("CoolProp fluid", name, library.FluidsList()) from None
-    return name
+    if guess_in(name):
+        raise InputError(f"Say which glycol '{name}' is: 'ethylene glycol' or 'propylene glycol'.")
+    return coolprop_spelling(name)
 
 
 @cache
 def _table(name: str, pressure: float) -> dict[str, Array]:
     """Each property at every kelvin, and NaN where the fluid's equations do not reach."""
-    if name.lower() not in _BUILT_IN:
-        found = coolprop_table(_coolprop_name(name), _GRID, np.full(len(_GRID), pressure))
-        return {"cp": found["cp"], "density": 1 / found["v"], "viscosity": found["mu"]}
-    m, fluid = Model(), _BUILT_IN[name.lower()]()
+    if name.lower() in ("water", "steam"):
+        return _water(pressure, is_steam=name.lower() == "steam")
+    if name.lower() == "air":
+        return _air(pressure)
+    found = coolprop_table(_coolprop_name(name), _GRID, np.full(len(_GRID), pressure))
+    return {"cp": found["cp"], "density": 1 / found["v"], "viscosity": found["mu"]}
+
+
+def _water(pressure: float, is_steam: bool) -> dict[str, Array]:
+    """A rig seldom states its pressure. So beyond the boiling point, the phase is saturated."""
+    fit, line = fit_of("water"), _saturation("water")
+    facts, z = fit.facts, np.full(len(_GRID), np.log(pressure))
+    is_beyond = (Phases(fit, z).saturated("T", 0) >= _GRID) == is_steam
+    is_beyond &= pressure < facts["P_c"]
+    phases = Phases(fit, np.where(is_beyond, np.interp(_GRID, line["T"], line["ln_P"]), z))
+    beyond = np.where(is_beyond, 0, _GRID - phases.saturated("T", 0))
+    h = phases.saturated("h", is_steam) + phases.sensible(beyond)
+    is_kept = _GRID >= _COLDEST_STEAM if is_steam else _GRID <= _HOTTEST_WATER
+    known = (is_kept | ~is_beyond) & (np.floor(facts["T_min"]) <= _GRID)
+    known &= facts["P_min"] <= pressure <= facts["P_max"]
+    keys = {"cp": "cp", "density": "rho", "viscosity": "mu"}
+    with np.errstate(all="ignore"):
+        return {key: np.where(known, phases.get(own, h), np.nan) for key, own in keys.items()}
+
+
+def _air(pressure: float) -> dict[str, Array]:
+    m, fluid = Model(), IdealGas()
     m.T = param("300 K")
     state = m.T, f"{pressure} Pa"
     m.cp, m.density, m.viscosity = (
@@ -95,6 +106,11 @@ def molar_mass(side: Side) -> float | None:
 @cache
 def _saturation(fluid: str) -> dict[str, Array]:
     """From the triple point to just below the critical point."""
+    if fluid.lower() in ("water", "steam"):
+        fit = fit_of("water")
+        P = np.geomspace(fit.facts["P_triple"], 0.995 * fit.facts["P_c"], 2000)
+        at = Phases.at(fit, P).line
+        return {"ln_P": np.log(P), "T": at("T_bubble"), "glide": 0 * P, "latent": at("h_jump")}
     name, ask = _coolprop_name(fluid), load_coolprop().PropsSI
     try:
         P = np.geomspace(max(ask("ptriple", name), 1.0), 0.995 * ask("pcrit", name), 2000)
