@@ -202,6 +202,7 @@ def _misses(fit: Fit, fluid: Substance, knots: Any) -> dict[str, Any]:
             errors[middle - 1 : middle + 1, boils], wet
         )
         errors[:middle, P < fluid.P_triple] = np.nan
+        errors[0, _column(knots, "T")[0, 1:] > fit.facts["T_min"]] = np.nan  # Frozen by pressure.
         filled = ~np.isfinite(_column(knots, key))
         errors[filled[1:, 1:] | filled[1:, :-1] | filled[:-1, 1:] | filled[:-1, :-1]] = np.nan
         found[key] = _bounds(errors)
