@@ -3,11 +3,11 @@
 import platform
 import sys
 
-from benchmarks import bulk, catalogue, fronts, logs, scale, solving, studies, survey
+from benchmarks import bulk, catalogue, fluids, fronts, logs, scale, solving, studies, survey
 
 BENCHMARKS = {
     function.__name__: function
-    for module in (bulk, solving, survey, fronts, scale, studies, catalogue, logs)
+    for module in (bulk, solving, survey, fronts, scale, studies, catalogue, logs, fluids)
     for function in module.BENCHMARKS
 }
 
