@@ -41,7 +41,7 @@ SERVICES = [
     ("wet", "Ammonia", 15.5, 95, [0], WATER, 27, 36),
     ("wet", "R134a", 3, [0.25], 7, WATER, 14, 8),
     ("wet", "R407C", 20, 80, 38, WATER, 30, 48),
-    ("wet", "R245fa", 25, 30, 140, HOT_WATER, 170, 75),
+    ("wet", "R245fa", 25, 30, 140, HOT_WATER, 170, 95),
     ("wet", "n-Pentane", 10, 40, [1], HOT_WATER, 165, 100),
     ("supercritical", "CO2", 80, 110, 28, WATER, 15, 45),
     ("supercritical", "Propane", 50, 30, 150, HOT_WATER, 170, 65),

@@ -110,3 +110,33 @@ def interrupted(*args, setup=""):
         process.send_signal(signal.SIGINT)
         data = json.loads(process.stdout.read())
     return process.returncode, data
+
+
+def exchanging(unit, hot, cold):
+    """A flowsheet around a component `x`. Each feed is a fluid and the arguments of its Feed."""
+    m, models = hx.Flowsheet(), hx.models
+    m.x = unit
+    for side, (fluid, *state) in (("hot", hot), ("cold", cold)):
+        more = state.pop() if isinstance(state[-1], dict) else {}
+        setattr(m, side, feed := models.Feed(fluid, *state, **more))
+        setattr(m, f"{side}_sink", sink := models.Sink(fluid))
+        m.connect(feed.outlet, getattr(unit, f"{side}_inlet"))
+        m.connect(getattr(unit, f"{side}_outlet"), sink.inlet)
+    return m
+
+
+def driving(unit, fluid, *state, **more):
+    """A flowsheet around a machine or a valve `x`."""
+    m, models = hx.Flowsheet(), hx.models
+    m.x, m.feed, m.sink = unit, models.Feed(fluid, *state, **more), models.Sink(fluid)
+    m.connect(m.feed.outlet, unit.inlet, unit.outlet, m.sink.inlet)
+    if hasattr(unit, "power"):
+        m.grid = models.Feed() if unit.power.enters else models.Sink()
+        m.connect(
+            *((m.grid.outlet, unit.power) if unit.power.enters else (unit.power, m.grid.inlet))
+        )
+    return m
+
+
+def broken(result):
+    return [name for name, limit in result.constraints.items() if not limit.satisfied]

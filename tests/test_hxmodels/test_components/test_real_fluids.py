@@ -1,0 +1,189 @@
+"""Components at the states where they once went wrong, and with real fluids."""
+
+import numpy as np
+import pytest
+from CoolProp.CoolProp import PropsSI
+
+import hxopt as hx
+from hxopt.models import (
+    Circulation,
+    Compressor,
+    ConvectiveBank,
+    DetailedExchanger,
+    ExergyAnalysis,
+    Fan,
+    Feed,
+    IdealGas,
+    Liquid,
+    Mixer,
+    Pump,
+    Sink,
+    SizedExchanger,
+    Splitter,
+    Steam,
+    TubularAirHeater,
+    Turbine,
+    Valve,
+    Water,
+    fit_fluid,
+)
+from support import broken, driving, exchanging, rated
+
+
+def liquid():
+    return Liquid(cp="4180 J/(kg*K)", rho="1000 kg/m**3")
+
+
+def at(key, T, P, fluid):
+    return PropsSI(key, "T", T, "P", P, fluid)
+
+
+def test_a_detailed_exchanger_with_its_inlets_reversed_cools_the_warmer():
+    air = IdealGas()
+    x = DetailedExchanger(air, air, TubularAirHeater)
+    r = rated(exchanging(x, (air, "29 kg/s", "100 degC"), (air, "17 kg/s", "150 degC")))
+    outlets = r["x.hot_outlet.T"], r["x.cold_outlet.T"]
+    assert r.feasible
+    assert r["x.Q"] == pytest.approx(-r["x.model.Q"])
+    assert outlets == pytest.approx((r["model.T_tube_out"], r["model.T_shell_out"]), abs=1e-4)
+    assert 373.15 < min(outlets) < max(outlets) < 423.15
+
+
+def test_a_sized_exchanger_moves_no_heat_uphill():
+    w = liquid()
+    x = SizedExchanger(w, w, T_cold_out="10 degC")
+    m = exchanging(x, (w, "1 kg/s", "80 degC"), (w, "1 kg/s", "30 degC"))
+    assert broken(rated(m)) == ["downhill"]
+    least = hx.solve(
+        hx.Problem(m, minimize=x.UA, vary={x.T_cold_out: ("5 degC", "70 degC")}), "ipopt"
+    )
+    assert (least[x.T_cold_out], least.objective) == pytest.approx((303.15, 0), abs=1e-4)
+    idle = rated(m, set={x.T_cold_out: "30 degC", "hot.outlet.T": "30 degC"})
+    assert (idle.status, idle["x.UA"]) == ("feasible", pytest.approx(0, abs=1e-6))
+
+
+def test_a_pinch_inside_a_component():
+    co2, w = fit_fluid("CO2", ("25 degC", "125 degC"), ("118 bar", "122 bar")), Water()
+    x = SizedExchanger(co2, w, T_cold_out="85 degC")
+    m = exchanging(x, (co2, "1 kg/s", "100 degC", "120 bar"), (w, "0.75 kg/s", "20 degC", "3 bar"))
+    for flow, T_out in ((0.75, 358.15), (0.69, 368.15)):
+        r = rated(m, set={m.cold.m_dot: f"{flow} kg/s", x.T_cold_out: f"{T_out} K"})
+        Q = flow * (at("H", T_out, 3e5, "Water") - at("H", 293.15, 3e5, "Water"))
+        q = Q * (np.arange(200) + 0.5) / 200
+        dT = PropsSI("T", "H", at("H", 373.15, 12e6, "CO2") - Q + q, "P", 12e6, "CO2")
+        dT -= PropsSI("T", "H", at("H", 293.15, 3e5, "Water") + q / flow, "P", 3e5, "Water")
+        assert r["x.min_approach"] == pytest.approx(dT.min(), abs=0.02)
+        assert broken(r) == ["no_cross"] * bool(dT.min() < 0)
+        assert dT.min() < 0 or r["x.UA"] == pytest.approx(Q * np.mean(1 / dT), rel=2e-3)
+
+
+def test_the_duty_through_the_peak_of_cp():
+    co2, w = fit_fluid("CO2", ("20 degC", "80 degC"), ("75 bar", "90 bar")), Water()
+    x = SizedExchanger(w, co2, T_cold_out="34 degC")
+    r = rated(
+        exchanging(x, (w, "5 kg/s", "80 degC", "3 bar"), (co2, "1 kg/s", "30 degC", "76 bar"))
+    )
+    true = at("H", 307.15, 76e5, "CO2") - at("H", 303.15, 76e5, "CO2")
+    assert (r["x.Q"], r.warnings) == (pytest.approx(true, rel=1e-3), [])
+
+
+def test_a_condenser_whose_pressure_falls():
+    x = SizedExchanger("water", "water", hot_quality=0, hot_loss=0.2)
+    hot = ("water", "1 kg/s", {"P": "0.2 bar", "superheat": "30 delta_degC"})
+    r = rated(exchanging(x, hot, ("water", "20 kg/s", "25 degC")))
+    way = (np.arange(400) + 0.5) / 400
+    T = PropsSI("T", "H", r["x.hot_inlet.h"] - way * r["x.Q"], "P", 2e4 - 4e3 * way, "Water")
+    dT = T - PropsSI("T", "H", r["x.cold_outlet.h"] - way * r["x.Q"] / 20, "P", 101325, "Water")
+    assert r["x.hot_outlet.h"] == pytest.approx(PropsSI("H", "P", 16e3, "Q", 0, "Water"), rel=1e-5)
+    assert r["x.UA"] == pytest.approx(r["x.Q"] * np.mean(1 / dT), rel=5e-3)
+
+
+@pytest.mark.parametrize("fluid", ["water", Steam()], ids=["by name", "Steam"])
+def test_a_wet_expansion_from_a_utility_boiler(fluid):
+    x = Turbine(fluid, P_out="4 kPa", eta=0.85)
+    r = rated(driving(x, fluid, "1 kg/s", "560 degC", "250 bar"))
+    h, s = (at(key, 833.15, 25e6, "Water") for key in "HS")
+    work = 0.85 * (h - PropsSI("H", "S", s, "P", 4e3, "Water"))
+    assert (r["x.power.W"], r.warnings) == (pytest.approx(work, rel=1e-5), [])
+    assert r["x.outlet.quality"] == pytest.approx(
+        PropsSI("Q", "H", h - work, "P", 4e3, "Water"), 1e-5
+    )
+
+
+@pytest.mark.parametrize(
+    ("make", "fluid", "T", "P", "P_out"),
+    [
+        (Pump, "Water", 300, 5e3, 1e4),
+        (Pump, "Water", 420, 8e5, 3e7),
+        (Pump, "CO2", 295, 7e6, 2e7),
+        (Fan, "CO2", 200, 1e5, 1.001e5),
+        (Compressor, "CO2", 306, 7.7e6, 2e7),
+    ],
+)
+def test_the_ideal_work_of_a_machine(make, fluid, T, P, P_out):
+    r = rated(
+        driving(make(fluid, P_out=f"{P_out} Pa", eta=1), fluid, "1 kg/s", f"{T} K", f"{P} Pa")
+    )
+    if T > 217:
+        ideal = PropsSI("H", "S", at("S", T, P, fluid), "P", P_out, fluid) - at("H", T, P, fluid)
+    else:  # CoolProp's flashes end at the triple point.
+        ideal = (P_out - P) / PropsSI("D", "T", T, "P|gas", P, fluid)
+    assert (r["x.power.W"], r.warnings) == (pytest.approx(ideal, rel=2e-3), [])
+
+
+def test_machines_do_not_run_backwards():
+    w, air = liquid(), IdealGas()
+    assert broken(rated(driving(Fan(w, P_out="2 bar"), w, "10 kg/s", P="10 bar"))) == ["compresses"]
+    for x in (Turbine(air, P_out="5 bar", eta=0.8), Valve(air, P_out="5 bar")):
+        assert broken(rated(driving(x, air, "1 kg/s", "300 degC", "2 bar"))) == ["expands"]
+
+
+def test_the_dead_state_is_in_its_own_phase():
+    vapour = fit_fluid("Toluene", ("200 degC", "300 degC"), ("1 bar", "5 bar"))
+    m = driving(Turbine(vapour, P_out="1.5 bar", eta=0.8), vapour, "1 kg/s", "260 degC", "4 bar")
+    m.e = ExergyAnalysis(m, [m.feed], [m.grid], [m.sink])
+    h, s = (at(key, 533.15, 4e5, "Toluene") - at(key, 298.15, 101325, "Toluene") for key in "HS")
+    assert rated(m)["e.E_F"] == pytest.approx(h - 298.15 * s, rel=1e-4)
+
+
+def test_flue_gas_below_its_dew_point_is_told():
+    gas, w = IdealGas({"N2": 0.72, "CO2": 0.14, "H2O": 0.115, "O2": 0.025}), Water()
+    x = ConvectiveBank(gas, w, area="600 m**2", m_design="5 kg/s")
+    m = exchanging(x, (gas, "5 kg/s", "180 degC"), (w, "10 kg/s", "20 degC", "3 bar"))
+    r, dry, wet = rated(m), 0.72 / 28.0135 + 0.14 / 44.01 + 0.025 / 32, 0.115 / 18.015
+    dew = PropsSI("T", "P", r["x.hot_outlet.P"] * wet / (dry + wet), "Q", 1, "Water")
+    assert r["x.hot_outlet.T_dew"] == pytest.approx(dew, abs=0.02)
+    assert "x.hot_outlet is at 22" in r.warnings[0]
+    assert "below the dew point of its water" in r.warnings[0]
+    (wall,) = rated(m, set={x.area: "20 m**2"}).warnings
+    assert "cold_wall" in wall
+    assert not rated(m, set={"cold.outlet.T": "70 degC"}).warnings
+
+
+@pytest.mark.parametrize("make", [lambda: (IdealGas(), Water()), lambda: (liquid(), liquid())])
+def test_a_full_bypass(make):
+    (a, w), m = make(), hx.Flowsheet()
+    m.g, m.f = Feed(a, "5 kg/s", "250 degC"), Feed(w, "3 kg/s", "20 degC", "3 bar")
+    m.split, m.mix, m.s, m.t = Splitter(a, 1), Mixer(a), Sink(a), Sink(w)
+    m.x = ConvectiveBank(a, w, area="100 m**2", m_design="5 kg/s")
+    m.connect(m.g.outlet, m.split.inlet, m.split.outlet, m.x.hot_inlet, m.x.hot_outlet, m.mix.first)
+    m.connect(m.split.branch, m.mix.second, m.mix.outlet, m.s.inlet)
+    m.connect(m.f.outlet, m.x.cold_inlet, m.x.cold_outlet, m.t.inlet)
+    r = rated(m)
+    assert (r.status, r.warnings) == ("feasible", [])
+    assert (r["s.inlet.T"], r["t.inlet.T"]) == pytest.approx((523.15, 293.15), abs=1e-6)
+
+
+def test_a_temperature_at_the_boiling_point_is_doubted():
+    def warnings(fluid, **state):
+        return str(rated(driving(Valve(fluid, P_out="1 bar"), fluid, "1 kg/s", **state)).warnings)
+
+    assert "give a quality instead" in warnings("water", T="179.9 degC", P="10 bar")
+    assert "not dry steam" in warnings(Steam(), T="150 degC", P="10 bar")
+    assert warnings("water", quality=1, P="10 bar") == "[]"
+
+
+def test_a_circulation_outside_a_loop_makes_no_mass():
+    w = liquid()
+    r = rated(driving(Circulation(w, "2 kg/s"), w, "1 kg/s"))
+    assert (r.status, "closed loop" in r.message) == ("failed", True)
