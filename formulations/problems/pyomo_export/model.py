@@ -316,5 +316,7 @@ def to_pyomo(
     sizes = {id(model.named[name]): size for name, size in zip(names, found.tolist(), strict=True)}
     for variable, expression, rule in model.cuts:
         size = sizes[id(variable)] if id(variable) in sizes else _size_of(variable, expression)
+        if system.look_ups and id(variable) not in sizes:
+            size = max(size, 1.0)  # Shares and bare differences, which a phase may make zero.
         block.scaling_factor[variable] = block.scaling_factor[rule] = 1 / size if size > 0 else 1.0
     return model

@@ -41,7 +41,9 @@ def test_a_constraint_added_by_hand_is_obeyed(heater):
     assert pyo.value(block.objective) * 3600 == pytest.approx(declared.objective, rel=1e-7)
 
 
-CONTINUOUS = [name for name in cases.CASES if "catalogue" not in name]
+CYCLES = ("heat-pump", "organic-rankine")
+"""Their files take ten seconds each to read here. test_splines.py reads those of small tables."""
+CONTINUOUS = [name for name in cases.CASES if "catalogue" not in name and name not in CYCLES]
 
 
 @pytest.mark.parametrize("name", CONTINUOUS)
