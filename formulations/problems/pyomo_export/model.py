@@ -20,6 +20,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr import SumExpression
+from pyomo.core.expr.numvalue import is_potentially_variable
 from pyomo.network import Port
 
 from formulations.analysis.alternatives import switches_at
@@ -156,7 +157,33 @@ class Exported(PyomoModel):
             constraint = replace(constraint, name=self._homes[constraint.name])
             if constraint.sense == "==":  # Pyomo's hull fails on a right side that has a unit.
                 constraint = replace(constraint, left=constraint.slack, right=ZERO)
+        elif self._owners and constraint.sense != "==" and not constraint.name.endswith("]"):
+            # With real fluids an optimum often has two pinches, and so lies on the minimum's kink.
+            small, large = (constraint.left, constraint.right)[
+                :: 1 if constraint.sense == "<=" else -1
+            ]
+            if len(cases := self._least_of(large)) > 1:
+                low = self.build(small)
+                rows = {i: self._at_least(case, low) for i, case in enumerate(cases)}
+                rule = pyo.Constraint(list(rows), rule=rows, doc=constraint.meaning)
+                return self._place(constraint.name, rule)
         return super()._constrain(constraint)
+
+    def _least_of(self, formula: Formula) -> list[Formula]:
+        """The arguments of a minimum, through any names for it, or else the formula alone."""
+        inner = self.nodes[formula[1]].formula if formula[0] == "name" else ()
+        if inner[:1] in (("min",), ("name",)):
+            return self._least_of(inner)
+        if formula[0] != "min":
+            return [formula]
+        return [case for part in formula[1:] for case in self._least_of(part)]
+
+    def _at_least(self, case: Formula, low: Any) -> Any:
+        """Pyomo would refuse a relation of two numbers."""
+        value = self.build(case)
+        if not is_potentially_variable(value):
+            value = self._add("shared.case", pyo.Expression, value)
+        return value >= low
 
     def _port(self, name: str, members: Mapping[str, Formula]) -> None:
         """Members are indexed by the time 0, as those of a steady IDAES flowsheet are."""

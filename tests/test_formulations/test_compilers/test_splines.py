@@ -173,6 +173,14 @@ def test_the_bundled_ipopt_reads_the_whole_tables():
     assert pyo.value(block.loss) == pytest.approx(32)
 
 
+def test_a_limit_on_a_minimum_has_a_row_for_each_pinch():
+    m = model(x=hx.var(1, 9), y=hx.var(1, 9))
+    m.least = hx.minimum(SQUARE.of(m.x), SQUARE.of(m.y) - 5, 30)
+    block = hx.Problem(minimize=m.x + m.y, subject_to={"pinch": m.least >= 4}).to_pyomo()
+    pyo.assert_optimal_termination(pyo.SolverFactory("hxopt.ipopt").solve(block))
+    assert len(block.pinch) == 3 and (block.x.value, block.y.value) == pytest.approx((2, 3))
+
+
 def test_a_pyomo_solver_gets_a_wider_window_when_it_needs_one(monkeypatch):
     monkeypatch.setattr(plugin_run, "shortcuts_in", lambda _: Shortcuts())
     m = model(x=[hx.var(1, 9) for _ in range(40)])  # No sample has a mean near 9.
