@@ -72,7 +72,7 @@ class Zones(Model):
 
         Unless heat may flow `either_way`, the first stream is to be the hotter.
         """
-        m._names, m._is_rated = (first.name, second.name), heat is None
+        m._names, heat_is_given = (first.name, second.name), heat is not None
         m.lead = derived(first.T_in - second.T_in, "delta_degC", "First inlet less the second")
         if heat is None:
             m.use = unknown(0, 1.5, "Duty over about the most that the streams could exchange")
@@ -91,7 +91,10 @@ class Zones(Model):
         m.ends = derived(lmtd(m.gap[0], m.gap[len(m.gap) - 1]), "", "Log mean of the two end gaps")
         m.LMTD = derived(m.ends * m.dT_scale, "delta_degC", "Log mean of the end differences")
         m.MTD = derived(m.mean * m.dT_scale, "delta_degC", "True mean temperature difference")
-        m.correction = derived(m.mean / m.ends * m._closing(), "", "True mean over the log mean")
+        m.correction = derived(m.mean / m.ends, "", "True mean over the log mean")
+        if heat_is_given:
+            m.closeness = derived(m._relative(m.closest) ** 2, "", "For a warning")
+            m.closeness_range = warning(m.closeness, _CLOSEST**2, None, _TOUCHING)
 
     def curves(m) -> list[Curve]:
         return [getattr(m, name) for name in m._names]
@@ -174,10 +177,6 @@ class Zones(Model):
 
         The closed form does the same for a pinch at an end.
         """
-        if not m._is_rated:
-            m.closeness = derived(m._relative(m.closest) ** 2, "", "For a warning")
-            m.closeness_range = warning(m.closeness, _CLOSEST**2, None, _TOUCHING)
-            return 1
         inside = [
             m._relative(least * _KELVIN) + 4 * _CLOSEST * clip(1 - 200 * at * (1 - at), 0, 1)
             for least, at in zip(m.least, m.least_at, strict=True)
@@ -229,9 +228,8 @@ class Zones(Model):
     def settle(m, effectiveness: Operand) -> Any:
         """Equate the duty to what the closed form gives, and return the first stream's P."""
         m.P = derived(m.use * m.C_limit * m.curves()[0].r, "", "Effectiveness for the first stream")
-        m.area_used = equation(
-            m.use == effectiveness / (m.C_limit * m.curves()[0].r), "The duty takes all the area"
-        )
+        passed = m._closing() * effectiveness / (m.C_limit * m.curves()[0].r)
+        m.area_used = equation(m.use == passed, "The duty takes all the area")
         return m.P
 
     def tags(m) -> dict[str, Any]:

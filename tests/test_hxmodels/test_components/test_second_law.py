@@ -150,10 +150,10 @@ def check_laws(r, ports):
     work = r["x.power.W"] if "flowsheet.x.power.W" in r.values else 0
     work *= -1 if "flowsheet.x.expands" in r.problem._system.constraints else 1
     duty = abs(r["x.Q"]) if "hot_inlet" in ports else abs(work)
-    # The ideal gas's heat capacity is a fit, and any state is known to a few joules a kilogram.
+    # The ideal gas is stated to within 1 %, and any state is known to a few joules a kilogram.
     noise = 20 * np.abs(flows).max() + 1e-6
     if "nitrogen" in ports.values():
-        noise += 5e-3 * max(duty, 1e5 * np.abs(flows).max() * ("first" in ports))
+        noise += 0.01 * max(duty, 1e5 * np.abs(flows).max() * ("first" in ports))
     assert H == pytest.approx(work, abs=noise)
     assert S * 300 >= -noise
 
