@@ -1,6 +1,7 @@
 import copy
 import gc
 import os
+import tempfile
 
 import pytest
 from hypothesis import settings
@@ -16,6 +17,14 @@ os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
 gc.set_threshold(50_000)  # Each full collection walks all that earlier tests have imported.
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("quick")
+
+
+def pytest_configure(config):
+    """Fitted fluids are cached for this run alone. Its workers inherit the folder."""
+    if not hasattr(config, "workerinput"):
+        folder = tempfile.TemporaryDirectory(prefix="hxopt-cache-", ignore_cleanup_errors=True)
+        os.environ["HXOPT_CACHE"] = folder.name
+        config.add_cleanup(folder.cleanup)
 
 
 @pytest.fixture(scope="session")

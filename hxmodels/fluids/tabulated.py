@@ -18,7 +18,7 @@ _REACH = 0.3
 """A table's trend is carried on by this share of its temperatures, on either side."""
 _SPANS = 12
 """A short table is cut into about so many."""
-_STEEPEST = 0.15
+_STEEPEST = 0.2
 """The most that ln(cp) changes within one."""
 _MOST_ROWS = 500
 
@@ -34,36 +34,35 @@ def read_table(key: str, rows: Any) -> tuple[dict[str, Spline], tuple[float, flo
     a curve that rises or falls between two rows as they do.
     """
     T, values = _rows(key, rows)
-    parts = np.full(len(T) - 1, max(_SPANS // (len(T) - 1), 1))
-    if key == "cp":  # Its integrals must follow a peak.
-        needed = np.ceil(abs(np.diff(np.log(values))) / _STEEPEST)
-        parts = np.maximum(parts, needed * min(1, _MOST_ROWS / max(needed.sum(), 1))).astype(int)
-    inner = _cut(T, parts)
-    if key == "mu":
-        y, slopes = _through(-1 / T, np.log(values), -1 / inner)
-        slopes = slopes / inner**2
-    else:
-        y, slopes = _through(T, values, inner)
-        y, slopes = np.log(y), slopes / y
-    below, above = (
-        np.linspace(T[i], T[i] * (1 + way * _REACH), 5)[1:] for i, way in ((0, -1), (-1, 1))
-    )
     colder, hotter = (
-        _trend(key, outer, T[i], y[i], slopes[i]) for outer, i in ((below[::-1], 0), (above, -1))
+        np.linspace(T[i], T[i] * (1 + way * _REACH), 5) for i, way in ((0, -1), (-1, 1))
     )
-    edges = np.r_[below[::-1], inner, above]
-    y, slopes = (np.concatenate(own) for own in zip(colder, (y, slopes), hotter, strict=True))
+    edges = np.r_[colder[:0:-1], _cut(T, max(_SPANS // (len(T) - 1), 1)), hotter[1:]]
+    y, slopes = _logarithm(key, T, values, edges)
+    while key == "cp" and (is_steep := abs(np.diff(y)) > _STEEPEST).any() and len(y) < _MOST_ROWS:
+        edges = np.union1d(edges, _cut(edges, 2)[1::2][is_steep])  # Its integrals must follow it.
+        y, slopes = _logarithm(key, T, values, edges)
     # Between two corners, four knots give just the cubic that they lie on.
-    knots = _cut(edges, np.full(len(edges) - 1, 3))
+    knots = _cut(edges, 3)
     axis = Axis(tuple(knots.tolist()), tuple(range(3, len(knots) - 1, 3)))
     found = curves("table", axis, {key: _through(edges, y, knots, slopes)[0]})
     return found, (float(T[0]), float(T[-1]))
 
 
-def _cut(edges: Any, parts: Any) -> Any:
+def _cut(edges: Any, parts: int) -> Any:
     """Each span in so many equal parts."""
-    places = np.r_[0, parts.cumsum()]
-    return np.interp(range(places[-1] + 1), places, edges)
+    return np.interp(np.arange(parts * (len(edges) - 1) + 1) / parts, range(len(edges)), edges)
+
+
+def _logarithm(key: str, T: Any, values: Any, at: Any) -> tuple[Any, Any]:
+    """And its slope. Beyond the rows, only the viscosity may change many times over."""
+    inside = at.clip(T[0], T[-1])
+    if key == "mu":
+        y, slopes = _through(-1 / T, np.log(values), -1 / inside)
+        return y + slopes * (1 / inside - 1 / at), slopes / at**2
+    y, slopes = _through(T, values, inside)
+    change = np.tanh(slopes / y * (at - inside))
+    return np.log(y) + change, slopes / y * (1 - change**2)
 
 
 def _through(x: Any, y: Any, at: Any, slopes: Any = None) -> tuple[Any, Any]:
@@ -78,14 +77,6 @@ def _through(x: Any, y: Any, at: Any, slopes: Any = None) -> tuple[Any, Any]:
     square, cube = 3 * chords[i] - 2 * left - right, left + right - 2 * chords[i]
     rise = widths[i] * t * (left + t * (square + t * cube))
     return y[i] + rise, left + t * (2 * square + 3 * t * cube)
-
-
-def _trend(key: str, T: Any, T_end: float, y: float, slope: float) -> tuple[Any, Any]:
-    """The logarithm and its slope beyond an end. Only the viscosity may change many times over."""
-    if key == "mu":
-        return y + slope * T_end * (1 - T_end / T), slope * (T_end / T) ** 2
-    change = np.tanh(slope * (T - T_end))
-    return y + change, slope * (1 - change**2)
 
 
 def _rows(key: str, rows: Any) -> tuple[Any, Any]:

@@ -76,7 +76,8 @@ class Gibbs:
 
 
 def grid(T_range: Any, P_range: Any, count: int) -> tuple[Any, Any]:
-    T, P = np.meshgrid(np.linspace(*T_range, count), np.linspace(*P_range, count // 2))
+    (cold, hot), (low, high) = T_range, P_range
+    T, P = np.meshgrid(np.linspace(cold, hot, count), np.linspace(low, high, count // 2))
     return T.ravel(), P.ravel()
 
 

@@ -29,7 +29,6 @@ from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
 LOGARITHMIC = {"rho": "density", "cp": "heat capacity", "mu": "viscosity", "k": "conductivity"}
 """The properties that are tabulated as logarithms."""
 
-_GROWTH = 1.4
 _GAP = 1e-4
 """The share of the critical pressure, on either side of it, that is bridged by straight lines."""
 _ALLOWED = {"T": 0.05, "rho": 1.0, "cp": 5.0, "mu": 3.0, "k": 3.0}
@@ -38,19 +37,19 @@ _UNKNOWN = 999.0
 """The error of a cell in which CoolProp gives nothing."""
 
 
-def _graded(first: float, largest: float, end: float) -> Any:
+def _graded(first: float, largest: float, end: float, growth: float = 1.4) -> Any:
     """Knots from 0 to `end`, whose steps grow from `first` to `largest`."""
     knots, step = [0.0], min(first, largest, end / 4)
     while knots[-1] < end:
         knots.append(knots[-1] + step)
-        step = min(step * _GROWTH, largest)
+        step = min(step * growth, largest)
     return np.array(knots) * end / knots[-1]
 
 
 def _across(first_liquid: float, first_gas: float, largest: float = 1 / 18) -> Axis:
     """Steps shrink towards saturation, and towards the freezing point, where viscosity soars."""
     even = _graded(first_liquid / 1.5, largest, 1)
-    liquid, gas = even * (1.5 - 0.5 * even**2), _graded(first_gas, largest, 1)
+    liquid, gas = even * (1.5 - 0.5 * even**2), _graded(first_gas, largest, 1, 1.3)
     return Axis(tuple(np.r_[-liquid[:0:-1], gas].tolist()), (len(liquid) - 1,))
 
 

@@ -41,7 +41,8 @@ def _table(name: str, pressure: float) -> dict[str, Array]:
     if name.lower() == "air":
         return _air(pressure)
     found = coolprop_table(_coolprop_name(name), _GRID, np.full(len(_GRID), pressure))
-    return {"cp": found["cp"], "density": 1 / found["v"], "viscosity": found["mu"]}
+    with np.errstate(divide="ignore"):
+        return {"cp": found["cp"], "density": 1 / found["v"], "viscosity": found["mu"]}
 
 
 def _water(pressure: float, is_steam: bool) -> dict[str, Array]:

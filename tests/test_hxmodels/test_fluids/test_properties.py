@@ -1,3 +1,4 @@
+import json
 import subprocess
 import sys
 
@@ -6,8 +7,9 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
-from hxmodels.fluids import fitting
-from hxmodels.fluids.coefficients import COEFFICIENTS
+from hxmodels.fluids.fitted.__main__ import species
+from hxmodels.fluids.fitted.cache import WATER
+from hxmodels.fluids.named import named_fluid
 from hxopt.models import IdealGas, Steam, Water, fit_fluid
 from support import model
 
@@ -62,15 +64,17 @@ def test_gases_against_coolprop():
 
 
 @pytest.mark.parametrize(
-    ("fluid", "T"), [(Water, 400), (Steam, 700), (lambda: IdealGas(FLUE), 900)]
+    ("fluid", "T", "rel"),
+    [(Water, 400, 3e-4), (Steam, 700, 3e-4), (lambda: IdealGas(FLUE), 900, 1e-6)],
 )
-def test_properties_obey_gibbs_relation(fluid, T):
+def test_properties_obey_gibbs_relation(fluid, T, rel):
+    """A formula obeys it exactly, and separate tables as closely as they follow CoolProp."""
     dT, dP = np.array([0, 1e-2, -1e-2, 0, 0]), np.array([0, 0, 0, 1e3, -1e3])
     h, s, cp, rho = properties(
         fluid(), T + dT, 2e6 + dP, "enthalpy", "entropy", "heat_capacity", "density"
     )
-    assert (h[1] - h[2], T * (s[1] - s[2])) == pytest.approx([cp[0] * 2e-2] * 2, rel=1e-6)
-    assert h[3] - h[4] - T * (s[3] - s[4]) == pytest.approx(2e3 / rho[0], rel=1e-5)
+    assert (h[1] - h[2], T * (s[1] - s[2])) == pytest.approx([cp[0] * 2e-2] * 2, rel=rel)
+    assert h[3] - h[4] - T * (s[3] - s[4]) == pytest.approx(2e3 / rho[0], rel=10 * rel)
 
 
 def test_a_fitted_fluid_reports_an_error_that_is_true():
@@ -120,10 +124,58 @@ def test_a_range_beside_saturation_is_fitted(name, T, P):
 
 
 def test_the_stored_coefficients_are_those_of_the_fitting_script():
-    for name, polynomials in fitting.built_in()["gases"].items():
-        assert polynomials["cp"] == pytest.approx(
-            COEFFICIENTS["gases"][name]["cp"], rel=1e-3, abs=1e-3
-        )
+    stored = json.loads(WATER.parent.with_name("coefficients.json").read_text())
+    for name, polynomials in stored["gases"].items():
+        assert species(name)["cp"] == pytest.approx(polynomials["cp"], rel=1e-3, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("name", "T", "P"),
+    [
+        ("IF97::Water", (300, 350), (5, 10)),
+        ("Nitrogen", (300, 400), (1500, 2000)),  # Beyond the tables.
+        ("INCOMP::MEG[0.3]", (270, 350), (1, 20)),
+    ],
+)
+def test_fit_fluid_takes_whatever_coolprop_does(name, T, P):
+    fluid = fit_fluid(name, T=[f"{t} K" for t in T], P=[f"{p} bar" for p in P])
+    T, P = np.array(T, float), 1e5 * np.array(P)
+    (h,) = properties(fluid, T, P, "enthalpy")
+    assert np.diff(h) == pytest.approx(np.diff(PropsSI("H", "T", T, "P", P, name)), rel=1e-4)
+    assert max(fluid.errors[key] for key in ("h", "s", "cp", "v")) < 1e-3
+
+
+@pytest.mark.parametrize("T", ["300 K", None, ("300 K",), ("350 K", "300 K")])
+def test_fit_fluid_refuses_what_is_no_range(T):
+    with pytest.raises(hx.InputError, match="Each range"):
+        fit_fluid("water", T=T, P=("1 bar", "2 bar"))
+
+
+@pytest.mark.parametrize(
+    ("name", "own", "low", "high"),
+    [
+        ("ethylene glycol 30 %", "INCOMP::MEG[0.3]", 260, 370),
+        ("Therminol 66", "INCOMP::T66", 280, 640),
+        ("seawater", "INCOMP::MITSW[0.035]", 275, 370),
+    ],
+)
+def test_brines_and_oils_against_coolprop(name, own, low, high):
+    T, P = np.random.default_rng(0).uniform((low, 2e5), (high, 5e6), (100, 2)).T
+    T, P = np.r_[T, T + 1], np.r_[P, P]
+    h, s, *rest = properties(
+        named_fluid(name), T, P, "enthalpy", "entropy", "density", "viscosity", "conductivity"
+    )
+    for ours, code in ((h, "H"), (s, "S")):
+        exact = PropsSI(code, "T", T, "P", P, own)
+        assert ours[100:] - ours[:100] == pytest.approx(exact[100:] - exact[:100], rel=1e-3)
+        assert ours - ours[0] == pytest.approx(exact - exact[0], abs=1e-4 * np.ptp(exact))
+    for ours, code in zip(rest, "DVL", strict=True):
+        assert ours == pytest.approx(PropsSI(code, "T", T, "P", P, own), rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["INCOMP::FoodFat", "INCOMP::Acetone"])
+def test_a_viscosity_that_coolprop_lacks_is_not_made_up(name):
+    assert named_fluid(name).lacks("mu")
 
 
 def test_the_cases_need_no_coolprop():
