@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -10,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from formulations.analysis.tied import with_tied_ranges
+from formulations.flat import formula as f
 from formulations.flat import ranges
 from formulations.flat.names import Names
 from formulations.flat.structure import structure, tear_loops, touching_unknowns
-from formulations.flat.system import SIGNS, Node, Objective, System
+from formulations.flat.system import SIGNS, Constraint, Node, Objective, System
 from formulations.problems.arguments import keyed, members_of, named, rules_in
 from formulations.problems.collect import (
     Collector,
@@ -96,6 +98,8 @@ def _apply(
     editor.update([editor.assigned(editor.node(key), value) for key, value in values])
     for key, domain in vary:
         editor.keep_bounds(editor.node(key), domain)
+    for key, _ in values:
+        editor.keep_meaning(editor.node(key))
     for key, relation in unknowns:
         editor.solve_for(editor.node(key), relation)
     editor.settle_bare_equalities()
@@ -304,6 +308,19 @@ class _Editor:
             for sense, bound in zip((">=", "<="), domain, strict=True):
                 if bound is not None:
                     self.constrain([(None, relate(quantity, sense, bound))])
+
+    def keep_meaning(self, node: Node) -> None:
+        """A formula was never checked against the range that has any meaning."""
+        if node.guarded and node.kind == "derived":
+            limits = dict(self.system.constraints)
+            for end, sense, value in (("_least", ">=", node.least), ("_most", "<=", node.most)):
+                if math.isfinite(value):
+                    name, bound = suffixed(node.name, end), ("amount", value, node.unit.dimension)
+                    meaning = f"{last(node.name)} has a meaning"
+                    limits[name] = Constraint(
+                        name, f.name(node.name), sense, bound, node.unit, meaning
+                    )
+            self.system = replace(self.system, constraints=limits)
 
     def _depends_on_anything(self, node: Node) -> bool:
         """False for a constant, or a cell of a table, which may be overridden."""

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.components.physical import keep_within
+from hxmodels.components.physical import keep_within, saturated_vapour
 from hxmodels.components.ports import Flow, Inlet, Outlet
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Liquid
 from hxmodels.fluids.ideal_gas import DRY_AIR, MOLAR_MASS, IdealGas
 from hxmodels.fluids.named import as_fluid
-from hxmodels.fluids.real import RealFluid
 from hxmodels.language import Operand, amount, derived, equation, given, limit, param
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import as_share
@@ -151,7 +150,8 @@ class Furnace(Component):
 
         m.Q_fired = derived(m.fuel.m_dot * fuel.LHV, "MW", "Heat fired")
         m.Q_lost = derived(m.unburnt * m.Q_fired + m.casing_loss, "MW", "Unburnt and casing losses")
-        m._boil(as_fluid(steam))
+        T, h = saturated_vapour(m, m.water.fluid, steam := as_fluid(steam), m.water.P)
+        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=m.water.P, T=T, h=h)
         m.Q = derived(m.water.m_dot * (m.steam.h - m.water.h), "MW", "Heat to the walls")
         released = m.Q_fired + m.fuel.m_dot * m.fuel.h + m.air.m_dot * m.air.h - m.Q_lost
         m.outlet = Outlet(m.gas, m_dot=m.fuel.m_dot + m.air.m_dot - m.m_ash, P=m.air.P - m.dP_grate)
@@ -167,13 +167,6 @@ class Furnace(Component):
         for name in ("excess_air", "radiant_area", "casing_loss", "dP_grate"):
             keep_within(m, name, 0)
         keep_within(m, "unburnt", 0, 1)
-
-    def _boil(m, steam: Fluid) -> None:
-        P, h = m.water.P, None
-        if isinstance(steam, RealFluid):
-            m.walls_subcritical = limit(P <= f"{steam.fit.facts['P_c']} Pa", "The water can boil")
-            h = steam.isobar(P).saturated("h", 1)
-        m.steam = Outlet(steam, m_dot=m.water.m_dot, P=P, T=steam.boiling_point(P), h=h)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.fuel]], [[m.outlet, m.air], [m.steam, m.water]]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from hxmodels.components.physical import keep_within
+from hxmodels.components.physical import keep_within, saturated_vapour
 from hxmodels.components.ports import Inlet, Outlet
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.exchangers.checks import WallCheck
@@ -14,7 +14,6 @@ from hxmodels.exchangers.zones.profile import Zones, straight_profile
 from hxmodels.exchangers.zones.streams import step_count
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
-from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.language import (
@@ -151,7 +150,7 @@ class SizedExchanger(_TwoStreams):
         flow, name, h = getattr(m, f"{side}_inlet"), f"T_{side}_out", None
         P, meaning = flow.P * (1 - getattr(m, f"{side}_loss")), f"{side.title()} outlet temperature"
         if key == "vapour":
-            value, h = _saturated_vapour(m, fluid, P)
+            value, h = saturated_vapour(m, flow.fluid, fluid, P)
         elif key != name:
             value, h = by_saturation(m, key, key.removeprefix(f"{side}_"), value, fluid, P)
         setattr(m, name, given("degC", meaning, value))
@@ -186,15 +185,6 @@ class SizedExchanger(_TwoStreams):
         m.downhill = limit(m.Q >= 0, "Heat flows from the hot stream to the cold")
 
 
-def _saturated_vapour(m: Model, fluid: Fluid, P: Operand) -> tuple[Any, Any]:
-    """T, and h if T does not tell it."""
-    if not isinstance(fluid, RealFluid):
-        return fluid.boiling_point(P), None
-    m.drum_subcritical = limit(P <= f"{fluid.fit.facts['P_c']} Pa", "The drum's fluid can boil")
-    isobar = fluid.isobar(P)
-    return isobar.saturated("T", 1), isobar.saturated("h", 1)
-
-
 class ConvectiveBank(_TwoStreams):
     """A bank of given area in a gas path, in counterflow. The gas side sets U and the draught loss.
 
@@ -216,7 +206,7 @@ class ConvectiveBank(_TwoStreams):
         if vapour is None:
             m._pass("cold", m.Q, 0)
         else:
-            T, h = _saturated_vapour(m, vapour := as_fluid(vapour), flow.P)
+            T, h = saturated_vapour(m, flow.fluid, vapour := as_fluid(vapour), flow.P)
             m.cold_outlet = Outlet(vapour, m_dot=flow.m_dot, P=flow.P, T=T, h=h)
             m.boiling = equation(
                 flow.m_dot * (m.cold_outlet.h - flow.h) == m.Q, "All the water boils"

@@ -2,14 +2,37 @@
 
 from __future__ import annotations
 
-from hxmodels.language import Model, limit
+from dataclasses import replace
+from typing import Any
+
+from hxmodels.errors import InputError
+from hxmodels.fluids.fluid import Fluid
+from hxmodels.fluids.real import RealFluid
+from hxmodels.language import Model, Operand, limit
+from hxmodels.language.quantity import amend
 
 
 def keep_within(m: Model, name: str, lower: float, upper: float | None = None) -> None:
     """A share that is given as a variable or a formula was never checked against its range."""
     quantity = getattr(m, name)
     if quantity.owner is m and quantity.definition is None:
+        amend(quantity, declaration=replace(quantity.declaration, guarded=True))
         return
     setattr(m, f"{name}_least", limit(quantity >= lower, f"{name} has a meaning"))
     if upper is not None:
         setattr(m, f"{name}_most", limit(quantity <= upper, f"{name} has a meaning"))
+
+
+def saturated_vapour(m: Model, liquid: Fluid, vapour: Fluid, P: Operand) -> tuple[Any, Any]:
+    """What a drum gives off: its T, and its h if T does not tell that."""
+    is_named = isinstance(liquid, RealFluid) or isinstance(vapour, RealFluid)
+    if is_named and not (liquid.is_like(vapour) or vapour.at_rest() is liquid):
+        raise InputError(
+            f"{vapour.title()} is not the vapour of {liquid.title()}, so their enthalpies have "
+            "different zeros. Give one fluid for both."
+        )
+    if not isinstance(vapour, RealFluid):
+        return vapour.boiling_point(P), None
+    m.drum_subcritical = limit(P <= f"{vapour.fit.facts['P_c']} Pa", "The fluid can boil")
+    isobar = vapour.isobar(P)
+    return isobar.saturated("T", 1), isobar.saturated("h", 1)

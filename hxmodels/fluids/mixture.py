@@ -2,13 +2,29 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Any
 
+from hxmodels.errors import InputError
+from hxmodels.fluids.fitted import gibbs
 from hxmodels.fluids.fitted.gibbs import Gibbs
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.language import Operand, amount, exp, number_in
 
 _ALLOWED = {"h": 0.003, "s": 0.003, "v": 0.01}
+_AMBIENT = (275.0, 320.0)
+
+
+@cache
+def _around_ambient(name: str, P_low: float, P_high: float) -> Any:
+    """A fit for the dead state, unless the mixture has two phases near it."""
+    for P_range in ((min(P_low, 7e4), max(P_high, 1.2e5)), (7e4, 1.2e5)):
+        try:
+            gibbs.check_one_phase(name, _AMBIENT, P_range)
+            return gibbs.fit(name, _AMBIENT, P_range)
+        except InputError:
+            continue
+    return None
 
 
 class FittedMixture(Fluid):
@@ -27,9 +43,13 @@ class FittedMixture(Fluid):
 
     def doubt(m) -> str:
         poor = [f"{100 * e:.3g} % in {k}" for k, e in m.errors.items() if e > _ALLOWED.get(k, 0.03)]
-        return (
-            poor and f"The fit of {m._title} is out by up to {', '.join(poor)}. Narrow its ranges"
-        ) or ""
+        if not poor:
+            return ""
+        return f"The fit of {m._title} is out by up to {', '.join(poor)}. Narrow its ranges"
+
+    def at_rest(m) -> Fluid:
+        found = _around_ambient(m._title, *m._fit.P_range)
+        return m if found is None else FittedMixture(m._title, *found)
 
     def _at(m, function: Any, unit: str, T: Operand, P: Operand) -> Any:
         return function(number_in(T, "K"), number_in(P, "Pa")) * amount(f"1 {unit}")

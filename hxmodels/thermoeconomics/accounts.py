@@ -18,6 +18,7 @@ from hxmodels.language import Model, Operand, derived, given
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.flowsheet import Component, Port, path_of
 from hxmodels.language.quantity import later, optional
+from hxmodels.language.rules import warning
 from hxmodels.thermoeconomics.vanishing import ROUNDING, is_positive, per, positive, shares
 
 _ANY_COST = ("-1e4 USD/s", "1e4 USD/s")
@@ -31,6 +32,22 @@ class Ambient(Model):
         m.h_ambient = derived(isobar.enthalpy(T_0), "kJ/kg", "Specific enthalpy")
         m.s_ambient = derived(isobar.get("s", T_0, m.h_ambient), "J/(kg*K)", "Specific entropy")
         m.g_ambient = derived(m.h_ambient - T_0 * m.s_ambient, "kJ/kg", "Specific Gibbs energy")
+
+
+class DeadState(Ambient):
+    """A fluid at the temperature and the pressure of the surroundings."""
+
+    def define(m, fluid: Fluid, T_0: Operand, P: Operand) -> None:
+        super().define(fluid, T_0, P)
+        rest = fluid.at_rest()
+        ends = [f"{T} K" for T in rest.data_range] if rest.data_range else rest.T_range
+        sentence = (
+            f"{{here}}, the dead state at {{T_dead}} and {{P_dead}}, is beyond the data of "
+            f"{fluid.title()}. Only differences of its exergy can be trusted."
+        )
+        m.T_dead, m.P_dead = derived(T_0, "degC", "Temperature"), derived(P, "kPa", "Pressure")
+        m.T_dead_range = warning(m.T_dead, *ends, sentence)
+        m.P_dead_range = warning(m.P_dead, *rest.P_range, sentence)
 
 
 class StreamAccount(Model):

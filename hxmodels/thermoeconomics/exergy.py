@@ -12,7 +12,7 @@ from hxmodels.language import Attachment, Model, Operand, amount, derived, param
 from hxmodels.language.flowsheet import Component, as_one_name, path_of
 from hxmodels.language.quantity import optional
 from hxmodels.language.rules import expect
-from hxmodels.thermoeconomics.accounts import Ambient, ComponentAccount, StreamAccount
+from hxmodels.thermoeconomics.accounts import ComponentAccount, DeadState, StreamAccount
 from hxmodels.thermoeconomics.loops import circulating
 from hxmodels.thermoeconomics.vanishing import ROUNDING, per
 
@@ -42,7 +42,7 @@ class ExergyAnalysis(Attachment):
         m.streams, streams = Model(), {}
         outlets = [p for component in everything for p in component.ports() if not p.enters]
         fluids = dict.fromkeys(port.fluid for port in outlets if isinstance(port, Flow))
-        dead = {fluid: Ambient(fluid, m.T_0, m.P_0) for fluid in fluids}
+        dead = {fluid: DeadState(fluid, m.T_0, m.P_0) for fluid in fluids}
         m.dead_states = list(dead.values())
         for port in outlets:
             streams[port] = streams[port.peer] = account = StreamAccount(

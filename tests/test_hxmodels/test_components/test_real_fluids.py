@@ -187,3 +187,27 @@ def test_a_circulation_outside_a_loop_makes_no_mass():
     w = liquid()
     r = rated(driving(Circulation(w, "2 kg/s"), w, "1 kg/s"))
     assert (r.status, "closed loop" in r.message) == ("failed", True)
+
+
+def test_an_efficiency_that_a_problem_makes_a_formula_stays_below_one():
+    air, m = IdealGas(), hx.Model()
+    m.z = hx.var(0, 3)
+    x = Turbine(air, P_out="1 bar", eta=0.8)
+    sheet = driving(x, air, "1 kg/s", "600 degC", "3 bar")
+    r = hx.solve(hx.Problem(sheet, maximize=x.power.W, set={x.eta: m.z / 2}), "ipopt")
+    assert (r[x.eta], r.constraints["eta_most"].active) == (pytest.approx(1), True)
+
+
+def test_a_vapour_must_be_that_of_its_liquid():
+    with pytest.raises(hx.InputError, match="Water is not the vapour of Liquid"):
+        SizedExchanger(IdealGas(), liquid(), Steam())
+
+
+def test_the_dead_state_of_a_mixture_far_from_its_fit():
+    name = "PR::Nitrogen"  # Another set of equations takes the path of a mixture, and is quicker.
+    gas = fit_fluid(name, ("600 K", "900 K"), ("20 bar", "40 bar"))
+    m = driving(Valve(gas, P_out="25 bar"), gas, "1 kg/s", "800 K", "30 bar")
+    m.e = ExergyAnalysis(m, [m.feed], [m.sink])
+    h, s = (at(key, 800, 3e6, name) - at(key, 298.15, 101325, name) for key in "HS")
+    assert rated(m)["e.E_F"] == pytest.approx(h - 298.15 * s, rel=1e-3)
+    assert "beyond the data" in str(rated(m, set={"T_0": "-20 degC"}).warnings)
