@@ -22,8 +22,8 @@ def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterat
             text = f"{name} is {show(si[name])}, {side}: {why or f'outside the range of {model}'}."
             if "{here}" in why:
                 text = _filled(why, parent(name), system, si)
-            if text not in (alike := outside[unindexed(last(name)), model]):
-                alike.append(text)
+            if not any(text in alike for alike in outside.values()):
+                outside[unindexed(last(name)), model].append(text)
     for texts in outside.values():
         yield from (
             texts if len(texts) <= 3 else [f"{texts[0]} So are {len(texts) - 1} more like it."]

@@ -71,7 +71,8 @@ def middle(node: Node) -> float:
 
 def default(node: Node) -> float:
     """The default value brought within the range, or else a typical one."""
-    return middle(node) if node.value is None else node.nearest(node.value)
+    value = node.guess if node.value is None else node.value
+    return middle(node) if value is None else node.nearest(value)
 
 
 def sample(nodes: Sequence[Node], count: int, seed: int = 0) -> Array:

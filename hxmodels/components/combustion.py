@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.components.physical import keep_within, saturated_vapour
+from hxmodels.components.drum import saturated_vapour
 from hxmodels.components.ports import Flow, Inlet, Outlet
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Liquid
@@ -13,6 +13,7 @@ from hxmodels.fluids.named import as_fluid
 from hxmodels.language import Operand, amount, derived, equation, given, limit, param
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import as_share
+from hxmodels.language.rules import keep_within
 
 _CARBON, _HYDROGEN = 12.011, 2.016
 _STEFAN_BOLTZMANN = amount("5.670374e-8 W/(m**2*K**4)")

@@ -5,15 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from hxmodels.components.physical import keep_within, saturated_vapour
+from hxmodels.components.drum import saturated_vapour
 from hxmodels.components.ports import Inlet, Outlet
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.exchangers.checks import WallCheck
+from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.zones.curve import Passage
 from hxmodels.exchangers.zones.profile import Zones, straight_profile
 from hxmodels.exchangers.zones.streams import step_count
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
+from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.language import (
@@ -29,10 +31,10 @@ from hxmodels.language import (
     number_in,
     param,
 )
-from hxmodels.language.algebra.functions import clip
+from hxmodels.language.algebra.functions import clip, sided
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import later
-from hxmodels.language.rules import warning
+from hxmodels.language.rules import keep_within, warning
 
 _ANY_DUTY = ("-1e10 W", "1e10 W")
 _SIGNS = {"hot": -1, "cold": 1}
@@ -88,7 +90,7 @@ class SizedExchanger(_TwoStreams):
 
     Give `T_cold_out`, `T_hot_out` or `Q`, or else a pure fluid's outlet by its saturation. Both
     outlets together are an equation, which settles a flow. With a `vapour`, the cold stream leaves
-    as that, from a drum that is at its boiling point throughout.
+    as that: from a drum that is at its boiling point throughout, unless its outlet is given.
     """
 
     summary = "min_approach"
@@ -125,13 +127,17 @@ class SizedExchanger(_TwoStreams):
         }
         if vapour is not None and not asked["cold"][0]:
             asked["cold"] = "vapour", None
+        elif vapour is not None:
+            m._leave_the_drum(as_fluid(vapour))
         if Q is None and not any(key for key, _ in asked.values()):
             asked["cold"] = "T_cold_out", None  # So the message names it.
         duties = [] if Q is None else [given("kW", "Duty", Q)]
         for side, (key, value) in asked.items():
             if key:
                 fluid = (
-                    vapour if m._is_pool and side == "cold" else getattr(m, f"{side}_inlet").fluid
+                    vapour
+                    if vapour is not None and side == "cold"
+                    else getattr(m, f"{side}_inlet").fluid
                 )
                 duties.append(m._ask(side, key, value, as_fluid(fluid)))
         m.Q = derived(duties[0], "kW", "Duty") if Q is None else duties[0]
@@ -144,6 +150,17 @@ class SizedExchanger(_TwoStreams):
                 m._pass(side, _SIGNS[side] * m.Q, getattr(m, f"{side}_loss") * flow.P)
         m._conductance(m._steps(zones, m._is_pool))
         m._watch_freezing()
+        if hasattr(m, "T_drum"):
+            m.beyond_drum = derived(m.T_cold_out - m.T_drum, "delta_degC", "Superheat")
+            m.drum_range = warning(m.beyond_drum, "-0.5 K", "0.5 K", _ONE_TEMPERATURE)
+
+    def _leave_the_drum(m, vapour: Fluid) -> None:
+        """A vapour with an outlet of its own may be superheated, which needs a real fluid."""
+        if vapour.is_like(m.cold_inlet.fluid) and isinstance(vapour, RealFluid):
+            m._is_pool = False
+        else:
+            T_sat, _ = saturated_vapour(m, m.cold_inlet.fluid, vapour, m.cold_inlet.P)
+            m.T_drum = derived(T_sat, "degC", "Boiling point")
 
     def _ask(m, side: str, key: str, value: Operand, fluid: Fluid) -> Any:
         """Make a side's outlet as it is asked for. Returns the duty that this takes."""
@@ -195,7 +212,13 @@ class ConvectiveBank(_TwoStreams):
         m.area = given("m**2", "Heat-transfer area")
         m.m_design = given("kg/s", "Gas flow at which U_design and dP_design apply")
         m.U_design = param("45 W/(m**2*K)", "Overall coefficient at the design flow")
-        m.dP_design = param("0.5 Pa/m**2", "Draught loss for each unit of area at the design flow")
+        m.dP_design = param(
+            "0.5 Pa/m**2",
+            "Draught loss for each unit of area at the design flow",
+            within=("0 Pa/m**2", None),
+        )
+        for name in ("area", "U_design", "dP_design"):
+            keep_within(m, name, 0)
         m.hot_inlet, m.cold_inlet = gas, flow = Inlet(hot), Inlet(cold)
         load, m._is_pool = gas.m_dot / m.m_design, vapour is not None
         m.U = derived(m.U_design * load**0.6, "W/(m**2*K)", "Overall coefficient")
@@ -262,23 +285,33 @@ class DetailedExchanger(_TwoStreams):
         make = _PortStream if varies else _of_constants
         streams = make(m.hot_inlet, m.hot_outlet), make(m.cold_inlet, m.cold_outlet)
         m.model = unit = model(*streams)
-        order = 1 if unit.tubes is streams[0] else -1
-        for quantity, drop in zip(
-            (m.dP_hot, m.dP_cold), (unit.dP_tube, unit.dP_shell)[::order], strict=True
-        ):
+        drops = ["0 Pa", "0 Pa"]
+        if hasattr(unit, "tubes"):
+            drops = [unit.dP_tube, unit.dP_shell][:: 1 if unit.tubes is streams[0] else -1]
+        for quantity, drop in zip((m.dP_hot, m.dP_cold), drops, strict=True):
             quantity.assign(drop, quantity.name)
-        # A model's duty has no sign, and the "hot" inlet may be the colder.
-        lead = number_in(m.hot_inlet.T - m.cold_inlet.T, "delta_degC")
-        m.Q.assign(unit.Q * clip(1e9 * lead, -1, 1), "Q")
+        # The "hot" inlet may be the colder, and a model's duty may or may not have a sign then.
+        way = clip(1e9 * number_in(m.hot_inlet.T - m.cold_inlet.T, "delta_degC"), -1, 1)
+        Q = number_in(unit.Q, "W")
+        m.Q.assign(sided(way, sided(Q, -1, 1), Q) * amount("1 W"), "Q")
         if hasattr(unit, "min_approach"):
             m.min_approach, m.approach_at = unit.min_approach, unit.approach_at
-        if varies and not hasattr(unit, "zones"):
-            m._check_means(m._steps(None) or 1)
+        if not hasattr(unit, "zones") and (varies or not hasattr(unit, "min_approach")):
+            m._check_model(way)
 
-    def _check_means(m, steps: int) -> None:
-        m.zones = Zones(m._passage("hot"), m._passage("cold"), m.Q, steps)
+    def _check_model(m, way: Operand) -> None:
+        """A model of the user's may know nothing of the second law, or of a change of phase."""
+        m.zones = Zones(
+            m._passage("hot"), m._passage("cold"), m.Q, m._steps(None) or 1, needs_area=False
+        )
+        m.downhill = limit(way * m.Q >= 0, "Heat flows from the hotter inlet to the colder")
         m.correction = derived(m.zones.correction, "", "True mean difference over the log mean")
         m.correction_range = warning(m.correction, 0.98, 1.02, _NOT_LOG_MEAN)
+        for side in _SIGNS:
+            keep_within(m, f"dP_{side}", 0)
+            if not isinstance(m.model, Exchanger):
+                drop = getattr(m, f"dP_{side}") <= getattr(m, f"{side}_inlet").P
+                setattr(m, f"{side}_pressure", limit(drop, "The outlet pressure is not below zero"))
         if not hasattr(m, "min_approach"):
             m._report()
 
@@ -310,4 +343,8 @@ _LARGE_DROP = (
 _NOT_LOG_MEAN = (
     "In {here} the true mean temperature difference is {correction} times the log mean, but its "
     "model has no zones, and takes mean properties."
+)
+_ONE_TEMPERATURE = (
+    "In {here} the vapour leaves {beyond_drum} from its boiling point, and all the cold side is "
+    "taken to be at that outlet's temperature. For a true UA, name the fluid, or add a superheater."
 )

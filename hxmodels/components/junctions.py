@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.components.physical import keep_within
 from hxmodels.components.ports import NEXT_TO_NO_FLOW, Inlet, Outlet, Power
 from hxmodels.errors import InputError
 from hxmodels.fluids.ideal_gas import IdealGas
@@ -13,7 +12,7 @@ from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.stream import FLOWS
 from hxmodels.language import Operand, derived, equation, given, limit, minimum, param, unknown
 from hxmodels.language.flowsheet import Component
-from hxmodels.language.rules import expect
+from hxmodels.language.rules import expect, keep_within
 
 _AMBIENT = "25 degC"
 
@@ -56,6 +55,7 @@ class Feed(Boundary):
             T, h = by_saturation(m, kind, kind, value, as_fluid(fluid), m.P)
         m.outlet = Outlet(fluid, m_dot=m.m_dot, T=T, h=h, P=m.P if kind in saturated else P)
         keep_within(m, "m_dot", 0)
+        keep_within(m.outlet, "P", 0)
 
 
 class Sink(Boundary):

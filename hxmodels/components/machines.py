@@ -4,14 +4,13 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.components.physical import keep_within
 from hxmodels.components.ports import Inlet, Outlet, Power, unknown_temperature
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import PerfectGas
 from hxmodels.fluids.real import RealFluid
-from hxmodels.language import Operand, blend, derived, equation, given, limit, unknown
+from hxmodels.language import Operand, blend, derived, equation, given, limit, unknown, valid
 from hxmodels.language.flowsheet import Component, Term
-from hxmodels.language.rules import warning
+from hxmodels.language.rules import keep_within, warning
 
 
 class _Machine(Component):
@@ -32,6 +31,7 @@ class _Machine(Component):
             m.isentropic = equation(
                 gas.entropy(m.T_s, P_out) == gas.entropy(T, P), "No entropy is made"
             )
+            m.T_s_range = valid(m.T_s, *gas.T_range)
         return gas.enthalpy(m.T_s, P_out) - flow.h
 
     def _drive(m, P_out: Operand, work: Operand) -> None:
@@ -125,6 +125,7 @@ class Turbine(_Machine):
         m.power = Power(enters=False, W=flow.m_dot * work)
         m.outlet = Outlet(flow.fluid, m_dot=flow.m_dot, P=m.P_out, h=flow.h - work)
         m.expands = limit(m.P_out <= flow.P, "The pressure does not rise")
+        keep_within(m, "P_out", 0)
         keep_within(m, "eta", 0, 1)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
@@ -139,6 +140,7 @@ class Valve(Component):
         m.inlet = flow = Inlet(fluid)
         m.outlet = Outlet(flow.fluid, m_dot=flow.m_dot, P=m.P_out, h=flow.h)
         m.expands = limit(m.P_out <= flow.P, "The pressure does not rise")
+        keep_within(m, "P_out", 0)
 
     def purpose(m) -> tuple[list[Term], list[Term]]:
         return [[m.inlet, m.outlet]], []

@@ -13,18 +13,30 @@ from hxmodels.fluids.stream import FLOWS, port_members
 from hxmodels.language import Operand, amount, derived, equation, given, unknown
 from hxmodels.language.flowsheet import Port
 from hxmodels.language.quantity import Quantity, amend, later
-from hxmodels.language.units import parse_unit
+from hxmodels.language.rules import warning
+from hxmodels.language.units import parse_unit, read_amount
 
 NEXT_TO_NO_FLOW = amount("1e-30 kg/s")
 """Every inlet gets this much more, so that no flow at all is the limit of a small one."""
 
 
+_BY_T_ALONE = (
+    "{here} takes the temperature of a wet inlet, which does not tell its enthalpy, so energy is "
+    "not conserved. Give the Outlet its h."
+)
+
+
 def unknown_temperature(fluid: Fluid, meaning: str) -> Quantity:
-    """In the fluid's range, which in kelvin may look like that of a difference."""
-    T = unknown(*fluid.T_range, meaning)
-    amend(T, declaration=replace(T.declaration, unit=parse_unit("degC")))
-    T.sympy.unit = T.declaration.unit
-    return T
+    """It is sought beyond the fluid's range, so that an optimum there is warned of, not held."""
+    low, high = (read_amount(end, parse_unit("degC"), "T_range") for end in fluid.T_range)
+    low, high = max(low - (high - low) / 10, low / 2), high + (high - low) / 10
+    return unknown(f"{low - 273.15} degC", f"{high - 273.15} degC", meaning)
+
+
+def _guessed(h: Quantity, fluid: RealFluid) -> Quantity:
+    """A loop may have other roots, such as one where a pump churns steam. It starts cold."""
+    amend(h, declaration=replace(h.declaration, guess=fluid.usual_enthalpy()))
+    return h
 
 
 class Flow(Port, State):
@@ -59,7 +71,7 @@ class Inlet(Flow):
         m.T = later("degC", "Temperature", fluid.T_range)
         m.P = later("kPa", "Pressure", fluid.P_range)
         if isinstance(fluid, RealFluid):
-            m.h = later("kJ/kg", "Specific enthalpy", fluid.h_range)
+            m.h = _guessed(later("kJ/kg", "Specific enthalpy", fluid.h_range), fluid)
         else:
             m.h = derived(fluid.enthalpy(m.T, m.P), "kJ/kg", "Specific enthalpy")
         m._describe()
@@ -80,7 +92,8 @@ class Outlet(Flow):
         m.P = given("kPa", "Pressure")
         by_T, meaning = h is None and T is not None, "Specific enthalpy"
         if isinstance(fluid, RealFluid) and not by_T:
-            m.h = unknown(*fluid.h_range, meaning) if h is None else derived(h, "kJ/kg", meaning)
+            sought = _guessed(unknown(*fluid.h_range, meaning), fluid)
+            m.h = sought if h is None else derived(h, "kJ/kg", meaning)
             if T is None and isinstance(fluid, Water | Steam):
                 # Programs narrow the range of their temperature, and Pyomo's is a variable.
                 m.T = unknown_temperature(fluid, "Temperature")
@@ -100,6 +113,13 @@ class Outlet(Flow):
                 m.balance = equation(m.h == h, "The energy balance")
         m._describe()
         m._watch(by_T)
+        if by_T and isinstance(T, Quantity) and isinstance(source := T.owner, Inlet):
+            m._watch_source(source)
+
+    def _watch_source(m, source: Inlet) -> None:
+        if isinstance(source.fluid, RealFluid):
+            m.lost_wetness = derived(source.quality * (1 - source.quality), "", "For a warning")
+            m.wetness_range = warning(m.lost_wetness, None, 1e-6, _BY_T_ALONE)
 
 
 class Power(Port):

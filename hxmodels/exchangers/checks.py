@@ -89,6 +89,16 @@ class PhaseCheck(Model):
             setattr(
                 m, f"{end}_wall", WallCheck(fluid, T, h, P if end == "inlet" else P_out, T_wall)
             )
+        if (source := stream._source("mu").fluid).data_range and "mu" in source._curves:
+            m._watch_table(source, [T_wall for _, _, T_wall in walls])
+
+    def _watch_table(m, fluid: Fluid, walls: Sequence[Operand]) -> None:
+        """A wall's viscosity comes in weakly, so its table may be carried on a little way."""
+        low, high = fluid.data_range
+        ends = f"{low - (high - low) / 4} K", f"{high + (high - low) / 4} K"
+        for i, T_wall in enumerate(walls, 1):
+            setattr(m, f"T_wall_{i}", T := derived(T_wall, "degC", "Temperature of the wall"))
+            setattr(m, f"table_{i}_range", warning(T, *ends, _BEYOND_TABLE.replace("#", str(i))))
 
     def _watch_phase(m, stream: Stream, fluid: RealFluid, h_out: Operand, dP: Operand) -> None:
         isobar = stream.isobar()
@@ -159,6 +169,10 @@ _TWO_PHASE = (
     "coefficient and the pressure drop are from correlations for one phase, and may be far out."
 )
 _THROTTLED = (
-    "In {here} the pressure drop changes the outlet temperature by {throttling}, which the "
-    "exchanger's temperatures leave out."
+    "In {here} the pressure drop changes the outlet temperature by {throttling}, as when a "
+    "liquid flashes or a gas expands. The exchanger's temperatures leave that out."
+)
+_BEYOND_TABLE = (
+    "In {here} a wall is at {T_wall_#}, far beyond the table of the viscosity, so the correction "
+    "for the wall is a guess. Add rows."
 )

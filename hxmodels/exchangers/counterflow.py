@@ -7,7 +7,7 @@ from typing import Any
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.errors import InputError
 from hxmodels.exchangers.checks import PhaseCheck
-from hxmodels.exchangers.zones.streams import check_balance, zones_of
+from hxmodels.exchangers.zones.streams import check_balance, entropy_gain, zones_of
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model, Operand, derived, given, limit
 
@@ -23,12 +23,12 @@ class CounterflowExchanger(Model):
 
     def define(m, hot: Stream, cold: Stream, UA: Operand = None, zones: int | None = None) -> None:
         """`zones` is the number of equal steps of the duty. Saturation adds cuts of its own."""
-        m.hot, m.cold = as_stream(hot, "hot"), as_stream(cold, "cold")
+        m.hot, m.cold = as_stream(hot, "hot", False), as_stream(cold, "cold", False)
         is_sized = hasattr(hot, "T_out") or hasattr(cold, "T_out")
         if is_sized == (UA is not None):
             raise InputError("A CounterflowExchanger needs either UA, or a stream with an outlet.")
         steps = max(stream.fluid.steps if stream.varies else 0 for stream in (hot, cold))
-        m.zones = z = zones_of(("hot", hot), ("cold", cold), zones, True, max(steps, 1))
+        m.zones = z = zones_of(("hot", hot), ("cold", cold), zones, True, max(steps, 1), True)
         m.Q = derived(z.heat, "kW", "Duty, from the hot stream to the cold")
         if is_sized:
             m.UA = derived(z.sign * m.Q / z.MTD, "kW/K", "Conductance")
@@ -38,6 +38,8 @@ class CounterflowExchanger(Model):
             m.UA = given("kW/K", "Conductance", UA)
             z.settle(effectiveness(m.UA * z.correction * z.hot.r, z.cold.r / z.hot.r))
         m.LMTD, m.MTD, m.min_approach, m.approach_at = z.LMTD, z.MTD, z.min_approach, z.approach_at
+        gains = entropy_gain(hot, z.hot) + entropy_gain(cold, z.cold)
+        m.S_gen = derived(gains, "W/K", "Entropy generated")
         for side, stream in (("hot", hot), ("cold", cold)):
             curve: Any = getattr(z, side)
             setattr(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.correlations.effectiveness import effectiveness
+from hxmodels.errors import InputError
 from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
 from hxmodels.exchangers.tube_wall import TubeWall
 from hxmodels.exchangers.zones.profile import straight_profile
@@ -36,6 +37,8 @@ class Exchanger(Model):
                 hasattr(self, k) for k in needed
             ):
                 self._hx_check(side, getattr(self, name))
+        if self._is_zoned and self.shell.varies and hasattr(self, "v_shell"):
+            self._lightest()
 
     def _hx_check(m, side: str, stream: Stream) -> None:
         def add(name: str, member: Any) -> None:
@@ -83,12 +86,25 @@ class Exchanger(Model):
         if not any(getattr(stream, "varies", False) for _, stream in sides):
             step_count(zones, 0)
             return sides[0][1].C, sides[1][1].C, 1
-        m.zones, m._is_zoned = zones_of(sides[0], sides[1], zones, can_size), True
+        m.zones, m._is_zoned = zones_of(sides[0], sides[1], zones, can_size, m._least_zones()), True
         localise(m)
-        m.shell_mean, m.tubes_mean = (m.zones.midway.state(side) for side in SIDES)
+        m.tubes_mean = m.zones.midway.tube_state
         m.MTD, m.min_approach = m.zones.MTD, m.zones.min_approach
         m.approach_at = m.zones.approach_at
         return m.zones.capacity(sides[0][0]), m.zones.capacity(sides[1][0]), m.zones.correction
+
+    def _least_zones(m) -> int:
+        return 1
+
+    def _lightest(m) -> None:
+        """Tubes shake most where the fluid outside them is lightest, and so fastest."""
+        ends = [m.zones.at[i].state("shell") for i in (0, len(m.zones.at) - 1)]
+        for key, unit, meaning in (("rho", "kg/m**3", "density"), ("mu", "Pa*s", "viscosity")):
+            a, b = (number_in(getattr(end, key), unit) for end in ends)
+            least = derived(clip(a, 0, b) * amount(f"1 {unit}"), unit, f"Least {meaning} outside")
+            setattr(m, f"{key}_shell_least", least)
+        fastest = m.v_shell * m.zones.midway.shell_state.rho / m.rho_shell_least
+        m.v_shell_most = derived(fastest, "m/s", "Greatest velocity outside the tubes")
 
     def _rated(m, P: Operand) -> Any:
         """The first side's effectiveness, from its closed form."""
@@ -112,6 +128,10 @@ class Exchanger(Model):
         """U, the duty and the outlets, with the effectiveness based on the stream named `basis`."""
         first, second = getattr(m, basis), getattr(m, other)
         lead = second.T_in - first.T_in
+        if any(
+            hasattr(s, "T_out") and s.m_dot.declaration.kind == "unknown" for s in (first, second)
+        ):
+            raise InputError(f"{type(m).__name__} rates a given size, so each stream needs m_dot.")
         m._overall_coefficient()
         C, C_other, correction = m._capacities("shell" if first is m.shell else "tube", zones)
         m.NTU = derived(m.U * m.area / C, "", f"Transfer units of the {basis}")
@@ -124,6 +144,11 @@ class Exchanger(Model):
         rise = m.effectiveness * lead
         for name, T in ((basis, first.T_in + rise), (other, second.T_in - rise * C / C_other)):
             setattr(m, f"T_{name}_out", derived(T, "degC", f"Outlet temperature of the {name}"))
+            if hasattr(stream := getattr(m, name), "T_out"):
+                off = derived(T - stream.T_out, "delta_degC", "Outlet less the one asked for")
+                setattr(m, f"T_{name}_off", off)
+                sentence = _NOT_SIZED.replace("#", name)
+                setattr(m, f"T_{name}_off_range", warning(off, "-0.1 K", "0.1 K", sentence))
         LMTD = m.zones.LMTD if m._is_zoned else m.Q / (m.U * m.area)
         m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
         m._wall_drop(abs(lead))
@@ -133,4 +158,8 @@ class Exchanger(Model):
 _ONE_STATE = (
     "{here} has a fluid whose properties vary, but its exchanger has no zones. It takes them at "
     "one state: the inlet, or midway to a T_out."
+)
+_NOT_SIZED = (
+    "{here} rates a given size, so the # leaves at {T_#_out}, and not at its T_out. To ask for "
+    "that, limit T_#_out."
 )

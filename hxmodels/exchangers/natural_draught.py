@@ -21,6 +21,7 @@ from hxmodels.language import (
     smooth_min,
     var,
 )
+from hxmodels.language.quantity import optional
 
 CRUZ = (
     "Cruz Fonticiella, González Petit Jean, Marín Hernández and García, Hacia una optimización "
@@ -144,6 +145,9 @@ class NaturalDraughtHeater(Exchanger):
         m.shortcut_error = derived(
             m.shortcut.tube_length / L - 1, "%", "Error of the shortcut's length"
         )
+        for name in ("LMTD", "C_T1", "C_T2", "tube_length"):  # It has none for an idle heater.
+            optional(getattr(m.shortcut, name))
+        optional(m.shortcut_error)
 
     def _layout(m) -> dict[str, Any]:
         steps = {"across": m.S_w, "along": m.S_d, "stagger": 1}

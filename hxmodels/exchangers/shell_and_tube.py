@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
+
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.effectiveness import effectiveness, f_factor
 from hxmodels.correlations.kern import Kern
@@ -31,6 +33,7 @@ from hxmodels.language import (
     integer,
     limit,
     lmtd,
+    log,
     maximum,
     param,
     pi,
@@ -40,9 +43,14 @@ from hxmodels.language import (
     var,
 )
 from hxmodels.language.algebra.functions import clip
+from hxmodels.language.quantity import known
 from hxmodels.language.rules import expect, warning
 
 _SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
+_CURVED = (
+    "In {here} a heat capacity varies so much that F, {F}, which is for constant ones, may be far "
+    "too high. Use one tube pass, or more shells in series."
+)
 _UNREACHABLE = "no exchanger reaches that T_out, since an outlet must lie between the two inlets"
 
 
@@ -81,6 +89,7 @@ class ShellAndTube(Exchanger):
                 f"tube_side is {tube_side!r}, but it must be a class, given in Python."
             )
         m.shell, m.tubes = as_stream(shell, "shell"), as_stream(tubes, "tubes")
+        m._is_counted = "N" in m._record.values
         m._bundle(D_shell)
         m._baffles()
         m.area = derived(shells * pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
@@ -222,17 +231,32 @@ class ShellAndTube(Exchanger):
         ends = [1 - m.P, 1 - m.P * m.R]
         # In a rating, an end that has closed to rounding must not be taken for a cross.
         mean = lmtd(*(ends if setter else (clip(end, 1e-15, 1) for end in ends)))
-        mean = m.zones.ends if m._is_zoned else mean
-        m.LMTD = derived(m.dT_inlets * mean, "delta_degC", "Log-mean temperature difference")
+        LMTD = m.zones.LMTD if m._is_zoned else m.dT_inlets * mean
+        m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
         m.Q = derived(m.P * C_shell * m.dT_inlets, "kW", "Duty")
         rated = even * m.P / (m.NTU * correction * mean + 1e-300) + 1 - even
         F = f_factor(even * m.P, m.R, shells) if setter else rated
         m.F = derived(F, "", "Correction of the LMTD")
         m.F_range = valid(m.F, 0.75)
+        if m._is_zoned:
+            m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
+            m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
         if setter:
             m._size(correction)
         m._wall_drop(m.dT_inlets)
         m._approach(m.dT_inlets, m.P, m.R, lead)
+
+    def _least_zones(m) -> int:
+        """Many, if a given bundle's flow may turn laminar on its way, since U then falls steeply."""
+        tubes = m.tubes
+        given = [tubes.m_dot, m.N, m.passes, m.d_o, m.t, tubes.T_in, m.shell.T_in]
+        values = [known(quantity) for quantity in (*given, tubes.pressure())]
+        if not (m._is_counted and tubes.varies) or None in values:
+            return 1
+        m_dot, N, passes, d_o, t, *T, P = np.array(values)
+        mu = tubes.sampled(np.linspace(*T, 9), P).get("mu", np.nan)
+        Re = 4 * m_dot * passes / (pi * (d_o - 2 * t) * N * mu)
+        return 12 if np.min(Re) < 4000 and np.max(Re) > 2300 else 1
 
     def _size(m, correction: Operand) -> None:
         m.Q_available = derived(

@@ -11,7 +11,7 @@ from hxmodels.errors import InputError
 from hxmodels.fluids.isobar import Isobar
 from hxmodels.fluids.tabulated import UNITS, is_table, read_table
 from hxmodels.language import Model, Operand, amount, derived, exp, given, log, number_in, param
-from hxmodels.language.algebra.spline import Spline
+from hxmodels.language.algebra.spline import Axis, Spline
 
 T_REFERENCE = amount("298.15 K")
 P_REFERENCE = amount("101325 Pa")
@@ -69,6 +69,10 @@ class Fluid(Model):
     def temperature(m, h: Operand, P: Operand) -> Any:
         """The inverse of `enthalpy`, or None if it has no closed form."""
         return None
+
+    def nearer(m, h: Operand, P: Operand, T: Operand) -> Any:
+        """A better guess than T at the temperature that has this enthalpy, if it knows one."""
+        return T
 
     def phase_margin(m, T: Operand, P: Operand) -> Any:
         """How far the state is from a change of phase, or None if the fluid knows of none."""
@@ -137,7 +141,12 @@ class _Given(Fluid):
             low, high = max(low, m.data_range[0]), min(high, m.data_range[1])
         m._curves, m.data_range = {**m._curves, **curves}, (low, high)
         m.T_range = f"{min(200, 0.7 * low)} K", Fluid.T_range[1]
-        m.steps = 2 if "cp" in m._curves else 0
+        if "cp" in curves:
+            (axis,), h = curves["h"].axes, curves["h"].values
+            inverse = Axis(tuple(h.tolist()), axis.corners)
+            m._curves = {**m._curves, "T": Spline(f"{curves['h']}_inverse", [inverse], axis.points)}
+            bends = np.abs(np.diff(curves["cp"](np.linspace(low, high, 200)), 2)).sum()
+            m.steps = 2 if bends < 0.01 else 12  # A peak of cp needs many.
 
     def lacks(m, key: str) -> bool:
         return key not in m._curves and not hasattr(m, key)
@@ -171,6 +180,11 @@ class _Given(Fluid):
         if "cp" in m._curves or "rho" in m._curves:
             return None
         return T_REFERENCE + (h - m._flow_work(None, P)) / m.cp
+
+    def nearer(m, h: Operand, P: Operand, T: Operand) -> Any:
+        if "T" not in m._curves:
+            return T
+        return m._curves["T"].of(number_in(h - m._flow_work(T, P), "J/kg")) * amount("1 K")
 
     def entropy(m, T: Operand, P: Operand) -> Any:
         is_curve = "cp" in m._curves

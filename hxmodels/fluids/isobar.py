@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.language import Operand
+from hxmodels.language import Operand, amount
 
 _METHODS = {
     "s": "entropy",
@@ -13,6 +13,12 @@ _METHODS = {
     "mu": "viscosity",
     "k": "conductivity",
 }
+
+
+def mean_cp(dh: Operand, dT: Operand, local: Operand) -> Any:
+    """dh/dT. Over next to no change it is the local cp, and in a wet stream a billion times it."""
+    small = amount("3 J/kg") ** 2
+    return 1 / ((dT * dh + small / local) / (dh**2 + small) + 1e-9 / local)
 
 
 class Isobar:
@@ -33,6 +39,7 @@ class Isobar:
         T = self.fluid.temperature(h, self.P)
         if T is not None or near is None:
             return T
+        near = self.fluid.nearer(h, self.P, near)
         return near + (h - self.enthalpy(near)) / self.fluid.heat_capacity(near, self.P)
 
     def get(self, key: str, T: Operand, h: Operand) -> Any:
@@ -48,4 +55,4 @@ class Isobar:
 
     def towards(self, other: Any, share: Operand) -> Isobar:
         """The isobar at this share of the way to another."""
-        return Isobar(self.fluid, self.P + share * (other.P - self.P))
+        return self.fluid.isobar(self.P + share * (other.P - self.P))

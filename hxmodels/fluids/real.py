@@ -41,9 +41,9 @@ def _bare(key: str, value: Operand) -> Any:
 class RealIsobar(Isobar):
     """A state is known by its enthalpy, so it may be wet."""
 
-    def __init__(self, fluid: RealFluid, P: Operand, phases: Phases | None = None) -> None:
+    def __init__(self, fluid: RealFluid, P: Operand) -> None:
         super().__init__(fluid, P)
-        self._phases = phases or Phases.at(fluid.fit, number_in(P, "Pa"))
+        self._phases = Phases.at(fluid.fit, number_in(P, "Pa"))
 
     def enthalpy(self, T: Operand) -> Any:
         return _sized("h", self._phases.enthalpy(_bare("T", T), self.fluid.leaning))
@@ -70,10 +70,6 @@ class RealIsobar(Isobar):
 
     def cuts(self) -> list[Any]:
         return [self.saturated("h", quality) for quality in (0, 1)]
-
-    def towards(self, other: Any, share: Operand) -> RealIsobar:
-        P = self.P + share * (other.P - self.P)
-        return RealIsobar(self.fluid, P, self._phases.towards(other._phases, share))
 
     def saturated(self, key: str, quality: Operand) -> Any:
         """The "T" or the "h" at this quality."""
@@ -168,6 +164,10 @@ class RealFluid(Fluid):
         bubble, dew = (_pressure_line(m.fit, x).of(_bare("T", T)) for x in (0, 1))
         is_pure = not m.fit.tables["T_jump"].values.any()
         return exp(dew if is_pure else bubble + quality * (dew - bubble)) * amount("1 Pa")
+
+    def usual_enthalpy(m) -> float:
+        """At one atmosphere, and at 25 °C unless it is meant as a vapour."""
+        return float(Phases.at(m.fit, 101325.0).enthalpy(600.0 if m.leaning < 0 else 298.15))
 
     def freezing_point(m) -> Any:
         return amount(f"{m.fit.facts['T_min']} K")

@@ -9,7 +9,7 @@ from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.real import RealFluid, Steam, Water
 from hxmodels.language import Model, Operand, derived, given, limit, valid
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.rules import warning
+from hxmodels.language.rules import keep_within, warning
 
 _SATURATED = {
     "quality": ("", "Share of vapour by mass", (0, 1)),
@@ -37,6 +37,7 @@ def by_saturation(
         )
     unit, meaning, within = _SATURATED[kind]
     setattr(m, name, given(unit, meaning, value, within))
+    keep_within(m, name, 0, 1 if kind == "quality" else None)
     x, isobar = getattr(m, name), fluid.isobar(P)
     below = limit(P <= f"{fluid.fit.facts['P_c']} Pa", f"Below the critical pressure, for {name}")
     setattr(m, f"{name}_subcritical", below)

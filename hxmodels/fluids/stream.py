@@ -6,7 +6,7 @@ from typing import Any
 
 from hxmodels.errors import InputError, excerpt
 from hxmodels.fluids.fluid import MEANINGS, P_REFERENCE, Fluid, Liquid, Properties
-from hxmodels.fluids.isobar import Isobar
+from hxmodels.fluids.isobar import Isobar, mean_cp
 from hxmodels.fluids.named import as_fluid
 from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.state import by_saturation, one_of
@@ -15,7 +15,6 @@ from hxmodels.language import (
     Expression,
     Model,
     Operand,
-    amount,
     derived,
     given,
     lmtd,
@@ -57,7 +56,7 @@ def hydraulic_power(stream: Stream, dP: Operand) -> Any:
     return stream.m_dot * dP / stream.rho
 
 
-def as_stream(stream: Any, role: str) -> Stream:
+def as_stream(stream: Any, role: str, needs_film: bool = True) -> Stream:
     if isinstance(stream, str | Fluid):
         fluid = repr(excerpt(stream)) if isinstance(stream, str) else f"{type(stream).__name__}()"
         raise InputError(
@@ -66,6 +65,12 @@ def as_stream(stream: Any, role: str) -> Stream:
         )
     if not isinstance(stream, Model):
         raise InputError(f"{role} is {excerpt(repr(stream))}, but it must be a Stream.")
+    if needs_film and isinstance(stream, Stream) and not hasattr(stream, "Pr"):
+        lacking = " and ".join(key for key in ("mu", "k") if not hasattr(stream, key))
+        raise InputError(
+            f"{role} needs {lacking} for its film coefficient, and {stream.fluid.title()} has no "
+            "such data. Give that to the Stream beside its fluid, as a constant or as a table."
+        )
     return stream  # type: ignore[return-value]
 
 
@@ -137,11 +142,13 @@ class Stream(Model):
         else:
             m.P_out = given("Pa", "Outlet pressure", default=P_out)
 
-    def _numbers(m) -> None:
+    def _numbers(m, local_cp: Operand = None) -> None:
         m.fouling = param("0 m**2*K/W", "Fouling resistance")
         m.C = derived(m.m_dot * m.cp, "W/K", "Heat capacity rate")
         if hasattr(m, "mu") and hasattr(m, "k"):
-            m.Pr = derived(m.cp * m.mu / m.k, "", "Prandtl number")
+            m.Pr = derived(
+                (m.cp if local_cp is None else local_cp) * m.mu / m.k, "", "Prandtl number"
+            )
 
     def _of_fluid(m, fluid: Any) -> None:
         """A constant among its own properties stays a parameter of the stream."""
@@ -203,7 +210,7 @@ class Stream(Model):
             if key == "cp" and h_out is not None:
                 value = mean_cp(h_out - m.h_in, T_out - m.T_in, value)
             setattr(m, key, derived(value, UNITS[key], f"{MEANINGS[key]} {where}"))
-        m._numbers()
+        m._numbers(None if h_out is None else m.local("cp", T, h))
 
     @property
     def varies(self) -> bool:
@@ -229,6 +236,10 @@ class Stream(Model):
     def local(m, key: str, T: Operand, h: Operand) -> Any:
         """Its "rho", "cp", "mu" or "k" at some state on its way."""
         return m._source(key).get(key, T, h)
+
+    def sampled(m, T: Any, P: float) -> dict[str, Any]:
+        """As its fluid's, but with the tables that it has of its own."""
+        return m.fluid.sampled(T, P) | (m._own.sampled(T, P) if m._own else {})
 
     def local_wall_viscosity(m, T: Operand, h: Operand, T_wall: Operand) -> Any:
         return m._source("mu").wall_viscosity(T, h, T_wall)
@@ -260,12 +271,6 @@ class Stream(Model):
         water = {"rho": "995 kg/m**3", "cp": "4.2 kJ/(kg*K)", "mu": "0.8 mPa*s", "k": "0.6 W/(m*K)"}
         properties = {} if "fluid" in changes else water
         return cls(**{"m_dot": "10 kg/s", "T_in": "25 degC", **properties, **changes})
-
-
-def mean_cp(dh: Operand, dT: Operand, local: Operand) -> Any:
-    """dh/dT, which turns into the local value where dT is below a millikelvin."""
-    small = amount("1e-3 delta_degC") ** 2
-    return (dh * dT + small * local) / (dT**2 + small)
 
 
 class GasStream(Stream):

@@ -48,6 +48,8 @@ class Declaration:
     """A ratio that a sound design may leave undefined."""
     zero: float = 0.0
     """What stands for a value of zero, where formulas divide by the quantity."""
+    guess: float | None = None
+    """Where the search starts, if it is or becomes an unknown."""
     guarded: bool = False
     """If a problem makes it a formula, `least` and `most` become limits."""
     repeated: bool = False

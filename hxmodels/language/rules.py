@@ -16,8 +16,8 @@ from hxmodels.errors import InputError, excerpt
 from hxmodels.language.algebra.conditions import NEVER, Condition, Either, Relation, as_condition
 from hxmodels.language.algebra.expression import Operand
 from hxmodels.language.algebra.families import Family, all_of, elementwise, for_each_member
-from hxmodels.language.quantity import Quantity
-from hxmodels.language.units import open_ends, read_amount
+from hxmodels.language.quantity import Quantity, amend
+from hxmodels.language.units import coherent, open_ends, read_amount
 
 
 @dataclass(frozen=True, eq=False)
@@ -211,3 +211,23 @@ def warning(quantity: Quantity, lower: Operand, upper: Operand, sentence: str) -
     In that, `{here}` stands for the name of the quantity's model, and `{T}` for that model's T.
     """
     return expect(quantity, lower, upper, sentence, fatal=False)
+
+
+def keep_within(m: Any, name: str, lower: float, upper: float | None = None) -> None:
+    """Keep an input to its physical range, in SI, also where it is a variable or a formula.
+
+    Only an amount is checked when it is read. Anything else needs limits.
+    """
+    quantity = getattr(m, name)
+    declared, is_own = quantity.declaration, quantity.owner is m
+    if is_own and quantity.definition is None:
+        amend(quantity, declaration=replace(declared, guarded=True))
+        return
+    for end, bound, is_sure in (
+        ("least", lower, declared.least >= lower),
+        ("most", upper, upper is None or declared.most <= upper),
+    ):
+        if bound is not None and (quantity.definition is not None or not is_sure):
+            value = bound and f"{bound} {coherent(declared.unit.dimension).text}"
+            relation = quantity >= value if end == "least" else quantity <= value
+            setattr(m, f"{name}_{end}", limit(relation, f"{name} has a meaning"))

@@ -12,6 +12,7 @@ class TubeVibration(Attachment):
     """The first mode of the longest span, pinned at both ends, in single-phase cross flow.
 
     The damping is that of a gas below 100 kg/m³ outside the tubes, and of a liquid above 300.
+    Where that fluid's density varies, it is taken where it is least.
     """
 
     source = (
@@ -27,9 +28,11 @@ class TubeVibration(Attachment):
         m.triangular = given("", "1 for a 30° layout, 0 for 45° or 90°", default=1)
         m.span = given("m", "Longest unsupported span")
         m.spans = given("", "Spans along a tube", within=(1, None))
-        m.v_shell = given("m/s", "Velocity in the gaps between the tubes")
-        m.rho_shell = given("kg/m**3", "Density outside the tubes", at="shell_mean.rho shell.rho")
-        m.mu_shell = given("Pa*s", "Viscosity outside the tubes", at="shell_mean.mu shell.mu")
+        m.v_shell = given(
+            "m/s", "Velocity in the gaps between the tubes", at="v_shell_most v_shell"
+        )
+        m.rho_shell = given("kg/m**3", "Density outside the tubes", at="rho_shell_least shell.rho")
+        m.mu_shell = given("Pa*s", "Viscosity outside the tubes", at="mu_shell_least shell.mu")
         m.rho_tube = given("kg/m**3", "Density inside the tubes", at="tubes_mean.rho tubes.rho")
         m.t_baffle = param("10 mm", "Thickness of the supports")
         m.C_span = param(pi**2, "Frequency constant: 9.87 pinned, 15.42 fixed-pinned, 22.37 fixed")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.exchangers.zones.streams import entropy_gain
 from hxmodels.fluids.stream import Stream
 from hxmodels.language import Attachment, Operand, derived, given, log, param
 
@@ -35,9 +36,7 @@ class EntropyGeneration(Attachment):
     def _gain(m, side: str, stream: Stream, T_out: Operand) -> Any:
         if not (getattr(stream, "varies", False) and hasattr(m.host, "zones")):
             return stream.C * log(T_out / stream.T_in)
-        isobar, curve = stream.isobar(), getattr(m.host.zones, side)
-        s_out = isobar.get("s", curve.T_out, curve.h_out)
-        return stream.m_dot * (s_out - isobar.get("s", stream.T_in, stream.h_in))
+        return entropy_gain(stream, getattr(m.host.zones, side))
 
 
 class IrreversibilityCost(Attachment):

@@ -5,14 +5,19 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hxmodels.fluids.isobar import Isobar
+from hxmodels.fluids.isobar import Isobar, mean_cp
 from hxmodels.language import Family, Model, Operand, amount, derived
 from hxmodels.language.algebra.functions import clip
+from hxmodels.language.rules import warning
 
 BLUR = amount("0.01 delta_degC")
 """Inlets that differ by less than this count as having constant properties between them."""
 
 _NEWTON_STEPS = 3
+_NOT_FOUND = (
+    "In {here} the heat capacity changes too sharply for the temperature to be found from the "
+    "enthalpy: the outlet is out by {missed}. Give the fluid as a table, or by its name."
+)
 
 
 @dataclass(frozen=True)
@@ -55,17 +60,19 @@ class Curve(Model):
         m.dh = derived(heat / passage.m_dot, "kJ/kg", "Rise of the specific enthalpy")
         m.h_out = derived(passage.h_in + m.dh, "kJ/kg", "Specific enthalpy at the outlet")
         T = isobar.temperature(m.h_out) if passage.T_out is None else passage.T_out
-        if T is None:
+        if is_sought := T is None:
             m.T_step, T = Family(), isobar.temperature(m.h_out, passage.T_in)
-            for i in range(_NEWTON_STEPS):
+            for i in range(1 if isobar.fluid.data_range else _NEWTON_STEPS):
                 m.T_step[i] = derived(T, "degC", "A step of Newton's method towards T_out")
                 T = isobar.temperature(m.h_out, m.T_step[i])
         m.T_out = derived(T, "degC", "Outlet temperature")
-        cp, small = passage.cp_in(), amount("3 J/kg")
-        slope = ((m.T_out - passage.T_in) * m.dh + small**2 / cp) / (m.dh**2 + small**2)
-        # A wet stream has no slope, and its heat capacity rate must stay finite.
+        if is_sought:
+            missed = (isobar.enthalpy(m.T_out) - m.h_out) / passage.cp_in()
+            m.missed = derived(missed, "delta_degC", "What Newton's method left")
+            m.missed_range = warning(m.missed, "-0.01 K", "0.01 K", _NOT_FOUND)
+        cp = mean_cp(m.dh, m.T_out - passage.T_in, passage.cp_in())
         m.r = derived(
-            (slope + 1e-9 / cp) / passage.m_dot,
+            1 / (cp * passage.m_dot),
             "K/W",
             "Change of temperature for each unit of heat",
         )
@@ -82,10 +89,15 @@ class Curve(Model):
         """The shares of its way at its bubble and dew points. One that it misses is at an end."""
         if passage.isobar is None or not passage.is_cut:
             return []
-        found = []
+        m.first_cut, found = Family(), []
         ends = (passage.isobar.cuts(), (passage.outlet or passage.isobar).cuts())
-        for at_inlet, at_outlet in zip(*ends, strict=True):
+        for i, (at_inlet, at_outlet) in enumerate(zip(*ends, strict=True)):
             closing = m.dh - (at_outlet - at_inlet) if passage.outlet else m.dh
-            way = (at_inlet - passage.h_in) * closing / (closing**2 + amount("1e-3 J/kg") ** 2)
-            found.append(clip(way, 0, 1))
+            rate = closing / (closing**2 + amount("1e-3 J/kg") ** 2)
+            way = clip((at_inlet - passage.h_in) * rate, 0, 1)
+            if passage.outlet:  # The saturation line is not quite straight in the pressure.
+                m.first_cut[i] = way = derived(way, "", "A first estimate of a cut")
+                there = passage.isobar.towards(passage.outlet, way).cuts()[i]
+                way = clip(way + (there - passage.h_in - way * m.dh) * rate, 0, 1)
+            found.append(way)
         return found

@@ -25,6 +25,7 @@ from hxmodels.language import (
     equation,
     limit,
     lmtd,
+    log,
     minimum,
     number_in,
     sqrt,
@@ -66,7 +67,13 @@ class Zones(Model):
     source = "Colburn (1933), Mean temperature difference and heat transfer coefficient, in a zone"
 
     def define(
-        m, first: Passage, second: Passage, heat: Operand, steps: int, either_way: bool = True
+        m,
+        first: Passage,
+        second: Passage,
+        heat: Operand,
+        steps: int,
+        either_way: bool = True,
+        needs_area: bool = True,
     ) -> None:
         """`heat` goes from the first stream to the second. If it is None, `settle` finds it.
 
@@ -92,7 +99,7 @@ class Zones(Model):
         m.LMTD = derived(m.ends * m.dT_scale, "delta_degC", "Log mean of the end differences")
         m.MTD = derived(m.mean * m.dT_scale, "delta_degC", "True mean temperature difference")
         m.correction = derived(m.mean / m.ends, "", "True mean over the log mean")
-        if heat_is_given:
+        if heat_is_given and needs_area:
             m.closeness = derived(m._relative(m.closest) ** 2, "", "For a warning")
             m.closeness_range = warning(m.closeness, _CLOSEST**2, None, _TOUCHING)
 
@@ -186,19 +193,27 @@ class Zones(Model):
 
     def _mean_of(m, name: str, values: Sequence[Any]) -> Any:
         """The harmonic mean of value times gap over the duty."""
-        sums = []
-        for step, label in ((1, "fine"), (2, "coarse")):
-            total = sum(
-                (m.share[i + step] - m.share[i])
-                / lmtd(values[i] * m.gap[i + step], values[i + step] * m.gap[i])
-                for i in range(0, len(values) - 1, step)
-            )
-            sums.append(derived(total, None, "A sum over the zones, or over their halves"))
+
+        def part(i: int, j: int) -> Any:
+            return (m.share[j] - m.share[i]) / lmtd(values[i] * m.gap[j], values[j] * m.gap[i])
+
+        starts, sums = range(0, len(values) - 1, 2), []
+        halved, whole = (
+            [part(i, i + 1) + part(i + 1, i + 2) for i in starts],
+            [part(i, i + 2) for i in starts],
+        )
+        for label, terms in (("fine", halved), ("coarse", whole)):
+            sums.append(derived(sum(terms), None, "A sum over the zones, or over their halves"))
             setattr(m, f"{label}{name}", sums[-1])
         fine, coarse = sums
+        doubt = ((fine / coarse - 1) / 3) ** 2
+        if name == "_U":  # Across a change of regime the two sums may agree by chance.
+            doubt += sum(
+                ((m.share[i + 1] - m.share[i]) * log(values[i + 1] / values[i]) ** 2 / 2) ** 2
+                for i in range(len(values) - 1)
+            )
         is_open = clip(1e4 * m._relative(m.closest), 0, 1)
-        error = derived(is_open * ((fine / coarse - 1) / 3) ** 2, "", "For a warning")
-        setattr(m, f"error{name}", error)
+        setattr(m, f"error{name}", error := derived(is_open * doubt, "", "For a warning"))
         setattr(m, f"error{name}_range", warning(error, None, _COARSE**2, _TOO_FEW))
         return derived((coarse / fine) ** (1 / 3) / fine, None, "Extrapolated from the two sums")
 
@@ -259,6 +274,6 @@ _CROSSED = (
 )
 _TOUCHING = "In {here} the temperatures all but touch, so the true UA may be far greater."
 _TOO_FEW = (
-    "In {here} the properties change so much within a zone that the area or a pressure drop may "
-    "be out by over 1 %. Give the exchanger more, as in zones=20."
+    "In {here} the conditions change so much within a zone that its figures may be well out, as "
+    "where a flow turns laminar. Give the exchanger more, as in zones=20."
 )

@@ -36,6 +36,13 @@ def heat_asked(stream: Stream) -> Any:
     return stream.m_dot * (stream.h_out - stream.h_in)
 
 
+def entropy_gain(stream: Stream, curve: Any) -> Any:
+    """By the heat alone, from its inlet to the end of its curve."""
+    isobar = stream.isobar()
+    s_in = isobar.get("s", stream.T_in, _h(stream, "in"))
+    return stream.m_dot * (isobar.get("s", curve.T_out, curve.h_out) - s_in)
+
+
 def duty_setter(*streams: Stream) -> Stream | None:
     """The first stream that has an outlet, and a flow too if any has."""
     asked = [stream for stream in streams if hasattr(stream, "T_out")]
@@ -54,12 +61,13 @@ def _needs(stream: Stream, other: Stream, is_sized: bool) -> tuple[int, bool]:
     if T_in is None or T_end is None or P is None or hasattr(stream, "quality_in"):
         return max(stream.fluid.steps, 4 * bool(stream.fluid.data_range), 1), True
     T = np.linspace(T_in, T_end, 41)
-    found = stream.fluid.sampled(T, P) | (stream._own.sampled(T, P) if stream._own else {})
+    found = stream.sampled(T, P)
     quality = found.get("quality", 0 * T)
     alike = np.abs(quality - quality[0]) < 0.5
-    cp, mu = (np.ptp(np.log(found.get(key, 1 + 0 * T)[alike])) for key in ("cp", "mu"))
+    cp, mu, rho = (np.ptp(np.log(found.get(key, 1 + 0 * T)[alike])) for key in ("cp", "mu", "rho"))
     change, is_cut = max(5 * cp, mu), bool(np.ptp(quality) > 0)
-    return 1 if change < 1.3 else int(min(np.ceil(2.5 * change), 12)), is_cut
+    is_gas = bool(rho > 0.4 or (stream.fluid.is_gas and max(T) > 1.5 * min(T)))
+    return 1 + is_gas if change < 1.3 else int(min(np.ceil(2.5 * change), 12)), is_cut
 
 
 def zones_of(
@@ -68,6 +76,7 @@ def zones_of(
     zones: Any,
     can_size: bool,
     least: int = 1,
+    always_cut: bool = False,
 ) -> Zones:
     """If it `can_size`, a stream's outlet sets the duty. Else the exchanger must `settle` it."""
     (_, one), (_, two) = first, second
@@ -81,7 +90,7 @@ def zones_of(
             stream.T_in,
             _h(stream, "in"),
             stream.T_out if stream is setter else None,
-            is_cut=is_cut or zones is not None or least > 1,
+            is_cut=is_cut or zones is not None or always_cut,
         )
         for (name, stream), (_, is_cut) in zip((first, second), needs, strict=True)
     ]

@@ -5,7 +5,6 @@ Arguments and results are bare SI values: numbers, arrays, or formulas without a
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from functools import cache
 from typing import Any
 
@@ -20,22 +19,13 @@ _BOILING_BAND = 1e-3
 
 
 class Phases:
-    def __init__(self, fit: Fit, z: Any, line: Callable[[str], Any] | None = None) -> None:
+    def __init__(self, fit: Fit, z: Any) -> None:
         self._fit, self.z = fit, z
-        self.line = cache(line or (lambda key: fit.tables[key].of(z)))
+        self.line = cache(lambda key: fit.tables[key].of(z))
 
     @classmethod
     def at(cls, fit: Fit, P: Any) -> Phases:
         return cls(fit, log(P))
-
-    def towards(self, other: Phases, share: Any) -> Phases:
-        """Between two pressures the lines are taken as straight, which spares looking them up."""
-
-        def between(mine: Any, theirs: Any) -> Any:
-            return mine + share * (theirs - mine)
-
-        z = between(self.z, other.z)
-        return Phases(self._fit, z, lambda key: between(self.line(key), other.line(key)))
 
     def saturated(self, key: str, quality: Any) -> Any:
         """h, T or s."""

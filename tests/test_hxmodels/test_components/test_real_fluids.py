@@ -211,3 +211,77 @@ def test_the_dead_state_of_a_mixture_far_from_its_fit():
     h, s = (at(key, 800, 3e6, name) - at(key, 298.15, 101325, name) for key in "HS")
     assert rated(m)["e.E_F"] == pytest.approx(h - 298.15 * s, rel=1e-3)
     assert "beyond the data" in str(rated(m, set={"T_0": "-20 degC"}).warnings)
+
+
+class Textbook(hx.Model):
+    """A user's model, whose duty has a sign."""
+
+    def define(m, hot, cold):
+        m.tubes, m.shell, m.gain = hot, cold, hx.param(1)
+        P = hx.effectiveness("20 kW/K" / cold.C, cold.C / hot.C)
+        m.Q = m.gain * P * cold.C * (hot.T_in - cold.T_in)
+        m.dP_tube, m.dP_shell = hx.param("0 Pa"), hx.param("0 Pa")
+
+
+def test_a_users_model_obeys_the_second_law():
+    w = liquid()
+    m = exchanging(
+        DetailedExchanger(w, w, Textbook), (w, "1 kg/s", "320 K"), (w, "2 kg/s", "350 K")
+    )
+    assert rated(m)["x.Q"] == pytest.approx(-hx.effectiveness(20 / 4.18, 0.5) * 4180 * 30)
+    assert broken(rated(m, set={"gain": -1, "hot.outlet.T": "360 K"})) == ["downhill"]
+    assert broken(rated(m, set={"gain": 1.5})) == ["no_cross"]
+
+
+def test_a_users_model_sees_a_wet_stream_as_isothermal():
+    steam, w = ("water", "1 kg/s", {"P": "2 bar", "quality": 0.9}), liquid()
+    r = rated(exchanging(DetailedExchanger("water", w, Textbook), steam, (w, "5 kg/s", "300 K")))
+    lead = PropsSI("T", "P", 2e5, "Q", 0, "Water") - 300
+    assert r["x.Q"] == pytest.approx(5 * 4180 * lead * -np.expm1(-20 / 20.9), rel=1e-5)
+
+
+def test_a_pressure_that_falls_through_the_critical_one():
+    x = SizedExchanger("CO2", "water", T_hot_out="296 K", hot_loss=0.05)
+    r = rated(exchanging(x, ("CO2", "1 kg/s", "350 K", "76 bar"), ("water", "3 kg/s", "288 K")))
+    way = (np.arange(200) + 0.5) / 200
+    T = PropsSI("T", "H", r["x.hot_inlet.h"] - way * r["x.Q"], "P", 76e5 * (1 - way / 20), "CO2")
+    dT = T - PropsSI("T", "H", r["x.cold_outlet.h"] - way * r["x.Q"] / 3, "P", 101325, "Water")
+    assert r["x.UA"] == pytest.approx(r["x.Q"] * np.mean(1 / dT), rel=3e-3)
+
+
+def test_a_recycle_of_water_through_a_pump_stays_liquid():
+    w, m = Water(), hx.Flowsheet()
+    m.feed, m.mixer, m.pump = Feed(w, "1 kg/s", "300 K", "2 bar"), Mixer(w), Fan(w, P_out="5 bar")
+    m.splitter, m.drain, m.grid = Splitter(w, 0.9), Sink(w), Feed()
+    m.connect(
+        m.feed.outlet, m.mixer.first, m.mixer.outlet, m.pump.inlet, m.grid.outlet, m.pump.power
+    )
+    m.connect(m.pump.outlet, m.splitter.inlet, m.splitter.branch, m.mixer.second)
+    m.connect(m.splitter.outlet, m.drain.inlet)
+    assert rated(m)["pump.power.W"] == pytest.approx(10 * 3e5 / 996.4 / 0.7, rel=1e-3)
+
+
+def test_a_quality_and_a_pressure_that_are_variables_keep_their_meaning():
+    m = hx.Model()
+    m.quality, m.P = hx.var(0, 1.3), hx.var("-2 bar", "5 bar")
+    x = Turbine("water", P_out="1 bar", eta=1)
+    sheet = driving(x, "water", "1 kg/s", P="10 bar", quality=m.quality)
+    r = hx.solve(hx.Problem(sheet, maximize=x.power.W, set={m.P: "1 bar"}), "ipopt")
+    assert r[m.quality] == pytest.approx(1)
+    x = Valve(w := liquid(), P_out=m.P)
+    sheet = driving(x, w, "1 kg/s", P="5 bar")
+    r = hx.solve(hx.Problem(sheet, minimize=x.outlet.P, set={m.quality: 1}), "ipopt")
+    assert r.objective == pytest.approx(0, abs=1)
+
+
+def test_steam_that_is_asked_to_be_superheated_is_no_drum():
+    def conductance(*fluids):
+        gas, m = IdealGas(), hx.Flowsheet()
+        x = SizedExchanger(gas, *fluids, T_cold_out="540 degC")
+        m.x, m.gas, m.stack = x, Feed(gas, "20 kg/s", "900 degC"), Sink(gas)
+        m.water, m.steam = Feed("water", "1 kg/s", "100 degC", "40 bar"), Sink("water")
+        m.connect(m.gas.outlet, x.hot_inlet, x.hot_outlet, m.stack.inlet)
+        m.connect(m.water.outlet, x.cold_inlet, x.cold_outlet, m.steam.inlet)
+        return rated(m)["x.UA"]
+
+    assert conductance(Water(), Steam()) == pytest.approx(conductance("water"), rel=1e-3)

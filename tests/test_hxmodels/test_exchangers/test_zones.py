@@ -291,3 +291,48 @@ def test_condensing_steam_in_a_case_file(tmp_path):
     dew, bubble = (PropsSI("H", "T", 393.15, "Q", quality, "Water") for quality in (1, 0))
     assert found["values"]["heater.Q"]["value"] == pytest.approx(dew - bubble, rel=1e-5)
     assert not found["warnings"]
+
+
+def test_a_table_with_a_peak_of_cp_conserves_energy():
+    T = np.array([20, 45, 50, 55, 100])
+    rows = [(f"{t} degC", f"{cp} kJ/(kg*K)") for t, cp in zip(T, (2, 2, 8, 2, 2.2), strict=True)]
+    rest = {"rho": "800 kg/m3", "mu": "1 cP", "k": "0.1 W/(m*K)", "m_dot": "1 kg/s"}
+    cold = Stream.example(m_dot="1 kg/s", T_in="20 degC")
+    r = rated(CounterflowExchanger(Stream(T_in="100 degC", cp=rows, **rest), cold, UA="3 kW/K"))
+    m = hx.Model()
+    m.T = hx.param("300 K")
+    m.cp = hx.models.Liquid(cp=rows).heat_capacity(m.T, hx.amount("1 bar"))
+    way = r["T_hot_out"] + SHARES * (373.15 - r["T_hot_out"])
+    heat = hx.Problem(m).evaluate(["cp"], {m.T: way})["cp"] * (way[1] - way[0])
+    assert r["Q"] == pytest.approx(heat.sum(), rel=1e-4)
+    dT = way - 293.15 - (heat.cumsum() - heat / 2) / 4200
+    assert (np.sum(heat / dT), r.warnings) == (pytest.approx(3000, rel=2e-3), [])
+
+
+def test_a_flow_that_turns_turbulent_on_its_way():
+    streams = named("water", 10, 363.15, 5e5), named("water", 7.5, 293.15, 5e5)
+    size = {"passes": 1, "d_o": "19.05 mm", "L": "5 m"}
+    fine, default = (rated(ShellAndTube(*streams, N=300, zones=n, **size)) for n in (30, None))
+    assert (default["Q"], default.warnings) == (pytest.approx(fine["Q"], rel=3e-3), [])
+    later = rated(ShellAndTube(*streams, **size), set={"N": 300})
+    assert len([warning for warning in later.warnings if "zones=20" in warning]) == 1
+
+
+def test_an_f_factor_beside_the_critical_point_is_doubted():
+    gas = named("CO2", 3, 373.15, 8e6, T_out="34 degC")
+    x = ShellAndTube(gas, named("water", 12, 293.15, 5e5), N=300)
+    assert "may be far too high" in str(rated(x).warnings)
+    assert "may be far too high" not in str(rated(x, set={"passes": 1}).warnings)
+
+
+def test_a_hot_gas_shakes_the_tubes_at_its_inlet():
+    x = ShellAndTube(named("air", 2.1, 673.15, 3e6), water(), N=300)
+    r = rated(x, TubeVibration(x, name="tubes"))
+    at_inlet = 2.1 / (PropsSI("D", "T", 673.15, "P", 3e6, "Air") * r["S_m"])
+    assert r["tubes.v_shell"] == pytest.approx(at_inlet, rel=1e-4)
+
+
+def test_a_wall_far_beyond_the_table_is_told():
+    mu = [("120 degC", "2.4 cP"), ("160 degC", "1.3 cP")]
+    oil = Stream.example(T_in="160 degC", m_dot="40 kg/s", mu=mu, k="0.1 W/(m*K)")
+    assert "far beyond the table" in str(rated(ShellAndTube(water(), oil, N=300, L="1 m")).warnings)

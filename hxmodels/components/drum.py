@@ -1,26 +1,13 @@
-"""The limits that keep a component physical, whatever a problem varies."""
+"""What the components that boil a fluid in a drum have in common."""
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 from hxmodels.errors import InputError
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.real import RealFluid
 from hxmodels.language import Model, Operand, limit
-from hxmodels.language.quantity import amend
-
-
-def keep_within(m: Model, name: str, lower: float, upper: float | None = None) -> None:
-    """A share that is given as a variable or a formula was never checked against its range."""
-    quantity = getattr(m, name)
-    if quantity.owner is m and quantity.definition is None:
-        amend(quantity, declaration=replace(quantity.declaration, guarded=True))
-        return
-    setattr(m, f"{name}_least", limit(quantity >= lower, f"{name} has a meaning"))
-    if upper is not None:
-        setattr(m, f"{name}_most", limit(quantity <= upper, f"{name} has a meaning"))
 
 
 def saturated_vapour(m: Model, liquid: Fluid, vapour: Fluid, P: Operand) -> tuple[Any, Any]:
