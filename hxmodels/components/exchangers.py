@@ -188,7 +188,7 @@ class SizedExchanger(_TwoStreams):
             )
             cold = Passage("cold", None, 0, coldest) if m._is_pool else cold
             m.zones = Zones(hot, cold, m.Q, steps, either_way=False)
-            m.LMTD = derived(m.zones.LMTD, "delta_degC", "Log mean of the end differences")
+            m.LMTD = derived(m.zones.log_mean, "delta_degC", "Log mean of the end differences")
             m._report()
         else:
             m.LMTD = derived(

@@ -37,7 +37,8 @@ class CounterflowExchanger(Model):
         else:
             m.UA = given("kW/K", "Conductance", UA)
             z.settle(effectiveness(m.UA * z.correction * z.hot.r, z.cold.r / z.hot.r))
-        m.LMTD, m.MTD, m.min_approach, m.approach_at = z.LMTD, z.MTD, z.min_approach, z.approach_at
+        m.LMTD = derived(z.log_mean, "delta_degC", "Log mean of the end differences")
+        m.MTD, m.min_approach, m.approach_at = z.MTD, z.min_approach, z.approach_at
         gains = entropy_gain(hot, z.hot) + entropy_gain(cold, z.cold)
         m.S_gen = derived(gains, "W/K", "Entropy generated")
         for side, stream in (("hot", hot), ("cold", cold)):

@@ -149,7 +149,7 @@ class Exchanger(Model):
                 setattr(m, f"T_{name}_off", off)
                 sentence = _NOT_SIZED.replace("#", name)
                 setattr(m, f"T_{name}_off_range", warning(off, "-0.1 K", "0.1 K", sentence))
-        LMTD = m.zones.LMTD if m._is_zoned else m.Q / (m.U * m.area)
+        LMTD = m.zones.log_mean if m._is_zoned else m.Q / (m.U * m.area)
         m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
         m._wall_drop(abs(lead))
         m._approach(abs(lead), m.effectiveness, C / C_other, -lead)

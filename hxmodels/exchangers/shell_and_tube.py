@@ -231,7 +231,7 @@ class ShellAndTube(Exchanger):
         ends = [1 - m.P, 1 - m.P * m.R]
         # In a rating, an end that has closed to rounding must not be taken for a cross.
         mean = lmtd(*(ends if setter else (clip(end, 1e-15, 1) for end in ends)))
-        LMTD = m.zones.LMTD if m._is_zoned else m.dT_inlets * mean
+        LMTD = m.zones.log_mean if m._is_zoned else m.dT_inlets * mean
         m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
         m.Q = derived(m.P * C_shell * m.dT_inlets, "kW", "Duty")
         rated = even * m.P / (m.NTU * correction * mean + 1e-300) + 1 - even
@@ -247,7 +247,7 @@ class ShellAndTube(Exchanger):
         m._approach(m.dT_inlets, m.P, m.R, lead)
 
     def _least_zones(m) -> int:
-        """Many, if a given bundle's flow may turn laminar on its way, since U then falls steeply."""
+        """Many, if a given bundle's flow may turn laminar on its way: U then falls steeply."""
         tubes = m.tubes
         given = [tubes.m_dot, m.N, m.passes, m.d_o, m.t, tubes.T_in, m.shell.T_in]
         values = [known(quantity) for quantity in (*given, tubes.pressure())]

@@ -112,6 +112,14 @@ class Fluid(Model):
         return InputError(f"This {m.title()} has no {what}, and a component needs it.")
 
 
+def at_a_state(fluid: Fluid, T: str) -> Model:
+    """A fluid with some quantities, as an example of it."""
+    fluid.T, fluid.P = param(T, "Temperature"), param("2 MPa", "Pressure")
+    fluid.h = derived(fluid.enthalpy(fluid.T, fluid.P), "kJ/kg", "Specific enthalpy")
+    fluid.rho = derived(fluid.density(fluid.T, fluid.P), "kg/m**3", "Density")
+    return fluid
+
+
 MEANINGS = {"cp": "Specific heat", "rho": "Density", "mu": "Viscosity", "k": "Conductivity"}
 
 

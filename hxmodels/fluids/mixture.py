@@ -8,8 +8,8 @@ from typing import Any
 from hxmodels.errors import InputError
 from hxmodels.fluids.fitted import gibbs
 from hxmodels.fluids.fitted.gibbs import Gibbs
-from hxmodels.fluids.fluid import Fluid
-from hxmodels.language import Operand, amount, exp, number_in
+from hxmodels.fluids.fluid import Fluid, at_a_state
+from hxmodels.language import Model, Operand, amount, exp, number_in
 
 _ALLOWED = {"h": 0.003, "s": 0.003, "v": 0.01}
 _AMBIENT = (275.0, 320.0)
@@ -34,6 +34,11 @@ class FittedMixture(Fluid):
         m._title, m._fit, m.errors = title, fit, errors
         m.T_range = f"{fit.T_range[0]} K", f"{fit.T_range[1]} K"
         m.P_range = f"{fit.P_range[0]} Pa", f"{fit.P_range[1]} Pa"
+
+    @classmethod
+    def example(cls) -> Model:
+        name = "Nitrogen"
+        return at_a_state(cls(name, *gibbs.fit(name, (300.0, 500.0), (1e6, 3e6))), "400 K")
 
     def title(m) -> str:
         return m._title

@@ -14,10 +14,10 @@ from hxmodels.fluids.fitted.coolprop import coolprop_table
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.names import coolprop_spelling, guess_in
 from hxmodels.fluids.fitted.phases import Phases
-from hxmodels.fluids.fluid import Fluid, Liquid
+from hxmodels.fluids.fluid import Fluid, Liquid, at_a_state
 from hxmodels.fluids.mixture import FittedMixture
 from hxmodels.fluids.real import RealFluid
-from hxmodels.language import Operand, amount, log, number_in
+from hxmodels.language import Model, Operand, amount, log, number_in
 from hxmodels.language.units import declared_unit, read_amount
 
 
@@ -43,6 +43,10 @@ class NamedLiquid(Liquid):
 
     def is_like(m, other: Fluid) -> bool:
         return isinstance(other, NamedLiquid) and other.fit.name == m.fit.name
+
+    @classmethod
+    def example(cls) -> Model:
+        return at_a_state(named_fluid("Therminol 66"), "400 K")
 
     def title(m) -> str:
         return m.fit.name

@@ -12,9 +12,9 @@ from hxmodels.errors import InputError
 from hxmodels.fluids.fitted.cache import fit_of
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.phases import Phases
-from hxmodels.fluids.fluid import Fluid
+from hxmodels.fluids.fluid import Fluid, at_a_state
 from hxmodels.fluids.isobar import Isobar
-from hxmodels.language import Model, Operand, amount, derived, exp, number_in, param
+from hxmodels.language import Model, Operand, amount, exp, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.algebra.spline import Axis, Spline
 
@@ -204,13 +204,6 @@ def _pressure_line(fit: Fit, quality: int) -> Spline:
     return Spline(f"{fit.name}_ln_P_sat", [Axis(tuple(T.tolist()))], z)
 
 
-def _at_a_state(fluid: Fluid, T: str) -> Model:
-    fluid.T, fluid.P = param(T, "Temperature"), param("2 MPa", "Pressure")
-    fluid.h = derived(fluid.enthalpy(fluid.T, fluid.P), "kJ/kg", "Specific enthalpy")
-    fluid.rho = derived(fluid.density(fluid.T, fluid.P), "kg/m**3", "Density")
-    return fluid
-
-
 class Water(RealFluid):
     """The fluid "water", meant as a liquid: at its boiling point it has not begun to boil."""
 
@@ -224,7 +217,7 @@ class Water(RealFluid):
 
     @classmethod
     def example(cls) -> Model:
-        return _at_a_state(cls(), "400 K")
+        return at_a_state(cls(), "400 K")
 
 
 class Steam(RealFluid):
@@ -240,4 +233,4 @@ class Steam(RealFluid):
 
     @classmethod
     def example(cls) -> Model:
-        return _at_a_state(cls(), "600 K")
+        return at_a_state(cls(), "600 K")

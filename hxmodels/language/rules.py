@@ -216,18 +216,21 @@ def warning(quantity: Quantity, lower: Operand, upper: Operand, sentence: str) -
 def keep_within(m: Any, name: str, lower: float, upper: float | None = None) -> None:
     """Keep an input to its physical range, in SI, also where it is a variable or a formula.
 
-    Only an amount is checked when it is read. Anything else needs limits.
+    Amounts and bounds are checked when they are read. Anything else needs limits.
     """
-    quantity = getattr(m, name)
-    declared, is_own = quantity.declaration, quantity.owner is m
-    if is_own and quantity.definition is None:
-        amend(quantity, declaration=replace(declared, guarded=True))
+    quantity, most = getattr(m, name), math.inf if upper is None else upper
+    declared = quantity.declaration
+    ends = (declared.lower, declared.upper) if declared.kind == "variable" else [declared.value]
+    is_inside = all(end is not None and lower <= end <= most for end in ends)
+    if quantity.definition is None and (quantity.owner is m or is_inside):
+        least, most = max(declared.least, lower), min(declared.most, most)
+        low, high = max(declared.lower, least), min(declared.upper, most)
+        kept = replace(declared, guarded=True, least=least, most=most, lower=low, upper=high)
+        amend(quantity, declaration=kept)
         return
-    for end, bound, is_sure in (
-        ("least", lower, declared.least >= lower),
-        ("most", upper, upper is None or declared.most <= upper),
-    ):
-        if bound is not None and (quantity.definition is not None or not is_sure):
-            value = bound and f"{bound} {coherent(declared.unit.dimension).text}"
-            relation = quantity >= value if end == "least" else quantity <= value
-            setattr(m, f"{name}_{end}", limit(relation, f"{name} has a meaning"))
+    unit, meaning = coherent(declared.unit.dimension).text, f"{name} has a meaning"
+    setattr(m, f"{name}_least", limit(quantity >= (lower and f"{lower} {unit}"), meaning))
+    if upper is not None:
+        setattr(
+            m, f"{name}_most", limit(quantity <= (f"{upper} {unit}" if unit else upper), meaning)
+        )

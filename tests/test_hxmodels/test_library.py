@@ -60,7 +60,8 @@ def compare_forms(name):
     compiled = to_pyomo(system)
     for key, node in system.nodes.items():
         assert_units_equivalent(compiled.named[key], pyomo_unit(node.unit.dimension))
-    for rule in (*compiled.rules.values(), *compiled.equations.values()):
+    rules = (*compiled.rules.values(), *compiled.equations.values())
+    for rule in (row for each in rules for row in each.values()):
         assert_units_equivalent(*(side for side in rule.expr.args if not _is_zero(side)))
     random, compared = np.random.default_rng(0), 0
     for column in ranges.sample(system.variables, 6, seed=1).T:
@@ -79,8 +80,9 @@ def compare_forms(name):
         for rule, margin, scale in zip(
             compiled.rules.values(), found.margins, found.scales, strict=True
         ):
-            assert rule.slack() == pytest.approx(
-                -abs(margin) if rule.equality else margin, abs=1e-9 * scale
+            rows = list(rule.values())  # A limit on a minimum may have a row for each argument.
+            assert min(row.slack() for row in rows) == pytest.approx(
+                -abs(margin) if rows[0].equality else margin, abs=1e-9 * scale
             )
         for rule in compiled.equations.values():
             left, right = map(pyo.value, rule.expr.args)

@@ -14,15 +14,15 @@ API = """
     smooth_min solve sqrt sweep tanh unknown use_units valid var
 """
 MODELS = """
-    Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware CleaningCycle Combustor
-    Compressor ConvectiveBank DetailedExchanger DittusBoelter DraughtShortcut EcologicalFunction
-    EntransyDissipation EntropyGeneration Exchanger ExergyAnalysis Fan Feed Fluid Fuel Furnace
-    GasStream Gnielinski HallCapital HallCost HotAirCost IdealGas Inlet IrreversibilityCost
-    JacketedExchanger Kern LinearFouling Liquid Material Metal Mixer MoodyFriction
-    NaturalDraughtHeater Outlet PerfectGas Power STANDARD_TUBES ShellAndTube Sink SizedExchanger
-    Splitter StaggeredBankFilm StaggeredBankFriction Steam Stream TemaGeometry TubeVibration
-    TubeWall TubularAirHeater Turbine Vapour Water fit_fluid named_fluid
-    Circulation CounterflowExchanger Pump Valve
+    Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware Circulation CleaningCycle
+    Combustor Compressor ConvectiveBank CounterflowExchanger DetailedExchanger DittusBoelter
+    DraughtShortcut EcologicalFunction EntransyDissipation EntropyGeneration Exchanger
+    ExergyAnalysis Fan Feed Fluid Fuel Furnace GasStream Gnielinski HallCapital HallCost
+    HotAirCost IdealGas Inlet IrreversibilityCost JacketedExchanger Kern LinearFouling Liquid
+    Material Metal Mixer MoodyFriction NaturalDraughtHeater Outlet PerfectGas Power Pump
+    STANDARD_TUBES ShellAndTube Sink SizedExchanger Splitter StaggeredBankFilm
+    StaggeredBankFriction Steam Stream TemaGeometry TubeVibration TubeWall TubularAirHeater
+    Turbine Valve Vapour Water fit_fluid named_fluid
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"

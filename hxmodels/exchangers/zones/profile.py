@@ -96,7 +96,7 @@ class Zones(Model):
         m._pinch(first, second)
         m.mean = m._mean_of("", [1] * len(m.share))
         m.ends = derived(lmtd(m.gap[0], m.gap[len(m.gap) - 1]), "", "Log mean of the two end gaps")
-        m.LMTD = derived(m.ends * m.dT_scale, "delta_degC", "Log mean of the end differences")
+        m.log_mean = derived(m.ends * m.dT_scale, "delta_degC", "Log mean of the end differences")
         m.MTD = derived(m.mean * m.dT_scale, "delta_degC", "True mean temperature difference")
         m.correction = derived(m.mean / m.ends, "", "True mean over the log mean")
         if heat_is_given and needs_area:

@@ -31,7 +31,7 @@ from support import broken, driving, exchanging, rated
 
 
 def liquid():
-    return Liquid(cp="4180 J/(kg*K)", rho="1000 kg/m**3")
+    return Liquid(cp="4180 J/(kg*K)", rho="1000 kg/m**3", mu="1 cP", k="0.6 W/(m*K)")
 
 
 def at(key, T, P, fluid):

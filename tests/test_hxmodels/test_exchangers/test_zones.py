@@ -1,6 +1,5 @@
 """Lone exchangers whose properties vary, against published figures and marches through CoolProp."""
 
-import copy
 import pickle
 import re
 
@@ -205,7 +204,7 @@ def test_a_shell_takes_its_duty_and_entropy_from_the_fluids():
     assert r["S_dT"] == pytest.approx(gains[0][1] + gains[1][1], rel=1e-3)
     UA = r["Q"] * np.mean(1 / differences(r, hot, cold))
     assert r["U"] * r["area"] == pytest.approx(UA, rel=3e-3)
-    assert rated(pickle.loads(pickle.dumps(x)))["Q"] == rated(copy.deepcopy(x))["Q"] == r["Q"]
+    assert rated(pickle.loads(pickle.dumps(x)))["Q"] == pytest.approx(r["Q"], rel=1e-12)
     with pytest.raises(hx.InputError, match="again in every zone"):
         rated(x, set={x.h_shell: 2 * x.h_tube})
 

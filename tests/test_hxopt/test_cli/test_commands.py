@@ -39,7 +39,7 @@ def test_options_change_the_case():
     )  # fmt: skip
     values = [data["values"][f"heater.{name}"]["value"] for name in ("d_o", "L", "N_across")]
     assert values == pytest.approx([0.04, 8, 120])
-    assert list(data["constraints"]) == ["wide"]
+    assert list(data["constraints"]) == ["outlet_pressure", "wide"]
 
 
 def test_exit_statuses():
