@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from formulations.compilers.family_kernel import FamilyKernel, has_large_families
-from formulations.compilers.newton import Members, find_roots, hurried
+from formulations.compilers.newton import Members, Residuals, find_roots, hurried, looking_ahead
 from formulations.compilers.sparsity import SPARSE_FROM, Sparsity
 from formulations.compilers.tape import Context, Tape, Weights
 from formulations.flat import formula as f
@@ -22,6 +22,8 @@ from formulations.flat.system import Array, System
 
 _PIECE = 16384
 """Long arrays go through in pieces that stay in the cache."""
+_LONG = 50
+"""In a block of more quantities, the time goes on calls to NumPy and not on the arithmetic."""
 
 
 class _Implicit:
@@ -38,6 +40,7 @@ class _Implicit:
         self.tape.finish([*(equation.margin for equation in equations), *sizes])
         own = set(block.unknowns)
         self.inputs = [name for name in self.tape.inputs if name not in own]
+        self._is_long = len(inside) > _LONG and not system.calls  # A black box's calls are dear.
         is_sparse = len(own) >= SPARSE_FROM
         self._sparsity = Sparsity(system, block.unknowns, block.equations) if is_sparse else None
 
@@ -60,8 +63,11 @@ class _Implicit:
 
         start = np.array([np.broadcast_to(guess, shape).ravel() for guess in guesses], float)
         lower, upper = np.array([(node.lower, node.upper) for node in nodes]).T
+        solved: Residuals = residuals
+        if self._is_long:
+            solved = looking_ahead(residuals, lower, upper, self._sparsity)
         roots = find_roots(
-            residuals, start, lower, upper, lambda n: restarts(nodes, n), self._sparsity
+            solved, start, lower, upper, lambda n: restarts(nodes, n), self._sparsity
         )
         return roots.reshape(len(nodes), *shape)
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ _ITERATIONS = 60
 _RESTARTS = 4
 _SAMPLES = 16
 _NARROWINGS = 8
+_FEW = 100
 _MOST_ENTRIES = 1 << 18
 """Of all the matrices of one step. A larger population is solved in parts."""
 _STEP_LENGTHS = np.array([0.5, 0.2, 0.05, 1e-2, 1e-3])
@@ -156,6 +158,37 @@ def _iterate(
     return x, error <= _ACCEPTED
 
 
+def _beside(x: Array, lower: Array, upper: Array, sparsity: Sparsity | None) -> tuple[Array, Array]:
+    """The steps of forward differences, and the points that they lead to."""
+    span = np.where(np.isfinite(upper - lower), upper - lower, 1.0)
+    h = 1e-7 * np.maximum(np.abs(x), np.where((lower <= 0) & (upper >= 0), 1e-4 * span, 0))
+    h = np.where(x + h > upper, -h, h)
+    shifts = np.eye(len(x)) if sparsity is None else sparsity.shifts
+    return h, x[:, None, :] + shifts[:, :, None] * h[:, None, :]
+
+
+def looking_ahead(
+    residuals: Residuals, lower: Array, upper: Array, sparsity: Sparsity | None
+) -> Residuals:
+    """The same residuals in half the calls, since a few points cost no more than one.
+
+    With each point go those beside it, which the next step will ask for.
+    """
+    kept: list[Any] = [None] * 3
+
+    def ahead(x: Array, members: Members) -> tuple[Array, Array]:
+        if np.array_equal(x, kept[0]) and np.array_equal(members, kept[1]):
+            return kept[2]
+        if x.ndim > 2 or x.size > _FEW:
+            return residuals(x, members)
+        shifted = _beside(x, lower[:, None], upper[:, None], sparsity)[1]
+        r, size = residuals(np.concatenate([x[:, None], shifted], axis=1), members)
+        kept[:] = shifted, members, (r[:, 1:], size[:, 1:])
+        return r[:, 0], size[:, 0]
+
+    return ahead
+
+
 def _step(
     residuals: Residuals,
     x: Array,
@@ -167,11 +200,7 @@ def _step(
     sparsity: Sparsity | None,
 ) -> Array:
     """The Newton step, from forward differences that are all evaluated in one call."""
-    span = np.where(np.isfinite(upper - lower), upper - lower, 1.0)
-    h = 1e-7 * np.maximum(np.abs(x), np.where((lower <= 0) & (upper >= 0), 1e-4 * span, 0))
-    h = np.where(x + h > upper, -h, h)
-    shifts = np.eye(len(x)) if sparsity is None else sparsity.shifts
-    shifted = x[:, None, :] + shifts[:, :, None] * h[:, None, :]
+    h, shifted = _beside(x, lower, upper, sparsity)
     change = (residuals(shifted, members)[0] - r[:, None, :]) / scale[:, None, :]
     if len(x) == 1:
         return -h * r / scale / change[0]

@@ -253,8 +253,8 @@ class ShellAndTube(Exchanger):
         values = [known(quantity) for quantity in (*given, tubes.pressure())]
         if not (m._is_counted and tubes.varies) or None in values:
             return 1
-        m_dot, N, passes, d_o, t, *T, P = np.array(values)
-        mu = tubes.sampled(np.linspace(*T, 9), P).get("mu", np.nan)
+        m_dot, N, passes, d_o, t, T_in, T_other, P = np.array(values)
+        mu = tubes.sampled(np.linspace(T_in, T_other, 9), P).get("mu", np.nan)
         Re = 4 * m_dot * passes / (pi * (d_o - 2 * t) * N * mu)
         return 12 if np.min(Re) < 4000 and np.max(Re) > 2300 else 1
 

@@ -40,13 +40,13 @@ class DeadState(Ambient):
     def define(m, fluid: Fluid, T_0: Operand, P: Operand) -> None:
         super().define(fluid, T_0, P)
         rest = fluid.at_rest()
-        ends = [f"{T} K" for T in rest.data_range] if rest.data_range else rest.T_range
+        low, high = [f"{T} K" for T in rest.data_range] if rest.data_range else rest.T_range
         sentence = (
             f"{{here}}, the dead state at {{T_dead}} and {{P_dead}}, is beyond the data of "
             f"{fluid.title()}. Only differences of its exergy can be trusted."
         )
         m.T_dead, m.P_dead = derived(T_0, "degC", "Temperature"), derived(P, "kPa", "Pressure")
-        m.T_dead_range = warning(m.T_dead, *ends, sentence)
+        m.T_dead_range = warning(m.T_dead, low, high, sentence)
         m.P_dead_range = warning(m.P_dead, *rest.P_range, sentence)
 
 

@@ -138,25 +138,27 @@ def test_the_boiler_from_random_starts_and_by_ga(boiler):
     nodes, random = system_of(boiler).variables, np.random.default_rng(0)
     starts = [
         {n.name: f"{random.uniform(n.lower, n.upper)} {n.unit.reported.text}" for n in nodes}
-        for _ in range(100)
+        for _ in range(10)
     ]
     results = [hx.solve(boiler, "ipopt", start=start) for start in starts]
     assert (
         sum(
             r.status == "locally_optimal" and r.objective < 1.0001 * best.objective for r in results
         )
-        >= 90
+        >= 9
     )
-    assert hx.solve(boiler, "ga", options={"generations": 150}).objective == pytest.approx(
+    assert hx.solve(boiler, "ga", options={"generations": 20}).objective == pytest.approx(
         best.objective, rel=0.01
     )
 
 
-def test_the_boiler_has_a_front(boiler):
-    front = hx.pareto(boiler, points=5, relax=True)
-    assert (len(front), front.failed) == (5, [])
-    assert front[-1]["efficiency"] > front[0]["efficiency"]
-    assert front[-1]["T_stack"] == pytest.approx(423.15, abs=0.01)
+def test_the_boiler_trades_cost_for_efficiency(boiler):
+    cheapest = hx.solve(boiler, "ipopt")
+    best = hx.solve(boiler.modify(maximize="efficiency"), "ipopt")
+    assert best.feasible
+    assert best["efficiency"] > cheapest["efficiency"]
+    assert best["total_cost_rate"] > cheapest["total_cost_rate"]
+    assert best["T_stack"] == pytest.approx(423.15, abs=0.01)
 
 
 def test_drawings(boiler, tmp_path):

@@ -23,6 +23,7 @@ from hxmodels.language import (
     blend,
     derived,
     equation,
+    floor,
     limit,
     lmtd,
     log,
@@ -39,6 +40,8 @@ MOST_STEPS = 200
 _VAST = 1e30
 _CLOSEST = 1e-4
 """A difference below this share of that between the inlets is rounded up in the area."""
+_LEVEL = 1e-3
+"""Differences that agree to this many kelvin are alike, so that rounding decides no place."""
 _COARSE = 0.015
 _KELVIN = amount("1 delta_degC")
 
@@ -137,9 +140,9 @@ class Zones(Model):
             )
             one.T[i], two.T[i] = (derived(T, "degC", "Temperature") for T in both)
             m.dT[i] = derived(m.sign * (one.T[i] - two.T[i]), "delta_degC", "Hotter less colder")
-            floor = _CLOSEST / 10
+            least = _CLOSEST / 10
             m.gap[i] = derived(
-                floor + ramp(m._relative(m.dT[i]) - floor, _CLOSEST),
+                least + ramp(m._relative(m.dT[i]) - least, _CLOSEST),
                 "",
                 "dT over that of the inlets, kept positive",
             )
@@ -152,7 +155,7 @@ class Zones(Model):
         for zone, i in enumerate(range(0, len(m.share) - 1, 2)):
             a, middle, b = (number_in(m.dT[i + j], "delta_degC") for j in range(3))
             bend = 2 * (a + b - 2 * middle)
-            vertex = clip(0.5 - (b - a) / (2 * clip(bend, 1e-9, _VAST)), 0, 1)
+            vertex = clip(0.5 - (b - a) / (2 * clip(bend, _LEVEL, _VAST)), 0, 1)
             m.vertex[zone] = t = derived(vertex, "", "Where in the zone dT is least")
             m.least[zone] = derived(a + t * (b - a + (t - 1) * bend), "", "That dT, in kelvin")
             where = m.share[i] + t * (m.share[i + 2] - m.share[i])
@@ -164,7 +167,7 @@ class Zones(Model):
         m.min_approach = derived(
             minimum(m.dT[0], m.dT[len(m.dT) - 1], *parts), "delta_degC", "Least approach"
         )
-        above = [clip(1e9 * (x - number_in(m.closest, "delta_degC")), 0, 1) for x in least]
+        above = [floor((x - number_in(m.closest, "delta_degC")) / _LEVEL + 0.5) for x in least]
         place = _least([at + 2 * late for at, late in zip(m.least_at, above, strict=True)])
         m.place = derived(place, "", "Share of the duty at the least approach")
         m.approach_at = derived(

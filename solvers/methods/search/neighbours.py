@@ -43,6 +43,7 @@ def shifted(system: System, starts: Iterable[Array], run: Run) -> Point:
 def _near(system: System, design: Array, random: np.random.Generator) -> Array:
     """The design itself, then those with one change, and with two."""
     changes, most = [(0, design[0])], affordable(system, _MOST_PAIRS)
+    most //= 8 if system.look_ups else 1
     for i, node in enumerate(system.variables):
         steps = [design[i] + sign * stride for stride in _STRIDES for sign in (-1, 1)]
         if node.integer and node.upper - node.lower <= most // len(design):
