@@ -10,8 +10,9 @@ from __future__ import annotations
 
 from cases.published import Figure
 from formulations.problems.problem import Problem
+from hxmodels.components.bank import ConvectiveBank
 from hxmodels.components.combustion import Bagasse, Furnace
-from hxmodels.components.exchangers import ConvectiveBank, DetailedExchanger
+from hxmodels.components.detailed import DetailedExchanger
 from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter
 from hxmodels.components.machines import Fan
 from hxmodels.exchangers.air_heater import TubularAirHeater

@@ -9,10 +9,10 @@ from __future__ import annotations
 from cases.published import Figure
 from formulations.problems.problem import Problem
 from hxmodels.components.combustion import Combustor
-from hxmodels.components.exchangers import SizedExchanger
 from hxmodels.components.junctions import Feed, Sink, Splitter
 from hxmodels.components.machines import Compressor, Turbine
-from hxmodels.fluids.fluid import Fuel, Liquid, PerfectGas, Vapour
+from hxmodels.components.sized import SizedExchanger
+from hxmodels.fluids.simple import Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.language import derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
 from hxmodels.language.quantity import as_share

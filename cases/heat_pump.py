@@ -6,9 +6,9 @@ The data are assumed.
 from __future__ import annotations
 
 from formulations.problems.problem import Problem
-from hxmodels.components.exchangers import SizedExchanger
 from hxmodels.components.junctions import Circulation, Feed, Sink
 from hxmodels.components.machines import Compressor, Valve
+from hxmodels.components.sized import SizedExchanger
 from hxmodels.fluids.named import named_fluid
 from hxmodels.language import derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet

@@ -1,10 +1,12 @@
 """The library of models."""
 
+from hxmodels.components.bank import ConvectiveBank
 from hxmodels.components.combustion import Bagasse, Combustor, Furnace
-from hxmodels.components.exchangers import ConvectiveBank, DetailedExchanger, SizedExchanger
+from hxmodels.components.detailed import DetailedExchanger
 from hxmodels.components.junctions import Circulation, Feed, Mixer, Sink, Splitter
 from hxmodels.components.machines import Compressor, Fan, Pump, Turbine, Valve
 from hxmodels.components.ports import Inlet, Outlet, Power
+from hxmodels.components.sized import SizedExchanger
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
@@ -18,10 +20,11 @@ from hxmodels.exchangers.natural_draught import DraughtShortcut, NaturalDraughtH
 from hxmodels.exchangers.shell_and_tube import ShellAndTube
 from hxmodels.exchangers.tube_bundle import STANDARD_TUBES
 from hxmodels.exchangers.tube_wall import TubeWall
-from hxmodels.fluids.fluid import Fluid, Fuel, Liquid, PerfectGas, Vapour
+from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.named import fit_fluid, named_fluid
 from hxmodels.fluids.real import Steam, Water
+from hxmodels.fluids.simple import Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.mechanical.materials import Material, Metal
 from hxmodels.mechanical.pressure import AsmeShell, AsmeTubes

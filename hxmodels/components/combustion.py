@@ -7,9 +7,10 @@ from typing import Any
 from hxmodels.components.drum import saturated_vapour
 from hxmodels.components.ports import Flow, Inlet, Outlet
 from hxmodels.errors import InputError
-from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Liquid
+from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid
 from hxmodels.fluids.ideal_gas import DRY_AIR, MOLAR_MASS, IdealGas
 from hxmodels.fluids.named import as_fluid
+from hxmodels.fluids.simple import Liquid
 from hxmodels.language import Operand, amount, derived, equation, given, limit, param
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.quantity import as_share

@@ -6,8 +6,8 @@ from typing import Any
 
 from hxmodels.components.ports import Inlet, Outlet, Power, unknown_temperature
 from hxmodels.errors import InputError
-from hxmodels.fluids.fluid import PerfectGas
 from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.simple import PerfectGas
 from hxmodels.language import Operand, blend, derived, equation, given, limit, unknown, valid
 from hxmodels.language.flowsheet import Component, Term
 from hxmodels.language.rules import keep_within, warning

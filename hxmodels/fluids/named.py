@@ -14,9 +14,10 @@ from hxmodels.fluids.fitted.coolprop import coolprop_table
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.names import coolprop_spelling, guess_in
 from hxmodels.fluids.fitted.phases import Phases
-from hxmodels.fluids.fluid import Fluid, Liquid, at_a_state
+from hxmodels.fluids.fluid import Fluid, at_a_state
 from hxmodels.fluids.mixture import FittedMixture
 from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.simple import Liquid
 from hxmodels.language import Model, Operand, amount, log, number_in
 from hxmodels.language.units import declared_unit, read_amount
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.fluids.fluid import MEANINGS, P_REFERENCE, Fluid, Liquid, Properties
+from hxmodels.fluids.fluid import P_REFERENCE, Fluid
 from hxmodels.fluids.isobar import Isobar, mean_cp
 from hxmodels.fluids.named import as_fluid
 from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.simple import MEANINGS, Liquid, Properties
 from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.tabulated import UNITS, is_table
 from hxmodels.language import (

@@ -23,7 +23,6 @@ from hxmodels.language import (
     blend,
     derived,
     equation,
-    floor,
     limit,
     lmtd,
     log,
@@ -167,7 +166,7 @@ class Zones(Model):
         m.min_approach = derived(
             minimum(m.dT[0], m.dT[len(m.dT) - 1], *parts), "delta_degC", "Least approach"
         )
-        above = [floor((x - number_in(m.closest, "delta_degC")) / _LEVEL + 0.5) for x in least]
+        above = [clip(1e6 * (x - number_in(m.closest, "delta_degC") - _LEVEL), 0, 1) for x in least]
         place = _least([at + 2 * late for at, late in zip(m.least_at, above, strict=True)])
         m.place = derived(place, "", "Share of the duty at the least approach")
         m.approach_at = derived(

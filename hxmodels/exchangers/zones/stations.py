@@ -11,7 +11,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from hxmodels.fluids.fluid import MEANINGS
+from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.tabulated import UNITS
 from hxmodels.language import Family, Model, Operand, Quantity, blend, derived
