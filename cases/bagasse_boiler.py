@@ -17,7 +17,7 @@ from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter
 from hxmodels.components.machines import Fan
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.fluids.ideal_gas import IdealGas
-from hxmodels.fluids.real import Steam, Water
+from hxmodels.fluids.water import Steam, Water
 from hxmodels.language import Family, derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
 from hxmodels.language.quantity import as_share

@@ -23,9 +23,9 @@ from hxmodels.exchangers.tube_wall import TubeWall
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.fluids.named import fit_fluid, named_fluid
-from hxmodels.fluids.real import Steam, Water
 from hxmodels.fluids.simple import Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.fluids.stream import GasStream, Stream
+from hxmodels.fluids.water import Steam, Water
 from hxmodels.mechanical.materials import Material, Metal
 from hxmodels.mechanical.pressure import AsmeShell, AsmeTubes
 from hxmodels.mechanical.tema import TemaGeometry

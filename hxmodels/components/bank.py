@@ -67,9 +67,6 @@ class ConvectiveBank(TwoStreams):
         T_wall = (out.T + flow.T) / 2 if flow.fluid.is_gas else m._coldest()
         m.cold_wall = WallCheck(out.fluid, out.T, out.h, gas.P, T_wall)
 
-    def _coldest(m) -> Any:
-        return (m.cold_outlet if m._is_pool else m.cold_inlet).T
-
     def _exchange(m, steps: int) -> None:
         gas, flow, lead = m.hot_inlet, m.cold_inlet, m.hot_inlet.T - m._coldest()
         correction: Operand

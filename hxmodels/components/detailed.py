@@ -55,7 +55,8 @@ class DetailedExchanger(TwoStreams):
         # The "hot" inlet may be the colder, and a model's duty may or may not have a sign then.
         way = clip(1e9 * number_in(m.hot_inlet.T - m.cold_inlet.T, "delta_degC"), -1, 1)
         Q = number_in(unit.Q, "W")
-        m.Q.assign(sided(way, sided(Q, -1, 1), Q) * amount("1 W"), "Q")
+        size = sided(Q, -1, 1)  # The library's models may have been given the streams swapped.
+        m.Q.assign(sided(way, size, size if hasattr(unit, "zones") else Q) * amount("1 W"), "Q")
         if hasattr(unit, "min_approach"):
             m.min_approach, m.approach_at = unit.min_approach, unit.approach_at
         if not hasattr(unit, "zones") and (varies or not hasattr(unit, "min_approach")):

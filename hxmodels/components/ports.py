@@ -7,9 +7,10 @@ from typing import Any
 
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
-from hxmodels.fluids.real import RealFluid, Steam, Water
+from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.state import State
 from hxmodels.fluids.stream import FLOWS, port_members
+from hxmodels.fluids.water import Steam, Water
 from hxmodels.language import Operand, amount, derived, equation, given, unknown
 from hxmodels.language.flowsheet import Port
 from hxmodels.language.quantity import Quantity, amend, later
@@ -108,7 +109,7 @@ class Outlet(Flow):
                 if T is None
                 else given("degC", "Temperature", T)
             )
-            m.h = derived(fluid.enthalpy(m.T, m.P), "kJ/kg", meaning)
+            m.h = derived(fluid.isobar(m.P).enthalpy(m.T), "kJ/kg", meaning)
             if T is None and h is not None:
                 m.balance = equation(m.h == h, "The energy balance")
         m._describe()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import Any
 
 from hxmodels.components.drum import saturated_vapour
@@ -36,10 +37,12 @@ class SizedExchanger(TwoStreams):
 
     Give `T_cold_out`, `T_hot_out` or `Q`, or else a pure fluid's outlet by its saturation. Both
     outlets together are an equation, which settles a flow. With a `vapour`, the cold stream leaves
-    as that: from a drum that is at its boiling point throughout, unless its outlet is given.
+    as that: from a drum at its boiling point, and superheated from there if its outlet is given.
     """
 
     summary = "min_approach"
+    _superheats = False
+    """Whether a drum's vapour has an outlet of its own, and a curve up to it."""
 
     def define(
         m,
@@ -74,7 +77,9 @@ class SizedExchanger(TwoStreams):
         if vapour is not None and not asked["cold"][0]:
             asked["cold"] = "vapour", None
         elif vapour is not None:
-            m._leave_the_drum(as_fluid(vapour))
+            T_sat, _ = saturated_vapour(m, m.cold_inlet.fluid, as_fluid(vapour), m.cold_inlet.P)
+            m.T_drum = derived(T_sat, "degC", "Boiling point")
+            m._superheats = isinstance(as_fluid(vapour), RealFluid)
         if Q is None and not any(key for key, _ in asked.values()):
             asked["cold"] = "T_cold_out", None  # So the message names it.
         duties = [] if Q is None else [given("kW", "Duty", Q)]
@@ -94,19 +99,11 @@ class SizedExchanger(TwoStreams):
             if not key:
                 flow = getattr(m, f"{side}_inlet")
                 m._pass(side, SIGNS[side] * m.Q, getattr(m, f"{side}_loss") * flow.P)
-        m._conductance(m._steps(zones, m._is_pool))
+        m._conductance(m._steps(zones, m._is_pool and not m._superheats))
         m._watch_freezing()
-        if hasattr(m, "T_drum"):
+        if hasattr(m, "T_drum") and not m._superheats:
             m.beyond_drum = derived(m.T_cold_out - m.T_drum, "delta_degC", "Superheat")
             m.drum_range = warning(m.beyond_drum, "-0.5 K", "0.5 K", _ONE_TEMPERATURE)
-
-    def _leave_the_drum(m, vapour: Fluid) -> None:
-        """A vapour with an outlet of its own may be superheated, which needs a real fluid."""
-        if vapour.is_like(m.cold_inlet.fluid) and isinstance(vapour, RealFluid):
-            m._is_pool = False
-        else:
-            T_sat, _ = saturated_vapour(m, m.cold_inlet.fluid, vapour, m.cold_inlet.P)
-            m.T_drum = derived(T_sat, "degC", "Boiling point")
 
     def _ask(m, side: str, key: str, value: Operand, fluid: Fluid) -> Any:
         """Make a side's outlet as it is asked for. Returns the duty that this takes."""
@@ -122,7 +119,7 @@ class SizedExchanger(TwoStreams):
         return SIGNS[side] * flow.m_dot * (outlet.h - flow.h)
 
     def _conductance(m, steps: int) -> None:
-        coldest = (m.cold_outlet if m._is_pool else m.cold_inlet).T
+        coldest = m.T_drum if m._superheats else m._coldest()
         m.dT_hot = derived(
             m.hot_inlet.T - m.cold_outlet.T, "delta_degC", "Difference at the hot end"
         )
@@ -132,7 +129,10 @@ class SizedExchanger(TwoStreams):
                 m._passage(side, T_out=out.T, outlet=out.fluid.isobar(out.P))
                 for side, out in (("hot", m.hot_outlet), ("cold", m.cold_outlet))
             )
-            cold = Passage("cold", None, 0, coldest) if m._is_pool else cold
+            if m._superheats:
+                cold = replace(cold, T_in=coldest, is_drum=True)
+            elif m._is_pool:
+                cold = Passage("cold", None, 0, coldest)
             m.zones = Zones(hot, cold, m.Q, steps, either_way=False)
             m.LMTD = derived(m.zones.log_mean, "delta_degC", "Log mean of the end differences")
             m._report()

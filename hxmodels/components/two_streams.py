@@ -34,6 +34,9 @@ class TwoStreams(Component):
         flow = getattr(m, f"{side}_inlet")
         return Passage(side, flow.fluid.isobar(flow.P), flow.m_dot, flow.T, flow.h, **more)
 
+    def _coldest(m) -> Any:
+        return (m.cold_outlet if m._is_pool else m.cold_inlet).T
+
     def _steps(m, zones: Any, is_pool: bool = False) -> int:
         """None are needed between fluids of constant heat capacity."""
         inlets = (m.hot_inlet, m.cold_inlet)[: 2 - is_pool]
@@ -62,6 +65,5 @@ class TwoStreams(Component):
     def tags(m) -> dict[str, Any]:
         if hasattr(m, "zones") or hasattr(m, "model"):
             return super().tags()
-        coldest = (m.cold_outlet if m._is_pool else m.cold_inlet).T
-        curves = {"hot": [m.hot_outlet.T, m.hot_inlet.T], "cold": [coldest, m.cold_outlet.T]}
+        curves = {"hot": [m.hot_outlet.T, m.hot_inlet.T], "cold": [m._coldest(), m.cold_outlet.T]}
         return {**super().tags(), **straight_profile(m.Q, curves)}

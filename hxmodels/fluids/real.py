@@ -9,12 +9,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hxmodels.errors import InputError
-from hxmodels.fluids.fitted.cache import fit_of
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.phases import Phases
-from hxmodels.fluids.fluid import Fluid, at_a_state
-from hxmodels.fluids.isobar import Isobar
-from hxmodels.language import Model, Operand, amount, exp, number_in
+from hxmodels.fluids.fluid import Fluid, Isobar
+from hxmodels.language import Operand, amount, exp, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.algebra.spline import Axis, Spline
 
@@ -129,10 +127,11 @@ class RealFluid(Fluid):
 
     def _at(m, key: str, T: Operand, P: Operand) -> Any:
         isobar = m.isobar(P)
-        return isobar.get(key, T, isobar.enthalpy(T))
+        h = isobar.enthalpy(T)
+        return h if key == "h" else isobar.get(key, T, h)
 
     def enthalpy(m, T: Operand, P: Operand) -> Any:
-        return m.isobar(P).enthalpy(T)
+        return m._at("h", T, P)
 
     def entropy(m, T: Operand, P: Operand) -> Any:
         return m._at("s", T, P)
@@ -202,35 +201,3 @@ def _pressure_line(fit: Fit, quality: int) -> Spline:
     z = np.interp(np.arange(0, len(z) - 0.9, 0.25), range(len(z)), z)
     T = Phases(fit, z).saturated("T", quality)
     return Spline(f"{fit.name}_ln_P_sat", [Axis(tuple(T.tolist()))], z)
-
-
-class Water(RealFluid):
-    """The fluid "water", meant as a liquid: at its boiling point it has not begun to boil."""
-
-    leaning, steps = 0.5, 3
-
-    def define(m) -> None:
-        super().define(fit_of("water"))
-
-    def phase_margin(m, T: Operand, P: Operand) -> Any:
-        return m.boiling_point(P) - T
-
-    @classmethod
-    def example(cls) -> Model:
-        return at_a_state(cls(), "400 K")
-
-
-class Steam(RealFluid):
-    """The fluid "water", meant as a vapour: at its boiling point it is dry."""
-
-    leaning, steps = -0.5, 3
-
-    def define(m) -> None:
-        super().define(fit_of("water"))
-
-    def phase_margin(m, T: Operand, P: Operand) -> Any:
-        return T - m.boiling_point(P)
-
-    @classmethod
-    def example(cls) -> Model:
-        return at_a_state(cls(), "600 K")

@@ -6,7 +6,8 @@ from typing import Any
 
 from hxmodels.errors import InputError, listing
 from hxmodels.fluids.fluid import Fluid
-from hxmodels.fluids.real import RealFluid, Steam, Water
+from hxmodels.fluids.real import RealFluid
+from hxmodels.fluids.water import Steam, Water
 from hxmodels.language import Model, Operand, derived, given, limit, valid
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import keep_within, warning

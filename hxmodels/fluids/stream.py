@@ -5,8 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.errors import InputError, excerpt
-from hxmodels.fluids.fluid import P_REFERENCE, Fluid
-from hxmodels.fluids.isobar import Isobar, mean_cp
+from hxmodels.fluids.fluid import P_REFERENCE, Fluid, Isobar, mean_cp
 from hxmodels.fluids.named import as_fluid
 from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.simple import MEANINGS, Liquid, Properties
@@ -262,7 +261,8 @@ class Stream(Model):
             T = (m.T_in + m.T_out) / 2 if hasattr(m, "T_out") else m.T_in
             share = m.isobar().quality(m.h_in)  # type: ignore[attr-defined]
             return hydraulic_power(m, dP) * (share / T + (1 - share) / lmtd(m.T_in, T_out))
-        return hydraulic_power(m, dP) / lmtd(m.T_in, T_out)
+        T = lmtd(m.T_in, T_out)
+        return m.m_dot * dP / (m.local("rho", T, None) if m.varies else m.rho) / T
 
     def _expansion(m, dP: Operand) -> Any:
         return m.m_dot * (log(1 + dP / m.P_out) if hasattr(m, "P_out") else -log(1 - dP / m.P_in))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Any
 
-from hxmodels.fluids.isobar import Isobar, mean_cp
-from hxmodels.language import Family, Model, Operand, amount, derived
+from hxmodels.fluids.fluid import Isobar, mean_cp
+from hxmodels.language import Family, Model, Operand, amount, derived, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import warning
 
@@ -36,6 +36,8 @@ class Passage:
     """If the pressure falls, which it then does evenly with the heat."""
     is_cut: bool = True
     """Whether its bubble and dew points are to be ends of zones."""
+    is_drum: bool = False
+    """Whether its liquid is mixed into a pool at the boiling point, which `T_in` then is."""
 
     def capacity(self, T_other: Operand) -> Any:
         """The mean heat capacity rate between its own inlet temperature and another."""
@@ -83,7 +85,11 @@ class Curve(Model):
             return passage.T_in
         isobar = isobar.towards(passage.outlet, way) if passage.outlet else isobar
         straight = passage.T_in + way * (m.T_out - passage.T_in)
-        return isobar.temperature(passage.h_in + way * m.dh, straight)
+        h = passage.h_in + way * m.dh
+        if passage.is_drum:
+            bubble = number_in(isobar.cuts()[0], "J/kg")
+            h = clip(number_in(h, "J/kg"), bubble, 1e30) * amount("1 J/kg")
+        return isobar.temperature(h, straight)
 
     def cuts(m, passage: Passage) -> list[Any]:
         """The shares of its way at its bubble and dew points. One that it misses is at an end."""

@@ -65,7 +65,10 @@ class Phases:
         """The fluid boils `leaning` kelvin late, so that its boiling point can mean one phase."""
         above, glide = T - self.line("T_bubble"), self.line("T_jump")
         x = clip((above - leaning + _BOILING_BAND) / (glide + 2 * _BOILING_BAND), 0, 1)
-        return self.saturated("h", x) + self.sensible(outside(above, glide), polished)
+        beyond = outside(above, glide)
+        if leaning:  # Until it has changed phase, it stays saturated.
+            beyond = sided(beyond, 1, x) if leaning > 0 else sided(beyond, 1 - x, 1)
+        return self.saturated("h", x) + self.sensible(beyond, polished)
 
     def sensible(self, beyond: Any, polished: bool = True) -> Any:
         """The enthalpy beyond saturation: of a superheat, or of a subcooling if negative.

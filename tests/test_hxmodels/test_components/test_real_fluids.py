@@ -9,6 +9,7 @@ from hxopt.models import (
     Circulation,
     Compressor,
     ConvectiveBank,
+    CounterflowExchanger,
     DetailedExchanger,
     ExergyAnalysis,
     Fan,
@@ -274,14 +275,29 @@ def test_a_quality_and_a_pressure_that_are_variables_keep_their_meaning():
     assert r.objective == pytest.approx(0, abs=1)
 
 
-def test_steam_that_is_asked_to_be_superheated_is_no_drum():
-    def conductance(*fluids):
-        gas, m = IdealGas(), hx.Flowsheet()
-        x = SizedExchanger(gas, *fluids, T_cold_out="540 degC")
-        m.x, m.gas, m.stack = x, Feed(gas, "20 kg/s", "900 degC"), Sink(gas)
-        m.water, m.steam = Feed("water", "1 kg/s", "100 degC", "40 bar"), Sink("water")
-        m.connect(m.gas.outlet, x.hot_inlet, x.hot_outlet, m.stack.inlet)
-        m.connect(m.water.outlet, x.cold_inlet, x.cold_outlet, m.steam.inlet)
-        return rated(m)["x.UA"]
+@pytest.mark.parametrize("T_out", [523.55, 813.15])
+def test_a_drum_stays_at_its_boiling_point_until_its_steam_is_dry(T_out):
+    x = SizedExchanger(gas := liquid(), Water(), Steam(), T_cold_out=f"{T_out} K")
+    r = rated(exchanging(x, (gas, "2 kg/s", "1000 K"), ("water", "1 kg/s", "100 degC", "40 bar")))
+    q, bubble = r["x.Q"] * (np.arange(400) + 0.5) / 400, PropsSI("H", "P", 4e6, "Q", 0, "Water")
+    T = PropsSI("T", "H", np.maximum(r["x.cold_inlet.h"] + q, bubble), "P", 4e6, "Water")
+    dT = r["x.hot_outlet.T"] + q / 8360 - T
+    assert (r["x.UA"], r.warnings) == (pytest.approx(r["x.Q"] * np.mean(1 / dT), rel=1e-3), [])
 
-    assert conductance(Water(), Steam()) == pytest.approx(conductance("water"), rel=1e-3)
+
+def test_swapped_streams_still_pass_heat_downhill():
+    x = DetailedExchanger(w := liquid(), w, lambda h, c: CounterflowExchanger(c, h, UA="4180 W/K"))
+    r = rated(exchanging(x, (w, "1 kg/s", "90 degC"), (w, "1 kg/s", "50 degC")))
+    assert r["x.Q"] == pytest.approx(4180 * 20)
+
+
+@pytest.mark.parametrize(
+    ("fluid", "T", "P"),
+    [(Water, 373.15, 1e5), (Water, 380, 1e5), (Steam, 406.15, 3e5), (Steam, 600, 25e6)],
+)
+def test_water_and_steam_keep_their_phase_in_a_formula(fluid, T, P):
+    m, state = hx.Model(), (hx.amount(f"{T} K"), hx.amount(f"{P} Pa"))
+    m.h, m.rho, m.s = (getattr(fluid(), key)(*state) for key in ("enthalpy", "density", "entropy"))
+    phase = "P" if P > 22e6 else "P|liquid" if fluid is Water else "P|gas"
+    r, true = rated(m), PropsSI(["H", "D", "S"], "T", T, phase, P, "Water")
+    assert (r["h"], r["rho"], r["s"]) == pytest.approx(true, rel=2e-3)
