@@ -32,6 +32,8 @@ EFFORT = 8000.0
 _FEWEST = 3
 _LEAST_SHARE = 0.08
 """Of its effort, a search spends this much however plain the problem looks."""
+_DEARER = 4
+"""About how many times as long an iteration takes where it reads tables."""
 _RUGGED = 4
 """With very many basins, a search for a result of its own may spend this many times as much."""
 _SECOND_LOOK = 20
@@ -185,10 +187,10 @@ def explore(
     if run.clock.stopped:
         return search.best
     seen = seen or screen(system, run)
-    is_short = False
+    is_short, least = False, _LEAST_SHARE / (_DEARER if system.look_ups else 1)
     for start, gently in search.starts(seen):
         share = (run.effort - before) / effort
-        if run.clock.stopped or (search.enough and share > _LEAST_SHARE):
+        if run.clock.stopped or (search.enough and share > least):
             break
         most = _RUGGED if listing and len(search.basins) > 2 * _ALTERNATIVES else 1
         if is_short := share > most and search.solves >= _FEWEST:
