@@ -66,7 +66,7 @@ def _merged(ordered: Sequence[Any], more: Sequence[Any]) -> list[Any]:
 class Zones(Model):
     """The temperatures of two streams along their duty, from the end where the second enters."""
 
-    source = "Colburn (1933), Mean temperature difference and heat transfer coefficient, in a zone"
+    source = "Within a zone, Colburn's (1933) mean for a U that is linear in the temperature"
 
     def define(
         m,
