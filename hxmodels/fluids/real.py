@@ -9,10 +9,11 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hxmodels.errors import InputError
+from hxmodels.fluids.fitted.cache import fit_of
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.phases import Phases
-from hxmodels.fluids.fluid import Fluid, Isobar
-from hxmodels.language import Operand, amount, exp, number_in
+from hxmodels.fluids.fluid import Fluid, Isobar, at_a_state
+from hxmodels.language import Model, Operand, amount, exp, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.algebra.spline import Axis, Spline
 
@@ -121,6 +122,10 @@ class RealFluid(Fluid):
         m.T_range = f"{facts['T_min'] / 2} K", f"{facts['T_max']} K"
         m.P_range = f"{facts['P_min']} Pa", f"{facts['P_max']} Pa"
         m.h_range = f"{facts['h_min']} J/kg", f"{facts['h_max']} J/kg"
+
+    @classmethod
+    def example(cls) -> Model:
+        return at_a_state(RealFluid(fit_of("water")), "700 K")
 
     def isobar(m, P: Operand) -> RealIsobar:
         return RealIsobar(m, P)
