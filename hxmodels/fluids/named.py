@@ -10,10 +10,10 @@ import numpy as np
 from hxmodels.errors import InputError, excerpt
 from hxmodels.fluids.fitted import gibbs
 from hxmodels.fluids.fitted.cache import fit_of
-from hxmodels.fluids.fitted.coolprop import coolprop_table
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.names import coolprop_spelling, guess_in
 from hxmodels.fluids.fitted.phases import Phases
+from hxmodels.fluids.fitted.reference import coolprop_table
 from hxmodels.fluids.fluid import Fluid, at_a_state
 from hxmodels.fluids.mixture import FittedMixture
 from hxmodels.fluids.real import RealFluid

@@ -7,8 +7,8 @@ import json
 import numpy as np
 
 from hxmodels.fluids.fitted.cache import WATER
-from hxmodels.fluids.fitted.coolprop import load_coolprop, source
 from hxmodels.fluids.fitted.pure import fit_pure
+from hxmodels.fluids.fitted.reference import load_coolprop, source
 
 
 def species(name: str) -> dict[str, list[float]]:

@@ -18,7 +18,7 @@ from typing import Any
 import numpy as np
 
 from hxmodels.errors import InputError
-from hxmodels.fluids.fitted.coolprop import coolprop_table, is_mixture, or_nan
+from hxmodels.fluids.fitted.reference import coolprop_table, is_mixture, or_nan
 from hxmodels.language import log
 
 _TERMS = (8, 7, 7, 6, 5)

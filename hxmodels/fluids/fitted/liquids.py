@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from hxmodels.errors import InputError
-from hxmodels.fluids.fitted.coolprop import coolprop_table, load_coolprop, or_nan, source
 from hxmodels.fluids.fitted.fit import Fit
+from hxmodels.fluids.fitted.reference import coolprop_table, load_coolprop, or_nan, source
 from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
 
 T_ZERO = 298.15

@@ -11,7 +11,7 @@ import unicodedata
 from functools import cache
 
 from hxmodels.errors import InputError, UnknownNameError, excerpt, suggestion
-from hxmodels.fluids.fitted.coolprop import is_mixture, load_coolprop, or_nan
+from hxmodels.fluids.fitted.reference import is_mixture, load_coolprop, or_nan
 
 LIQUID = "INCOMP::"
 """It begins the name of a brine or an oil."""

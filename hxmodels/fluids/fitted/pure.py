@@ -20,9 +20,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from hxmodels.errors import InputError
-from hxmodels.fluids.fitted.coolprop import source
 from hxmodels.fluids.fitted.fit import Fit
 from hxmodels.fluids.fitted.phases import Phases
+from hxmodels.fluids.fitted.reference import source
 from hxmodels.fluids.fitted.states import State, Substance, ends_of, isobars
 from hxmodels.language.algebra.spline import Accuracy, Axis, Spline
 

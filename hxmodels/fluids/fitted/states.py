@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from hxmodels.fluids.fitted.coolprop import load_coolprop
+from hxmodels.fluids.fitted.reference import load_coolprop
 
 _ITERATIONS = 12
 _SUPERCOOLED = 2.0

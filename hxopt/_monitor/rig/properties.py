@@ -11,9 +11,9 @@ from formulations.flat.system import Array
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from hxmodels.fluids.fitted.cache import fit_of
-from hxmodels.fluids.fitted.coolprop import coolprop_table, load_coolprop
 from hxmodels.fluids.fitted.names import coolprop_spelling, guess_in
 from hxmodels.fluids.fitted.phases import Phases
+from hxmodels.fluids.fitted.reference import coolprop_table, load_coolprop
 from hxmodels.fluids.ideal_gas import IdealGas
 from hxmodels.language import Model, param
 from hxmodels.language.units import split_amount
