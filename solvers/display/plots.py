@@ -166,9 +166,9 @@ def margins_figure(result: Findings, most: int = 30) -> Any:
     figure, ((panel,),) = new_figure(size=(6.4, 1.1 + 0.25 * max(len(known), 2)))
     limits = [result.constraints[name] for _, name in known]
     colours = [COLOURS[0] if limit.satisfied else COLOURS[4] for limit in limits]
-    bars = panel.barh(
-        [literal(name) for _, name in known], [m for m, _ in known], 0.6, color=colours
-    )
+    # A bar that rounding takes just below zero would get its word on the side of the names.
+    widths = [0.0 if limit.active else m for limit, (m, _) in zip(limits, known, strict=True)]
+    bars = panel.barh([literal(name) for _, name in known], widths, 0.6, color=colours)
     words = [
         "active" if limit.active else f"{m:.3g}"
         for limit, (m, _) in zip(limits, known, strict=True)
