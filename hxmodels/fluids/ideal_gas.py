@@ -8,11 +8,11 @@ from pathlib import Path
 from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
-from hxmodels.fluids.fitted.gibbs import horner
 from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, gas_density
 from hxmodels.language import Family, Operand, amount, derived, log, number_in, sqrt
 from hxmodels.language.algebra.expression import is_formula
 from hxmodels.language.algebra.functions import ramp
+from hxmodels.language.algebra.spline import horner
 
 COEFFICIENTS = json.loads(Path(__file__).with_name("coefficients.json").read_bytes())
 MOLAR_MASS = {"N2": 28.0135, "O2": 31.9988, "Ar": 39.948, "CO2": 44.0098, "H2O": 18.0153}

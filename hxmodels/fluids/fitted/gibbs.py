@@ -12,7 +12,6 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -20,15 +19,11 @@ import numpy as np
 from hxmodels.errors import InputError
 from hxmodels.fluids.fitted.reference import coolprop_table, is_mixture, or_nan
 from hxmodels.language import log
+from hxmodels.language.algebra.spline import horner
 
 _TERMS = (8, 7, 7, 6, 5)
 """How many powers of the temperature go with each power of the pressure."""
 _TRANSPORT_TERMS = (6, 4, 2)
-
-
-def horner(coefficients: Sequence[Any], x: Any) -> Any:
-    """A polynomial, with its constant first."""
-    return reduce(lambda total, c: total * x + c, reversed(coefficients), 0.0)
 
 
 def _slope(coefficients: Sequence[float]) -> list[float]:

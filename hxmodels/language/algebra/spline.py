@@ -249,6 +249,7 @@ def _cubic(coefficients: Any, x: Any) -> Any:
 
 
 def horner(coefficients: Sequence[Any], x: Any) -> Any:
+    """A polynomial, with its constant first."""
     total = coefficients[-1]
     for coefficient in coefficients[-2::-1]:
         total = total * x + coefficient
