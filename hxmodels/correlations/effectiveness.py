@@ -17,7 +17,8 @@ from collections.abc import Callable
 from typing import Any
 
 from hxmodels.errors import InputError, unknown_name
-from hxmodels.language import Operand, lmtd, saturation, sqrt, xcoth
+from hxmodels.language import Operand, floor, lmtd, saturation, sqrt, xcoth
+from hxmodels.language.algebra.functions import clip
 
 _D: dict[str, Callable[[Any], Any]] = {
     "counterflow": lambda Cr: 1 - Cr,
@@ -88,6 +89,27 @@ def f_factor(P: Operand, R: Operand, shells: int = 1) -> Any:
     _check("shell", shells, ["shell"])
     one = _per_shell(P, R, shells)
     return _mean_difference(one, R, "shell") / _mean_difference(one, R, "counterflow")
+
+
+def fewest_shells(P: Operand, R: Operand) -> Any:
+    """The real number of such shells in series that would just reach P, with endless area."""
+    return ntu(P, R) / ntu(_most(R), R)
+
+
+def _most(R: Operand) -> Any:
+    return 2 / (1 + R + _D["shell"](R))
+
+
+def safe_f_factor(P: Operand, R: Operand, shells: Operand) -> Any:
+    """As `f_factor`, for a number of shells that may vary. Where that is undefined, it is small."""
+    one = clip(effectiveness(ntu(P, R) / shells, R), 0, (1 - 1e-12) * _most(R))
+    return _mean_difference(one, R, "shell") / _mean_difference(one, R, "counterflow")
+
+
+def shells_needed(P: Operand, R: Operand, F: Operand = 0.75) -> Any:
+    """The whole number of shells in series that reaches this F. It is exact up to eight or so."""
+    count = floor(fewest_shells(P, R)) + 1
+    return count + sum(clip(1e9 * (F - safe_f_factor(P, R, count + i)), 0, 1) for i in (0, 1))
 
 
 def _check(flow: str, shells: int, known: list[str]) -> None:

@@ -95,29 +95,7 @@ class ShellAndTube(Exchanger):
         m.area = derived(shells * pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
         for side, stream in (("shell", shell), ("tube", tubes)):
             m._wall_viscosity(side, stream)
-
-        m.v_tube = derived(
-            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
-        )
-        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
-        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
-        m.tube_side = tube_side(m)
-        m.h_tube = derived(
-            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i,
-            "W/(m**2*K)",
-            "Film coefficient in the tubes",
-        )
-        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass")
-        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
-        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
-        m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
-
-        m.v_shell = derived(velocity(shell, m.S_m), "m/s", "Cross-flow velocity")
-        m.shell_side = _SHELL_SIDES.get(shell_side, shell_side)(m)
-        m.h_shell = derived(m.shell_side.h, "W/(m**2*K)", "Film coefficient in the shell")
-        drop = m.shell_side.dP + m._nozzles("shell", shell, shell_nozzle)
-        m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
-
+        m._films(shells, shell_side, tube_side, shell_nozzle, tube_nozzle)
         m._overall_coefficient()
         m._heat(shells, zones)
         m._wall_temperatures()
@@ -173,6 +151,9 @@ class ShellAndTube(Exchanger):
         m.cut = param(0.25, "Baffle cut, as a share of the shell diameter", within=(0, 0.5))
         m.baffles = derived(m.L / m.baffle_spacing + 1 - 2 * m.end_spacing, "", "Baffles")
         m.one_baffle = limit(m.baffles >= 1, "There is room for a baffle")
+        m._cross_flow()
+
+    def _cross_flow(m) -> None:
         m.span = derived(
             m.baffle_spacing * (1 + maximum(m.end_spacing, 1)),
             "m",
@@ -183,6 +164,38 @@ class ShellAndTube(Exchanger):
         m.S_m = derived(
             m.baffle_spacing * (m.D_shell - m.D_bundle + gaps), "m**2", "Cross-flow area"
         )
+
+    def _films(
+        m,
+        shells: Operand,
+        shell_side: Any,
+        tube_side: Any,
+        shell_nozzle: Operand = None,
+        tube_nozzle: Operand = None,
+    ) -> None:
+        """Each side's velocity, film coefficient and pressure drop."""
+        shell, tubes = m.shell, m.tubes
+        m.v_tube = derived(
+            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
+        )
+        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
+        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
+        m.tube_side = tube_side(m)
+        m.h_tube = derived(
+            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i,
+            "W/(m**2*K)",
+            "Film coefficient in the tubes",
+        )
+        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass")
+        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
+        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
+        m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
+
+        m.v_shell = derived(velocity(shell, m.S_m), "m/s", "Cross-flow velocity")
+        m.shell_side = _SHELL_SIDES.get(shell_side, shell_side)(m)
+        m.h_shell = derived(m.shell_side.h, "W/(m**2*K)", "Film coefficient in the shell")
+        drop = m.shell_side.dP + m._nozzles("shell", shell, shell_nozzle)
+        m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
 
     def _wall_viscosity(m, side: str, stream: Stream) -> None:
         viscosity, phi = stream.wall_viscosity(), 1
