@@ -1,0 +1,1 @@
+"""Bundles that can be built: the lattice of tubes, its counts, and the rear heads."""
