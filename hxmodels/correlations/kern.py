@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
-from hxmodels.language import Attachment, derived, pi, valid
+from hxmodels.language import Attachment, derived, exp, log, pi, valid
 
 
 class Kern(Attachment):
-    """The film coefficient and pressure drop of one shell, with no account of leaks or bypass."""
+    """The film coefficient and pressure drop of one shell, with no account of leaks or bypass.
+
+    The friction factor follows Kern's chart from Re = 10 to 1e6: it is Kakaç and Liu's fit above
+    400, and joins the chart's laminar line below. The film coefficient holds from Re = 2000.
+    """
 
     source = "Kern (1950), Process Heat Transfer, in the usual fits to its charts"
 
@@ -23,7 +27,10 @@ class Kern(Attachment):
             0.36 * m.Re**0.55 * fluid.Pr ** (1 / 3) * host.phi_shell, "", "Nusselt number"
         )
         m.h = derived(m.Nu * fluid.k / m.d_e, "W/(m**2*K)", "Film coefficient")
-        m.f = derived(1.44 * m.Re**-0.15 / host.phi_shell, "", "Friction factor")
+        laminar, turbulent = 60 / m.Re, exp(0.576 - 0.19 * log(m.Re))
+        m.f = derived(
+            (laminar**3 + turbulent**3) ** (1 / 3) / host.phi_shell, "", "Friction factor"
+        )
         m.dP = derived(
             m.f * m.G**2 / (2 * fluid.rho) * (host.baffles + 1) * D_s / m.d_e, "Pa", "Pressure drop"
         )

@@ -152,7 +152,7 @@ def test_kern_is_one_argument_away():
         0.36 * Re**0.55 * r["shell.Pr"] ** (1 / 3) * 0.19 / d_e, rel=0.01
     )
     assert r["dP_shell"] == pytest.approx(
-        1.44 * Re**-0.15 * G**2 / 1500 * 4.83 / 0.356 * r["D_shell"] / d_e, rel=0.03
+        1.779 * Re**-0.19 * G**2 / 1500 * 4.83 / 0.356 * r["D_shell"] / d_e, rel=0.03
     )
 
 

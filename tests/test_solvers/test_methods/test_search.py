@@ -32,16 +32,16 @@ def kerosene_cooler():
 
 @pytest.mark.parametrize("solver", ["auto", "ga", "de"])
 def test_the_turbulent_basin_is_found_without_a_start(solver):
-    assert hx.solve(kerosene_cooler(), solver).objective == pytest.approx(27_822, rel=2e-3)
+    assert hx.solve(kerosene_cooler(), solver).objective == pytest.approx(27_685, rel=2e-3)
 
 
 def test_a_start_keeps_ipopt_in_its_basin_and_auto_reports_that_one_too():
     problem = kerosene_cooler()
     local = hx.solve(problem, "ipopt", start={"L": "4.83 m"})
-    assert local.objective == pytest.approx(67_150, rel=1e-3)
+    assert local.objective == pytest.approx(67_033, rel=1e-3)
     best = hx.solve(problem, start={"L": "4.83 m"})
-    assert hx.solve(problem, "ipopt", start={"N": 200}).objective == pytest.approx(27_822, rel=1e-3)
-    assert any(o.objective == pytest.approx(67_150, rel=1e-3) for o in best.alternatives)
+    assert hx.solve(problem, "ipopt", start={"N": 200}).objective == pytest.approx(27_685, rel=1e-3)
+    assert any(o.objective == pytest.approx(67_033, rel=1e-3) for o in best.alternatives)
     assert "designs were screened" in best.message
 
 
@@ -52,9 +52,9 @@ def test_a_random_service_against_fifty_starts(seed):
 
 def test_sweeps_and_periods_find_the_best_basin_too():
     flows = {"tubes.m_dot": ["18.8 kg/s", "19 kg/s"]}
-    assert hx.sweep(kerosene_cooler(), flows).runs[0].objective == pytest.approx(27_822, rel=1e-3)
+    assert hx.sweep(kerosene_cooler(), flows).runs[0].objective == pytest.approx(27_685, rel=1e-3)
     both = hx.multi_period(kerosene_cooler(), flows)
-    assert hx.solve(both).objective == pytest.approx(27_822, rel=1e-2)
+    assert hx.solve(both).objective == pytest.approx(27_685, rel=1e-2)
 
 
 def test_equal_optima_in_other_places_are_alternatives():
