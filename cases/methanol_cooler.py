@@ -38,8 +38,9 @@ def _cooler(**geometry: Any) -> ShellAndTube:
 
 def _problem(cooler: ShellAndTube, ecology: EcologicalFunction) -> Problem:
     steel = Metal("SA-179", T="120 degC", name="tube_metal")
-    shell = AsmeShell(cooler, name="asme_shell")
-    tubes = AsmeTubes(cooler, steel, P_shell=shell.P_shell, name="asme_tubes")
+    shell = AsmeShell(cooler, T="120 degC", name="asme_shell")
+    outside = {"P_shell": shell.P_shell, "vacuum_shell": shell.vacuum_shell}
+    tubes = AsmeTubes(cooler, steel, **outside, name="asme_tubes")
     return Problem(
         minimize={"total_cost": HallCost(cooler, name="cost").total},
         maximize=ecology.ecological,

@@ -26,9 +26,14 @@ from hxmodels.fluids.named import fit_fluid, named_fluid
 from hxmodels.fluids.simple import Fuel, Liquid, PerfectGas, Vapour
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.fluids.water import Steam, Water
+from hxmodels.mechanical.acoustics import AcousticResonance
+from hxmodels.mechanical.collapse import ShellCollapse, TubeCollapse
+from hxmodels.mechanical.conditions import DesignConditions
 from hxmodels.mechanical.materials import Material, Metal
-from hxmodels.mechanical.pressure import AsmeShell, AsmeTubes
-from hxmodels.mechanical.tema import TemaGeometry
+from hxmodels.mechanical.pressure import AsmeChannel, AsmeHead, AsmeShell, AsmeTubes
+from hxmodels.mechanical.tema import Impingement, LeastThickness, TemaGeometry
+from hxmodels.mechanical.tubesheets import FixedTubesheets, Tubesheet
+from hxmodels.mechanical.u_bends import UBendVibration, UBendWall
 from hxmodels.mechanical.vibration import TubeVibration
 from hxmodels.thermoeconomics.capital import Annuity, HallCapital, HallCost
 from hxmodels.thermoeconomics.entransy import EcologicalFunction, EntransyDissipation
@@ -38,7 +43,10 @@ from hxmodels.thermoeconomics.irreversibility import EntropyGeneration, Irrevers
 
 __all__ = [
     "STANDARD_TUBES",
+    "AcousticResonance",
     "Annuity",
+    "AsmeChannel",
+    "AsmeHead",
     "AsmeShell",
     "AsmeTubes",
     "AsymptoticFouling",
@@ -50,6 +58,7 @@ __all__ = [
     "Compressor",
     "ConvectiveBank",
     "CounterflowExchanger",
+    "DesignConditions",
     "DetailedExchanger",
     "DittusBoelter",
     "DraughtShortcut",
@@ -60,6 +69,7 @@ __all__ = [
     "ExergyAnalysis",
     "Fan",
     "Feed",
+    "FixedTubesheets",
     "Fluid",
     "Fuel",
     "Furnace",
@@ -69,10 +79,12 @@ __all__ = [
     "HallCost",
     "HotAirCost",
     "IdealGas",
+    "Impingement",
     "Inlet",
     "IrreversibilityCost",
     "JacketedExchanger",
     "Kern",
+    "LeastThickness",
     "LinearFouling",
     "Liquid",
     "Material",
@@ -85,6 +97,7 @@ __all__ = [
     "Power",
     "Pump",
     "ShellAndTube",
+    "ShellCollapse",
     "Sink",
     "SizedExchanger",
     "Splitter",
@@ -93,10 +106,14 @@ __all__ = [
     "Steam",
     "Stream",
     "TemaGeometry",
+    "TubeCollapse",
     "TubeVibration",
     "TubeWall",
+    "Tubesheet",
     "TubularAirHeater",
     "Turbine",
+    "UBendVibration",
+    "UBendWall",
     "Valve",
     "Vapour",
     "Water",

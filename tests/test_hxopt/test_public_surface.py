@@ -14,6 +14,8 @@ API = """
     smooth_min solve sqrt sweep tanh unknown use_units valid var
 """
 MODELS = """
+    AcousticResonance AsmeChannel AsmeHead DesignConditions FixedTubesheets Impingement
+    LeastThickness ShellCollapse TubeCollapse Tubesheet UBendVibration UBendWall
     Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware Circulation CleaningCycle
     Combustor Compressor ConvectiveBank CounterflowExchanger DetailedExchanger DittusBoelter
     DraughtShortcut EcologicalFunction EntransyDissipation EntropyGeneration Exchanger

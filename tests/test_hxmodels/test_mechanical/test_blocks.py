@@ -19,7 +19,7 @@ def mises(a, b, c):
 def vibration(r):
     """Pettigrew's formulas, with damping in per cent, for the methanol cooler's tubes."""
     d, d_i, rho, span = 0.02, 0.016, 750, 2 * r["baffle_spacing"]
-    U = r["shell.m_dot"] / rho / (span / 2 * (0.068 + (r["D_bundle"] - d) * 0.2))
+    U = r["shell.m_dot"] / rho / (span / 2 * r["D_shell"]) * 1.25 / 0.25
     ratio = (0.96 + 0.5 * 1.25) * 1.25
     mass = (
         pi
@@ -38,11 +38,12 @@ def vibration(r):
         / (1 - ratio**-2) ** 2
     )
     zeta = (viscous + (n - 1) / n * sqrt(0.01 / span) * (1460 / f * light + 0.5)) / 100
+    zeta = min(max(zeta, 0.006), 0.05)
     return {
         "vortex_shedding": f * d / U - 2 / (1.73 * 1.25),
         "buffeting": 0.254e-3
         - sqrt((0.025 * rho * U**2 * d / 2) ** 2 / (4 * pi**5 * f**3 * mass**2 * zeta)),
-        "fluidelastic": 3 * f * d * sqrt(2 * pi * zeta * mass / (rho * d**2)) - U,
+        "fluidelastic": 0.5 * 3 * f * d * sqrt(2 * pi * zeta * mass / (rho * d**2)) - U,
     }
 
 
@@ -116,7 +117,7 @@ def test_materials_follow_temperature_and_end_with_their_table():
 
 
 def test_frequency_and_critical_velocity_against_the_tema_forms(cooler):
-    """The two differences are those that docs/models.md states."""
+    """The two differences are those that docs/mechanical.md states."""
     r = hx.rate(cooler)
     inch, pound = 0.0254, 0.45359237
     d, span, w = 0.02 / inch, 0.712 / inch, r["vibration.mass"] * 0.3048 / pound
@@ -126,7 +127,7 @@ def test_frequency_and_critical_velocity_against_the_tema_forms(cooler):
     decrement = max(3.41 * d / (w * f), 0.012 * d / w * sqrt(rho * 0.34 / f))
     X = 144 * w * decrement / (rho * d**2)
     tema = 8.86 * (1.25 - 0.9) * X ** (0.34 if X < 1 else 0.5) * f * d / 12 * 0.3048
-    assert r["v_critical"] / tema == pytest.approx(0.743, abs=1e-3)
+    assert r["v_critical"] / tema == pytest.approx(0.756, abs=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +146,7 @@ def test_a_mechanical_limit_drives_the_optimum(cooler, change, limit):
 
 def test_the_same_blocks_attach_to_the_air_heater():
     heater = hx.models.TubularAirHeater(gas("600 K"), gas("300 K"))
-    r = rated(subject_to=[AsmeTubes(heater), TubeVibration(heater)])
+    r = rated(subject_to=[AsmeTubes(heater), TubeVibration(heater, zeta_least=0)])
     assert r["zeta"] == pytest.approx(0.05 * 2 / 3 * sqrt(0.01 / 1.2))
     assert r["sigma_hoop"] == pytest.approx(1e6 * 20 / 1.6)
     assert {"vortex_shedding", "buffeting", "fluidelastic", *TUBES} <= set(r.constraints)
@@ -162,7 +163,7 @@ def test_the_same_blocks_attach_to_a_plain_pyomo_model():
     block = hx.attach(m, TubeVibration, pitch=1.25 * m.d_o, spans=6, v_shell="1 m/s", **flow)
     pyo.assert_optimal_termination(pyo.SolverFactory("hxopt.ipopt").solve(m))
     assert m.t.value == pytest.approx(10e6 * 10 / (S_TUBE + 0.4 * 10e6), rel=1e-5)
-    assert pyo.value(block.f_n) * 0.02 / 1 == pytest.approx(2 / (1.73 * 1.25), rel=1e-5)
+    assert pyo.value(block.v_critical) == pytest.approx(2 * 1, rel=1e-5)
     with pytest.raises(hx.InputError, match="D_shell must be in m"):
         hx.attach(m, AsmeShell, D_shell=m.d_o * pyo.units.kg)
 
