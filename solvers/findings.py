@@ -86,6 +86,10 @@ class Findings:
     """The full name of each member of a family that has another, as `w[1]` has `w_1`."""
     fit_errors: dict[str, dict[str, Any]] = field(default_factory=dict)
     """For each fitted subject, such as a fluid, the worst error of each property at this design."""
+    savings: dict[str, float] = field(default_factory=dict)
+    """For each limit that decides a service, the gain in the objective if it alone were dropped."""
+    savings_proved: bool = True
+    """False if the search for those was cut short. Each is then a gain that is known to exist."""
 
     @property
     def feasible(self) -> bool:
@@ -177,6 +181,8 @@ class Findings:
         for key in ("failed_calls", "aliases", "fit_errors"):
             if not data[key]:
                 del data[key]
+        if self.savings_proved and not self.savings:
+            del data["savings"], data["savings_proved"]
         data["alternatives"] = [other.to_dict() for other in self.alternatives]
         data["history"] = [list(entry) for entry in self.history]
         return data

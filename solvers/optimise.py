@@ -10,7 +10,7 @@ from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike, log_stream
 from solvers.methods.dispatch import checked_solver, seed_for, solve_once, solver_name
-from solvers.methods.run_state import SEED, Run
+from solvers.methods.run_state import KEEP, SEED, Run
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
 
@@ -23,7 +23,7 @@ def solve(
     time_limit: float | None = None,
     start: Mapping[Any, Any] | None = None,
     starts: int = 1,
-    keep: int = 1,
+    keep: int = KEEP,
     options: Mapping[str, Any] | None = None,
     log: TextIO | PathLike | None = None,
     workers: int = 1,
@@ -39,7 +39,8 @@ def solve(
     start: values for some or all variables. None are needed.
     starts: solve from this many starts, and list the distinct optima under `alternatives`.
         `workers`, `scheduler`, `folder` and `redo` then apply as in `sweep`.
-    keep: how many of the best designs "enumerate" returns.
+    keep: how many of the best designs "enumerate" returns. Without it, a service gives five
+        that differ in size.
     options: passed to the solver. A pymoo algorithm takes only "generations".
     log: a file's name, or a stream such as `sys.stdout`, for the solvers' own accounts.
     """
@@ -55,13 +56,14 @@ def solve(
         if node.kind != "variable":
             raise InputError(f"{node.name} is not a variable of this problem, so it has no start.")
         wish[node.name] = node.read(value, node.name)
-    run = Run(Clock(time_limit), seed, dict(options or {}), wish, check_count("keep", keep))
+    check_count("keep", keep)
+    run = Run(Clock(time_limit), seed, dict(options or {}), wish, keep, prices_limits=starts == 1)
     given = {
         "solver": solver_name(solver),
         "seed": seed,
         "time_limit": time_limit,
         "starts": starts,
-        "keep": keep,
+        "keep": int(keep),
     }
     settings = {**given, "start": wish, "options": dict(run.options), **provenance(system)}
     if check_count("starts", starts) > 1:

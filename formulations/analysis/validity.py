@@ -20,7 +20,7 @@ def out_of_range(system: System, si: Mapping[str, float], fatal: bool) -> Iterat
             show = system.nodes[name].unit.show
             side = f"below {show(lower)}" if si[name] < lower else f"above {show(upper)}"
             text = f"{name} is {show(si[name])}, {side}: {why or f'outside the range of {model}'}."
-            if "{here}" in why:
+            if "{here}" in why or why.endswith("."):
                 text = _filled(why, parent(name), system, si)
             if not any(text in alike for alike in outside.values()):
                 outside[unindexed(last(name)), model].append(text)

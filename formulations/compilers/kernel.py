@@ -22,6 +22,8 @@ from formulations.flat.system import Array, System
 
 _PIECE = 16384
 """Long arrays go through in pieces that stay in the cache."""
+_GRID = 4 * _PIECE
+"""Up to this size, arrays of different shapes stay so: what needs only one of them stays small."""
 _LONG = 50
 """In a block of more quantities, the time goes on calls to NumPy and not on the arithmetic."""
 
@@ -134,6 +136,13 @@ class Kernel:
                 inputs = [float(values[name]) for name in tape.inputs]
                 return np.array(tape.run_one(Context(system, given, weights or {}), inputs), float)
             shape = np.broadcast_shapes(*shapes)
+            if len(set(shapes) - {()}) > 1 and math.prod(shape) <= _GRID:
+                inputs = [np.asarray(values[name], float)[()] for name in tape.inputs]
+                rows = tape.run(Context(system, given, weights or {}), inputs)
+                found = np.empty((self._count, *shape))
+                for i, row in enumerate(rows):
+                    found[i] = row
+                return found
             long = {
                 name: (v if v.shape == shape else np.broadcast_to(v, shape))
                 .astype(float, copy=False)

@@ -40,6 +40,8 @@ class Node(Declaration):
     """Declared as a variable, whether or not it is free in this problem."""
     pinned: bool = False
     """Was a variable of this problem until the user set it."""
+    redefined: bool = False
+    """The problem gave it a formula in place of what its model says."""
     group: str = ""
     """The disjunction of which it tells the alternative that holds."""
     tied: tuple[tuple[str, str, float, float], ...] = ()

@@ -183,6 +183,8 @@ class Collector:
                 path = default_name(model) if name is None else name
                 path = path and unused(path, self.parts)
             self.known[model] = path
+            if type(model) is Model and path in self.parts:  # It only adds to a nameless model.
+                return path
             about = "" if type(model) is Model else inspect.cleandoc(type(model).__doc__ or "")
             home = type(model).__module__
             library = home.startswith("hxmodels.") and not home.startswith("hxmodels.language.")
@@ -193,7 +195,8 @@ class Collector:
 
     def _flatten(self, model: Model) -> None:
         path, record = self.known[model], record_of(model)
-        self.parts[path] = replace(self.parts[path], tags=self._plain(model.tags()))
+        if self.parts[path].title == type(model).__name__:
+            self.parts[path] = replace(self.parts[path], tags=self._plain(model.tags()))
         for key, member in record.members.items():
             if (model, key, member) in self.known:
                 continue

@@ -291,7 +291,9 @@ class _Editor:
         if is_formula(value) and not node.rows:
             check_definition(pattern_of(value), node.unit, node.name)
             (formula,) = Collector(self.system, self.known).lower(pattern_of(value))
-            return replace(node, kind="derived", formula=formula, options=(), integer=False)
+            return replace(
+                node, kind="derived", formula=formula, options=(), integer=False, redefined=True
+            )
         if node.kind == "derived" and self._depends_on_anything(node):
             raise InputError(
                 f"{node.name} follows from a formula, so it cannot be set. "
@@ -323,8 +325,8 @@ class _Editor:
             self.system = replace(self.system, constraints=limits)
 
     def _depends_on_anything(self, node: Node) -> bool:
-        """False for a constant, or a cell of a table, which may be overridden."""
-        return node.formula[0] not in ("number", "amount", "pick")
+        """False for a constant, a cell of a table or a rule of thumb, which may be overridden."""
+        return not node.settable and node.formula[0] not in ("number", "amount", "pick")
 
     def solve_for(self, node: Node, relation: Any) -> None:
         if node.kind == "derived" or node.rows:

@@ -54,6 +54,12 @@ class Declaration:
     """If a problem makes it a formula, `least` and `most` become limits."""
     repeated: bool = False
     """Its formula is used again elsewhere, so another one here would change too little."""
+    settable: bool = False
+    """Its formula is only a rule of thumb, so a value may take its place."""
+    stock: bool = False
+    """Its options are standard sizes. Bounds pick among them, and do not make it continuous."""
+    whole: bool = False
+    """A count, for which a fraction is refused."""
 
     def read(self, amount: Operand, name: str) -> float:
         """A value that the user gave, checked and in SI."""
@@ -68,6 +74,8 @@ class Declaration:
             elif self.least == 0 and not self.unit.offset:
                 allowed = "positive or zero"
             raise InputError(f"{name} is {amount}, but it must be {allowed}.")
+        if self.whole and value % 1:
+            raise InputError(f"{name} is {amount}, but it must be a whole number.")
         return value or self.zero
 
     def refuse_per_cent(self, amount: Operand, name: str) -> None:
@@ -108,6 +116,11 @@ class Declaration:
             )
         if self.integer and math.isfinite(low + high) and math.ceil(low) > math.floor(high):
             raise InputError(f"{name} is a whole number, and none lies from {lower} to {upper}.")
+        if self.stock and self.options:
+            kept = tuple(x for x in self.options if low * (1 - 1e-4) <= x <= high * (1 + 1e-4))
+            if not kept:
+                raise InputError(f"{name} is {self.domain()}, and none lies within those bounds.")
+            return replace(self, options=kept, lower=kept[0], upper=kept[-1])
         return replace(self, lower=low, upper=high, options=())
 
     def with_options(self, options: Any, name: str) -> Self:

@@ -267,20 +267,28 @@ def given(
 
 def as_share(quantity: Quantity, most: float = 1.0) -> Quantity:
     """Mark a rate, a share or an efficiency, so that 10 is refused where 10 % is surely meant."""
-    amend(quantity, declaration=replace(quantity.declaration, share=most))
-    return quantity
+    return marked(quantity, share=most)
 
 
 def optional(quantity: Quantity) -> Quantity:
     """Mark a ratio that a sound design may leave undefined, like the efficiency of an idle unit."""
-    amend(quantity, declaration=replace(quantity.declaration, optional=True))
-    return quantity
+    return marked(quantity, optional=True)
 
 
 def as_flow(quantity: Quantity) -> Quantity:
     """Mark a flow, so that none at all is rated as the limit of a very small one."""
-    amend(quantity, declaration=replace(quantity.declaration, zero=1e-30))
+    return marked(quantity, zero=1e-30)
+
+
+def marked(quantity: Quantity, **facts: Any) -> Any:
+    """The quantity, with these facts in its declaration."""
+    amend(quantity, declaration=replace(quantity.declaration, **facts))
     return quantity
+
+
+def by_rule(formula: Operand, unit: str, meaning: str) -> Quantity:
+    """A positive quantity that follows a rule of thumb, unless it is set."""
+    return marked(derived(formula, unit, meaning), settable=True, least=0.0, lower=0.0)
 
 
 def known(quantity: Quantity) -> float | None:

@@ -201,7 +201,10 @@ def _range(quantity: Quantity, lower: Operand, upper: Operand) -> Validity:
 
 
 def expect(quantity: Quantity, lower: Operand, upper: Operand, why: str, fatal: bool) -> Validity:
-    """A check on what a model was given, with the words for when it fails."""
+    """A check on what a model was given, with the words for when it fails.
+
+    Words that end in a full stop are a whole sentence, as those of a `warning`.
+    """
     return replace(_range(quantity, lower, upper), why=why, fatal=fatal)
 
 

@@ -94,6 +94,18 @@ def limits_table(result: Findings, only_tight: bool = False) -> Table:
     return Table(title, ["Limit", "State", "Margin", *["Shadow price"] * priced], rows)
 
 
+def savings_table(result: Findings) -> Table:
+    rules, rows = _rules(result), []
+    for name, saving in result.savings.items():
+        unit = tabled_unit(result, next(iter(result.objectives))).interval
+        share = f" ({100 * saving / abs(result.objective):.2g} %)" if result.objective else ""
+        gain = unit.show(unit.reported.to_si(saving), 4) + share
+        rows.append([name, gain, rules[name].meaning if name in rules else ""])
+    title = "Limits that decide" + " (there may be more)" * (not result.savings_proved)
+    least = " at least" * (not result.savings_proved)
+    return Table(title, ["Limit", f"Dropping it saves{least}", "Meaning"], rows)
+
+
 def conflict_table(result: Findings) -> Table:
     rows = []
     for name in result.conflict:

@@ -14,7 +14,7 @@ from hxmodels.language.names import split, unindexed
 from hxmodels.language.units import TEMPERATURE, Unit, coherent, figure
 from hxmodels.language.units.systems import for_people
 from hxmodels.tables import Table, prose
-from solvers.display.limits import conflict_table, limits_table
+from solvers.display.limits import conflict_table, limits_table, savings_table
 from solvers.display.sentences import retold
 from solvers.display.values import short_name, shown, shown_columns, shown_rate, tabled_unit
 from solvers.findings import Findings, meaning_of, own_unit, shown_unit
@@ -29,6 +29,7 @@ def summary(result: Findings) -> list[Table]:
         conflict_table(result),
         _abridged(design_table(result), "quantities"),
         _abridged(limits_table(result, only_tight=result.solver != "rate"), "limits", alike=2),
+        savings_table(result),
         *sensitivity_tables(result, _RANKED),
         alternatives_table(result),
         prose("Warnings", [retold(result, warning) for warning in result.warnings]),

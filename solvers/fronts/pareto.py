@@ -10,17 +10,19 @@ import numpy as np
 
 from formulations.analysis.alternatives import has_alternatives
 from formulations.compilers.newton import giving_up_when
-from formulations.flat.system import System
+from formulations.flat.hints import hints_of
+from formulations.flat.system import Mask, System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count, unknown_name
 from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
 from solvers.files import PathLike
 from solvers.findings import signed
-from solvers.methods.dispatch import ENUMERATE_UP_TO, seed_for, solve_once, solver_name
+from solvers.methods.dispatch import choose, seed_for, solve_once, solver_name
 from solvers.methods.guests.guest import Guest
 from solvers.methods.guests.registry import guest_names, guest_of, named_guest
-from solvers.methods.proofs.enumeration import Catalogue, combinations
+from solvers.methods.proofs.catalogue import Catalogue, Designs, joined
+from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import SEED, Default, Run
 from solvers.results.front import Front, non_dominated, put_in_order
 from solvers.results.provenance import provenance
@@ -29,6 +31,8 @@ from solvers.verdict.judge import judge
 
 METHODS = ("epsilon", "nsga2", "nsga3", "enumerate")
 _SMALL_CATALOGUE = 100_000
+_RIVALS = 32
+"""About how many points of a front each combination is compared with, to rule it out early."""
 _POINTS, _POPULATION, _GENERATIONS = Default(20), Default(50), Default(100)
 
 
@@ -126,8 +130,8 @@ def _checked_method(method: Any, points: int) -> str | Guest:
 
 def _is_better_enumerated(system: System) -> bool:
     """In a large catalogue subproblems are slow, and with three objectives they miss points."""
-    count = combinations(system)
-    return count <= ENUMERATE_UP_TO and (count > _SMALL_CATALOGUE or len(system.objectives) > 2)
+    is_large = combinations(system) > _SMALL_CATALOGUE or len(system.objectives) > 2
+    return choose(system) == "enumerate" and (is_large or bool(hints_of(system).order))
 
 
 def _annotate(front: Front, problem: Problem, run: Run) -> None:
@@ -144,14 +148,20 @@ def _annotate(front: Front, problem: Problem, run: Run) -> None:
 
 
 def _enumerate(problem: Problem, run: Run) -> Front:
-    system = system_of(problem)
-    catalogue = Catalogue(system, run)
-    best, values = np.empty((len(catalogue.names), 0)), np.empty((len(system.objectives), 0))
-    for designs, objectives in catalogue:
-        best, values = np.hstack([best, designs]), np.hstack([values, objectives])
-        kept = non_dominated(values.T)
-        best, values = best[:, kept], values[:, kept]
-    points = [judge(problem, catalogue.outcome(design), "enumerate") for design in best.T]
+    best: list[Designs] = []
+
+    def is_beaten(designs: Designs) -> Mask:
+        beaten = np.zeros(designs.size, bool)
+        for point in best[0].objectives.T[:: 1 + best[0].size // _RIVALS] if best else ():
+            beaten |= (designs.objectives > (point + 1e-12 * np.abs(point))[:, None]).all(axis=0)
+        return beaten
+
+    catalogue = Catalogue(system_of(problem), run, is_beaten)
+    for designs in catalogue:
+        pool = joined([*best, designs])
+        best[:] = [pool.part(non_dominated(pool.objectives.T))]
+    codes = best[0].code if best else ()
+    points = [judge(problem, catalogue.outcome(code), "enumerate") for code in codes]
     return Front(problem.name, "enumerate", points, evaluations=run.evaluations)
 
 

@@ -24,7 +24,8 @@ from solvers.clock import Clock
 from solvers.methods.adapters import adapted
 from solvers.methods.gradient.descent import descend, retry
 from solvers.methods.gradient.ipopt import WARM, ipopt
-from solvers.methods.proofs.enumeration import best_in_catalogue, combinations
+from solvers.methods.proofs.enumeration import best_in_catalogue
+from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import Run
 from solvers.methods.search.basins import explore
 from solvers.methods.search.mixed import make_whole

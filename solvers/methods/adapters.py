@@ -10,7 +10,8 @@ from formulations.analysis.assess import assess
 from formulations.flat import formula as f
 from formulations.flat.system import Objective, System, helper
 from solvers.methods.disjunctions import Solver, by_big_m, by_genes, by_holding
-from solvers.methods.proofs.enumeration import MOST, combinations
+from solvers.methods.proofs.catalogue import MOST
+from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import PROOF_SECONDS, Run
 from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import rank

@@ -14,15 +14,17 @@ import numpy as np
 from formulations.analysis.alternatives import flags_of
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
+from formulations.flat.hints import hints_of, smoothed
 from formulations.flat.system import System
-from formulations.problems.problem import Problem, system_of
+from formulations.problems.problem import Problem, system_of, with_system
 from hxmodels.errors import InputError, check_count, unknown_name
 from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
 from solvers.methods.adapters import adapted
 from solvers.methods.guests import registry
 from solvers.methods.guests.guest import Guest
-from solvers.methods.proofs.enumeration import combinations
+from solvers.methods.proofs.catalogue import MOST
+from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import Run, SolverMissingError
 from solvers.methods.turns import solving
 from solvers.results.result import Result
@@ -86,7 +88,8 @@ def choose(system: System) -> str:
     """The solver that `auto` stands for."""
     if not any(node.discrete for node in system.variables):
         return "bonmin" if system.variables and flags_of(system) else "ipopt"
-    return "enumerate" if combinations(system) <= ENUMERATE_UP_TO else "bonmin"
+    most = MOST if hints_of(system).order else ENUMERATE_UP_TO
+    return "enumerate" if combinations(system) <= most else "bonmin"
 
 
 def _auto(system: System, run: Run) -> Outcome:
@@ -146,7 +149,10 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
     system = system_of(problem)
     name = choose(system) if solver == "auto" else solver_name(solver)
     method = "bonmin" if solver == "auto" and name == "ipopt" else name
-    function = partial(adapted, find_solver(solver), method)
+    function, unrounded = partial(adapted, find_solver(solver), method), list[str]()
+    if name in LOCAL:
+        system, unrounded = smoothed(system)
+        problem = with_system(problem, system) if unrounded else problem
     with solving(run.clock), run.clock.catching_interrupts(), counting_calls() as calls:
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
@@ -165,6 +171,9 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
         result.warnings.insert(0, f"The search was {run.clock.stopped}: {ending}.")
         if not result.feasible and not result.infeasibility_proved:
             result.status = "failed"
+    if unrounded:
+        result.relaxed += unrounded
+        result.warnings.insert(0, f"{name} took a smooth count of the tubes, and rounded no size.")
     if run.keep > 1 and result.solver != "enumerate":
         result.warnings.append(f"{result.solver} gives one design: only 'enumerate' keeps more.")
     for goal in system.objectives[:1]:

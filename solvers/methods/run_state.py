@@ -29,7 +29,7 @@ class Default(int):
     """An argument that the user did not give, so that a pymoo algorithm's own setting holds."""
 
 
-SEED = Default(0)
+SEED, KEEP = Default(0), Default(1)
 
 
 @dataclass
@@ -42,6 +42,8 @@ class Run:
     start: Mapping[str, float] = field(default_factory=dict)
     keep: int = 1
     """How many of the best designs to return, where the solver can tell."""
+    prices_limits: bool = False
+    """Whether a proved catalogue is searched again for what each of its limits costs."""
     widely: bool = True
     """False for one start of many, which keeps to its own basin."""
     evaluations: int = 0

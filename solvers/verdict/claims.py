@@ -37,3 +37,7 @@ class Outcome:
     notes: list[str] = field(default_factory=list)
     others: list[Outcome] = field(default_factory=list)
     """The next best designs, or the other local optima."""
+    savings: dict[str, float] = field(default_factory=dict)
+    """By how much the signed objective would fall without each constraint, if by anything."""
+    savings_proved: bool = True
+    """False if the search for those was cut short, so that there may be more."""

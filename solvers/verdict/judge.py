@@ -70,6 +70,11 @@ def judge(problem: Problem, outcome: Outcome, solver: str) -> Result:
         if result.feasible and result.objective is not None:
             distance = abs(result.objective - result.bound)
             result.gap = distance / abs(result.objective) if result.objective else distance
+    result.savings_proved = outcome.savings_proved
+    for name in sorted(outcome.savings, key=outcome.savings.__getitem__, reverse=True):
+        result.savings[system.constraint_names.short(name)] = float(
+            outcome.savings[name] * abs(to_reported)
+        )
     if prices and result.objective:
         result.elasticities = _elasticities(system, prices, float(found.objectives[0]))
     if None in values.values() and {k for k, v in values.items() if v is None} - excused(system):

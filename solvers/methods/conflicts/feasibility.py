@@ -24,7 +24,7 @@ from formulations.flat.scales import about_one
 from formulations.flat.system import Array, Constraint, Node, Objective, System, helper
 from solvers.methods.gradient.ipopt import ipopt
 from solvers.methods.gradient.smooth import converge
-from solvers.methods.proofs.enumeration import combinations, option_count, option_values
+from solvers.methods.proofs.stages import combinations, option_count, option_values
 from solvers.methods.run_state import Run
 from solvers.methods.search.mixed import make_whole
 

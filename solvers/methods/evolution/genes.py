@@ -19,7 +19,7 @@ from formulations.analysis.elimination import eliminated
 from formulations.compilers.kernel import evaluate
 from formulations.flat.ranges import default, stretch
 from formulations.flat.system import Array, Mask, Node, System
-from solvers.methods.proofs.enumeration import option_count
+from solvers.methods.proofs.stages import option_count
 
 _STEPS = 10
 _FEW = 24

@@ -21,10 +21,12 @@ from formulations.flat.scales import Scales
 from formulations.flat.system import System
 from hxmodels.errors import InputError, listing
 from solvers.clock import Clock
-from solvers.methods.proofs.enumeration import MOST, best_in_catalogue, combinations
+from solvers.methods.proofs.catalogue import MOST
+from solvers.methods.proofs.enumeration import best_in_catalogue
 from solvers.methods.proofs.maingo_boxes import LOGARITHM, BoxSearch, Region
 from solvers.methods.proofs.maingo_options import DEFAULTS, as_numbers, weakening
 from solvers.methods.proofs.maingo_run import Maingo, running
+from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import PROOF_SECONDS, Run, missing
 from solvers.methods.search.mixed import search_mixed
 from solvers.methods.search.tree import polish
