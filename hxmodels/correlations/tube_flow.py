@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from hxmodels.language import (
     Attachment,
     Model,
+    Operand,
     blend,
     derived,
     given,
@@ -43,9 +46,23 @@ class Gnielinski(Attachment):
             "Laminar Nusselt number",
         )
         m.Nu = derived(blend(m.Re, 2300, 4000, m.Nu_laminar, m.Nu_turbulent), "", "Nusselt number")
-        m.f = derived(blend(m.Re, 2300, 4000, 64 / m.Re, m.f_turbulent), "", "Darcy factor")
+        m.f = derived(blend(m.Re, 2300, 4000, 64 / m.Re, m._friction(Re)), "", "Darcy factor")
         m.Re_range = valid(m.Re, upper=5e6)
         m.Pr_range = valid(m.Pr, 0.5, 2000)
+
+    def _friction(m, Re: Operand) -> Any:
+        return m.f_turbulent
+
+
+class CommercialTube(Gnielinski):
+    """A rough tube. Its roughness adds to the friction, and gets no credit in the heat transfer."""
+
+    source = f"{Gnielinski.source}; Haaland (1983) for the friction, within 2 % of Colebrook's"
+
+    def _friction(m, Re: Operand) -> Any:
+        m.roughness = param("0.045 mm", "Roughness: that of commercial steel")
+        m.d_i = given("mm", "Inner diameter")
+        return (1.8 / log(10) * log((m.roughness / (3.7 * m.d_i)) ** 1.11 + 6.9 / Re)) ** -2
 
 
 class DittusBoelter(Attachment):

@@ -58,7 +58,12 @@ def _mach(stream: Stream, v: Operand, T_out: Operand, has_pressure: bool) -> Any
         R = stream.pressure() / (stream.rho * stream.T_in)
     else:
         R = stream.pressure() / (stream.rho * T) if has_pressure else stream.cp / 3.5
-    return v / sqrt(R * T / (1 - clip(R / stream.cp, 0, 0.4)))
+    return v / sound_speed(R, T, stream.cp)
+
+
+def sound_speed(R: Operand, T: Operand, cp: Operand) -> Any:
+    """That of an ideal gas."""
+    return sqrt(R * T / (1 - clip(R / cp, 0, 0.4)))
 
 
 class PhaseCheck(Model):

@@ -24,6 +24,8 @@ class CounterflowExchanger(Model):
     def define(m, hot: Stream, cold: Stream, UA: Operand = None, zones: int | None = None) -> None:
         """`zones` is the number of equal steps of the duty. Saturation adds cuts of its own."""
         m.hot, m.cold = as_stream(hot, "hot", False), as_stream(cold, "cold", False)
+        if hasattr(hot, "dP_max") or hasattr(cold, "dP_max"):
+            raise InputError("A CounterflowExchanger has no pressure drop, so it takes no dP_max.")
         is_sized = hasattr(hot, "T_out") or hasattr(cold, "T_out")
         if is_sized == (UA is not None):
             raise InputError("A CounterflowExchanger needs either UA, or a stream with an outlet.")

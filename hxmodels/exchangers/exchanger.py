@@ -12,7 +12,7 @@ from hxmodels.exchangers.zones.profile import straight_profile
 from hxmodels.exchangers.zones.stations import SIDES, localise
 from hxmodels.exchangers.zones.streams import step_count, zones_of
 from hxmodels.fluids.stream import Stream
-from hxmodels.language import Model, Operand, amount, derived, number_in
+from hxmodels.language import Model, Operand, amount, derived, limit, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.names import unused
 from hxmodels.language.record import record_of
@@ -46,6 +46,8 @@ class Exchanger(Model):
 
         dP, T_out = getattr(m, f"dP_{side}"), getattr(m, f"T_{side}_out")
         add(f"{side}_flow", FlowCheck(stream, dP, getattr(m, f"v_{side}", None), T_out))
+        if hasattr(stream, "dP_max"):
+            add(f"dP_{side}_allowed", limit(dP <= stream.dP_max, "The stream allows the drop"))
         if m._is_zoned and stream.varies:
             curve, at = getattr(m.zones, side), list(m.zones.at)
             ends = (at[-1], at[0]) if curve is m.zones.curves()[0] else (at[0], at[-1])

@@ -77,6 +77,8 @@ class Fluid(Model):
     data_range: Any = None
     """The kelvin between which its tables have data, if it goes on beyond them."""
     is_gas: ClassVar[bool] = False
+    boils: ClassVar[bool] = False
+    """Whether it has both phases, so that its isobars know of a quality."""
     steps: int = 4
     """How many zones an exchanger needs for its heat capacity: none if that is constant."""
 

@@ -113,6 +113,7 @@ class RealFluid(Fluid):
 
     source = "Tables fitted to CoolProp (Bell, Wronski, Quoilin and Lemort, 2014)"
     steps = 6
+    boils = True
     leaning: ClassVar[float] = 0.0
     """Within this many kelvin beyond its boiling point, it keeps the phase that its class names."""
     fit: Fit

@@ -8,9 +8,10 @@ from typing import Any, ClassVar
 import numpy as np
 
 from hxmodels.errors import InputError
-from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, gas_density
+from hxmodels.fluids.fluid import P_REFERENCE, T_REFERENCE, Fluid, Isobar, gas_density
 from hxmodels.fluids.tabulated import UNITS, is_table, read_table
 from hxmodels.language import Operand, amount, derived, exp, given, log, number_in, param
+from hxmodels.language.algebra.functions import clip
 from hxmodels.language.algebra.spline import Axis, Spline
 
 MEANINGS = {"cp": "Specific heat", "rho": "Density", "mu": "Viscosity", "k": "Conductivity"}
@@ -165,6 +166,79 @@ class Vapour(Fluid):
 
     def at_rest(m) -> Fluid:
         return m._liquid
+
+
+SATURATED = {
+    "T_sat": ("degC", "Boiling point"),
+    "latent": ("kJ/kg", "Latent heat"),
+    **{key: (UNITS[key], f"{MEANINGS[key]} of the liquid") for key in UNITS},
+    **{f"{key}_vapour": (UNITS[key], f"{MEANINGS[key]} of the vapour") for key in UNITS},
+    "P_c": ("Pa", "Critical pressure"),
+    "sigma": ("N/m", "Surface tension"),
+}
+"""What may be given of a `SaturatedFluid`, with its unit and its meaning."""
+
+
+class SaturatedFluid(Fluid):
+    """A pure fluid near one boiling point, with constant properties in each phase."""
+
+    steps = 1
+    boils = True
+
+    def define(m) -> None:
+        for key, (unit, meaning) in SATURATED.items():
+            if key in ("T_sat", "latent", "rho", "rho_vapour") or key in m._record.values:
+                setattr(m, key, given(unit, meaning))
+
+    def isobar(m, P: Operand) -> Isobar:
+        return _SaturatedIsobar(m, P)
+
+    def boiling_point(m, P: Operand) -> Any:
+        return m.T_sat
+
+    def lacks(m, key: str) -> bool:
+        return key in ("mu", "k") and not (hasattr(m, key) and hasattr(m, f"{key}_vapour"))
+
+    def title(m) -> str:
+        return "a fluid that is given by its T_sat"
+
+
+class _SaturatedIsobar(Isobar):
+    """The enthalpy counts from the bubble point."""
+
+    def _phases(self, key: str) -> list[Any]:
+        """One that was not given is never needed: a service asks for all that its streams meet."""
+        unused = amount(f"{1000 if key == 'cp' else 1} {UNITS[key]}")
+        return [getattr(self.fluid, name, unused) for name in (key, f"{key}_vapour")]
+
+    def enthalpy(self, T: Operand) -> Any:
+        beyond = T - self.fluid.T_sat
+        x = clip(1e6 * number_in(beyond, "delta_degC"), 0, 1)
+        liquid, vapour = self._phases("cp")
+        return (1 - x) * liquid * beyond + x * (self.fluid.latent + vapour * beyond)
+
+    def temperature(self, h: Operand, near: Operand = None) -> Any:
+        beyond = h - self.quality(h) * self.fluid.latent
+        return self.fluid.T_sat + beyond / self.get("cp", None, h)
+
+    def get(self, key: str, T: Operand, h: Operand) -> Any:
+        x, (liquid, vapour) = self.quality(h), self._phases(key)
+        return 1 / ((1 - x) / liquid + x / vapour)
+
+    def wall_viscosity(self, T: Operand, h: Operand, T_wall: Operand) -> Any:
+        return self.get("mu", T, h)
+
+    def cuts(self) -> list[Any]:
+        return [self.saturated("h", quality) for quality in (0, 1)]
+
+    def saturated(self, key: str, quality: Operand) -> Any:
+        return self.fluid.T_sat if key == "T" else (quality + 1e-30) * self.fluid.latent
+
+    def quality(self, h: Operand) -> Any:
+        return clip(h / self.fluid.latent, 0, 1)
+
+    def subcritical(self) -> Any:
+        return 1
 
 
 class Fuel(Liquid):

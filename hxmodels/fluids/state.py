@@ -31,7 +31,7 @@ def by_saturation(
     m: Model, name: str, kind: str, value: Operand, fluid: Fluid, P: Operand
 ) -> tuple[Any, Any]:
     """Declare a quality, a superheat or a subcooling. Returns the state's T and h."""
-    if not isinstance(fluid, RealFluid):
+    if not fluid.boils:
         raise InputError(
             f"{name} needs a fluid that can boil, and {fluid.title()} has one phase. Give a pure "
             "fluid by its name, such as fluid='water'."
@@ -39,9 +39,11 @@ def by_saturation(
     unit, meaning, within = _SATURATED[kind]
     setattr(m, name, given(unit, meaning, value, within))
     keep_within(m, name, 0, 1 if kind == "quality" else None)
-    x, isobar = getattr(m, name), fluid.isobar(P)
-    below = limit(P <= f"{fluid.fit.facts['P_c']} Pa", f"Below the critical pressure, for {name}")
-    setattr(m, f"{name}_subcritical", below)
+    x = getattr(m, name)
+    isobar: Any = fluid.isobar(P)
+    if isinstance(fluid, RealFluid):
+        below = P <= f"{fluid.fit.facts['P_c']} Pa"
+        setattr(m, f"{name}_subcritical", limit(below, f"Below the critical pressure, for {name}"))
     if kind == "quality":
         return isobar.saturated("T", x), isobar.saturated("h", x)
     if kind == "superheat":

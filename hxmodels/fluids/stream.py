@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from hxmodels.errors import InputError, excerpt
 from hxmodels.fluids.fluid import P_REFERENCE, Fluid, Isobar, mean_cp
 from hxmodels.fluids.named import as_fluid
 from hxmodels.fluids.real import RealFluid
-from hxmodels.fluids.simple import MEANINGS, Liquid, Properties
+from hxmodels.fluids.simple import MEANINGS, SATURATED, Liquid, Properties, SaturatedFluid
 from hxmodels.fluids.state import by_saturation, one_of
 from hxmodels.fluids.tabulated import UNITS, is_table
 from hxmodels.language import (
@@ -65,6 +66,10 @@ def as_stream(stream: Any, role: str, needs_film: bool = True) -> Stream:
         )
     if not isinstance(stream, Model):
         raise InputError(f"{role} is {excerpt(repr(stream))}, but it must be a Stream.")
+    if isinstance(getattr(stream, "_fluid", None), SaturatedFluid):
+        raise InputError(
+            f"{role} is given by its T_sat, which only a service takes. Name its fluid."
+        )
     if needs_film and isinstance(stream, Stream) and not hasattr(stream, "Pr"):
         lacking = " and ".join(key for key in ("mu", "k") if not hasattr(stream, key))
         raise InputError(
@@ -83,6 +88,13 @@ class Stream(Model):
     _is_watched = False
     """Whether ports check its states already."""
 
+    def __init__(self, *args: Any, name: str | None = None, **values: Any) -> None:
+        """The name may be any words, as on a data sheet."""
+        self._title = name or ""
+        if isinstance(name, str) and name and not name.isidentifier():
+            name = re.sub(r"\W|^(?=\d)", "_", name, flags=re.ASCII)
+        super().__init__(*args, name=name, **values)
+
     def define(
         m,
         T_out: Operand = None,
@@ -91,6 +103,7 @@ class Stream(Model):
         fluid: Any = None,
         quality_in: Operand = None,
         quality_out: Operand = None,
+        dP_max: Operand = None,
     ) -> None:
         """`fluid` is a name such as "toluene", or a `Fluid`. Without one, give `rho`, `cp`, `mu`
         and `k`: each a constant at the mean temperature, or a list of pairs of a temperature and
@@ -102,7 +115,11 @@ class Stream(Model):
         through.
 
         `mu_wall` turns on the wall-viscosity correction for a constant `mu`. It is the viscosity
-        at the wall, or a function that gives it from the wall's temperature.
+        at the wall, or a function that gives it from the wall's temperature. `dP_max` limits the
+        pressure drop.
+
+        In a service, a fluid that condenses or boils may be given by `T_sat`, `latent` and the
+        constants of its phases, as in `rho` and `rho_vapour`.
         """
         values, m._mu_wall = m._record.values, mu_wall
         m._has_pressure = P_out is not None or values.get("P_in") is not None
@@ -112,6 +129,12 @@ class Stream(Model):
             m.m_dot = unknown(*FLOWS, "Mass flow")
         else:
             m.m_dot = as_flow(given("kg/s", "Mass flow"))
+        if (SATURATED.keys() - UNITS.keys()) & values.keys():
+            if fluid is not None:
+                raise InputError("Give a Stream its fluid, or T_sat and its properties, not both.")
+            m.phases = fluid = SaturatedFluid(
+                **{k: values.pop(k) for k in SATURATED if k in values}
+            )
         if fluid is None and not any(is_table(values.get(key)) for key in UNITS):
             if quality_in is not None or quality_out is not None:
                 raise InputError(f"Only a pure fluid has a quality. {CHANGE_OF_PHASE}")
@@ -121,6 +144,8 @@ class Stream(Model):
             m._inlet(quality_in, P_out)
             m._outlet(T_out, quality_out)
             m._properties()
+        if dP_max is not None:
+            m.dP_max = given("kPa", "Allowed pressure drop", default=dP_max)
         ends = (known(m.T_in), known(m.T_out)) if T_out is not None else (None, None)
         if quality_in is None and None not in ends and abs(ends[0] - ends[1]) < 1e-9:  # type: ignore[operator]
             raise InputError(f"T_out equals T_in, so no heat would pass. {CHANGE_OF_PHASE}")

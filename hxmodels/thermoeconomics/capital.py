@@ -14,6 +14,20 @@ def present_worth(interest: Operand, years: Operand) -> Any:
     return years * lmtd((1 + interest) ** -years, 1) / lmtd(1 + interest, 1)
 
 
+def declare_pumping(m: Model) -> None:
+    """Give a cost its terms for pumps and fans."""
+    m.electricity = param("0.12 USD/kWh", "Price of electricity")
+    m.eta_pump = param(0.7, "Efficiency of the pumps", within=(0, 1))
+    m.hours = param("7000 h", "Running time each year", within=("0 h", "8784 h"))
+    m.years = param(10, "Life in years", within=(0, None))
+    m.interest = as_share(param(0.10, "Yearly discount rate", within=(0, None)), 0.99)
+
+
+def worth_of(m: Model, power: Operand) -> Any:
+    """Of a power over the whole life, on those terms."""
+    return power * m.hours * m.electricity * present_worth(m.interest, m.years)
+
+
 class Annuity(Model):
     """The share of a price that each hour must pay. The defaults are a sugar mill's."""
 
@@ -49,18 +63,11 @@ class HallCost(HallCapital):
 
     def define(m) -> None:
         super().define()
-        m.electricity = param("0.12 USD/kWh", "Price of electricity")
-        m.eta_pump = param(0.7, "Efficiency of the pumps", within=(0, 1))
-        m.hours = param("7000 h", "Running time each year", within=("0 h", "8784 h"))
-        m.years = param(10, "Life in years", within=(0, None))
-        m.interest = as_share(param(0.10, "Yearly discount rate", within=(0, None)), 0.99)
+        declare_pumping(m)
         shell, tubes = m.host.shell, m.host.tubes
         m.dP_shell = given("Pa", "Pressure drop outside the tubes")
         m.dP_tube = given("Pa", "Pressure drop in the tubes")
         hydraulic = hydraulic_power(shell, m.dP_shell) + hydraulic_power(tubes, m.dP_tube)
         m.power = derived(hydraulic / m.eta_pump, "kW", "Power of the pumps")
-        yearly = m.power * m.hours * m.electricity
-        m.pumping = derived(
-            yearly * present_worth(m.interest, m.years), "USD", "Present worth of the pumping"
-        )
+        m.pumping = derived(worth_of(m, m.power), "USD", "Present worth of the pumping")
         m.total = derived(m.price + m.pumping, "USD", "Capital and pumping")

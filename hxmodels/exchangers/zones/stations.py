@@ -45,7 +45,7 @@ class Local(Model):
         return {x: getattr(m, key) for key, x in own.items() if x.owner is stream and x.definition}
 
 
-class _Repeater(dict[Any, Any]):
+class Repeater(dict[Any, Any]):
     """Each quantity's twin on `home`, or itself if it depends on nothing that is replaced."""
 
     def __init__(self, home: Model, replaced: Mapping[Any, Any], suffix: str = "") -> None:
@@ -77,10 +77,10 @@ class Station(Model):
             setattr(m, f"phi_{side}", later("", "Wall-viscosity correction", (0, None)))
             replaced[getattr(exchanger, f"phi_{side}")] = getattr(m, f"phi_{side}")
         m._replaced = replaced
-        twins = _Repeater(m, replaced)
+        twins = Repeater(m, replaced)
         keys = ("U", "h_shell", "h_tube", "dP_shell", "dP_tube")
         m._found = {key: twins[getattr(exchanger, key)] for key in keys}
-        bare = _Repeater(m, {getattr(m, f"phi_{side}"): 1 for side in corrected}, "_bare")
+        bare = Repeater(m, {getattr(m, f"phi_{side}"): 1 for side in corrected}, "_bare")
         for side, T_wall in m._walls(exchanger, bare).items():
             if side in corrected:
                 setattr(
@@ -93,7 +93,7 @@ class Station(Model):
                 phi = ratio ** blend(local.rho, _GAS, _LIQUID, 0, 0.14)
                 getattr(m, f"phi_{side}").assign(phi, f"phi_{side}")
         if is_end:
-            for side, T_wall in m._walls(exchanger, _Repeater(m, {})).items():
+            for side, T_wall in m._walls(exchanger, Repeater(m, {})).items():
                 setattr(m, f"T_wall_{side}", derived(T_wall, "degC", f"The {side}-side surface"))
             m._check(exchanger, twins)
 
@@ -104,11 +104,11 @@ class Station(Model):
         """Its U, h_shell, h_tube, dP_shell or dP_tube."""
         return m._found[key]
 
-    def _walls(m, exchanger: Model, twins: _Repeater) -> dict[str, Any]:
+    def _walls(m, exchanger: Model, twins: Repeater) -> dict[str, Any]:
         U, h_shell, h_tube = (twins[m._found[key]] for key in ("U", "h_shell", "h_tube"))
         return wall_temperatures(exchanger, m.shell_state.T, m.tube_state.T, U, h_shell, h_tube)
 
-    def _check(m, exchanger: Model, twins: _Repeater) -> None:
+    def _check(m, exchanger: Model, twins: Repeater) -> None:
         """The ranges of the correlations hold at the ends too."""
         m.ranges = Family()
         for i, (part, valid) in enumerate(_ranges(exchanger)):

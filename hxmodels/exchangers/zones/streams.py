@@ -23,7 +23,7 @@ def step_count(zones: Any, default: int) -> int:
     return default if zones is None else int(zones)
 
 
-def _h(stream: Stream, end: str) -> Any:
+def enthalpy_at(stream: Stream, end: str) -> Any:
     if stream.varies:
         return getattr(stream, f"h_{end}")
     return stream.isobar().enthalpy(getattr(stream, f"T_{end}"))
@@ -39,7 +39,7 @@ def heat_asked(stream: Stream) -> Any:
 def entropy_gain(stream: Stream, curve: Any) -> Any:
     """By the heat alone, from its inlet to the end of its curve."""
     isobar = stream.isobar()
-    s_in = isobar.get("s", stream.T_in, _h(stream, "in"))
+    s_in = isobar.get("s", stream.T_in, enthalpy_at(stream, "in"))
     return stream.m_dot * (isobar.get("s", curve.T_out, curve.h_out) - s_in)
 
 
@@ -88,7 +88,7 @@ def zones_of(
             stream.isobar(),
             stream.m_dot,
             stream.T_in,
-            _h(stream, "in"),
+            enthalpy_at(stream, "in"),
             stream.T_out if stream is setter else None,
             is_cut=is_cut or zones is not None or always_cut,
         )

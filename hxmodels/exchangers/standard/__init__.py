@@ -1,0 +1,1 @@
+"""Shell-and-tube units of standard parts, sized for a duty that two streams fix."""

@@ -1,0 +1,257 @@
+"""The catalogue, and the geometry that follows from a choice in it."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.errors import InputError
+from hxmodels.exchangers.bundle.counts import bundle_for, exact_count, most_tubes, smooth_count
+from hxmodels.exchangers.bundle.heads import HEADS, clearance, clearance_around
+from hxmodels.exchangers.standard.sides import TwoSides
+from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
+from hxmodels.language import (
+    Operand,
+    amount,
+    choice,
+    derived,
+    floor,
+    given,
+    limit,
+    maximum,
+    minimum,
+    number_in,
+    pi,
+    sqrt,
+)
+from hxmodels.language.algebra.functions import clip
+from hxmodels.language.quantity import marked
+from hxmodels.language.rules import expect, warning
+
+BORES = [
+    f"{inches} in"
+    for inches in (
+        8, 10, 12, 13.25, 15.25, 17.25, 19.25, 21.25, 23.25, 25, 27, 29, 31, 33, 35, 37, 39,
+        42, 45, 48, 51, 54, 57, 60,
+    )
+]  # fmt: skip
+"""Those of the Heat Exchanger Design Handbook, 4.2.5."""
+DIAMETERS = [f"{inches} in" for inches in (0.625, 0.75, 1, 1.25, 1.5)]
+WALLS = [f"{gauge} BWG" for gauge in (16, 14, 12, 10)]
+LENGTHS = [f"{feet} ft" for feet in (6, 8, 10, 12, 16, 20, 24)]
+PITCH_RATIOS = (1.25, 4 / 3, 1.5)
+BAFFLES = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 24, 28, 32, 38, 44, 52, 62)
+CUTS = (0.25, 0.35, 0.45)
+
+_MOMENTUM = {"shell": "2232 kg/(m*s**2)", "tube": "4000 kg/(m*s**2)"}
+"""rho v**2 in a nozzle: TEMA's limit without a plate, and an assumed one."""
+_PLATE, _BESIDE_NOZZLE = amount("6 mm"), amount("75 mm")
+"""Assumed: a plate's thickness, and what an end spacing needs beyond its nozzle's bore."""
+
+
+def _up(x: Operand) -> Any:
+    return -floor(1e-9 - x)
+
+
+def _step(x: Operand) -> Any:
+    """1 for a positive number, and else 0."""
+    return clip(1e9 * x, 0, 1)
+
+
+class StandardGeometry(TwoSides):
+    """Tubes, nozzles and baffles. Whatever is not held is chosen, or follows by a rule."""
+
+    _smooth: list[tuple[Any, Any]]
+    """Each quantity that moves in steps, and a formula with a slope to stand in for it."""
+
+    def _take(m, name: str, unit: str, meaning: str, **facts: Any) -> bool:
+        """Declare it, if it is held."""
+        if (value := m._held.pop(name, None)) is not None:
+            setattr(m, name, marked(given(unit, meaning, value), **{"least": 1e-9, **facts}))
+        return value is not None
+
+    def _tubes(m, heads: list[str]) -> None:
+        """`heads` are those to choose from, with the one to rate first."""
+        if "head" not in m._held:
+            m._held["head"] = heads
+        m._choose("head", HEADS, heads[0], "Rear head")
+        m.fixed = derived(m.head.fixed, "", "1 for fixed tubesheets")
+        m.u_tube = derived(m.head.u_tube, "", "1 for U-tubes")
+        m._choose("passes", PASSES, 2, "Tube passes in each shell")
+        m.even_passes = limit(
+            m.passes >= 2 * m.u_tube - 0.5, "U-tubes have an even number of passes"
+        )
+        is_stock = "t" not in m._held
+        m._choose("d_o", DIAMETERS, "0.75 in", "Tube outer diameter", least=1e-4)
+        m._choose("t", WALLS, "14 BWG", "Tube wall", least=1e-6)
+        if is_stock:
+            m.thinnest_gauge = limit(m.t >= 0.04 * m.d_o + "0.8 mm", "The gauge is a usual one")
+            m.thickest_gauge = limit(m.t <= maximum(0.15 * m.d_o, "1.7 mm"), "So it is")
+        m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
+        m.open_tube = limit(m.d_i >= 0.1 * m.d_o, "The tube has a bore")
+        m._choose("layout", LAYOUTS, 30, "Angle of the tube layout, in degrees")
+        m.triangular = derived(m.layout.triangular, "", "1 for a triangular layout")
+        if "pitch" in m._held and "pitch_ratio" in m._held:
+            raise InputError("Give the pitch or the pitch_ratio, not both.")
+        if m._take("pitch", "mm", "Tube pitch"):
+            m.pitch_ratio = derived(m.pitch / m.d_o, "", "Pitch over outer diameter")
+            m.tubes_apart = limit(m.pitch_ratio >= 1.01, "The tubes do not touch")
+        else:
+            m._choose("pitch_ratio", PITCH_RATIOS, 1.25, "Pitch over outer diameter", least=1.01)
+            m.pitch = derived(m.pitch_ratio * m.d_o, "mm", "Tube pitch")
+        m._choose("L", LENGTHS, "16 ft", "Tube length; for a U-tube, that of one leg", least=1e-3)
+
+    def _pattern(m) -> tuple[Any, ...]:
+        return m.d_o, m.pitch, m.layout, m.passes
+
+    def _bundle_of(m, N: Operand) -> Any:
+        return bundle_for(N, *m._pattern(), m.u_tube)
+
+    def _shell_around(m, D_bundle: Operand) -> Any:
+        return D_bundle + clearance_around(m.head, D_bundle)
+
+    def _count(m, top: Operand = None) -> None:
+        """The tubes in the bore. `top` is the underside of an impingement plate."""
+        is_drawn = m.bore.declaration.kind != "variable"
+        has_bundle = hasattr(m, "D_bundle") or m._take("D_bundle", "m", "Outer tube limit")
+        widest = m.D_bundle if has_bundle else m.bore - clearance(m.head, m.bore)
+        room = (widest, *m._pattern(), top, m.u_tube)
+        m.N_fit = derived(exact_count(*room), "", "Tube holes that fit")
+        m._smooth = [(m.N_fit, smooth_count(*room))]
+        if hasattr(m, "N") or m._take("N", "", "Tube holes in each shell", whole=True):
+            if not has_bundle:
+                sizes = [number_in(x, "m") for x in (widest, *map(m._bundle_of, (m.N, 1.2 * m.N)))]
+                held = clip(clip(*sizes), 0, number_in(m.bore - "6 mm", "m"))
+                m.D_bundle = derived(held * amount("1 m"), "m", "Outer tube limit")
+            m._check_count(is_drawn)
+        else:
+            m.N = derived(clip(m.N_fit, m.passes, 1e9), "", "Tube holes in each shell")
+            m.tubes_fit = limit(m.N_fit >= 2 * m.passes - 0.5, "Each pass has two tubes or more")
+            if not has_bundle:
+                m.D_bundle = derived(widest, "m", "Outer tube limit")
+        if has_bundle:
+            m.bundle_fits = limit(m.bore >= m.D_bundle + "5 mm", "The bundle goes into the bore")
+        m.clearance = derived(m.bore - m.D_bundle, "mm", "Bore less the outer tube limit")
+        m.units = derived(m.shells * m.parallel, "", "Shells in all")
+        m.area_each = derived(pi * m.d_o * m.L * m.N, "m**2", "Outer area of one shell's tubes")
+        m.area = derived(m.units * m.area_each, "m**2", "Outer area of all the tubes")
+
+    def _check_count(m, is_drawn: bool) -> None:
+        """A count from a drawing stands, unless it cannot fit."""
+        m.whole_passes = limit(m.N >= m.passes, "Each pass has a tube")
+        if not is_drawn:
+            m.tubes_fit = limit(m.N <= m.N_fit + 0.5, "The tubes fit")
+            return
+        m.N_most = derived(floor(most_tubes(m.bore, *m._pattern()[:3])), "", "No drawing has more")
+        m.tubes_fit = limit(m.N <= m.N_most + 0.5, "The tubes fit")
+        m.crowding = derived(m.N / clip(m.N_fit, 1, 1e9), "", "The count over what fits")
+        m.crowding_range = warning(m.crowding, None, 1.3, _CROWDED)
+        if all(x.declaration.kind == "parameter" for x in (m.d_o, m.layout)) and (
+            m.pitch_ratio.declaration.kind != "variable"
+        ):
+            m.overfill = derived(m.N / m.N_most, "", "The count over the most")
+            m.overfill_range = expect(m.overfill, None, 1, _OVERFULL, fatal=True)
+
+    def _nozzle_bores(m) -> None:
+        """Each takes at most about a fifth of the allowed drop, if the shell has room for it."""
+        # A rating takes the default, and a search only the options.
+        nozzles = choice(
+            {"left out": {"counted": 0}, "sized": {"counted": 1}}, _NOZZLES, "left out"
+        )
+        m.nozzles = marked(nozzles, options=(1.0,), lower=1.0)
+        for side, stream in (("shell", m.shell), ("tube", m.tubes)):
+            counted, heads, inlet = [], [], None
+            for end, rho in (("", stream.rho_in), ("_out", stream.rho_out)):
+                name = f"{side}_nozzle{end}"
+                meaning = f"Bore of the {side}-side {'outlet' if end else 'inlet'}"
+                if end and inlet is not None and not m._changes_phase(side):
+                    m._held.setdefault(name, inlet)
+                is_given = m._take(name, "mm", meaning)
+                if is_given:
+                    inlet = getattr(m, name)
+                else:
+                    setattr(
+                        m,
+                        name,
+                        marked(
+                            derived(m._nozzle_for(side, stream, rho), "mm", meaning),
+                            settable=True,
+                            least=1e-9,
+                        ),
+                    )
+                flux = stream.m_dot / (pi * getattr(m, name) ** 2 / 4)
+                counted.append(1 if is_given else m.nozzles.counted)
+                heads.append(derived(counted[-1] * flux**2 / rho, "kg/(m*s**2)", "rho v**2 there"))
+                setattr(m, f"rho_v2_{side}{end}", heads[-1])
+            loss = m.shells * (heads[0] + 0.5 * heads[1]) / 2
+            setattr(
+                m, f"dP_{side}_nozzles", derived(loss, "kPa", "One head in, and half of one out")
+            )
+            if side == "shell":
+                m._is_counted = counted[0]
+
+    def _changes_phase(m, side: str) -> bool:
+        return any(getattr(m.heat, name)._changes_phase for name in m._names(side))
+
+    def _nozzle_for(m, side: str, stream: Any, rho: Operand) -> Any:
+        """In whole inches, and from four up in even ones."""
+        brisk = rho * amount("25 m/s") ** 2
+        momentum = minimum(_MOMENTUM[side], 0.3 * stream.dP_max / m.shells, brisk)
+        wanted = number_in(sqrt(4 * stream.m_dot / (pi * sqrt(rho * momentum))), "in")
+        inches = clip(wanted, 1, 0.5 * number_in(m.bore, "in"))
+        step = 1 + _step(inches - 4.000001)
+        return step * _up(inches / step) * amount("1 in")
+
+    def _impingement_plate(m) -> Any:
+        """Returns the height that the tubes must stay under."""
+        is_wet = m._on("shell", lambda name: int(getattr(m.heat, name)._changes_phase))
+        m.shell_is_wet = derived(is_wet, "", "1 if the stream in the shell condenses")
+        is_fast = _step(m.rho_v2_shell / _MOMENTUM["shell"] - 1.000001)
+        m.plate = derived(clip(m.shell.is_gas + is_fast, 0, 1), "", "1 with an impingement plate")
+        m.plate_gap = derived(m.shell_nozzle / 4, "mm", "Mean free height above the plate")
+        rim = sqrt(clip(1 - (m.shell_nozzle / m.bore) ** 2, 0.01, 1))
+        under = m.bore * (1 + rim) / 4 - m.plate_gap - _PLATE
+        m.top = derived(
+            m.bore + m._is_counted * m.plate * (under - m.bore), "m", "No tube is higher than this"
+        )
+        return m.top
+
+    def _whole_baffles(m) -> None:
+        room = m._is_counted * (maximum(m.shell_nozzle, m.shell_nozzle_out) + _BESIDE_NOZZLE)
+        m.nozzle_room = derived(room, "m", "End spacing that the nozzles need")
+        has_count = "baffles" in m._held
+        has_spacing = m._take("baffle_spacing", "m", "Central baffle spacing")
+        if has_spacing and not has_count:
+            inner = (m.L - 2 * maximum(m.baffle_spacing, m.nozzle_room)) / m.baffle_spacing
+            m.baffles = derived(clip(floor(inner + 1.02), 1, 1e9), "", "Baffles")
+        else:
+            m._choose("baffles", BAFFLES, 16, "Baffles", whole=True, least=1)
+        if not has_spacing:
+            inner = (m.L - 2 * m.nozzle_room) / clip(m.baffles - 1, 1, 1e9)
+            even = number_in(m.L / (m.baffles + 1), "m")
+            spacing = clip(number_in(inner, "m"), even / 10, even) * amount("1 m")
+            m.baffle_spacing = derived(spacing, "m", "Central baffle spacing")
+        ends = (m.L / m.baffle_spacing + 1 - m.baffles) / 2
+        m.end_spacing = derived(clip(ends, 0.1, 1e9), "", "Each end spacing over the central one")
+        m.end_length = derived(m.end_spacing * m.baffle_spacing, "m", "Each end spacing")
+        m.end_room = limit(m.end_length >= 0.999 * m.nozzle_room, "The nozzles have room")
+        if has_spacing:
+            m.one_baffle = limit(m.end_spacing >= 0.5, "The baffles fit the length")
+        if has_spacing and has_count:
+            m.even_baffles = limit(m.end_spacing <= 3, "The baffles fill the length")
+            if m.L.declaration.kind == m.baffles.declaration.kind == "parameter":
+                m.baffles_implied = derived(m.L / m.baffle_spacing - 1, "", "By the spacing")
+                m.ends_range = expect(m.end_spacing, 0.5, 3, _AT_ODDS, fatal=True)
+        m._choose("cut", CUTS, 0.25, "Baffle cut, as a share of the bore", least=0.01, most=0.499)
+        m._cross_flow()
+
+
+_NOZZLES = "Whether nozzles of no given size are sized and counted, as in a design"
+_CROWDED = "{N} tubes were given, but with this head and these passes only {N_fit} fit."
+_OVERFULL = (
+    "{N} tubes of {d_o} on a pitch of {pitch} cannot fit a bore of {bore}. With this head and "
+    "these passes, {N_fit} fit."
+)
+_AT_ODDS = (
+    "{baffles} baffles do not go with a length of {L} and a spacing of {baffle_spacing}, which "
+    "imply {baffles_implied}. Leave out the baffles or the spacing."
+)

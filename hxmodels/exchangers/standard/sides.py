@@ -1,0 +1,123 @@
+"""Two streams, of which either may go in the shell."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from hxmodels.errors import InputError
+from hxmodels.exchangers.shell_and_tube import ShellAndTube
+from hxmodels.exchangers.zones.duty import SIGNS, Duty, Plan
+from hxmodels.fluids.simple import MEANINGS
+from hxmodels.fluids.stream import Stream
+from hxmodels.fluids.tabulated import UNITS
+from hxmodels.language import Model, Operand, amount, choice, derived, minimum
+from hxmodels.language.quantity import by_rule, marked
+
+PROPERTIES = {
+    **{key: (unit, MEANINGS[key]) for key, unit in UNITS.items()},
+    "Pr": ("", "Prandtl number"),
+}
+"""What changes along a stream's way, with its unit and its meaning."""
+
+_OF_A_COURSE = ("rho", "cp", "mu", "k", "rho_in", "rho_out", "rho_least", "is_gas", "c")
+_OTHER = {"hot": "cold", "cold": "hot"}
+_MOST_SHELLS = 8
+
+
+class Side(Model):
+    """Whichever stream is on one side, as it passes through one shell."""
+
+    def define(m, unit: Any, side: str) -> None:
+        def copy(key: str, of: Callable[[str], Any]) -> None:
+            if all(hasattr(of(name), key) for name in unit._names(side)):
+                declared = getattr(of(unit._names(side)[0]), key).declaration
+                value = unit._on(side, lambda name: getattr(of(name), key))
+                setattr(m, key, derived(value, declared.unit.text, declared.meaning))
+
+        flow = unit._on(side, lambda name: getattr(unit, name).m_dot)
+        m.m_dot = derived(flow / unit.parallel, "kg/s", "Mass flow through one shell")
+        for key in ("T_in", "P_in", "fouling"):
+            copy(key, lambda name: getattr(unit, name))
+        for key in _OF_A_COURSE:
+            copy(key, lambda name: getattr(unit.heat, name))
+        allowed = unit._on(side, lambda name: getattr(unit, f"dP_{name}_max"))
+        m.dP_max = derived(allowed, "kPa", "Allowed pressure drop")
+        if hasattr(m, "mu"):
+            m.Pr = derived(m.cp * m.mu / m.k, *PROPERTIES["Pr"])
+
+
+class TwoSides(ShellAndTube):
+    """The streams, their duty, and how they are shared among the shells."""
+
+    _held: dict[str, Any]
+    """What the user gave of the geometry, and has not been taken yet."""
+
+    def _choose(m, name: str, options: Any, default: Operand, meaning: str, **facts: Any) -> None:
+        """Declare a variable over standard values. One value holds it, and a list narrows it."""
+        given = m._held.pop(name, None)
+        quantity = choice(options, meaning, default)
+        declared = marked(quantity, stock=True, **facts).declaration
+        if isinstance(given, list | tuple):
+            declared = declared.with_options(given, name)
+            facts = {key: getattr(declared, key) for key in ("options", "lower", "upper")}
+            marked(quantity, value=declared.nearest(declared.value), **facts)
+        elif given is not None:
+            marked(quantity, kind="parameter", value=declared.read(given, name))
+        setattr(m, name, quantity)
+
+    def _streams(m, hot: Stream, cold: Stream, plan: Plan, in_shell: Mapping[str, str]) -> None:
+        """`in_shell` has, for each stream that may not go in the shell, the reason."""
+        m._plan, m.hot, m.cold = plan, hot, cold
+        m.heat = Duty(hot, cold, plan)
+        m.Q = derived(m.heat.Q, "kW", "Duty")
+        m.min_approach = derived(m.heat.zones.min_approach, "delta_degC", "Least approach")
+        for name in SIGNS:
+            setattr(m, f"dP_{name}_max", m._allowed_drop(name))
+        asked = m._held.get("in_shell")
+        for name in asked if isinstance(asked, list | tuple) else [asked]:
+            if reason := in_shell.get(str(name).lower()):
+                raise InputError(f"in_shell is '{name}', but {reason}.")
+        m._in_shell = [name for name in SIGNS if name not in in_shell]
+        rows: Any = {name: {} for name in m._in_shell}
+        m._choose("in_shell", rows, m._in_shell[0], "The stream in the shell")
+        counts = range(1, _MOST_SHELLS + 1)
+        series = [1] if plan.boils else counts
+        m._choose(
+            "shells",
+            series,
+            1,
+            "Shells in series",
+            whole=True,
+            least=1,
+            most=1 if plan.boils else 50,
+        )
+        m._choose("parallel", counts, 1, "Shells in parallel", whole=True, least=1)
+        m.shell, m.tubes = Side(m, "shell"), Side(m, "tube")
+        for side in ("shell", "tube"):
+            T_out = m._on(side, lambda name: getattr(m.heat, name).T_out)
+            setattr(m, f"T_{side}_out", derived(T_out, "degC", f"Outlet temperature, {side} side"))
+
+    def _allowed_drop(m, name: str) -> Any:
+        stream, course = getattr(m, name), getattr(m.heat, name)
+        if hasattr(stream, "dP_max"):
+            return stream.dP_max
+        usual = minimum("70 kPa", (0.7 - 0.6 * course.is_gas) * stream.P_in)
+        return by_rule(usual, "kPa", "Allowed pressure drop")
+
+    def _names(m, side: str) -> list[str]:
+        """The streams that may be on this side."""
+        return [name if side == "shell" else _OTHER[name] for name in m._in_shell]
+
+    def _on(m, side: str, value_of: Callable[[str], Operand]) -> Any:
+        """The value for the stream that is on this side, "shell" or "tube"."""
+        return m._by_row([value_of(name) for name in m._names(side)])
+
+    def _of(m, name: str, value_of: Callable[[str], Operand]) -> Any:
+        """The value for the side that this stream, "hot" or "cold", is on."""
+        return m._by_row([value_of("shell" if row == name else "tube") for row in m._in_shell])
+
+    def _by_row(m, cells: list[Operand]) -> Any:
+        if all(cell is cells[0] for cell in cells):
+            return amount(cells[0])
+        return m.in_shell.select(dict(zip(m._in_shell, cells, strict=True)))

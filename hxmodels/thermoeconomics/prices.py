@@ -1,0 +1,120 @@
+"""The purchased prices of tubular exchangers, by two sources."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.language import (
+    Attachment,
+    Model,
+    Operand,
+    amount,
+    derived,
+    given,
+    log,
+    number_in,
+    param,
+)
+from hxmodels.language.algebra.functions import clip
+from hxmodels.language.rules import warning
+
+TOWLER = {
+    "u-tube": {"a": "28000 USD", "b": "54 USD", "n": 1.2, "most": "1000 m**2"},
+    "floating": {"a": "32000 USD", "b": "70 USD", "n": 1.2, "most": "1000 m**2"},
+    "kettle": {"a": "29000 USD", "b": "400 USD", "n": 0.9, "most": "500 m**2"},
+}
+"""a + b A**n in USD of January 2010, from 10 m² up. A fixed tubesheet takes the U-tube's."""
+
+_TURTON = {
+    "fixed": {"K_1": 4.3247, "K_2": -0.3030, "K_3": 0.1634},
+    "u-tube": {"K_1": 4.1884, "K_2": -0.2503, "K_3": 0.1974},
+    "floating": {"K_1": 4.8306, "K_2": -0.8509, "K_3": 0.3187},
+}
+_ALLOYED = {"carbon": (1, 1), "copper": (1.35, 1.69), "stainless": (1.81, 2.73)}
+_ALLOYED |= {"titanium": (4.63, 11.4)}
+"""Turton's factor for tubes of a metal: in a carbon steel shell, and in a shell of the same.
+
+Those for copper, and that for titanium in steel, are from memory.
+"""
+_BEYOND = "In {here} the area is {area}, outside the range of the price law, which is carried on."
+_HIGH = "In {here} the pressure is {P}, beyond the 140 bar of Turton's factor, which is carried on."
+
+
+def material_factor(shell: str, tubes: str) -> float:
+    """By the kinds of the two metals. An alloy shell is priced as a unit all of the dearer."""
+    return _ALLOYED[tubes][0] if shell == "carbon" else max(_ALLOYED[k][1] for k in (shell, tubes))
+
+
+def _log10(x: Operand) -> Any:
+    return log(x) / log(10)
+
+
+class _Factored(Attachment):
+    def _factors(m) -> None:
+        m.area = given("m**2", "Area of one shell", at="area_each area")
+        m.P = given("bar", "Design pressure, gauge", "0 bar")
+        x = _log10(clip(number_in(m.P, "bar"), 5, 1e9))
+        m.F_p = derived(10 ** (0.03881 - 0.11272 * x + 0.08183 * x**2), "", "Pressure factor")
+        m.F_m = param(1, "Material factor: 1.81 for stainless tubes", within=(0, None))
+        m.P_range = warning(m.P, None, "140 bar", _HIGH)
+
+
+class TowlerPrice(_Factored):
+    """The purchased price of one shell, a + b A**n, with Turton's factors."""
+
+    source = (
+        "Towler and Sinnott, Chemical Engineering Design, in USD of January 2010; Turton et al., "
+        "Analysis, Synthesis and Design of Chemical Processes; both from transcriptions"
+    )
+
+    def define(m, floating: Operand = 0, kettle: bool = False) -> None:
+        """`floating` is 1 for a floating head, and may be a formula."""
+        m._factors()
+        laws = {"": TOWLER["kettle" if kettle else "u-tube"]}
+        laws |= {} if kettle else {"_floating": TOWLER["floating"]}
+        for end, law in laws.items():
+            head = ", with a floating head" * bool(end)
+            setattr(m, f"a{end}", param(law["a"], f"Fixed price{head}", ("0 USD", None)))
+            setattr(m, f"b{end}", param(law["b"], f"Price of the first m²{head}", ("0 USD", None)))
+        m.n = param(laws[""]["n"], "Exponent of the area", within=(0, None))
+        a, b = m.a, m.b
+        if not kettle:
+            a, b = a + floating * (m.a_floating - a), b + floating * (m.b_floating - b)
+        m.index = param(1, "Cost index, over that of January 2010", within=(0, None))
+        m.factor = derived(m.index * m.F_p * m.F_m, "", "All the factors")
+        m.least = derived(m.factor * a, "USD", "Price with no area")
+        m.price = derived(
+            m.least + m.factor * b * number_in(m.area, "m**2") ** m.n, "USD", "Price of one shell"
+        )
+        m.area_range = warning(m.area, "10 m**2", laws[""]["most"], _BEYOND)
+
+    @classmethod
+    def example(cls) -> Model:
+        return cls(area="100 m**2")
+
+
+class TurtonPrice(_Factored):
+    """The purchased price and the installed (bare-module) cost of one shell.
+
+    Turton's curves fall with area at their small end. Below 25 m² they give way to a power law.
+    """
+
+    source = (
+        "Turton et al., Analysis, Synthesis and Design of Chemical Processes, from transcriptions"
+    )
+
+    def define(m) -> None:
+        m._factors()
+        m.kind = param("floating", "Rear head", table=_TURTON)
+        m.CEPCI = param(397, "Plant cost index: 397 in 2001", within=(0, None))
+        x, K = _log10(number_in(m.area, "m**2")), m.kind
+        near = clip(x, _log10(25), 1e9)  # The tangent there rises for every head.
+        power = K.K_1 + K.K_2 * x + K.K_3 * near * (2 * x - near)
+        m.base = derived(10**power * m.CEPCI / 397 * amount("1 USD"), "USD", "In carbon steel")
+        m.price = derived(m.base * m.F_m * m.F_p, "USD", "Price of one shell")
+        m.installed = derived(1.63 * m.base + 1.66 * m.price, "USD", "Bare-module cost")
+        m.area_range = warning(m.area, "25 m**2", "1000 m**2", _BEYOND)
+
+    @classmethod
+    def example(cls) -> Model:
+        return cls(area="100 m**2")
