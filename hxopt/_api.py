@@ -4,6 +4,7 @@ from formulations.problems.attach import attach
 from formulations.problems.periods import multi_period
 from formulations.problems.problem import Problem
 from formulations.problems.pyomo_import.entry import from_pyomo
+from formulations.services.statement import service
 from hxmodels.correlations.effectiveness import effectiveness, f_factor, ntu
 from hxmodels.errors import InputError
 from hxmodels.language import (
@@ -126,6 +127,7 @@ __all__ = [
     "register_solver",
     "report",
     "save",
+    "service",
     "sin",
     "smooth_max",
     "smooth_min",

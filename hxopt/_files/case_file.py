@@ -30,6 +30,7 @@ from hxmodels.language.record import record_of
 from hxmodels.vocabulary import FUNCTIONS
 from hxopt import models
 from hxopt._files import toml
+from hxopt._files.service_file import Service, read_service
 from hxopt._files.toml import Schema
 
 FORMAT = 1
@@ -66,6 +67,7 @@ class CaseFile(Schema):
     format: int = FORMAT
     name: str | None = None
     base: str | None = None
+    service: Service | None = None
     drop: list[str] = Field(default_factory=list)
     models: dict[str, dict[str, Any]] = Field(default_factory=dict)
     parameters: dict[str, Any] = Field(default_factory=dict)
@@ -114,7 +116,11 @@ class _Reader:
         self._file, self._source, self._own = file, source, Model()
         self._sections: dict[str, str] = {}
         with toml.at(source, "base"):
+            if file.base is not None and file.service is not None:
+                raise InputError("a case has a base or a [service], not both.")
             self.problem = Problem() if file.base is None else cases.build(file.base.lower())
+        if file.service is not None:
+            self.problem = read_service(file.service, source)
         self._add_models()
         self._library = self.problem
         parameters = self._entries("parameters", Parameter, "value")

@@ -184,7 +184,7 @@ class Catalogue:
             yield self._test(parents, np.arange(first, min(first + size, count))[:, None], depth)
 
     def _test(self, parents: Designs, index: Any, depth: int) -> Designs:
-        """The options lie along one axis and the parents along another, so they share their work."""
+        """Options lie along one axis and parents along another, so a parent is worked out once."""
         stage, shape = self._stages[depth], (len(index), parents.size)
         behind, is_last = math.prod(self._counts[depth + 1 :]), depth + 1 == len(self._stages)
         objectives = np.repeat(parents.objectives[:, None], len(index), axis=1)

@@ -1,0 +1,1 @@
+"""From two streams to a unit that can be ordered."""
