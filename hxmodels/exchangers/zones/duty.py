@@ -82,6 +82,11 @@ class Course(Model):
     def get(m, key: str, T: Operand, h: Operand) -> Any:
         return m._stream.local(key, T, h) if m._stream.varies else getattr(m._stream, key)
 
+    def _knows(m, key: str) -> bool:
+        """A fluid that is given by its phases may have it for only one."""
+        phases = getattr(m._stream, "phases", None)
+        return phases is None or (hasattr(phases, key) and hasattr(phases, f"{key}_vapour"))
+
     def saturated(m, key: str, quality: int) -> Any:
         return m.get(key, m.T_sat, m._isobar.cuts()[quality])
 
@@ -96,8 +101,10 @@ class Course(Model):
             setattr(
                 m, key, derived(m.get(key, T, h), UNITS[key], f"Typical {MEANINGS[key].lower()}")
             )
-        m.rho_in = derived(m.get("rho", stream.T_in, m.h_in), "kg/m**3", "Density at the inlet")
-        m.rho_out = derived(m.get("rho", m.T_out, m.h_out), "kg/m**3", "Density at the outlet")
+        for end, state in (("in", (stream.T_in, m.h_in)), ("out", (m.T_out, m.h_out))):
+            for key in (key for key in keys if m._knows(key)):
+                value = derived(m.get(key, *state), UNITS[key], f"{MEANINGS[key]} at the {end}let")
+                setattr(m, f"{key}_{end}", value)
         ends = [number_in(rho, "kg/m**3") for rho in (m.rho_in, m.rho_out, m.rho)]
         least = clip(clip(ends[0], 0, ends[1]), 0, ends[2])
         m.rho_least = derived(least * amount("1 kg/m**3"), "kg/m**3", "Least density")
