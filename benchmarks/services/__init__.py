@@ -1,0 +1,1 @@
+"""Services: a survey of ordinary ones, a second rating of their designs, and their timing."""
