@@ -33,11 +33,15 @@ CASES: dict[str, tuple[str, str]] = {
 }
 """Each case's module and description. The function that builds it is named like the case."""
 
+EXAMPLES = ("kern-kerosene", "kern-ammonia", "kern-condenser", "sinnott-vaporiser")
+"""Given units from textbooks. They are taken wherever a case is, but leave nothing to optimise."""
+NAMES = (*CASES, *EXAMPLES)
+
 
 def module_of(name: str) -> Any:
-    if name not in CASES:
-        raise unknown_name("case", name, CASES)
-    return import_module(f"cases.{CASES[name][0]}")
+    if name not in NAMES:
+        raise unknown_name("case", name, NAMES)
+    return import_module(f"cases.{CASES[name][0] if name in CASES else 'textbook'}")
 
 
 def build(name: str) -> Problem:

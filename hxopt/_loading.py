@@ -32,7 +32,7 @@ def case(source: str | os.PathLike[str]) -> Problem:
 
 def _found(source: str | os.PathLike[str]) -> Problem:
     path = Path(source)
-    if str(source) in cases.CASES or not (path.suffix or os.path.isfile(path)):
+    if str(source) in cases.NAMES or not (path.suffix or os.path.isfile(path)):
         return cases.build(str(source))
     if not os.path.isfile(path):
         raise InputError(f"There is no file {path}.")
@@ -59,7 +59,7 @@ def _replay(path: Path) -> Problem:
     saved = load(path)
     inputs = getattr(saved, "settings", {}).get("inputs", {})
     source, changes = str(inputs.get("source", "")), inputs.get("changes", [])
-    if not (source in cases.CASES or "=" in source) or "{'python': " in repr(changes):
+    if not (source in cases.NAMES or "=" in source) or "{'python': " in repr(changes):
         raise InputError(
             f"The problem of {path} was made in Python. Run that program to repeat it."
         )
@@ -68,7 +68,7 @@ def _replay(path: Path) -> Problem:
 
         adopt(subject, text)
     problem = (
-        cases.build(source) if source in cases.CASES else read_case(source, str(path), saved.case)
+        cases.build(source) if source in cases.NAMES else read_case(source, str(path), saved.case)
     )
     try:
         for change in changes:

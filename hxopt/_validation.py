@@ -62,7 +62,7 @@ class Validation(Tabulated):
 
 def validate(names: Iterable[str] = ()) -> Validation:
     """The figures of these cases, or of all. A case brings those of its variants."""
-    modules = dict.fromkeys(cases.module_of(name) for name in names or cases.CASES)
+    modules = dict.fromkeys(cases.module_of(name) for name in names or cases.NAMES)
     results: dict[tuple[str, str], Result] = {}
     rows, notes = [], {}
     for module in modules:

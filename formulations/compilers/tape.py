@@ -140,6 +140,8 @@ class Tape(Target):
                 return sum(w * columns[list(rows).index(option)] for option, w in shares if w)
             if not any(np.ndim(column) for column in columns):
                 return np.array(columns)[row]
+            if len(columns) == 2:
+                return np.where(row, columns[1], columns[0])
             row, *wide = np.broadcast_arrays(row, *columns)
             return np.take_along_axis(np.array(wide), row[None], axis=0)[0]
 

@@ -78,7 +78,7 @@ def plan_for(streams: Mapping[str, Stream]) -> Plan:
     is_even = not any(
         stream.varies or callable(stream.wall_viscosity()) for stream in streams.values()
     )
-    count = 1 if is_even else min(2 + int(mu / 0.7) + math.ceil(max(8 * cp - 2, 0)), 10)
+    count = 1 if is_even else min(2 + int(mu / 1.3) + math.ceil(max(8 * cp - 2, 0)), 10)
     return Plan(dict.fromkeys(spans, count), changes["cold"], 1 if is_even else 4 + 16 * (cp > 0.4))
 
 

@@ -79,21 +79,25 @@ class IdealBank(Attachment):
         for i, edge in enumerate(_EDGES, 1):
             m.w[i] = derived(_above(m.Re, edge, 0, 1), "", f"Weight of Re above {edge:g}")
 
-        def factor(ranges: Any, exponent: Any) -> Any:
+        def factor(table: Any) -> Any:
             """c1 (1.33 d_o/P)**c Re**c2, with the logarithms of the ranges blended."""
-            ln_c1, c2 = (
-                c[0] + sum(w * (b - a) for w, (a, b) in zip(m.w, pairwise(c), strict=True))
-                for c in ([ln(c1) for c1, _ in ranges], [c2 for _, c2 in ranges])
-            )
-            c = exponent[0] / (1 + 0.14 * m.Re ** exponent[1])
+
+            def chosen(column: dict[int, Any]) -> list[Any]:
+                cells = zip(*column.values(), strict=True)
+                return [layout.select(dict(zip(column, each, strict=True))) for each in cells]
+
+            def blended(column: dict[int, Any]) -> Any:
+                steps = {k: [c[0], *(b - a for a, b in pairwise(c))] for k, c in column.items()}
+                return sum(w * step for w, step in zip([1, *m.w], chosen(steps), strict=True))
+
+            ln_c1 = blended({k: [ln(c1) for c1, _ in ranges] for k, (ranges, _) in table.items()})
+            c2 = blended({k: [c2 for _, c2 in ranges] for k, (ranges, _) in table.items()})
+            c3, c4 = chosen({k: exponent for k, (_, exponent) in table.items()})
+            c = c3 / (1 + 0.14 * exp(c4 * log(m.Re)))
             return exp(ln_c1 + c2 * log(m.Re) + c * log(1.33 / m.pitch_ratio))
 
-        m.j = derived(
-            layout.select({k: factor(*row) for k, row in _J.items()}), "", "Colburn factor"
-        )
-        m.f = derived(
-            layout.select({k: factor(*row) for k, row in _F.items()}), "", "Friction factor"
-        )
+        m.j = derived(factor(_J), "", "Colburn factor")
+        m.f = derived(factor(_F), "", "Friction factor")
         m.Re_range = valid(m.Re, 1, 1e5)
 
 

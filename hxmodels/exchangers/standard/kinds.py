@@ -118,6 +118,7 @@ class KettleUnit(_Condensing):
         longest = 1.5 * number_in(m.d_o, "in") ** 0.75 * amount("1 m")  # Within TEMA's for copper.
         m.spans = by_rule(floor(m.L / longest) + 1, "", "Spans between the support plates")
         m.span = derived(m.L / m.spans, "m", "Unsupported span")
+        m.baffles = derived(m.spans - 1, "", "Support plates")
         m.flux = derived(m.Q / m.area, _FLUX, "Mean heat flux")
         m._rate(lambda host: m._pool())
         m._critical_flux()

@@ -81,7 +81,8 @@ class Catalogue:
         self._defaults = {node.name: ranges.default(node) for node in system.variables}
         self._excused = np.isin(np.arange(len(system.constraints)), list(excused))
         self.settled = self.rated = self.undefined = self.tested = 0
-        self.most_tested = math.inf
+        self.most_tested, self._first = math.inf, [0] * len(self._counts)
+        self._widths = list(self._counts)
         self._exactly, self._near_misses = True, False
 
     @property
@@ -122,6 +123,16 @@ class Catalogue:
             found[node.name] = option_values(node, index)
         return found
 
+    def narrow(self, code: int, reach: int) -> None:
+        """Take only the options near this design's, where there are many. That proves nothing."""
+        for depth, count in reversed(list(enumerate(self._counts))):
+            code, index = divmod(code, count)
+            if count > 2 * reach + 1:
+                self._first[depth] = max(index - reach - count // 16, 0)
+                self._widths[depth] = (
+                    min(index + reach + count // 16 + 1, count) - self._first[depth]
+                )
+
     def outcome(self, code: Any) -> Outcome:
         point = {name: float(value) for name, value in self.values(code).items()}
         return Outcome(point, "global" if self.proved else "none", self.account)
@@ -135,7 +146,7 @@ class Catalogue:
         level, depths = -np.inf, range(len(self._stages))
         batches: list[Iterator[Designs] | None] = [None for _ in self._stages]
         while not self._is_stopped:
-            work = [sum(x.size for x in ready[d]) * self._counts[d] for d in depths]
+            work = [sum(x.size for x in ready[d]) * self._widths[d] for d in depths]
             full = [d for d in depths if batches[d] or work[d] >= self._batch(d)]
             depth = max(full) if full else next((d for d in depths if work[d]), None)
             if depth is None:
@@ -176,12 +187,13 @@ class Catalogue:
 
     def _expand(self, pool: list[Designs], depth: int) -> Iterator[Designs]:
         """Take a batch from the pool, and give each of its combinations one more variable."""
-        count, size = self._counts[depth], self._batch(depth)
+        count, size = self._widths[depth], self._batch(depth)
         waiting, taken = joined(pool), max(size // count, 1)
         pool[:] = [waiting.part(slice(taken, None))] * (waiting.size > taken)
         parents = self._hopeful(waiting.part(slice(taken)), depth)
         for first in range(0, count * bool(parents.size), size):
-            yield self._test(parents, np.arange(first, min(first + size, count))[:, None], depth)
+            index = self._first[depth] + np.arange(first, min(first + size, count))
+            yield self._test(parents, index[:, None], depth)
 
     def _test(self, parents: Designs, index: Any, depth: int) -> Designs:
         """Options lie along one axis and parents along another, so a parent is worked out once."""

@@ -16,8 +16,8 @@ from solvers.methods.run_state import Default, Run
 from solvers.verdict.claims import Outcome
 
 _SHOWN = 5
-_PRICING = 2_000_000
-"""How many combinations are tested to find what the limits cost."""
+_PRICING = 1_500_000
+"""How many combinations may be tested to find what the limits cost."""
 _ROUNDING = 1e-12
 
 
@@ -67,12 +67,13 @@ def best_in_catalogue(system: System, run: Run) -> Outcome:
     for place, other in enumerate(others, 2):
         other.claim, other.message = "none", f"number {place} in the catalogue"
         if isinstance(run.keep, Default):
-            other.message = "the best of its size"
+            other.message = "best of its size"
     first.message, first.others = account, others
     if catalogue.proved:
         first.bound = float(best.designs.objectives[0, 0])
         if run.prices_limits and hints_of(system).order:
-            _price_limits(system, run, first)
+            is_long = 2 * catalogue.tested > _PRICING
+            _price_limits(system, run, first, int(best.designs.code[0]) if is_long else None)
     return first
 
 
@@ -86,8 +87,8 @@ def _contents(system: System, names: list[str]) -> str:
     )
 
 
-def _price_limits(system: System, run: Run, best: Outcome) -> None:
-    """Search again for better designs that break just one limit."""
+def _price_limits(system: System, run: Run, best: Outcome, near: int | None) -> None:
+    """Search again for better designs that break just one limit: all, or those `near` one."""
     essential, names = hints_of(system).essential, list(system.constraints)
     excused = [
         i for i, k in enumerate(names) if not f"{k}.".startswith(tuple(f"{x}." for x in essential))
@@ -97,6 +98,8 @@ def _price_limits(system: System, run: Run, best: Outcome) -> None:
     aside = replace(run, history=[])
     catalogue = Catalogue(system, aside, lambda x: x.objectives[0] >= least[x.broken], excused)
     catalogue.most_tested = _PRICING
+    if near is not None:
+        catalogue.narrow(near, 2)
     for designs in catalogue:
         np.minimum.at(least, designs.broken, designs.objectives[0])
     gains = {name: best.bound - x for name, x in zip(names, least, strict=False) if x < least[-1]}
