@@ -45,6 +45,7 @@ from hxmodels.language import (
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import known
 from hxmodels.language.rules import expect, warning
+from hxmodels.mechanical.materials import Metal
 
 _SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
 _CURVED = (
@@ -75,12 +76,14 @@ class ShellAndTube(Exchanger):
         shell_nozzle: Operand = None,
         tube_nozzle: Operand = None,
         zones: int | None = None,
+        material: Any = None,
     ) -> None:
         """`shell_side` is "bell-delaware", "kern", or an attachment that gives `h` and `dP`.
 
         `tube_side` is an attachment that gives `Nu` and `f`. With `D_shell`, the tube count follows
         from the shell, not the shell from the count. A nozzle's bore adds its losses. `zones` is
-        the number of equal steps of the duty, where a stream's properties vary.
+        the number of equal steps of the duty, where a stream's properties vary. `material` is that
+        of the tubes: it sets `k_wall`, and is the default of the mechanical blocks.
         """
         if isinstance(shell_side, str) and shell_side not in _SHELL_SIDES:
             raise unknown_name("shell-side method", shell_side, _SHELL_SIDES)
@@ -90,6 +93,8 @@ class ShellAndTube(Exchanger):
             )
         m.shell, m.tubes = as_stream(shell, "shell"), as_stream(tubes, "tubes")
         m._is_counted = "N" in m._record.values
+        if material is not None:
+            m._tube_metal(material)
         m._bundle(D_shell)
         m._baffles()
         m.area = derived(shells * pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
@@ -107,6 +112,12 @@ class ShellAndTube(Exchanger):
         return cls(
             hot, Stream.example(), "kern", shells=2, shell_nozzle="0.1 m", tube_nozzle="0.1 m"
         )
+
+    def _tube_metal(m, material: Any) -> None:
+        """The wall is taken midway between the inlets, unless a `Metal` has its own temperature."""
+        T = (m.shell.T_in + m.tubes.T_in) / 2
+        m.tube_metal = material if isinstance(material, Metal) else Metal(material, T=T)
+        m._record.values.setdefault("k_wall", 1 * m.tube_metal.k)
 
     def _bundle(m, D_shell: Operand) -> None:
         m.L = var("1 m", "7.32 m", "Tube length", default="4.83 m")
