@@ -150,6 +150,12 @@ def _switches(system: System) -> dict[str, str]:
     return {name: rule.group for rule in system.constraints.values() for name, _ in rule.unless}
 
 
+def _freed(node: Node) -> Node:
+    """A rule of thumb gives way to a search, as it does to a value."""
+    is_ruled = node.kind == "derived" and node.settable
+    return replace(node, kind="parameter", formula=()) if is_ruled else node
+
+
 class _Editor:
     def __init__(self, system: System, known: Known) -> None:
         self.system, self.known = system, known
@@ -266,6 +272,7 @@ class _Editor:
 
     def varied(self, node: Node, domain: Any) -> Node:
         """A parameter or variable as a variable over this domain, or an unknown in this range."""
+        node = _freed(node)
         if node.kind == "derived":
             raise InputError(
                 f"{node.name} follows from a formula, so it cannot vary. Constrain it."
@@ -329,6 +336,7 @@ class _Editor:
         return not node.settable and node.formula[0] not in ("number", "amount", "pick")
 
     def solve_for(self, node: Node, relation: Any) -> None:
+        node = _freed(node)
         if node.kind == "derived" or node.rows:
             raise InputError(
                 f"{node.name} cannot be solved for: only parameters and variables can."

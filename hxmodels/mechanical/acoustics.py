@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hxmodels.language import Model, derived, floor, given, limit, maximum, minimum, param, sqrt
-from hxmodels.mechanical.conditions import is_given, switch
+from hxmodels.mechanical.conditions import is_given, ruled, switch
 from hxmodels.mechanical.vibration import InCrossFlow
 
 
@@ -22,8 +22,8 @@ class AcousticResonance(InCrossFlow):
         m.width = given("m", "Bore of the shell, or width of the duct", at="width D_shell B")
         m._sound()
         x, V = m.pitch / m.d_o, m._fastest()
-        m.x_t = given("", "Pitch across the flow, in diameters", x * m._by_layout(1, 2**0.5, 1))
-        m.x_l = given("", "Pitch along it", x * m._by_layout(0.75**0.5, 0.5**0.5, 1))
+        m.x_t = ruled("", "Pitch across the flow, in diameters", x * m._by_layout(1, 2**0.5, 1))
+        m.x_l = ruled("", "Pitch along it", x * m._by_layout(0.75**0.5, 0.5**0.5, 1))
         m.f_open = derived(
             m.c_shell / (2 * m.width * sqrt(1 + 0.5 / (m.x_l * m.x_t))), "Hz", "Without plates"
         )
@@ -41,7 +41,7 @@ class AcousticResonance(InCrossFlow):
         if add_plates:
             m.most_plates = param(3, "Most detuning plates", within=(0, None))
             fewest = minimum(floor(maximum(excited, fast) / m.f_open), m.most_plates)
-        m.detuning_plates = given("", "Detuning plates", default=fewest, within=(0, None))
+        m.detuning_plates = ruled("", "Detuning plates", default=fewest, within=(0, None))
         m.f_acoustic = derived((1 + m.detuning_plates) * m.f_open, "Hz", "First standing wave")
         m.acoustic_frequency = limit(m.f_acoustic >= excited, "No excitation reaches the wave")
         m.acoustic_velocity = limit(m.f_acoustic >= fast, "The gas is too slow to sustain it")
@@ -53,7 +53,7 @@ class AcousticResonance(InCrossFlow):
             m.P_gas = given("Pa", "Absolute pressure of the gas", at="P_gas shell.P_in shell.P_out")
             m.rho_gas = given("kg/m**3", "Its density", at="rho_gas shell.rho")
             ideal = sqrt(m.gamma * m.P_gas / m.rho_gas)
-        m.c_shell = given("m/s", "Speed of sound", default=ideal)
+        m.c_shell = ruled("m/s", "Speed of sound", default=ideal)
 
     @classmethod
     def example(cls) -> Model:

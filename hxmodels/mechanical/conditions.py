@@ -18,6 +18,7 @@ from hxmodels.language import (
     param,
 )
 from hxmodels.language.algebra.functions import clip
+from hxmodels.language.quantity import marked
 from hxmodels.language.record import record_of
 from hxmodels.language.rules import warning
 from hxmodels.language.units.reading import ATMOSPHERE
@@ -53,6 +54,11 @@ def is_given(block: Attachment, name: str) -> bool:
     return is_keyword(block, name) or on_host(block, name) is not None
 
 
+def ruled(unit: str, meaning: str, default: Operand, **more: Any) -> Any:
+    """An input whose default is a formula. A problem may still set it, or vary it."""
+    return marked(given(unit, meaning, default, **more), settable=True)
+
+
 def switch(what: str) -> Any:
     """The input `applies`. At 0 a block's limits hold with room."""
     return given("", f"1 for {what}, 0 to lift the limits", default=1, within=(0, 1))
@@ -82,10 +88,12 @@ def declare_pressure(
         if getattr(on_host(m, stream), "_has_pressure", True):
             design = maximum(rule[0] * gauge, gauge + rule[1], rule[2])
     meaning = f"Design pressure {place}, gauge"
-    setattr(m, f"P_{side}", given("MPa", meaning, design, (f"{-ATMOSPHERE / 1e6} MPa", None)))
+    setattr(
+        m, f"P_{side}", ruled("MPa", meaning, design, within=(f"-{ATMOSPHERE / 1e6} MPa", None))
+    )
     P = getattr(m, f"P_{side}")
     meaning = f"Design vacuum {place}, below the atmosphere"
-    setattr(m, f"vacuum_{side}", given("MPa", meaning, maximum(-P, under * amount(_ATMOSPHERE))))
+    setattr(m, f"vacuum_{side}", ruled("MPa", meaning, maximum(-P, under * amount(_ATMOSPHERE))))
     if not has_stream:
         return
     # With the atmosphere on both sides, a limit at no gauge pressure still has a scale.
@@ -126,7 +134,7 @@ def metal_of(m: Attachment, material: Any, *others: Any) -> Any:
     hottest, materials = _hottest(m), (material, *others)
     if not all(isinstance(item, Metal) for item in materials):
         usual = "120 degC" if hottest is None else hottest + _HOTTER
-        m.T = given("degC", "Design temperature", default=usual, at="T_design")
+        m.T = ruled("degC", "Design temperature", default=usual, at="T_design")
     metals = [x if isinstance(x, Metal) else Metal(_hosted(m, x), T=m.T) for x in materials]
     if hottest is not None:
         _warn_if_colder(m, metals[-1].T)
@@ -171,7 +179,7 @@ class DesignConditions(Attachment):
             declare_pressure(m, side, (m.P_factor, m.P_margin, m.P_floor))
         hottest = _hottest(m)
         usual = "120 degC" if hottest is None else hottest + m.T_margin
-        m.T_design = given("degC", "Design temperature", default=usual)
+        m.T_design = ruled("degC", "Design temperature", default=usual)
         if hottest is not None:
             _warn_if_colder(m, m.T_design)
 

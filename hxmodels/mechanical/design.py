@@ -12,13 +12,12 @@ from hxmodels.language import (
     amount,
     derived,
     floor,
-    given,
     maximum,
     number_in,
     param,
 )
 from hxmodels.mechanical.acoustics import AcousticResonance
-from hxmodels.mechanical.conditions import DesignConditions, example_host
+from hxmodels.mechanical.conditions import DesignConditions, example_host, ruled
 from hxmodels.mechanical.materials import Metal
 from hxmodels.mechanical.pressure import (
     AsmeChannel,
@@ -79,7 +78,7 @@ class MechanicalDesign(Attachment):
     ) -> None:
         """The metals are at the design temperature. A thickness that is given is only checked."""
         m.conditions, m.shell_metal, m.tube_metal = conditions, shell_metal, tube_metal
-        m.corrosion = given("mm", "Corrosion allowance", (1 - shell_metal.alloy) * "3 mm")
+        m.corrosion = ruled("mm", "Corrosion allowance", (1 - shell_metal.alloy) * "3 mm")
         m.E_joint = param(0.85, "Joint efficiency", within=(0, 1))
         m.t_baffle = param("10 mm", "Thickness of the baffles")
         # The blocks see no streams, so that only `conditions` has limits and warnings about those.
@@ -107,14 +106,14 @@ class MechanicalDesign(Attachment):
         build = metal, m.corrosion, m.E_joint, tema_class
         if t_shell is None:
             t_shell = _whole(cylinder_wall(x.D_shell, x.L, x.P_shell, x.vacuum_shell, *build))
-        m.t_shell = given("mm", "Thickness of the shell", default=t_shell)
+        m.t_shell = ruled("mm", "Thickness of the shell", default=t_shell)
         barrel = cylinder_wall(x.bore, x.bore, x.P_tube, x.vacuum_tube, *build)
-        m.t_channel = given("mm", "Thickness of the channels", default=_whole(barrel))
+        m.t_channel = ruled("mm", "Thickness of the channels", default=_whole(barrel))
         # A kettle's cover is wider than its channel, which counts as a higher pressure.
         P_head = maximum(x.P_tube, x.P_shell * x.D_shell / x.bore, 0)
         dished = head_wall(P_head, x.bore + 2 * m.corrosion, metal.S * m.E_joint) + m.corrosion
         least = least_plate(x.D_shell, metal.alloy, tema_class)
-        m.t_head = given("mm", "Thickness of the heads", default=_whole(maximum(dished, least)))
+        m.t_head = ruled("mm", "Thickness of the heads", default=_whole(maximum(dished, least)))
         x.t_shell, x.t_channel, x.t_head = m.t_shell, m.t_channel, m.t_head
         m.asme_shell = AsmeShell(
             x, metal, tema_class=tema_class, corrosion=m.corrosion, E_joint=m.E_joint

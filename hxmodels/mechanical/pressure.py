@@ -13,6 +13,7 @@ from hxmodels.mechanical.conditions import (
     declare_pressure,
     is_given,
     metal_of,
+    ruled,
     tube_metal_of,
 )
 from hxmodels.mechanical.materials import Metal
@@ -162,7 +163,7 @@ class AsmeChannel(Attachment):
     def define(m, material: Any = "SA-516-70", tema_class: str = "C") -> None:
         """`material` is a name, a `Material`, a list of them, or a `Metal`."""
         m.D_channel = given("m", "Inner diameter when new", at="D_channel bore D_shell")
-        m.L_channel = given("m", "Length. By default, one diameter", default=m.D_channel)
+        m.L_channel = ruled("m", "Length. By default, one diameter", 1 * m.D_channel)
         m.t_channel = given("mm", "Thickness when new")
         declare_pressure(m, "tube", covered="channel_design_pressure")
         m.corrosion = given("mm", "Corrosion allowance", default="3 mm")
@@ -192,7 +193,7 @@ class AsmeHead(Attachment):
             declare_pressure(m, "shell", covered="cover_design_pressure")
             declare_pressure(m, "tube", covered="bonnet_design_pressure")
             usual = maximum(m.P_shell, m.P_tube, 0)
-        m.P_head = given("MPa", "Design pressure inside, gauge", default=usual)
+        m.P_head = ruled("MPa", "Design pressure inside, gauge", default=usual)
         m.corrosion = given("mm", "Corrosion allowance", default="3 mm")
         m.E_joint = given("", "Joint efficiency", default=0.85, within=(0, 1))
         m.metal = metal_of(m, material)

@@ -19,7 +19,7 @@ from hxmodels.language import (
     pi,
 )
 from hxmodels.language.quantity import as_share
-from hxmodels.mechanical.conditions import is_given, on_host, switch
+from hxmodels.mechanical.conditions import is_given, on_host, ruled, switch
 
 _FLUX = "kg/(m*s**2)"
 _PLATES = {
@@ -116,7 +116,7 @@ class Impingement(Attachment):
         m.shell_nozzle = given("mm", "Bore of the shell's inlet")
         m._momentum("shell", "shell")
         m.plate = given("", "1 if an impingement plate is fitted", default=0, within=(0, 1))
-        m.plate_gap = given("mm", "Mean free height above the plate", default=m.shell_nozzle / 4)
+        m.plate_gap = ruled("mm", "Mean free height above the plate", default=m.shell_nozzle / 4)
         m.shell_is_wet = given("", "1 for a saturated vapour or two phases", 0, (0, 1))
         m.rho_v2_bare = param(
             f"2232 {_FLUX}", "Most on bare tubes: 744 for a corrosive, abrasive or boiling liquid"

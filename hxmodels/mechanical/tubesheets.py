@@ -17,7 +17,14 @@ from hxmodels.language import (
     sqrt,
 )
 from hxmodels.mechanical.collapse import corroded
-from hxmodels.mechanical.conditions import TUBE_STEEL, declare_pressure, is_given, metal_of, switch
+from hxmodels.mechanical.conditions import (
+    TUBE_STEEL,
+    declare_pressure,
+    is_given,
+    metal_of,
+    ruled,
+    switch,
+)
 
 
 class _Perforated(Attachment):
@@ -90,14 +97,14 @@ class Tubesheet(_Perforated):
         m._plate("tubesheet")
         m.fixed = given("", "1 if it is welded to the shell", default=0, within=(0, 1))
         m.u_tube = given("", "1 for U-tubes", default=0, within=(0, 1))
-        m.G = given(
+        m.G = ruled(
             "m", "Mean diameter of the gasket, or the bore", m.bore + (1 - m.fixed) * "25 mm"
         )
         F = 1 + 0.25 * m.u_tube
         if is_given(m, "t_shell"):
             m.t_shell = given("mm", "Thickness of the shell when new")
             F = F + m.fixed * (_welded(m.t_shell - m.corrosion, m.G) - 1)
-        m.F_edge = given("", "Factor for the support of its edge", default=F)
+        m.F_edge = ruled("", "Factor for the support of its edge", default=F)
         m.metal = metal_of(m, material)
         m.P_expansion = given("MPa", "Allowance for differential expansion", default="0 MPa")
         P = maximum(*m._pressures())
@@ -105,7 +112,7 @@ class Tubesheet(_Perforated):
         # Rolling a tube in needs a seat as long as the tube is wide.
         net = maximum(m._needed(m.P_tubesheet, m.metal.S, m.F_edge, m.G), m.d_o)
         m.t_tubesheet_needed = derived(net + m._lost(), "mm", "Least thickness when new")
-        m.t_tubesheet = given(
+        m.t_tubesheet = ruled(
             "mm", "Thickness when new", rounding and rounding(m.t_tubesheet_needed)
         )
         m.tubesheet_thickness = limit(
@@ -160,14 +167,14 @@ class FixedTubesheets(_Perforated):
             m.T_shell_metal = given("degC", "Mean temperature of the shell's metal")
             m.T_tube_metal = given("degC", "Mean temperature of the tubes' metal")
             usual = m.shell_metal.strain(m.T_shell_metal) - m.tube_metal.strain(m.T_tube_metal)
-        m.strain = given("", "Free expansion of the shell, less that of the tubes", default=usual)
+        m.strain = ruled("", "Free expansion of the shell, less that of the tubes", default=usual)
 
     def _equivalent_pressures(m) -> None:
         G, N, E, (P_s, P_t) = m.bore, maximum(m.N, 1), m.shell_metal.E, m._pressures()
         m._D_o, m._wall = G + 2 * m.t_shell, corroded(m.t_shell, m.corrosion)
         m._section = N * m.t * maximum(m.d_o - m.t, m.t)
         T = corroded(m.t_tubesheet, m._lost())
-        m.F_edge = given("", "Factor for the support of the edge", default=_welded(m._wall, G))
+        m.F_edge = ruled("", "Factor for the support of the edge", default=_welded(m._wall, G))
         m.K = derived(
             _stiffness(m._D_o, m._wall, E, m._section, m.tube_metal.E),
             "",

@@ -20,6 +20,7 @@ from hxmodels.mechanical.conditions import (
     TUBE_STEEL,
     declare_pressure,
     is_given,
+    ruled,
     switch,
     tube_metal_of,
 )
@@ -48,14 +49,14 @@ class UBendWall(Attachment):
         m.applies = switch("U-tubes")
         m.d_o = given("mm", "Outer diameter")
         m.t = given("mm", "Wall before bending")
-        m.R_tightest = given("mm", "Least mean radius of a bend", default=1.5 * m.d_o)
+        m.R_tightest = ruled("mm", "Least mean radius of a bend", default=1.5 * m.d_o)
         usual = None
         if not is_given(m, "t_straight"):
             declare_pressure(m, "tube", covered="bend_design_pressure")
             m.metal = tube_metal_of(m, material)
             P = maximum(m.P_tube, "1 Pa")
             usual = P * m.d_o / 2 / (m.metal.S + 0.4 * P)
-        m.t_straight = given("mm", "Wall that a straight tube needs", default=usual)
+        m.t_straight = ruled("mm", "Wall that a straight tube needs", default=usual)
         m.t_bend = derived(
             m.t_straight * (1 + m.d_o / (4 * m.R_tightest)), "mm", "Wall that the bend needs"
         )
@@ -73,8 +74,9 @@ class UBendVibration(Attachment):
     """
 
     source = (
-        "Our own fit to beam finite elements for a bend without supports: 0.83 to 1 of their value "
-        "for leg/R from 0 to 4 and span/R from 0.25 to 16. A ring's frequency between supports"
+        "Our own fit to beam finite elements, for leg/R from 0 to 4 and span/R from 0.25 to 16: "
+        "0.92 to 1.03 of their value with the spans' far ends pinned, and below it with them "
+        "clamped. Between supports in the bend, the frequency of a ring"
     )
 
     def define(m, vibration: TubeVibration | None = None, add_supports: bool = False) -> None:
@@ -93,7 +95,7 @@ class UBendVibration(Attachment):
             m.D_bundle = given("m", "Bundle diameter")
             m.d_o = given("mm", "Outer diameter")
             widest = maximum(m.D_bundle - m.d_o, m.d_o) / 2
-        m.R_widest = given("m", "Greatest mean radius of a bend", default=widest)
+        m.R_widest = ruled("m", "Greatest mean radius of a bend", default=widest)
         m.leg = given("m", "From the bend to the last support; assumed", default=LEG)
         wave, H = sqrt(m.EI / m.mass), m.leg + 1.4 * m.R_widest
         m.f_free = derived(
@@ -110,7 +112,7 @@ class UBendVibration(Attachment):
             fewest = m.applies * maximum(
                 stiff, supports_for_span(m.R_widest, m.leg, m.span_allowed)
             )
-        m.bend_supports = given("", "Supports in the bend", default=fewest, within=(0, None))
+        m.bend_supports = ruled("", "Supports in the bend", default=fewest, within=(0, None))
         held = minimum(m.bend_supports, 1)
         m.f_bend = derived(
             (1 - held) * m.f_free + held * one_arc * (1 + m.bend_supports) ** 2, "Hz", "Frequency"

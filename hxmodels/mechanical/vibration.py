@@ -19,7 +19,7 @@ from hxmodels.language import (
     sqrt,
 )
 from hxmodels.language.quantity import as_share, known
-from hxmodels.mechanical.conditions import TUBE_STEEL, is_given, is_keyword, tube_metal_of
+from hxmodels.mechanical.conditions import TUBE_STEEL, is_given, is_keyword, ruled, tube_metal_of
 
 _CHEN = ((0.18, 0.23, 0.285), (0.59, 0.60, 0.565), (0.415, 0.36, 0.30))
 """Strouhal numbers at 30, 45 and 90°, read to 0.03 from HEDH's charts at these pitch ratios."""
@@ -37,13 +37,15 @@ class InCrossFlow(Attachment):
             m.layout = given("", angle)
             if known(m.layout) not in (None, 30, 45, 90):
                 raise InputError(f"layout is {known(m.layout):g}, but it must be 30, 45 or 90.")
-            m.triangular = given("", triangle, default=maximum(45 - m.layout, 0) / 15)
+        elif is_given(m, "triangular"):
+            m.triangular = given("", triangle)
+            m.layout = derived(90 - 60 * m.triangular, "", angle)
         else:
-            m.triangular = given("", triangle, default=1)
-            m.layout = given("", angle, default=90 - 60 * m.triangular)
-        m.rotated = derived(
-            (1 - m.triangular) * minimum((90 - m.layout) / 45, 1), "", "1 for a 45° layout, else 0"
-        )
+            m.layout = param(30, angle, table={30: {}, 45: {}, 90: {}})
+        if not hasattr(m, "triangular"):
+            m.triangular = ruled("", triangle, maximum(45 - m.layout, 0) / 15)
+        near = maximum(1 - abs(m.layout - 45) / 15, 0)
+        m.rotated = derived((1 - m.triangular) * near, "", "1 for a 45° layout, else 0")
         m._is_own_velocity = is_keyword(m, "v_shell")
         m.v_shell = given(
             "m/s", "Velocity in the gaps between the tubes", at="v_shell_most v_shell"
@@ -118,7 +120,7 @@ class TubeVibration(InCrossFlow):
         m.r = derived(
             m._by_cell(0.96 + 0.5 * x, 1.07 + 0.56 * x) * x, "", "Confinement by the neighbours"
         )
-        m.C_added = given("", "Added mass over that displaced", (m.r**2 + 1) / (m.r**2 - 1))
+        m.C_added = ruled("", "Added mass over that displaced", (m.r**2 + 1) / (m.r**2 - 1))
         added = m.rho_shell * d**2 * m.C_added
         m.mass = derived(
             pi / 4 * (metal.rho * (d**2 - d_i**2) + m.rho_tube * d_i**2 + added),
