@@ -36,7 +36,7 @@ _ALLOYED |= {"titanium": (4.63, 11.4)}
 
 Those for copper, and that for titanium in steel, are from memory.
 """
-_BEYOND = "In {here} the area is {area}, outside the range of the price law, which is carried on."
+_BEYOND = "A shell of {A} is outside the range of the price law in {here}, which is carried on."
 _HIGH = "In {here} the pressure is {P}, beyond the 140 bar of Turton's factor, which is carried on."
 
 
@@ -52,6 +52,7 @@ def _log10(x: Operand) -> Any:
 class _Factored(Attachment):
     def _factors(m) -> None:
         m.area = given("m**2", "Area of one shell", at="area_each area")
+        m.A = derived(m.area, "m**2", "The same, as the law takes it")
         m.P = given("bar", "Design pressure, gauge", "0 bar")
         x = _log10(clip(number_in(m.P, "bar"), 5, 1e9))
         m.F_p = derived(10 ** (0.03881 - 0.11272 * x + 0.08183 * x**2), "", "Pressure factor")
@@ -84,9 +85,9 @@ class TowlerPrice(_Factored):
         m.factor = derived(m.index * m.F_p * m.F_m, "", "All the factors")
         m.least = derived(m.factor * a, "USD", "Price with no area")
         m.price = derived(
-            m.least + m.factor * b * number_in(m.area, "m**2") ** m.n, "USD", "Price of one shell"
+            m.least + m.factor * b * number_in(m.A, "m**2") ** m.n, "USD", "Price of one shell"
         )
-        m.area_range = warning(m.area, "10 m**2", laws[""]["most"], _BEYOND)
+        m.area_range = warning(m.A, "10 m**2", laws[""]["most"], _BEYOND)
 
     @classmethod
     def example(cls) -> Model:
@@ -107,13 +108,13 @@ class TurtonPrice(_Factored):
         m._factors()
         m.kind = param("floating", "Rear head", table=_TURTON)
         m.CEPCI = param(397, "Plant cost index: 397 in 2001", within=(0, None))
-        x, K = _log10(number_in(m.area, "m**2")), m.kind
+        x, K = _log10(number_in(m.A, "m**2")), m.kind
         near = clip(x, _log10(25), 1e9)  # The tangent there rises for every head.
         power = K.K_1 + K.K_2 * x + K.K_3 * near * (2 * x - near)
         m.base = derived(10**power * m.CEPCI / 397 * amount("1 USD"), "USD", "In carbon steel")
         m.price = derived(m.base * m.F_m * m.F_p, "USD", "Price of one shell")
         m.installed = derived(1.63 * m.base + 1.66 * m.price, "USD", "Bare-module cost")
-        m.area_range = warning(m.area, "25 m**2", "1000 m**2", _BEYOND)
+        m.area_range = warning(m.A, "25 m**2", "1000 m**2", _BEYOND)
 
     @classmethod
     def example(cls) -> Model:

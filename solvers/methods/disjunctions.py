@@ -20,7 +20,6 @@ from formulations.analysis.starts import find_start
 from formulations.flat.system import System
 from hxmodels.errors import listing
 from solvers.clock import Clock
-from solvers.methods.gradient.descent import confirm
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
 from solvers.verdict.ranking import beats, best_of, rank
@@ -187,6 +186,8 @@ def _settled(system: System, found: Outcome, run: Run) -> Outcome:
 
 
 def _within(system: System, held: Mapping[str, float], start: Outcome, run: Run) -> Outcome:
+    from solvers.methods.gradient.descent import confirm  # It brings in Pyomo and CasADi.
+
     plain = opened(switched(system).fixed(held)).system
     if not plain.variables:
         return Outcome(start.point, "local")

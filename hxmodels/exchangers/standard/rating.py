@@ -118,7 +118,8 @@ class RatedUnit(StandardGeometry):
                 m._points.append((name, point, films))
         if m.hot.varies or m.cold.varies:
             for films in dict.fromkeys([m._points[0][2], m._points[-1][2]]):
-                films.watch()
+                if not films._is_wet:  # Its vapour is the typical state, which is watched anyway.
+                    films.watch()
         m._correct_for_passes()
         m.weight_of = Family()
         for i, (name, point, _) in enumerate(m._points):
