@@ -22,7 +22,8 @@ from support import gas, methanol, rated, water
 
 
 def exchanger(shell=None, tubes=None, **geometry):
-    return ShellAndTube(methanol(**shell or {}), water(**tubes or {}), shells=2, **geometry)
+    streams = methanol(**(shell or {})), water(**(tubes or {}))
+    return ShellAndTube(*streams, passes=1, **geometry)
 
 
 def screened(x):
