@@ -4,10 +4,13 @@ import platform
 import sys
 
 from benchmarks import bulk, catalogue, fluids, fronts, logs, scale, solving, studies, survey
+from benchmarks.services import survey as service_survey
+from benchmarks.services import timing as service_timing
 
+MODULES = (bulk, solving, survey, fronts, scale, studies, catalogue, logs, fluids)
 BENCHMARKS = {
     function.__name__: function
-    for module in (bulk, solving, survey, fronts, scale, studies, catalogue, logs, fluids)
+    for module in (*MODULES, service_timing, service_survey)
     for function in module.BENCHMARKS
 }
 
@@ -17,5 +20,4 @@ if __name__ == "__main__":
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}")
     for name in sys.argv[1:] or BENCHMARKS:
         for row in BENCHMARKS[name]():
-            verdict = f"\n    target: {row.target}: {'met' if row.met else 'MISSED'}"
-            print(f"{row.work}\n    {row.measured}{verdict * bool(row.target)}", flush=True)
+            print(row, flush=True)

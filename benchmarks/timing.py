@@ -16,6 +16,10 @@ class Row(NamedTuple):
     target: str = ""
     met: bool = True
 
+    def __str__(self):
+        verdict = f"\n    target: {self.target}: {'met' if self.met else 'MISSED'}"
+        return f"{self.work}\n    {self.measured}{verdict * bool(self.target)}"
+
 
 def seconds(function):
     start = time.perf_counter()
