@@ -49,7 +49,7 @@ def _problem(cooler: ShellAndTube, ecology: EcologicalFunction) -> Problem:
 
 
 def methanol_cooler() -> Problem:
-    cooler = _cooler()
+    cooler = _cooler(count="sinnott")
     return _problem(cooler, EcologicalFunction(cooler, name="ecology")).modify(
         subject_to={
             "tube_velocity": cooler.v_tube >= "0.5 m/s",
@@ -60,7 +60,7 @@ def methanol_cooler() -> Problem:
 
 
 def methanol_cooler_paper() -> Problem:
-    cooler = _cooler(N=800)
+    cooler = _cooler(N=800, count="sinnott")
     return _problem(cooler, EcologicalFunction(cooler, "as-printed", name="ecology")).modify(
         vary={
             cooler.L: ("1 m", "5 m"),
@@ -77,7 +77,7 @@ def methanol_cooler_catalogue() -> Problem:
     stock = Model(name="catalogue")
     stock.tube = choice(STANDARD_TUBES, "Tube size and gauge", default="3/4 in BWG 14")
     stock.baffle_count = integer(4, 30, "Baffles", default=13)
-    cooler = _cooler(d_o=stock.tube.d_o, t=stock.tube.t, D_shell="35 in", L="16 ft")
+    cooler = _cooler(d_o=stock.tube.d_o, t=stock.tube.t, D_shell="35 in", L="16 ft", count="exact")
     shells = (17.25, 19.25, 21.25, 23.25, 25, 27, 29, 31, 33, 35, 37, 39, 42, 45, 48)
     return _problem(cooler, EcologicalFunction(cooler, name="ecology")).modify(
         vary={

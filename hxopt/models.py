@@ -12,6 +12,7 @@ from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
 from hxmodels.correlations.tube_flow import DittusBoelter, Gnielinski, MoodyFriction
 from hxmodels.exchangers.air_heater import TubularAirHeater
+from hxmodels.exchangers.bundle.heads import HEADS
 from hxmodels.exchangers.counterflow import CounterflowExchanger
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.fouling import AsymptoticFouling, CleaningCycle, LinearFouling
@@ -42,6 +43,7 @@ from hxmodels.thermoeconomics.hot_air import HotAirCost
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration, IrreversibilityCost
 
 __all__ = [
+    "HEADS",
     "STANDARD_TUBES",
     "AcousticResonance",
     "Annuity",

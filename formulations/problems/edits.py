@@ -295,6 +295,10 @@ class _Editor:
                 f"{node.name} is worked out again in every zone, so it cannot be set. Give it "
                 "when its model is made, or set its inputs."
             )
+        if node.instead:
+            raise InputError(
+                f"{node.name} follows from a formula, so it cannot be set. {node.instead}."
+            )
         if is_formula(value) and not node.rows:
             check_definition(pattern_of(value), node.unit, node.name)
             (formula,) = Collector(self.system, self.known).lower(pattern_of(value))

@@ -10,9 +10,10 @@ from hxmodels.correlations.tube_banks import (
     diagonal_pitch,
 )
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
+from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore, reconcile
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
-from hxmodels.language import derived, integer, limit, param, pi, var
+from hxmodels.language import derived, integer, limit, param, var
 
 
 class TubularAirHeater(Exchanger):
@@ -41,9 +42,9 @@ class TubularAirHeater(Exchanger):
         m.k_wall = param("50.2 W/(m*K)", "Conductivity of the wall")
         m.roughness = param("45.7 um", "Roughness of the bore")
 
-        m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
+        declare_bore(m)
         m.S_D = derived(diagonal_pitch(m.S_T, m.S_L), "mm", "Diagonal pitch")
-        m.area = derived(pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
+        declare_area(m, m.N)
         m.duct_width = limit(m.N_across * m.S_T <= m.B, "The bank fits the duct")
 
         m.v_gas = derived(bore_velocity(gas, m.d_i, m.N), "m/s", "Gas velocity")
@@ -55,7 +56,8 @@ class TubularAirHeater(Exchanger):
             m.gas_friction.f * m.L / m.d_i * gas.rho * m.v_gas**2 / 2, "Pa", "Gas pressure drop"
         )
 
-        m.span = derived(m.L / m.passes, "m", "Height of one pass")
+        m.span = derived(span := m.L / m.passes, "m", "Height of one pass")
+        reconcile(m, "span", span, "L", m.span * m.passes)
         m.A_air = derived((m.S_T - m.d_o) * m.span * m.N_across, "m**2", "Flow area of the air")
         m.v_air = derived(velocity(air, m.A_air), "m/s", "Air velocity between the tubes")
         m.Re_air = derived(reynolds(air, m.v_air, m.d_o), "", "Reynolds number of the air")

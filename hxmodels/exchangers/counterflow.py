@@ -10,6 +10,7 @@ from hxmodels.exchangers.checks import PhaseCheck
 from hxmodels.exchangers.zones.streams import check_balance, entropy_gain, zones_of
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model, Operand, derived, given, limit
+from hxmodels.language.rules import keep_formula
 
 
 class CounterflowExchanger(Model):
@@ -50,6 +51,7 @@ class CounterflowExchanger(Model):
             )
             if stream.varies:
                 setattr(m, f"{side}_phase", PhaseCheck(stream, curve.T_out, curve.h_out))
+        keep_formula(m, "Q T_hot_out T_cold_out LMTD", "Give UA, or give a stream its outlet")
 
     @classmethod
     def example(cls) -> Model:

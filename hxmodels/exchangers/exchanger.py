@@ -16,7 +16,9 @@ from hxmodels.language import Model, Operand, amount, derived, limit, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.names import unused
 from hxmodels.language.record import record_of
-from hxmodels.language.rules import warning
+from hxmodels.language.rules import keep_formula, warning
+
+BY_THE_AREA = "Give U or the area, or limit it in the problem"
 
 
 class Exchanger(Model):
@@ -68,9 +70,11 @@ class Exchanger(Model):
         return tags
 
     def _layout(m) -> dict[str, Any]:
-        """For a drawing: `N`, `d_o`, the steps `across` and `along` the flow, and `stagger`.
+        """For a drawing: `N` and `d_o`, and the sizes of a duct or of a shell.
 
-        With them, either `D_shell` and `cut`, or the `columns` and the `width` of a duct.
+        A duct has `columns`, `width`, the steps `across` and `along` the flow, and `stagger`. A
+        shell has `pitch`, `layout`, `passes`, `D_bundle` and `D_shell`, and may have `cut`, `top`,
+        `plate`, `nozzle`, `u_tube` and `kettle`.
         """
         return {}
 
@@ -153,6 +157,7 @@ class Exchanger(Model):
                 setattr(m, f"T_{name}_off_range", warning(off, "-0.1 K", "0.1 K", sentence))
         LMTD = m.zones.log_mean if m._is_zoned else m.Q / (m.U * m.area)
         m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
+        keep_formula(m, f"Q T_{basis}_out T_{other}_out LMTD", BY_THE_AREA)
         m._wall_drop(abs(lead))
         m._approach(abs(lead), m.effectiveness, C / C_other, -lead)
 

@@ -17,6 +17,7 @@ from typing import Any
 
 from hxmodels.errors import InputError
 from hxmodels.language import Family, Model, Operand, derived, exp, given, maximum, valid
+from hxmodels.language.rules import keep_formula
 
 MOST_UNITS = 15
 """Beyond this many transfer units in a tube pass or the jacket, rounding spoils the solution."""
@@ -169,6 +170,8 @@ class JacketedExchanger(Model):
         m.T_shell_out = derived(
             m.T_shell_in - m.Q / m.C_shell, "degC", "Outlet temperature of the shell"
         )
+        results = "Q T_shell_out Q_tube T_tube_out" + " Q_jacket T_jacket_out" * jacket
+        keep_formula(m, results, "Give the coefficients, or solve for one of them")
         m.units = derived(
             maximum(a, b, (p + q) / 4), "", "Transfer units, as they bear on the accuracy"
         )

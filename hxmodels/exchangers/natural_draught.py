@@ -6,6 +6,7 @@ from typing import Any
 
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, diagonal_pitch
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
+from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
 from hxmodels.language import (
@@ -17,7 +18,6 @@ from hxmodels.language import (
     lmtd,
     number_in,
     param,
-    pi,
     smooth_min,
     var,
 )
@@ -107,9 +107,9 @@ class NaturalDraughtHeater(Exchanger):
         m.duct_H = param("3 m", "Depth of the duct")
         L, d = m.tube_length, m.d_o
 
-        m.d_i = derived(d - 2 * m.t, "mm", "Tube inner diameter")
+        declare_bore(m)
         m.S_D = derived(diagonal_pitch(m.S_w, m.S_d), "mm", "Diagonal pitch")
-        m.area = derived(pi * d * L * m.N_w * m.N_d, "m**2", "Outer area of the tubes")
+        declare_area(m, m.N_w * m.N_d, "tube_length")
         m.fits_length = limit(L <= m.duct_L, "The tubes fit the length of the duct")
         m.fits_width = limit((m.N_w - 1) * m.S_w + d <= m.duct_W, "A row fits its width")
         m.fits_depth = limit((m.N_d - 1) * m.S_d + d <= m.duct_H, "The rows fit its depth")

@@ -7,11 +7,18 @@ from typing import Any
 import numpy as np
 
 from hxmodels.correlations.bell_delaware import BellDelaware
-from hxmodels.correlations.effectiveness import effectiveness, f_factor
+from hxmodels.correlations.effectiveness import (
+    effectiveness,
+    f_factor,
+    fewest_shells,
+    shells_needed,
+)
 from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_flow import Gnielinski
-from hxmodels.errors import InputError, unknown_name
-from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.errors import InputError, counted, unknown_name
+from hxmodels.exchangers.bundle.diameters import declare_diameters
+from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore, is_given, reconcile
+from hxmodels.exchangers.exchanger import BY_THE_AREA, Exchanger
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
 from hxmodels.exchangers.zones.stations import wall_temperatures
 from hxmodels.exchangers.zones.streams import check_balance, duty_setter
@@ -28,9 +35,7 @@ from hxmodels.language import (
     Operand,
     derived,
     equation,
-    floor,
     given,
-    integer,
     limit,
     lmtd,
     log,
@@ -43,8 +48,8 @@ from hxmodels.language import (
     var,
 )
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import known
-from hxmodels.language.rules import expect, warning
+from hxmodels.language.quantity import known, optional
+from hxmodels.language.rules import expect, keep_formula, warning
 from hxmodels.mechanical.materials import Metal
 
 _SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
@@ -53,6 +58,16 @@ _CURVED = (
     "too high. Use one tube pass, or more shells in series."
 )
 _UNREACHABLE = "no exchanger reaches that T_out, since an outlet must lie between the two inlets"
+_BEYOND = (
+    "In {here} the stream in the tubes would leave at {T_tube_out}, beyond the shell's inlet. No "
+    "area and no number of shells undoes that temperature cross: change a flow or an outlet."
+)
+_CROSSED = (
+    "In {here} there is a temperature cross: the shell's stream leaves at {T_shell_out} and the "
+    "tubes' at {T_tube_out}, which no area reaches in # with {passes} tube passes. It needs "
+    "{shells_needed} shells in series for an F of 0.75, or one tube pass."
+)
+_BY_THE_STREAMS = "Give the streams' flows and temperatures"
 
 
 class ShellAndTube(Exchanger):
@@ -77,6 +92,8 @@ class ShellAndTube(Exchanger):
         tube_nozzle: Operand = None,
         zones: int | None = None,
         material: Any = None,
+        count: str | None = None,
+        head: Any = None,
     ) -> None:
         """`shell_side` is "bell-delaware", "kern", or an attachment that gives `h` and `dP`.
 
@@ -84,6 +101,10 @@ class ShellAndTube(Exchanger):
         from the shell, not the shell from the count. A nozzle's bore adds its losses. `zones` is
         the number of equal steps of the duty, where a stream's properties vary. `material` is that
         of the tubes: it sets `k_wall`, and is the default of the mechanical blocks.
+
+        `count` relates the tubes to the bundle: "smooth" (the default), "exact" (whole tubes in a
+        given shell, for catalogues) or "sinnott" (his power law). `head` sets the clearance:
+        "fixed", "u-tube", "split-ring", "pull-through", or a choice of HEADS.
         """
         if isinstance(shell_side, str) and shell_side not in _SHELL_SIDES:
             raise unknown_name("shell-side method", shell_side, _SHELL_SIDES)
@@ -92,15 +113,18 @@ class ShellAndTube(Exchanger):
                 f"tube_side is {tube_side!r}, but it must be a class, given in Python."
             )
         m.shell, m.tubes = as_stream(shell, "shell"), as_stream(tubes, "tubes")
-        m._is_counted = "N" in m._record.values
         if material is not None:
             m._tube_metal(material)
-        m._bundle(D_shell)
+        m._bundle()
+        declare_diameters(m, D_shell, count, head)
         m._baffles()
-        m.area = derived(shells * pi * m.d_o * m.L * m.N, "m**2", "Outer area of the tubes")
+        declare_area(m, shells * m.N)
         for side, stream in (("shell", shell), ("tube", tubes)):
             m._wall_viscosity(side, stream)
         m._films(shells, shell_side, tube_side, shell_nozzle, tube_nozzle)
+        if shell_side == "kern":
+            keep_formula(m, "S_m", "Kern's method has a flow area of its own, shell_side.S")
+        keep_formula(m, "v_shell", "Give the shell's flow, or the baffle spacing")
         m._overall_coefficient()
         m._heat(shells, zones)
         m._wall_temperatures()
@@ -119,7 +143,7 @@ class ShellAndTube(Exchanger):
         m.tube_metal = material if isinstance(material, Metal) else Metal(material, T=T)
         m._record.values.setdefault("k_wall", 1 * m.tube_metal.k)
 
-    def _bundle(m, D_shell: Operand) -> None:
+    def _bundle(m) -> None:
         m.L = var("1 m", "7.32 m", "Tube length", default="4.83 m")
         m.d_o = var("16 mm", "80 mm", "Tube outer diameter", default="20 mm")
         m.t = param("2 mm", "Tube wall")
@@ -127,40 +151,21 @@ class ShellAndTube(Exchanger):
         m.layout = param(30, "Angle of the tube layout, in degrees", table=LAYOUTS)
         m.passes = param(2, "Tube passes in each shell", table=PASSES)
         m.pitch_ratio = param(1.25, "Pitch over outer diameter", within=(1, None))
-        m.clearance = param("68 mm", "Shell diameter less bundle diameter")
-        m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
-        m.pitch = derived(m.pitch_ratio * m.d_o, "mm", "Tube pitch")
+        declare_bore(m)
+        m.pitch = derived(pitch := m.pitch_ratio * m.d_o, "mm", "Tube pitch")
+        reconcile(m, "pitch", pitch, "pitch_ratio", m.pitch / m.d_o)
         m.triangular = derived(
             m.layout.triangular, "", "1 for a triangular layout, 0 for a square one"
         )
-        K, n = (
-            m.triangular * triangle + (1 - m.triangular) * square
-            for triangle, square in (
-                (m.passes.K_triangle, m.passes.K_square),
-                (m.passes.n_triangle, m.passes.n_square),
-            )
-        )
-        m.K_count = derived(K, "", "Tube-count factor")
-        m.n_count = derived(n, "", "Tube-count exponent")
-        cell = m.pitch / 1.25  # The counts are for a pitch of 1.25 d_o, and scale with the pitch.
-        if D_shell is None:
-            m.N = integer(100, 2000, "Tubes in each shell", default=918)
-            m.D_bundle = derived(
-                cell * (m.N / m.K_count) ** (1 / m.n_count), "m", "Bundle diameter"
-            )
-            m.D_shell = derived(m.D_bundle + m.clearance, "m", "Inner diameter of the shell")
-        else:
-            m.D_shell = given("m", "Inner diameter of the shell", default=D_shell)
-            m.D_bundle = derived(m.D_shell - m.clearance, "m", "Bundle diameter")
-            m.N = derived(
-                floor(m.K_count * (m.D_bundle / cell) ** m.n_count), "", "Tubes in each shell"
-            )
+        keep_formula(m, "triangular", "Choose the layout")
 
     def _baffles(m) -> None:
         m.baffle_spacing = var("0.1 m", "1.2 m", "Baffle spacing", default="0.356 m")
         m.end_spacing = param(1, "Each end spacing over the central one", within=(0, None))
         m.cut = param(0.25, "Baffle cut, as a share of the shell diameter", within=(0, 0.5))
-        m.baffles = derived(m.L / m.baffle_spacing + 1 - 2 * m.end_spacing, "", "Baffles")
+        ends = 2 * m.end_spacing - 1
+        m.baffles = derived(baffles := m.L / m.baffle_spacing - ends, "", "Baffles")
+        reconcile(m, "baffles", baffles, "baffle_spacing", m.L / (m.baffles + ends), within=1)
         m.one_baffle = limit(m.baffles >= 1, "There is room for a baffle")
         m._cross_flow()
 
@@ -265,8 +270,17 @@ class ShellAndTube(Exchanger):
         if m._is_zoned:
             m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
             m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
+        keep_formula(m, "R dT_inlets", _BY_THE_STREAMS)
+        keep_formula(m, "T_shell_out T_tube_out", "Give a stream its T_out")
+        if is_given(m, "Q"):  # A problem may still define it, as by Q_available.
+            keep_formula(m, "Q", "Give a stream its T_out")
         if setter:
+            keep_formula(m, "P", _BY_THE_STREAMS)
+            keep_formula(m, "NTU", BY_THE_AREA)
             m._size(correction)
+            m._crosses(shells)
+        else:
+            keep_formula(m, "F LMTD", "It is a result, unless a stream has a T_out")
         m._wall_drop(m.dT_inlets)
         m._approach(m.dT_inlets, m.P, m.R, lead)
 
@@ -275,7 +289,7 @@ class ShellAndTube(Exchanger):
         tubes = m.tubes
         given = [tubes.m_dot, m.N, m.passes, m.d_o, m.t, tubes.T_in, m.shell.T_in]
         values = [known(quantity) for quantity in (*given, tubes.pressure())]
-        if not (m._is_counted and tubes.varies) or None in values:
+        if not (is_given(m, "N") and tubes.varies) or None in values:
             return 1
         m_dot, N, passes, d_o, t, T_in, T_other, P = np.array(values)
         mu = tubes.sampled(np.linspace(T_in, T_other, 9), P).get("mu", np.nan)
@@ -292,6 +306,22 @@ class ShellAndTube(Exchanger):
         m.Q_range = warning(m.Q, "1e-30 W", None, f"In {{here}} no heat passes. {CHANGE_OF_PHASE}")
         check_balance(m, "shell", m.shell, m.tubes)
 
+    def _crosses(m, shells: int) -> None:
+        """Where F is undefined, say why."""
+        m.tube_effectiveness = derived(
+            m.P * m.R, "", "Temperature effectiveness of the tube stream"
+        )
+        m.tube_outlet_order = expect(m.tube_effectiveness, None, 1, _BEYOND, fatal=True)
+        P = m.passes.even * m.P
+        m.shells_fewest = optional(
+            derived(fewest_shells(P, m.R), "", "Shells in series that endless area would need")
+        )
+        m.shells_needed = optional(
+            derived(shells_needed(P, m.R), "", "Shells in series for an F of 0.75")
+        )
+        sentence = _CROSSED.replace("#", counted(shells, "shell"))
+        m.no_cross = expect(m.shells_fewest, None, shells, sentence, fatal=True)
+
     def _wall_temperatures(m) -> None:
         T_shell, T_tube = (m.shell.T_in + m.T_shell_out) / 2, (m.tubes.T_in + m.T_tube_out) / 2
         for side, T in wall_temperatures(m, T_shell, T_tube, m.U, m.h_shell, m.h_tube).items():
@@ -300,10 +330,6 @@ class ShellAndTube(Exchanger):
                 setattr(m, f"{side}_film", film)
 
     def _layout(m) -> dict[str, Any]:
-        along, stagger = m.layout.along, m.layout.select({30: 1, 45: 1, 90: 0})
-        steps = {
-            "across": m.layout.cell / along * m.pitch,
-            "along": along * m.pitch,
-            "stagger": stagger,
-        }
-        return {"N": m.N, "d_o": m.d_o, **steps, "D_shell": m.D_shell, "cut": m.cut}
+        keys = ("N", "d_o", "pitch", "layout", "passes", "D_bundle", "D_shell", "cut")
+        bent = {"u_tube": m.head.u_tube} if hasattr(m, "head") else {}
+        return {key: getattr(m, key) for key in keys} | bent

@@ -60,6 +60,8 @@ class Declaration:
     """Its options are standard sizes. Bounds pick among them, and do not make it continuous."""
     whole: bool = False
     """A count, for which a fraction is refused."""
+    instead: str = ""
+    """What to do in place of giving it another formula, which the rest would not follow."""
 
     def read(self, amount: Operand, name: str) -> float:
         """A value that the user gave, checked and in SI."""

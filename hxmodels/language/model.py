@@ -64,7 +64,7 @@ class Model(Holder, Tabulated):
         keywords = list(signature.parameters)[1:]
         takes_all = any(p.kind is p.VAR_KEYWORD for p in signature.parameters.values())
         options = {key: values.pop(key) for key in list(values) if takes_all or key in keywords}
-        self._record = Record(name, values)
+        self._record = Record(name, values, frozenset(k for k in values if values[k] is not None))
         title = type(self).__name__
         try:
             signature.bind(self, *args, **options)

@@ -24,6 +24,8 @@ class Record:
     name: str | None
     values: dict[str, Any]
     """The keyword values that no declaration has claimed yet."""
+    given: frozenset[str] = frozenset()
+    """The names of all the keyword values, claimed or not."""
     serial: int = field(default_factory=lambda: next(_serials))
     members: dict[str, Any] = field(default_factory=dict)
     """By attribute, or by a name such as `T[3]` for what a container holds."""

@@ -237,3 +237,18 @@ def keep_within(m: Any, name: str, lower: float, upper: float | None = None) -> 
         setattr(
             m, f"{name}_most", limit(quantity <= (f"{upper} {unit}" if unit else upper), meaning)
         )
+
+
+def keep_formula(m: Any, names: str, instead: str) -> None:
+    """Refuse a keyword or a setting for these derived quantities, which the rest would not follow.
+
+    `names` has spaces between, and `instead` says what to do.
+    """
+    for name in names.split():
+        if name in m._record.given:
+            raise InputError(
+                f"{type(m).__name__}.{name} cannot be given, since the rest of the model would not "
+                f"follow it. {instead}."
+            )
+        quantity = getattr(m, name)
+        amend(quantity, declaration=replace(quantity.declaration, instead=instead))

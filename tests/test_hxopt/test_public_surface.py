@@ -14,17 +14,17 @@ API = """
     smooth_min solve sqrt sweep tanh unknown use_units valid var
 """
 MODELS = """
-    AcousticResonance AsmeChannel AsmeHead DesignConditions FixedTubesheets Impingement
-    LeastThickness ShellCollapse TubeCollapse Tubesheet UBendVibration UBendWall
-    Annuity AsmeShell AsmeTubes AsymptoticFouling Bagasse BellDelaware Circulation CleaningCycle
-    Combustor Compressor ConvectiveBank CounterflowExchanger DetailedExchanger DittusBoelter
-    DraughtShortcut EcologicalFunction EntransyDissipation EntropyGeneration Exchanger
-    ExergyAnalysis Fan Feed Fluid Fuel Furnace GasStream Gnielinski HallCapital HallCost
-    HotAirCost IdealGas Inlet IrreversibilityCost JacketedExchanger Kern LinearFouling Liquid
-    Material Metal Mixer MoodyFriction NaturalDraughtHeater Outlet PerfectGas Power Pump
-    STANDARD_TUBES ShellAndTube Sink SizedExchanger Splitter StaggeredBankFilm
-    StaggeredBankFriction Steam Stream TemaGeometry TubeVibration TubeWall TubularAirHeater
-    Turbine Valve Vapour Water fit_fluid named_fluid
+    AcousticResonance Annuity AsmeChannel AsmeHead AsmeShell AsmeTubes AsymptoticFouling Bagasse
+    BellDelaware Circulation CleaningCycle Combustor Compressor ConvectiveBank
+    CounterflowExchanger DesignConditions DetailedExchanger DittusBoelter DraughtShortcut
+    EcologicalFunction EntransyDissipation EntropyGeneration Exchanger ExergyAnalysis Fan Feed
+    FixedTubesheets Fluid Fuel Furnace GasStream Gnielinski HEADS HallCapital HallCost
+    HotAirCost IdealGas Impingement Inlet IrreversibilityCost JacketedExchanger Kern
+    LeastThickness LinearFouling Liquid Material Metal Mixer MoodyFriction NaturalDraughtHeater
+    Outlet PerfectGas Power Pump STANDARD_TUBES ShellAndTube ShellCollapse Sink SizedExchanger
+    Splitter StaggeredBankFilm StaggeredBankFriction Steam Stream TemaGeometry TubeCollapse
+    TubeVibration TubeWall Tubesheet TubularAirHeater Turbine UBendVibration UBendWall Valve
+    Vapour Water fit_fluid named_fluid
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"

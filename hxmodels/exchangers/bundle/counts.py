@@ -70,7 +70,8 @@ def _shrinkage(angle: int, lanes: Lanes) -> float:
     grid = GRIDS[angle]
     level = lanes.level + 2 * grid.lane_rows * (lanes.offset > 0) * (1 - lanes.offset**2) ** 0.5
     upright = lanes.upright * (2 * grid.lane_columns - 1)
-    return (level * grid.row + upright * grid.column) / pi
+    centring = 0.025 + 0.03 * (lanes.offset > 0)  # Fitted, to even out the errors in small bundles.
+    return (level * grid.row + upright * grid.column) / pi + centring
 
 
 def _bend_shrinkage(grid: Grid, lanes: Lanes, bend: Any) -> Any:
@@ -107,7 +108,9 @@ def smooth_count(
 ) -> Any:
     """A positive and differentiable count: the area that the lanes leave, over that of one tube.
 
-    It runs through the middle of the steps of `exact_count`.
+    It runs through the steps of `exact_count`. With straight tubes and no plate it is within 8 % of
+    that from a bundle of 13 pitches up, or 16 with six or eight passes. Below 12 pitches a single
+    step may exceed 17 %, which no smooth count can follow to 8 %.
     """
     radius = _radius(D_bundle, d_o, pitch)
     left = smooth_max(radius - _lost_radius(d_o, pitch, layout, passes, u_tube), 0, _ROUNDING)

@@ -41,6 +41,18 @@ class Lanes(NamedTuple):
     """The height of those off the axis, over the radius. It makes the passes about equal."""
 
 
+class Tubesheet(NamedTuple):
+    """The arguments of `count` and `centres`, for one design."""
+
+    D_bundle: float
+    d_o: float
+    pitch: float
+    layout: float
+    passes: float
+    top: float = np.inf
+    u_tube: float = 0
+
+
 GRIDS = {
     30: Grid(0.5, LAYOUTS[30]["along"], 1, 2, 1),
     45: Grid(sqrt(0.5), LAYOUTS[45]["along"], 1, 1, 2),
@@ -65,7 +77,7 @@ _COLUMNS = 4
 """A lane takes 0 to 3 columns on each side, since a pitch is at least a diameter."""
 
 
-class _Sheet(NamedTuple):
+class _Rows(NamedTuple):
     """A tubesheet in whole numbers. Rows are counted from the axis, and ranges omit their end."""
 
     layout: Any
@@ -83,9 +95,9 @@ def _nearest(labels: Any, value: Any) -> Any:
     return np.searchsorted((ends[1:] + ends[:-1]) / 2, value)
 
 
-def _sheet(
+def _rows_of(
     D_bundle: Any, d_o: Any, pitch: Any, layout: Any, passes: Any, top: Any, u_tube: Any
-) -> _Sheet:
+) -> _Rows:
     angle = _nearest(LAYOUTS, layout)
     grid = Grid(*_GRIDS.take(angle, axis=1))
     lanes = Lanes(*_LANES.take(_nearest(PASSES, passes), axis=1))
@@ -109,7 +121,7 @@ def _sheet(
     # A tube that the plate displaces takes its other leg with it.
     end_below = np.where(is_bent & ~is_upright, end_above, end)
     first_below = np.maximum(np.maximum(first_row, 1), -highest)
-    return _Sheet(
+    return _Rows(
         angle,
         np.floor(radius**2 + _TOUCH),
         first_column,
@@ -144,7 +156,7 @@ def _table(reach: int) -> Any:
     return table
 
 
-def _total(sheet: _Sheet, sums: Any, start: Any = 0) -> Any:
+def _total(sheet: _Rows, sums: Any, start: Any = 0) -> Any:
     """The holes of both halves, from running sums over the rows that begin at `start`."""
 
     def between(first: Any, end: Any) -> Any:
@@ -157,7 +169,7 @@ def _total(sheet: _Sheet, sums: Any, start: Any = 0) -> Any:
 
 
 def _row_by_row(*design: Any) -> float:
-    sheet = _sheet(*design)
+    sheet = _rows_of(*design)
     if not sheet.norm <= _LARGEST**2:
         return np.nan
     rows = np.arange(int(max(sheet.above[1], sheet.below[1])))
@@ -180,7 +192,7 @@ def count(
     It is 0 if there are fewer than one for each pass, and for U-tubes in one pass.
     """
     design = [np.asarray(x, float) for x in (D_bundle, d_o, pitch, layout, passes, top, u_tube)]
-    sheet = _sheet(*design)
+    sheet = _rows_of(*design)
     is_large = sheet.norm > _REACHES[-1] ** 2
     if is_large.any():
         found = np.array(count(np.where(is_large, 0, design[0]), *design[1:]))
@@ -208,7 +220,7 @@ def centres(
     design = np.array([D_bundle, d_o, pitch, layout, passes, top, u_tube], float)
     if not count(*design) > 0:
         return np.zeros((0, 2))
-    sheet = _sheet(*design)
+    sheet = _rows_of(*design)
     grid = Grid(*_GRIDS[:, sheet.layout])
     rows = np.concatenate([np.arange(*sheet.above), -np.arange(*sheet.below)])
     rows = rows[(abs(rows) < sheet.lane[0]) | (abs(rows) >= sheet.lane[1])]
@@ -220,11 +232,9 @@ def centres(
     return pitch * np.column_stack([x[is_hole], y[is_hole]])
 
 
-def level_lanes(
-    D_bundle: float, d_o: float, pitch: float, layout: float, passes: float, u_tube: float = 0
-) -> Any:
-    """The heights of the middles of the level lanes."""
-    sheet = _sheet(*np.array([D_bundle, d_o, pitch, layout, passes, np.inf, u_tube], float))
-    lanes = Lanes(*_LANES[:, _nearest(PASSES, passes)])
-    height = (sum(sheet.lane) - 1) / 2 * Grid(*_GRIDS[:, sheet.layout]).row * pitch
-    return np.unique([0.0] * int(lanes.level) + [-height, height] * int(lanes.offset > 0))
+def pass_lanes(tubesheet: Tubesheet) -> tuple[Any, bool]:
+    """The heights of the middles of the level lanes, and whether there is an upright one."""
+    sheet = _rows_of(*np.array(tubesheet, float))
+    lanes = Lanes(*_LANES[:, _nearest(PASSES, tubesheet.passes)])
+    height = (sum(sheet.lane) - 1) / 2 * Grid(*_GRIDS[:, sheet.layout]).row * tubesheet.pitch
+    return [0.0] * int(lanes.level) + [-height, height] * int(lanes.offset > 0), bool(lanes.upright)

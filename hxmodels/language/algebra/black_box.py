@@ -124,7 +124,7 @@ class BlackBox(str):
         rows, found = columns.reshape(len(args), -1).T, np.full(columns[0].size, np.nan)
         left = np.isfinite(rows).all(axis=1)
         if self.routine.vectorized and not self.by and left.any():
-            found[left] = self._together(rows[left])
+            found[left] = self._together(rows if left.all() else rows[left])
             left &= ~np.isfinite(found)
         found[left] = [self.at(*row) for row in rows[left].tolist()]
         return found.reshape(columns.shape[1:])

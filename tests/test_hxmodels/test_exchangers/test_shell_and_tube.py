@@ -244,3 +244,30 @@ def test_an_outlet_beyond_either_inlet_is_no_design(T_out):
 def test_two_outlets_that_disagree_are_pointed_out():
     result = rated(ShellAndTube(methanol(T_out="40 degC"), water(T_out="33 degC")))
     assert "ask for different duties" in result.warnings[0]
+
+
+def test_kerns_friction_follows_his_chart():
+    problem = hx.Problem(ShellAndTube(methanol(), water(), shell_side="kern"))
+    Re, f = problem.evaluate(
+        ["shell_side.Re", "shell_side.f"], {"shell.mu": np.geomspace(0.5, 1e-5, 40)}
+    ).values()
+    # ht's tracing of the chart waves by a tenth about a smooth line.
+    assert f == pytest.approx([ht.conv_tube_bank.Kern_f_Re(x) for x in Re], rel=0.11)
+
+
+def test_a_temperature_cross_is_named_with_the_shells_that_it_needs():
+    oil = methanol(m_dot="5 kg/s", T_in="181 degC", T_out="37.8 degC")
+    cooler = ShellAndTube(oil, water(m_dot="6 kg/s", T_in="32 degC"))
+    problem = hx.Problem(minimize=cooler.area)
+    result = hx.solve(problem.modify(vary={"tubes.m_dot": ("5.9 kg/s", "6.1 kg/s")}), "ipopt")
+    assert result.status == "failed"
+    assert "temperature cross" in result.message and "needs 4 shells in series" in result.message
+    ends = 181, 37.8, 32, result["T_tube_out"] - 273.15
+    assert ht.F_LMTD_Fakheri(*ends, 4) > 0.75
+    with pytest.raises(ValueError, match="math domain"):
+        ht.F_LMTD_Fakheri(*ends, 3)
+    flows = {"tubes.m_dot": ["2 kg/s", "20 kg/s", "80 kg/s"]}
+    hopeless, crossed, sound = hx.sweep(problem, flows, solver="rate").runs
+    assert "no number of shells" in hopeless.message
+    assert "needs 2 shells" in crossed.message
+    assert sound.feasible and hx.rate(problem.modify(set={"passes": 1})).status != "failed"

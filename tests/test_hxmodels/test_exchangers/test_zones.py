@@ -143,7 +143,7 @@ def test_a_viscous_oil_needs_the_area_of_its_local_coefficients():
         return 0.22 * exp(np.log(220 / 17.1) * (1 / T - 1 / 313.15) / (1 / 313.15 - 1 / 373.15))
 
     size = {"N": 400, "d_o": "19.05 mm", "L": "6 m", "baffle_spacing": "0.2 m", "passes": 1}
-    size["clearance"] = "15 mm"
+    size |= {"clearance": "15 mm", "count": "sinnott"}
     oil = {"m_dot": "8 kg/s", "T_in": "100 degC", "rho": "858 kg/m3", "cp": "2.09 kJ/(kg*K)"}
     oil |= {"k": "0.14 W/(m*K)", "fouling": "2e-4 m2K/W"}
     cold = Stream.example(m_dot="30 kg/s", T_in="28 degC", fouling="2e-4 m2K/W")

@@ -27,7 +27,8 @@ def kerosene_cooler():
         m_dot="18.8 kg/s", T_in="37.8 degC", rho="995 kg/m**3", cp="2050 J/(kg*K)", mu="3.58 cP",
         **common,
     )  # fmt: skip
-    return hx.Problem(minimize=HallCost(ShellAndTube(kerosene, crude, shell_side="kern")).total)
+    cooler = ShellAndTube(kerosene, crude, shell_side="kern", count="sinnott")
+    return hx.Problem(minimize=HallCost(cooler).total)
 
 
 @pytest.mark.parametrize("solver", ["auto", "ga", "de"])
