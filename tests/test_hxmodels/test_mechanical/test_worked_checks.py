@@ -50,8 +50,21 @@ def test_a_tube_under_external_pressure(d_o, t, Sy, by_division):
     """For the first, HEDH 4.3.6 finds 18.6 MPa by the charts of UG-28."""
     for division, allowed in enumerate(by_division, 1):
         steel = metal(E="196.8 GPa", Sy=f"{Sy} MPa")
-        tube = models.TubeCollapse(None, steel, division, d_o=f"{d_o} mm", t=f"{t} mm")
-        assert rated(tube).value("P_external", "MPa") == pytest.approx(allowed, rel=3e-3)
+        thin = models.TubeCollapse(None, steel, division, d_o=f"{d_o} mm", t=f"{t} mm")
+        assert rated(thin).value("P_external", "MPa") == pytest.approx(allowed, rel=3e-3)
+
+
+@cache
+def tube():
+    return hx.Problem(models.TubeCollapse(None, metal(), 2, d_o="20 mm", t="2 mm"))
+
+
+@settings(max_examples=20)
+@given(st.floats(8, 500))
+def test_a_tube_is_allowed_less_than_a_perfect_ring_bears(slenderness):
+    allowed = tube().evaluate(["P_external"], {"t": 0.02 / slenderness})["P_external"]
+    buckles, yields = 2 * 200e9 / (1 - 0.3**2) / slenderness**3, 2 * 260e6 / slenderness
+    assert 0.25 < allowed / min(buckles, yields) < 0.61
 
 
 def test_an_elliptical_head_as_in_ptb_4():
