@@ -46,6 +46,7 @@ from hxmodels.language import (
 )
 from hxmodels.language.flowsheet import Component, Flowsheet
 from hxmodels.language.units.systems import use_units
+from hxopt._datasheet import datasheet
 from hxopt._drawings import draw
 from hxopt._loading import case
 from hxopt._monitor import Monitoring, monitor
@@ -94,6 +95,7 @@ __all__ = [
     "choice",
     "compare",
     "cos",
+    "datasheet",
     "derived",
     "draw",
     "each",

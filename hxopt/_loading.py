@@ -43,7 +43,9 @@ def _found(source: str | os.PathLike[str]) -> Problem:
 
         return read_case(read_text(path), str(path), printable(path.stem))
     if ending == ".json":
-        return _replay(path)
+        from hxopt._saving import load
+
+        return problem_of(load(path), str(path))
     if ending != ".py":
         raise InputError(f"{path} is not a case. A case file ends in .toml or .py.")
     problem = _problem_in(run(path), path)
@@ -52,23 +54,23 @@ def _found(source: str | os.PathLike[str]) -> Problem:
     )
 
 
-def _replay(path: Path) -> Problem:
+def problem_of(saved: Any, origin: str) -> Problem:
+    """The problem of a result that was loaded. `origin` names that in messages."""
     from hxopt._files.case_file import read_case
-    from hxopt._saving import load, saved_fits
+    from hxopt._saving import saved_fits
 
-    saved = load(path)
     inputs = getattr(saved, "settings", {}).get("inputs", {})
     source, changes = str(inputs.get("source", "")), inputs.get("changes", [])
     if not (source in cases.NAMES or "=" in source) or "{'python': " in repr(changes):
         raise InputError(
-            f"The problem of {path} was made in Python. Run that program to repeat it."
+            f"The problem of {origin} was made in Python. Run that program to repeat it."
         )
     for subject, text in saved_fits(saved).items():
         from hxmodels.fluids.fitted.cache import adopt
 
         adopt(subject, text)
     problem = (
-        cases.build(source) if source in cases.NAMES else read_case(source, str(path), saved.case)
+        cases.build(source) if source in cases.NAMES else read_case(source, origin, saved.case)
     )
     try:
         for change in changes:
@@ -78,7 +80,7 @@ def _replay(path: Path) -> Problem:
                 }
             problem = problem.modify(**change)
     except (AttributeError, KeyError, TypeError) as error:
-        raise InputError(f"{path}: its record of changes is damaged: {error}") from error
+        raise InputError(f"{origin}: its record of changes is damaged: {error}") from error
     return problem
 
 

@@ -14,7 +14,7 @@ import click
 
 from hxmodels.errors import InputError
 
-_OUTPUTS = ("out", "plot", "report", "summary")
+_OUTPUTS = ("out", "plot", "report", "datasheet", "summary")
 _OF_A_FOLDER = ("study.json", "details.json", "benchmark.json")
 
 

@@ -172,6 +172,9 @@ _OUTPUTS = {
     "report": click.option(
         "--report", metavar="FILE.html", help="Write a report: one file that works offline."
     ),
+    "datasheet": click.option(
+        "--datasheet", metavar="FILE", help="Write a service's data sheet as .html or .xlsx."
+    ),
     "plot": click.option("--plot", metavar="FILE", help="Draw it as .png, .svg or .pdf."),
     "as_json": json_option,
     "out": click.option(

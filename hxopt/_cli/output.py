@@ -9,15 +9,21 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from hxmodels.errors import InputError
 from hxopt._cli.inputs import check_outputs
+from hxopt._datasheet import ENDINGS as SHEET_ENDINGS
+from hxopt._datasheet import datasheet
 from hxopt._report import ENDINGS as REPORT_ENDINGS
 from hxopt._report import report
+from solvers.display.progress import tell
 from solvers.files import PLOT_ENDINGS, check_target
+
+if TYPE_CHECKING:
+    from formulations.problems.problem import Problem
 
 
 def say(pieces: Iterable[str] | str) -> None:
@@ -43,6 +49,7 @@ class Output:
     out: str | None = None
     plot: str | None = None
     report: str | None = None
+    datasheet: str | None = None
 
     def __post_init__(self) -> None:
         from hxopt._saving import ENDINGS
@@ -54,6 +61,15 @@ class Output:
             check_target(self.plot, PLOT_ENDINGS)
         if self.report:
             check_target(self.report, REPORT_ENDINGS)
+        if self.datasheet is not None:
+            check_target(self.datasheet, SHEET_ENDINGS)
+
+    def check_problem(self, problem: Problem) -> None:
+        """Refuse a file that no result of this problem could give."""
+        if self.datasheet:
+            from hxopt._datasheet.reading import service_of
+
+            service_of(problem)
 
     def deliver(self, result: Any, done: bool = True) -> None:
         """Write the files, print the result, and exit with 1 unless it is `done`.
@@ -67,6 +83,7 @@ class Output:
             save: self.out,
             _plot: self.plot if done else None,
             report: self.report,
+            datasheet: self.datasheet if done else None,
         }
         steps: list[Callable[[], Any]] = [
             partial(write, result, path) for write, path in writers.items() if path
@@ -81,8 +98,17 @@ class Output:
         if faults:
             raise InputError(" ".join(faults))
         _check_scheduler(result)
+        if self.datasheet and not done:
+            _note_no_sheet(result, self.datasheet)
         if not done:
             raise SystemExit(1)
+
+
+def _note_no_sheet(result: Any, path: str) -> None:
+    from hxopt._datasheet.service import why_none
+
+    stale = f" {path} is left as it was." * os.path.exists(path)
+    tell(f"Note: there is no data sheet, because {why_none(result)}.{stale}")
 
 
 def _check_scheduler(result: Any) -> None:

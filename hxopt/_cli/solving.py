@@ -16,12 +16,13 @@ if TYPE_CHECKING:
 
 @click.command()
 @shared.takes_case
-@shared.gives("plot", "report")
+@shared.gives("plot", "report", "datasheet")
 def rate(problem: Problem, output: Output) -> None:
     """Evaluate one design: the default one, as changed by --set."""
     from solvers.findings import answered
     from solvers.verdict.rating import rate
 
+    output.check_problem(problem)
     shared.note_unused_design(problem)
     result = rate(problem)
     output.deliver(result, done=answered(result))
@@ -53,10 +54,11 @@ def rate(problem: Problem, output: Output) -> None:
     help="Add the solvers' own logs to this .log or .txt file, or with - to standard error.",
 )
 @shared.study_options
-@shared.gives("plot", "report")
+@shared.gives("plot", "report", "datasheet")
 def solve(problem: Problem, output: Output, log: str | None, **settings: Any) -> None:
     """Optimise the first objective."""
     from solvers.optimise import solve
 
+    output.check_problem(problem)
     result = shared.run(solve, problem, log=sys.stderr if log == "-" else log, **settings)
     output.deliver(result, done=result.feasible)

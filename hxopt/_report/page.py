@@ -8,13 +8,13 @@ import json
 from importlib.resources import files
 from typing import Any
 
-import jinja2
 from latex2mathml.converter import convert
 from markupsafe import Markup
 
 from formulations.compilers.text.latex import by_model, lines_of
 from formulations.problems.problem import system_of
 from hxopt._report.sections import content
+from hxopt._report.templates import environment
 from hxopt._version import __version__
 from solvers.display.plots import to_svg
 from solvers.results.result import Result
@@ -52,13 +52,11 @@ def _equations(design: Result | None) -> list[dict[str, Any]]:
 def render(result: Any) -> str:
     found = content(result)
     script = (_FILES / "report.js").read_text(encoding="utf-8")
-    environment = jinja2.Environment(
-        autoescape=True, trim_blocks=True, lstrip_blocks=True, undefined=jinja2.StrictUndefined
-    )
-    environment.filters["html"] = lambda table: Markup(table.to_html() if table.rows else "")
-    environment.filters["svg"] = lambda figure: Markup(to_svg(figure))
+    templates = environment()
+    templates.filters["html"] = lambda table: Markup(table.to_html() if table.rows else "")
+    templates.filters["svg"] = lambda figure: Markup(to_svg(figure))
     settings = getattr(result, "settings", None)
-    return environment.from_string((_FILES / "report.html").read_text(encoding="utf-8")).render(
+    return templates.from_string((_FILES / "report.html").read_text(encoding="utf-8")).render(
         title=found.title,
         sections=[s for s in found.sections if s.figures or any(table.rows for table in s.tables)],
         equations=_equations(found.design),

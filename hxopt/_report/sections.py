@@ -15,7 +15,7 @@ from hxmodels.tables import Table, Tabulated, prose, tables_of
 from hxopt._drawings import draw, kinds_for, tagged
 from hxopt._monitor import Monitoring
 from solvers.display import summary
-from solvers.display.limits import conflict_table, limits_table
+from solvers.display.limits import conflict_table, limits_table, savings_table
 from solvers.display.sentences import retold
 from solvers.display.values import shown
 from solvers.findings import answered, meaning_of
@@ -78,6 +78,7 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
             [
                 conflict_table(result),
                 summary.design_table(result),
+                savings_table(result),
                 summary.alternatives_table(result),
             ],
         ),

@@ -20,7 +20,8 @@ def _state(limit: Limit) -> str:
     return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
 
 
-def _rules(result: Findings) -> dict[str, Constraint]:
+def rules_of(result: Findings) -> dict[str, Constraint]:
+    """The constraints, under the names that the result has for them."""
     if result.problem is None:
         return {}
     system = system_of(result.problem)
@@ -34,7 +35,7 @@ def margin_unit(result: Findings, name: str) -> Unit:
     """The unit in which people read the slack of a constraint or of a bound."""
     if name not in result.constraints:
         return tabled_unit(result, parent(name)).interval
-    if (rule := _rules(result).get(name)) is None:
+    if (rule := rules_of(result).get(name)) is None:
         unit = parse_unit(result.constraints[name].unit)
         return for_people(replace(unit, level="difference"), name)
     named = [side[1] for side in (rule.left, rule.right) if side[0] == "name"]
@@ -95,7 +96,7 @@ def limits_table(result: Findings, only_tight: bool = False) -> Table:
 
 
 def savings_table(result: Findings) -> Table:
-    rules, rows = _rules(result), []
+    rules, rows = rules_of(result), []
     for name, saving in result.savings.items():
         unit = tabled_unit(result, next(iter(result.objectives))).interval
         share = f" ({100 * saving / abs(result.objective):.2g} %)" if result.objective else ""

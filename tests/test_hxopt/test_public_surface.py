@@ -8,10 +8,10 @@ from hxopt._cli import command
 API = """
     Attachment Benchmark Comparison Component Fit Flowsheet Front InputError Model Monitoring
     MonteCarlo Problem Result Search Sweep acos amount attach binary black_box blend case choice
-    compare cos derived draw each effectiveness either equation exp f_factor fit floor from_pyomo
-    given implies integer interpolate limit lmtd load log maximum minimum monitor monte_carlo
-    multi_period ntu number_in param pareto pi rate register_solver report save sin smooth_max
-    smooth_min solve sqrt sweep tanh unknown use_units valid var
+    compare cos datasheet derived draw each effectiveness either equation exp f_factor fit floor
+    from_pyomo given implies integer interpolate limit lmtd load log maximum minimum monitor
+    monte_carlo multi_period ntu number_in param pareto pi rate register_solver report save service
+    sin smooth_max smooth_min solve sqrt sweep tanh unknown use_units valid var
 """
 MODELS = """
     AcousticResonance Annuity AsmeChannel AsmeHead AsmeShell AsmeTubes AsymptoticFouling Bagasse
@@ -31,10 +31,12 @@ VENUE = "workers scheduler folder redo"
 OUTPUTS = "json out plot report"
 COMMANDS = {
     "cases": "json",
-    "new": "",
+    "new": "service general",
     "show": f"{CHANGES} latex json",
-    "rate": f"{CHANGES} {OUTPUTS}",
-    "solve": f"{CHANGES} solver seed time-limit option starts keep log {VENUE} {OUTPUTS}",
+    "rate": f"{CHANGES} {OUTPUTS} datasheet",
+    "solve": (
+        f"{CHANGES} solver seed time-limit option starts keep log {VENUE} {OUTPUTS} datasheet"
+    ),
     "pareto": (
         f"{CHANGES} method points population generations relax seed time-limit {VENUE} {OUTPUTS}"
     ),
@@ -52,6 +54,7 @@ ARGUMENTS = {
     "attach": "model block name inputs",
     "case": "source",
     "compare": f"problem solvers seeds seed time_limit evaluations best tolerance {VENUE}",
+    "datasheet": "result path",
     "draw": "result kind path",
     "fit": "problem data estimate sigma confidence",
     "from_pyomo": "model",

@@ -42,6 +42,10 @@ class use_units:
         _system = self._before
 
 
+def chosen_system() -> str | None:
+    return _system
+
+
 def is_converting() -> bool:
     """Whether a system has been chosen."""
     return _system is not None

@@ -1,0 +1,58 @@
+"""What a sheet says in words: how the unit stands, what was proved, and what to beware of."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from hxmodels.errors import counted
+from hxopt._datasheet.content import Remark
+from solvers.display.limits import limits_table, rules_of, savings_table
+from solvers.display.sentences import retold
+from solvers.display.summary import headline
+from solvers.display.values import short_name
+from solvers.results.result import Result
+
+_CLAIMS = {
+    "globally_optimal": "It is proved to be the best of the units that were open to the search.",
+    "locally_optimal": "It is a local optimum, so there may be a better unit.",
+    "feasible": "It is not proved to be the best.",
+}
+
+
+def _broken(result: Result) -> list[str]:
+    return [name for name, limit in result.constraints.items() if not limit.satisfied]
+
+
+def verdict(result: Result) -> Remark:
+    if not result.feasible:
+        names = _broken(result)
+        text = f"The unit breaks {counted(len(names), 'limit')}: {', '.join(names)}."
+        return Remark("Rating: NOT FEASIBLE", text if names else result.message, is_alarm=True)
+    if result.solver == "rate":
+        return Remark("Rating: feasible", "The unit meets every limit that was checked.")
+    status = result.status.replace("_", " ")
+    return Remark(f"Design: {status}", f"The unit meets its limits. {_CLAIMS[result.status]}")
+
+
+def _breach(result: Result, name: str, margin: str) -> Remark:
+    rule = rules_of(result).get(name)
+    asks = f" It asks: “{rule.meaning}”." if rule and rule.meaning else ""
+    return Remark("Broken", f"{name}: the margin is {margin}.{asks}", is_alarm=True)
+
+
+def remarks(result: Result, notes: Sequence[str]) -> list[Remark]:
+    margins = {name: margin for name, _, margin, *_ in limits_table(result).rows}
+    found = [_breach(result, name, margins[name]) for name in _broken(result)]
+    # Whether nozzles count is no size that a user could have given.
+    free = ", ".join(short_name(result, name) for name in result.variables if name != "nozzles")
+    if free and result.solver == "rate":
+        found.append(Remark("Assumed", f"Not given, and so left at the default: {free}."))
+    found += [Remark("Warning", retold(result, warning)) for warning in result.warnings]
+    found.append(Remark("Basis", " ".join(notes)))
+    if result.solver != "rate":
+        found.append(Remark("Search", " ".join(headline(result)[1:])))
+    if savings := savings_table(result).rows:
+        gains = "; ".join(f"{name}, {gain}" for name, gain, _ in savings)
+        least = " at least" * (not result.savings_proved)
+        found.append(Remark("Deciding", f"Dropping one limit would save{least}: {gains}."))
+    return [remark for remark in found if remark.text]
