@@ -153,7 +153,7 @@ def write(folder):
             cli(*arguments, *["--folder", name] * (name in STUDIES), "--out", f"{name}.json")
         data = {"velocity [m/s]": [1, 2, 3], "area [m**2]": [1, 1, 1], "Q [kW]": [76, 128, 171]}
         hx.save(hx.fit(hx.case("case.toml"), data, ["C_water"]), "fit.json")
-        cli("new", "starter.toml")
+        cli("new", "starter.toml", "--general")
         cli("new", "starter.py")
 
 

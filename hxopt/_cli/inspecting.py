@@ -31,14 +31,20 @@ def cases(as_json: bool) -> None:
 
 @click.command()
 @click.argument("file", default="case.toml")
-def new(file: str) -> None:
+@click.option("--service", is_flag=True, help="Two streams in need of a unit: usual for .toml.")
+@click.option("--general", is_flag=True, help="A case with its own equations: usual for .py.")
+def new(file: str, service: bool, general: bool) -> None:
     """Write a commented starter case. FILE ends in .toml or .py."""
+    if service and general:
+        raise InputError("Give --service or --general, not both.")
     target = check_target(file, (".toml", ".py"))
     if target.exists():
         raise InputError(f"{target} exists already. Choose another name.")
-    starter = files("hxopt") / "_starters" / f"case{target.suffix.lower()}.txt"
+    ending = target.suffix.lower()
+    is_service = service or (ending == ".toml" and not general)
+    starter = files("hxopt") / "_starters" / f"{'service' if is_service else 'general'}{ending}.txt"
     write_text(target, starter.read_text(encoding="utf-8"))
-    say(f"Wrote {target}. Next: hxopt solve {target}")
+    say(f"Wrote {target}. Next: hxopt solve {target}" + " --datasheet sheet.html" * is_service)
 
 
 @click.command()

@@ -200,13 +200,26 @@ def test_misspellings_beside_the_library(written, text, message):
     assert message in refusal("solve", written(text))
 
 
-def test_both_starters_are_the_same_problem_and_nothing_is_overwritten(tmp_path):
+def test_both_general_starters_are_the_same_problem_and_nothing_is_overwritten(tmp_path):
     answers = []
-    for name in ("a.toml", "a.py"):
-        cli("new", tmp_path / name)
+    for name, *flags in (("a.toml", "--general"), ("a.py",)):
+        cli("new", tmp_path / name, *flags)
         answers.append(cli_json("solve", tmp_path / name)["objectives"]["price"]["value"])
         assert "exists already" in refusal("new", tmp_path / name)
     assert answers[0] == pytest.approx(answers[1])
+
+
+def test_both_service_starters_are_the_same_problem_and_give_no_warning(tmp_path):
+    cli("new", tmp_path / "a.toml")
+    cli("new", tmp_path / "a.py", "--service")
+    held = ["shells=1", "parallel=1", "head=fixed", "layout=90", "pitch_ratio=1.25", "cut=0.25"]
+    solved = cli_json("solve", tmp_path / "a.toml", *(f"--set={x}" for x in held))
+    assert (solved["status"], solved["warnings"]) == ("globally_optimal", [])
+    assert solved["values"]["Q"]["value"] == pytest.approx(12 * 2200 * 60)
+    design = dict(x.split("=") for x in held) | hx.Result.from_dict(solved).design
+    twin = hx.case(tmp_path / "a.py").modify(set=design)
+    assert hx.rate(twin).objective == pytest.approx(solved["objectives"]["total_cost"]["value"])
+    assert "not both" in refusal("new", tmp_path / "b.toml", "--service", "--general")
 
 
 @pytest.mark.parametrize("own", [False, True])
