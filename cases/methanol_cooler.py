@@ -36,7 +36,10 @@ def _cooler(**geometry: Any) -> ShellAndTube:
     return ShellAndTube(shell=methanol, tubes=water, name="cooler", **geometry)
 
 
-def _problem(cooler: ShellAndTube, ecology: EcologicalFunction) -> Problem:
+def _problem(cooler: ShellAndTube, ecology: EcologicalFunction, stock: bool = False) -> Problem:
+    # The studies' figures rest on 120 degC and on vibration at the velocity on S_m. The pitch
+    # velocity, which the catalogue takes, would cut off the far end of the front.
+    velocity = None if stock else cooler.v_shell
     steel = Metal("SA-179", T="120 degC", name="tube_metal")
     shell = AsmeShell(cooler, T="120 degC", name="asme_shell")
     outside = {"P_shell": shell.P_shell, "vacuum_shell": shell.vacuum_shell}
@@ -44,7 +47,7 @@ def _problem(cooler: ShellAndTube, ecology: EcologicalFunction) -> Problem:
     return Problem(
         minimize={"total_cost": HallCost(cooler, name="cost").total},
         maximize=ecology.ecological,
-        subject_to=[shell, tubes, TubeVibration(cooler, steel, name="vibration")],
+        subject_to=[shell, tubes, TubeVibration(cooler, steel, v_shell=velocity, name="vibration")],
     )
 
 
@@ -79,7 +82,7 @@ def methanol_cooler_catalogue() -> Problem:
     stock.baffle_count = integer(4, 30, "Baffles", default=13)
     cooler = _cooler(d_o=stock.tube.d_o, t=stock.tube.t, D_shell="35 in", L="16 ft", count="exact")
     shells = (17.25, 19.25, 21.25, 23.25, 25, 27, 29, 31, 33, 35, 37, 39, 42, 45, 48)
-    return _problem(cooler, EcologicalFunction(cooler, name="ecology")).modify(
+    return _problem(cooler, EcologicalFunction(cooler, name="ecology"), stock=True).modify(
         vary={
             cooler.L: [f"{feet} ft" for feet in range(8, 25, 2)],
             cooler.D_shell: [f"{inches} in" for inches in shells],

@@ -19,7 +19,7 @@ def mises(a, b, c):
 def vibration(r):
     """Pettigrew's formulas, with damping in per cent, for the methanol cooler's tubes."""
     d, d_i, rho, span = 0.02, 0.016, 750, 2 * r["baffle_spacing"]
-    U = r["shell.m_dot"] / rho / (span / 2 * r["D_shell"]) * 1.25 / 0.25
+    U = r["shell.m_dot"] / rho / (span / 2 * (0.068 + (r["D_bundle"] - d) * 0.2))
     ratio = (0.96 + 0.5 * 1.25) * 1.25
     mass = (
         pi
