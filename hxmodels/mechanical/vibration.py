@@ -18,8 +18,15 @@ from hxmodels.language import (
     pi,
     sqrt,
 )
-from hxmodels.language.quantity import as_share, known
-from hxmodels.mechanical.conditions import TUBE_STEEL, is_given, is_keyword, ruled, tube_metal_of
+from hxmodels.language.quantity import Quantity, as_share, known
+from hxmodels.mechanical.conditions import (
+    TUBE_STEEL,
+    is_given,
+    is_keyword,
+    on_host,
+    ruled,
+    tube_metal_of,
+)
 
 _CHEN = ((0.18, 0.23, 0.285), (0.59, 0.60, 0.565), (0.415, 0.36, 0.30))
 """Strouhal numbers at 30, 45 and 90°, read to 0.03 from HEDH's charts at these pitch ratios."""
@@ -30,8 +37,13 @@ class InCrossFlow(Attachment):
     """The inputs of a block about a bank of tubes in cross flow."""
 
     def _bank(m) -> None:
+        is_hosts = not any(is_keyword(m, key) for key in ("d_o", "pitch"))
         m.d_o = given("mm", "Outer diameter")
         m.pitch = given("mm", "Tube pitch")
+        m._ratio = m.pitch / m.d_o
+        # Usual ratios are corners of Chen's table, where a quotient of variables looks like a kink.
+        if is_hosts and isinstance(own := on_host(m, "pitch_ratio"), Quantity):
+            m._ratio = own
         angle, triangle = "Angle of the layout: 30, 45 or 90", "1 for a 30° layout, else 0"
         if is_given(m, "layout"):
             m.layout = given("", angle)
@@ -57,7 +69,7 @@ class InCrossFlow(Attachment):
 
     def _chen(m) -> Any:
         points = (list(zip(_CHEN_RATIOS, row, strict=True)) for row in _CHEN)
-        return m._by_layout(*(interpolate(m.pitch / m.d_o, curve) for curve in points))
+        return m._by_layout(*(interpolate(m._ratio, curve) for curve in points))
 
     def _fastest(m) -> Any:
         """The same flow crosses a short end space faster."""
@@ -153,9 +165,7 @@ class TubeVibration(InCrossFlow):
     def _criteria(m) -> None:
         d, rho, U = m.d_o, m.rho_shell, m.v_pitch
         m.critical_share = as_share(param(0.5, "Share of the critical velocity that is allowed"))
-        m.may_resonate = given("", "1 to allow a resonance of small amplitude", 0, (0, 1))
         m.C_lift = param(0.091, "Lift coefficient: the greatest in TEMA's table")
-        m.y_vortex_share = as_share(param(0.02, "Amplitude allowed at resonance, in diameters"))
         # The two sources differ by a factor of up to 2.6, and the higher number is the safer.
         pettigrew = d / (m._by_cell(1.73, 2) * m.pitch)
         m.St = derived(maximum(m._chen(), pettigrew), "", "Strouhal number")
@@ -175,9 +185,13 @@ class TubeVibration(InCrossFlow):
             "m/s",
             "Critical velocity",
         )
-        # Like the reduced frequency, this is 2 St at its limit, and in proportion to f_n.
-        gentle = 2 * m.St * m.may_resonate * sqrt(m.y_vortex_share * d / m.y_vortex)
-        calm = maximum(m.reduced_frequency, gentle)
+        calm = m.reduced_frequency
+        if is_given(m, "may_resonate"):  # Else the limit stays smooth, for gradient methods.
+            m.may_resonate = given("", "1 to allow a resonance of small amplitude", within=(0, 1))
+            m.y_vortex_share = as_share(param(0.02, "Amplitude allowed at resonance, in diameters"))
+            # Like the reduced frequency, this is 2 St at its limit, and in proportion to f_n.
+            gentle = 2 * m.St * m.may_resonate * sqrt(m.y_vortex_share * d / m.y_vortex)
+            calm = maximum(calm, gentle)
         m.vortex_shedding = limit(
             calm >= 2 * m.St, "Vortices shed at under half f_n, or resonate gently if they may"
         )
