@@ -151,4 +151,4 @@ def _films(x, hot, cold, Q):
         length = x.L * x.shells * x.parallel * getattr(x, "wet_share", 1)
         Re = 4 * condensed / (length * x.N ** (2 / 3)) / mu
         h = 1.51 * (k**3 * rho * (rho - rho_vapour) * 9.80665 / mu**2 / Re) ** (1 / 3)
-        yield Check("h_condensing", getattr(x, "condensing.h") / h - 1)
+        yield Check("h_condensing", x.h_condensing / h - 1)

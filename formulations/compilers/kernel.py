@@ -137,8 +137,8 @@ class Kernel:
                 return np.array(tape.run_one(Context(system, given, weights or {}), inputs), float)
             shape = np.broadcast_shapes(*shapes)
             if len(set(shapes) - {()}) > 1 and math.prod(shape) <= _GRID:
-                inputs = [np.asarray(values[name], float)[()] for name in tape.inputs]
-                rows = tape.run(Context(system, given, weights or {}), inputs)
+                arrays = [np.asarray(values[name], float)[()] for name in tape.inputs]
+                rows = tape.run(Context(system, given, weights or {}), arrays)
                 found = np.empty((self._count, *shape))
                 for i, row in enumerate(rows):
                     found[i] = row

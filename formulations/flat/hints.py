@@ -59,16 +59,25 @@ def smoothed(system: System) -> tuple[System, list[str]]:
     """The system for a solver that needs slopes, and the quantities that are no longer whole."""
     if not (stand_ins := dict(hints_of(system).smooth)):
         return system, []
-    changed = [
-        replace(node, formula=formula)
-        for node in system.of_kind("derived")
-        if (formula := _unrounded(stand_ins.get(node.name, node.formula))) != node.formula
-    ]
-    return system.with_nodes(changed), [node.name for node in changed]
+    formulas = {n.name: stand_ins.get(n.name, n.formula) for n in system.of_kind("derived")}
+    nodes = [replace(system.nodes[k], formula=_plain(formula)) for k, formula in formulas.items()]
+    limits = {
+        name: replace(rule, left=_plain(rule.left), right=_plain(rule.right))
+        for name, rule in system.constraints.items()
+    }
+    return replace(system.with_nodes(nodes), constraints=limits), list(stand_ins)
 
 
-def _unrounded(formula: Formula) -> Formula:
-    if formula[0] in f.LEAVES:
+def _plain(formula: Formula) -> Formula:
+    """With no rounding, and with no corners for a solver to explore: a whole unit has hundreds."""
+    kind, vast = formula[0], 1e300
+    if kind in f.LEAVES:
         return formula
-    parts = [_unrounded(part) for part in formula[1:]]
-    return f.difference(parts[0], f.number(0.5)) if formula[0] == "floor" else (formula[0], *parts)
+    parts = [_plain(part) for part in formula[1:]]
+    if kind == "floor":
+        return f.difference(parts[0], f.number(0.5))
+    if kind == "max":
+        return "clip", *parts, f.number(vast)
+    if kind == "min":
+        return "clip", parts[0], f.number(-vast), parts[1]
+    return ("sided", *parts, f.number(-1), f.number(1)) if kind == "abs" else (kind, *parts)

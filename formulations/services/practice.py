@@ -26,7 +26,9 @@ class Practice(Attachment):
         if not kettle:
             m._velocity("shell", unit.shell, "0.3 m/s", "1.5 m/s")
             m.F_min = as_share(param(0.75, "Least F", within=(0, 1)))
-            m.least_F = limit(least(list(unit.F_section), "") >= m.F_min, "F is not on its cliff")
+            m.least_F = limit(
+                least(list(unit.F_section), "") >= m.F_min, "F is high enough to be stable"
+            )
         m.slender_min = param(3, "Least length over bore", within=(0, None))
         m.slender_max = param(15, "Greatest length over bore", within=(0, None))
         m.least_length = limit(unit.L >= m.slender_min * unit.bore, "The shell is not too stubby")
@@ -51,26 +53,26 @@ class Practice(Attachment):
         setattr(m, f"v_{side}_least", low := by_rule(low, "m/s", "The least for this stream"))
         setattr(m, f"v_{side}_most", high := by_rule(high, "m/s", "The greatest for this stream"))
         v = getattr(unit, f"v_{side}")
-        setattr(
-            m,
-            f"least_{side}_velocity",
-            limit(
-                v >= low,
-                f"The flow {where} keeps them clean"
-                if side == "tube"
-                else f"The flow {where} keeps it clean",
-            ),
-        )
-        setattr(m, f"most_{side}_velocity", limit(v <= high, f"The flow {where} erodes nothing"))
+        setattr(m, f"least_{side}_velocity", limit(v >= low, f"Little settles {where}"))
+        setattr(m, f"most_{side}_velocity", limit(v <= high, f"The flow {where} does not erode"))
 
     def _cleaning(m, unit: Any) -> None:
         m.clean = param("3.6e-4 m**2*K/W", "Fouling above which a side is cleaned mechanically")
         m.lane = param("6.3 mm", "Least lane for cleaning between the tubes")
         outside, inside = unit.shell.fouling, unit.tubes.fouling
-        m.removable_bundle = limit(unit.fixed * outside <= m.clean, "A fouling shell can be opened")
-        m.square_layout = limit(unit.triangular * outside <= m.clean, "It has lanes for cleaning")
-        m.fouls = derived(
-            clip(1e12 * number_in(outside - m.clean, "m**2*K/W"), 0, 1), "", "1 if so"
+        m.removable_bundle = limit(
+            unit.fixed * outside <= m.clean, "A bundle that fouls outside can be pulled out"
         )
-        m.cleaning_lane = limit(unit.pitch >= unit.d_o + m.fouls * m.lane, "They are wide enough")
-        m.straight_tubes = limit(unit.u_tube * inside <= m.clean, "Fouling tubes can be rodded")
+        m.square_layout = limit(
+            unit.triangular * outside <= m.clean, "A bundle that fouls outside has a square layout"
+        )
+        m.fouls = derived(
+            clip(1e12 * number_in(outside - m.clean, "m**2*K/W"), 0, 1), "", "1 if it fouls"
+        )
+        m.cleaning_lane = limit(
+            unit.pitch >= unit.d_o + m.fouls * m.lane,
+            "A bundle that fouls outside has lanes for cleaning",
+        )
+        m.straight_tubes = limit(
+            unit.u_tube * inside <= m.clean, "Tubes that foul inside are straight, for rodding"
+        )

@@ -12,13 +12,15 @@ from hxmodels.exchangers.standard.kinds import BaffledUnit, KettleUnit
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.exchangers.zones.duty import SIGNS, Plan
 from hxmodels.fluids.stream import Stream
-from hxmodels.language import Model, amount, derived, given, limit, maximum
+from hxmodels.language import Model, amount, derived, limit, maximum
+from hxmodels.language.quantity import by_rule
 from hxmodels.language.rules import keep_within
 from hxmodels.mechanical.design import DesignConditions, MechanicalDesign
 from hxmodels.mechanical.materials import Metal
 from hxmodels.thermoeconomics.capital import declare_pumping, worth_of
 from hxmodels.thermoeconomics.prices import TowlerPrice, material_factor
 
+_K_WALL = ("W/(m*K)", "Conductivity of the tubes")
 _CONDITIONS = ("P_shell", "P_tube", "T_design")
 _WALLS = ("t_shell", "t_tubesheet", "corrosion")
 _EITHER = (
@@ -59,8 +61,8 @@ class _Service(RatedUnit):
         m.conditions = DesignConditions(m, **m._given(_CONDITIONS))
         m.shell_metal = Metal(m._held.pop("shell_material"), T=m.conditions.T_design)
         m.tube_metal = Metal(m._held.pop("material"), T=m.conditions.T_design)
-        k_wall = m._held.pop("k_wall", None)
-        m.k_wall = given("W/(m*K)", "Conductivity of the tubes", k_wall or m.tube_metal.k)
+        if not m._take("k_wall", *_K_WALL):
+            m.k_wall = by_rule(m.tube_metal.k, *_K_WALL)
         m._build()
         m.mechanical = MechanicalDesign(
             m, m.conditions, m.shell_metal, m.tube_metal, plan.boils, **m._given(_WALLS)
@@ -68,7 +70,7 @@ class _Service(RatedUnit):
         buried = (2 - m.u_tube) * m.mechanical.t_tubesheet
         m.area_exposed = derived(m.area * (1 - buried / m.L), "m**2", "Area between the tubesheets")
         m.exposed_area = limit(
-            m.area_exposed >= m.area_required, "So it is without the ends in the tubesheets"
+            m.area_exposed >= m.area_required, "The area between the tubesheets is enough"
         )
         m.weight = derived(m.units * m.mechanical.weight_empty, "kg", "Weight of all the shells")
         m.practice = Practice(m, plan.boils)

@@ -9,7 +9,6 @@ from hxopt._datasheet.content import Remark
 from solvers.display.limits import limits_table, rules_of, savings_table
 from solvers.display.sentences import retold
 from solvers.display.summary import headline
-from solvers.display.values import short_name
 from solvers.results.result import Result
 
 _CLAIMS = {
@@ -43,10 +42,6 @@ def _breach(result: Result, name: str, margin: str) -> Remark:
 def remarks(result: Result, notes: Sequence[str]) -> list[Remark]:
     margins = {name: margin for name, _, margin, *_ in limits_table(result).rows}
     found = [_breach(result, name, margins[name]) for name in _broken(result)]
-    # Whether nozzles count is no size that a user could have given.
-    free = ", ".join(short_name(result, name) for name in result.variables if name != "nozzles")
-    if free and result.solver == "rate":
-        found.append(Remark("Assumed", f"Not given, and so left at the default: {free}."))
     found += [Remark("Warning", retold(result, warning)) for warning in result.warnings]
     found.append(Remark("Basis", " ".join(notes)))
     if result.solver != "rate":

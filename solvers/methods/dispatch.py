@@ -93,6 +93,10 @@ def choose(system: System) -> str:
 
 
 def _auto(system: System, run: Run) -> Outcome:
+    if hints_of(system).order and not all(node.discrete for node in system.variables):
+        from solvers.methods.proofs.by_turns import by_turns
+
+        return by_turns(system, run)
     if choose(system) != "enumerate":
         return find_solver("bonmin")(system, run)
     if (
@@ -153,6 +157,8 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
     if name in LOCAL:
         system, unrounded = smoothed(system)
         problem = with_system(problem, system) if unrounded else problem
+    elif solver != "auto" and name.startswith(("bonmin", "pyomo:")) and hints_of(system).smooth:
+        function = partial(_through_smooth, function)
     with solving(run.clock), run.clock.catching_interrupts(), counting_calls() as calls:
         outcome = function(system, run)
         result = judge(problem, outcome, outcome.solver or name)
@@ -173,7 +179,9 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
             result.status = "failed"
     if unrounded:
         result.relaxed += unrounded
-        result.warnings.insert(0, f"{name} took a smooth count of the tubes, and rounded no size.")
+        result.warnings.insert(
+            0, f"{name} took a smooth form, in which no count or size is rounded."
+        )
     if run.keep > 1 and result.solver != "enumerate":
         result.warnings.append(f"{result.solver} gives one design: only 'enumerate' keeps more.")
     for goal in system.objectives[:1]:
@@ -183,6 +191,18 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
     result.warnings += calls.sentences()
     result.evaluations, result.seconds = run.evaluations, run.clock.elapsed
     return result
+
+
+def _through_smooth(solver: Solver, system: System, run: Run) -> Outcome:
+    """A solver needs slopes, so it gets the smooth form. Steps nearby then mend its design."""
+    from solvers.methods.search.neighbours import shifted
+
+    found = solver(smoothed(system)[0], replace(run, widely=False))
+    design = [node.nearest(found.point[node.name]) for node in system.variables]
+    if found.claim == "failed" or not np.isfinite(design).all():
+        return found
+    message = "it solved a smooth form, and the nearest good design of the catalogue was taken"
+    return Outcome(shifted(system, [np.array(design)], run), message=message)
 
 
 def _second_look(

@@ -10,6 +10,7 @@ from itertools import compress
 from formulations.analysis.assess import assess, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.validity import out_of_range
+from formulations.flat.hints import hints_of
 from formulations.flat.system import Mask, System
 from hxmodels.errors import listing
 from solvers.results.result import Result
@@ -47,6 +48,10 @@ def design_warnings(
     if result.relaxed:
         names = listing(map(system.names.short, result.relaxed))
         yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
+    if result.solver == "rate" and hints_of(system).order:
+        free = [node for node in system.variables if node.lower < node.upper]
+        taken = [f"{system.names.short(n.name)} is {n.show(si[n.name])}" for n in free]
+        yield from [f"These were not given, and are assumed: {listing(taken, 20)}."] * bool(taken)
     yield from _other_root(system, si, afresh)
     if result.status == "feasible" and result.solver != "rate" and (far := runaways(system, si)):
         yield f"The problem may be unbounded: {listing(map(system.names.short, far))} ran away."

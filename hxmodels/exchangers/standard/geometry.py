@@ -7,24 +7,19 @@ from typing import Any
 from hxmodels.errors import InputError
 from hxmodels.exchangers.bundle.counts import bundle_for, exact_count, most_tubes, smooth_count
 from hxmodels.exchangers.bundle.heads import HEADS, clearance, clearance_around
-from hxmodels.exchangers.standard.sides import TwoSides
+from hxmodels.exchangers.standard.nozzles import Nozzles
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
 from hxmodels.language import (
     Operand,
     amount,
-    choice,
     derived,
     floor,
-    given,
     limit,
     maximum,
-    minimum,
     number_in,
     pi,
-    sqrt,
 )
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import marked
 from hxmodels.language.rules import expect, warning
 
 BORES = [
@@ -42,32 +37,17 @@ PITCH_RATIOS = (1.25, 4 / 3, 1.5)
 BAFFLES = (2, 3, 4, 5, 6, 7, 8, 10, 12, 14, 16, 18, 20, 24, 28, 32, 38, 44, 52, 62)
 CUTS = (0.25, 0.35, 0.45)
 
-_MOMENTUM = {"shell": "2232 kg/(m*s**2)", "tube": "4000 kg/(m*s**2)"}
-"""rho v**2 in a nozzle: TEMA's limit without a plate, and an assumed one."""
-_PLATE, _BESIDE_NOZZLE = amount("6 mm"), amount("75 mm")
-"""Assumed: a plate's thickness, and what an end spacing needs beyond its nozzle's bore."""
+_BESIDE_NOZZLE = amount("75 mm")
+"""What an end spacing needs beyond its nozzle's bore: assumed."""
 
 
-def _up(x: Operand) -> Any:
-    return -floor(1e-9 - x)
+class StandardGeometry(Nozzles):
+    """Tubes and baffles. Whatever is not held is chosen, or follows by a rule."""
 
-
-def _step(x: Operand) -> Any:
-    """1 for a positive number, and else 0."""
-    return clip(1e9 * x, 0, 1)
-
-
-class StandardGeometry(TwoSides):
-    """Tubes, nozzles and baffles. Whatever is not held is chosen, or follows by a rule."""
-
+    N: Any
+    D_bundle: Any
     _smooth: list[tuple[Any, Any]]
     """Each quantity that moves in steps, and a formula with a slope to stand in for it."""
-
-    def _take(m, name: str, unit: str, meaning: str, **facts: Any) -> bool:
-        """Declare it, if it is held."""
-        if (value := m._held.pop(name, None)) is not None:
-            setattr(m, name, marked(given(unit, meaning, value), **{"least": 1e-9, **facts}))
-        return value is not None
 
     def _tubes(m, heads: list[str]) -> None:
         """`heads` are those to choose from, with the one to rate first."""
@@ -84,8 +64,12 @@ class StandardGeometry(TwoSides):
         m._choose("d_o", DIAMETERS, "0.75 in", "Tube outer diameter", least=1e-4)
         m._choose("t", WALLS, "14 BWG", "Tube wall", least=1e-6)
         if is_stock:
-            m.thinnest_gauge = limit(m.t >= 0.04 * m.d_o + "0.8 mm", "The gauge is a usual one")
-            m.thickest_gauge = limit(m.t <= maximum(0.15 * m.d_o, "1.7 mm"), "So it is")
+            m.thinnest_gauge = limit(
+                m.t >= 0.04 * m.d_o + "0.8 mm", "The wall is no thinner than is usual"
+            )
+            m.thickest_gauge = limit(
+                m.t <= maximum(0.15 * m.d_o, "1.7 mm"), "The wall is no thicker than is usual"
+            )
         m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
         m.open_tube = limit(m.d_i >= 0.1 * m.d_o, "The tube has a bore")
         m._choose("layout", LAYOUTS, 30, "Angle of the tube layout, in degrees")
@@ -100,7 +84,7 @@ class StandardGeometry(TwoSides):
             m.pitch = derived(m.pitch_ratio * m.d_o, "mm", "Tube pitch")
         m._choose("L", LENGTHS, "16 ft", "Tube length; for a U-tube, that of one leg", least=1e-3)
 
-    def _pattern(m) -> tuple[Any, ...]:
+    def _pattern(m) -> tuple[Any, Any, Any, Any]:
         return m.d_o, m.pitch, m.layout, m.passes
 
     def _bundle_of(m, N: Operand) -> Any:
@@ -144,79 +128,15 @@ class StandardGeometry(TwoSides):
         m.N_most = derived(floor(most_tubes(m.bore, *m._pattern()[:3])), "", "No drawing has more")
         m.tubes_fit = limit(m.N <= m.N_most + 0.5, "The tubes fit")
         m.crowding = derived(m.N / clip(m.N_fit, 1, 1e9), "", "The count over what fits")
-        m.crowding_range = warning(m.crowding, None, 1.3, _CROWDED)
+        m.crowding_range = warning(m.crowding, None, 1.2, _CROWDED)
         if all(x.declaration.kind == "parameter" for x in (m.d_o, m.layout)) and (
             m.pitch_ratio.declaration.kind != "variable"
         ):
             m.overfill = derived(m.N / m.N_most, "", "The count over the most")
             m.overfill_range = expect(m.overfill, None, 1, _OVERFULL, fatal=True)
 
-    def _nozzle_bores(m) -> None:
-        """Each takes at most about a fifth of the allowed drop, if the shell has room for it."""
-        # A rating takes the default, and a search only the options.
-        nozzles = choice(
-            {"left out": {"counted": 0}, "sized": {"counted": 1}}, _NOZZLES, "left out"
-        )
-        m.nozzles = marked(nozzles, options=(1.0,), lower=1.0)
-        for side, stream in (("shell", m.shell), ("tube", m.tubes)):
-            counted, heads, inlet = [], [], None
-            for end, rho in (("", stream.rho_in), ("_out", stream.rho_out)):
-                name = f"{side}_nozzle{end}"
-                meaning = f"Bore of the {side}-side {'outlet' if end else 'inlet'}"
-                if end and inlet is not None and not m._changes_phase(side):
-                    m._held.setdefault(name, inlet)
-                is_given = m._take(name, "mm", meaning)
-                if is_given:
-                    inlet = getattr(m, name)
-                else:
-                    setattr(
-                        m,
-                        name,
-                        marked(
-                            derived(m._nozzle_for(side, stream, rho), "mm", meaning),
-                            settable=True,
-                            least=1e-9,
-                        ),
-                    )
-                flux = stream.m_dot / (pi * getattr(m, name) ** 2 / 4)
-                counted.append(1 if is_given else m.nozzles.counted)
-                heads.append(derived(counted[-1] * flux**2 / rho, "kg/(m*s**2)", "rho v**2 there"))
-                setattr(m, f"rho_v2_{side}{end}", heads[-1])
-            loss = m.shells * (heads[0] + 0.5 * heads[1]) / 2
-            setattr(
-                m, f"dP_{side}_nozzles", derived(loss, "kPa", "One head in, and half of one out")
-            )
-            if side == "shell":
-                m._is_counted = counted[0]
-
-    def _changes_phase(m, side: str) -> bool:
-        return any(getattr(m.heat, name)._changes_phase for name in m._names(side))
-
-    def _nozzle_for(m, side: str, stream: Any, rho: Operand) -> Any:
-        """In whole inches, and from four up in even ones."""
-        brisk = rho * amount("25 m/s") ** 2
-        momentum = minimum(_MOMENTUM[side], 0.3 * stream.dP_max / m.shells, brisk)
-        wanted = number_in(sqrt(4 * stream.m_dot / (pi * sqrt(rho * momentum))), "in")
-        inches = clip(wanted, 1, 0.5 * number_in(m.bore, "in"))
-        step = 1 + _step(inches - 4.000001)
-        return step * _up(inches / step) * amount("1 in")
-
-    def _impingement_plate(m) -> Any:
-        """Returns the height that the tubes must stay under."""
-        is_wet = m._on("shell", lambda name: int(getattr(m.heat, name)._changes_phase))
-        m.shell_is_wet = derived(is_wet, "", "1 if the stream in the shell condenses")
-        is_fast = _step(m.rho_v2_shell / _MOMENTUM["shell"] - 1.000001)
-        m.plate = derived(clip(m.shell.is_gas + is_fast, 0, 1), "", "1 with an impingement plate")
-        m.plate_gap = derived(m.shell_nozzle / 4, "mm", "Mean free height above the plate")
-        rim = sqrt(clip(1 - (m.shell_nozzle / m.bore) ** 2, 0.01, 1))
-        under = m.bore * (1 + rim) / 4 - m.plate_gap - _PLATE
-        m.top = derived(
-            m.bore + m._is_counted * m.plate * (under - m.bore), "m", "No tube is higher than this"
-        )
-        return m.top
-
     def _whole_baffles(m) -> None:
-        room = m._is_counted * (maximum(m.shell_nozzle, m.shell_nozzle_out) + _BESIDE_NOZZLE)
+        room = m._has_nozzle * (maximum(m.shell_nozzle, m.shell_nozzle_out) + _BESIDE_NOZZLE)
         m.nozzle_room = derived(room, "m", "End spacing that the nozzles need")
         has_count = "baffles" in m._held
         has_spacing = m._take("baffle_spacing", "m", "Central baffle spacing")
@@ -245,7 +165,6 @@ class StandardGeometry(TwoSides):
         m._cross_flow()
 
 
-_NOZZLES = "Whether nozzles of no given size are sized and counted, as in a design"
 _CROWDED = "{N} tubes were given, but with this head and these passes only {N_fit} fit."
 _OVERFULL = (
     "{N} tubes of {d_o} on a pitch of {pitch} cannot fit a bore of {bore}. With this head and "

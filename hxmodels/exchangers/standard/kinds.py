@@ -37,9 +37,10 @@ class _Condensing(RatedUnit):
     """What either kind needs if the hot stream condenses."""
 
     def _condensing_film(m) -> None:
+        """As if it formed on the whole length. `_corrected` allows for the other zones."""
         hot = m.heat.hot
         liquid = {key: hot.saturated(key, 0) for key in ("rho", "mu", "k")}
-        m.condensing = BundleCondensation(
+        m.whole_length = BundleCondensation(
             condensate=m.hot.m_dot * (hot.x_in - hot.x_out) / m.parallel,
             length=m.shells * m.L,
             N=m.N,
@@ -51,10 +52,13 @@ class _Condensing(RatedUnit):
         """The condensate forms on only a part of the length, and at a falling pressure."""
         weights, outside = super()._corrected(areas)
         wet = [i for i, (name, _, _) in enumerate(m._points) if name == "wet"]
-        if hasattr(m, "condensing") and len(wet) < len(areas):
+        if hasattr(m, "whole_length") and len(wet) < len(areas):
             m.wet_share = derived(sum(areas[i] for i in wet) / m.area_rough, "", "Of the area")
             factor = m._on("shell", lambda name: m.wet_share ** (1 / 3) if name == "hot" else 1)
             outside = [h * factor if i in wet else h for i, h in enumerate(outside)]
+        if hasattr(m, "whole_length"):
+            mean = sum(weights[i] for i in wet) / sum(weights[i] / outside[i] for i in wet)
+            m.h_condensing = derived(mean, "W/(m**2*K)", "Outer film where the vapour condenses")
         if wet and isinstance(fluid := m.hot.fluid, RealFluid):
             slope = (m.heat.hot.T_sat - fluid.boiling_point(0.9 * m.hot.P_in)) / log(0.9)
             fall = slope * log(1 - clip(m.dP_hot / m.hot.P_in, 0, 0.9))
@@ -101,7 +105,7 @@ class BaffledUnit(_Condensing):
         )
 
     def _layout(m) -> dict[str, Any]:
-        inlet = {"top": m.top, "plate": m._is_counted * m.plate, "nozzle": m.shell_nozzle}
+        inlet = {"top": m.top, "plate": m._has_nozzle * m.plate, "nozzle": m.shell_nozzle}
         return {**super()._layout(), "cut": m.cut, **inlet}
 
 
@@ -204,6 +208,6 @@ class KettleUnit(_Condensing):
 
 
 _BLANKETS = (
-    "With the full difference of temperature the flux would be {flux_full}, above the critical "
-    "flux of {q_critical}. The hot stream must be throttled, or vapour will blanket the tubes."
+    "Unless the hot stream is throttled, vapour will blanket the tubes: flux_full is {flux_full}, "
+    "and q_critical is {q_critical}."
 )

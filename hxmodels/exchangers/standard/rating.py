@@ -49,13 +49,17 @@ class Films(Model):
         m.drop_shell_film = derived(1 / (h["shell"] * R), "", "Its share outside")
         m.drop_tube_film = derived(unit.d_o / (unit.d_i * h["tube"] * R), "", "Its share inside")
         for side in SIDES:
-            share = getattr(m, f"drop_{side}_film")
+            share = m.film_share(side)
             getattr(m, f"phi_{side}").assign(m._factor(side, lambda x, s=share: x.factor(s)), "phi")
             film = m._film(side, own[side], point.hot.factor(share))
             setattr(m, f"{side}_film", derived(film, _H, "Film coefficient"))
             setattr(m, f"{side}_drop", derived(m._drop(side, twins), "kPa", "Drop in the bundle"))
         h = {side: getattr(m, f"{side}_film") for side in SIDES}
         m.resistance = derived(m._resistance(h, "_local"), _R, "Whole resistance")
+
+    def film_share(m, side: str) -> Any:
+        """Of the difference between the streams, what falls across this side's film."""
+        return getattr(m, f"drop_{side}_film")
 
     def _factor(m, side: str, of: Any) -> Any:
         """A condensate's factor is for its film alone, and not for the vapour's friction."""
@@ -66,7 +70,7 @@ class Films(Model):
     def _film(m, side: str, single_phase: Operand, factor: Operand) -> Any:
         if not m._is_wet or "hot" not in m._unit._names(side):
             return single_phase
-        wet = m._unit.condensing.h * factor if side == "shell" else m._unit.h_steam
+        wet = m._unit.whole_length.h * factor if side == "shell" else m._unit.h_steam
         return m._unit._on(side, lambda name: wet if name == "hot" else single_phase)
 
     def _drop(m, side: str, twins: Repeater) -> Any:
@@ -111,7 +115,7 @@ class RatedUnit(StandardGeometry):
         m._overall_coefficient()
         if m._plan.condenses and "hot" in m._names("tube"):
             m.h_steam = param(f"8000 {_H}", "Coefficient of steam that condenses in tubes: assumed")
-        m.at, m._points = Family(), []
+        m.at, m._points = Family(), list[Any]()
         for name in m._plan.points:
             for point in m.heat.section[name].point:
                 m.at[len(m._points)] = films = Films(m, point, name == "wet")
@@ -201,6 +205,7 @@ class RatedUnit(StandardGeometry):
         m.area_required = derived(m.UA / m.U, "m**2", "Area that the duty needs, with fouling")
         m.overdesign = derived(m.area / m.area_required - 1, "%", "Area over that, less one")
         m.duty = limit(m.area >= m.area_required, "The area is enough for the duty")
+        m.overdesign_range = warning(m.overdesign, None, 0.5, _OVERSIZED)
         m._wall_drop(m.hot.T_in - m.cold.T_in)
         m._metal_temperatures()
 
@@ -235,7 +240,7 @@ class RatedUnit(StandardGeometry):
             for (T, h), T_other, at in zip(
                 ends, facing, [m.at[0], m._points[-1][2]][::sign], strict=True
             ):
-                share = m._of(name, lambda side, at=at: getattr(at, f"drop_{side}_film"))
+                share = m._of(name, at.film_share)
                 walls.append((T, h, T + share * (T_other - T)))
             rest = () if course._changes_phase else (walls, dP)
             setattr(m, f"{name}_phase", PhaseCheck(stream, course.T_out, course.h_out, *rest))
@@ -258,6 +263,10 @@ class RatedUnit(StandardGeometry):
         return found
 
 
+_OVERSIZED = (
+    "The unit has {overdesign} more area than the duty needs. Unless a stream is bypassed or "
+    "throttled, the outlets will go beyond those that were asked for."
+)
 _CROSS = (
     "The outlet temperatures cross by more than {shells} shell(s) with several tube passes can "
     "give. That needs {shells_needed} shells in series, or one tube pass."

@@ -11,7 +11,7 @@ from hxmodels.exchangers.zones.duty import SIGNS, Duty, Plan
 from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.tabulated import UNITS
-from hxmodels.language import Model, Operand, amount, choice, derived, minimum
+from hxmodels.language import Model, Operand, amount, choice, derived, given, minimum
 from hxmodels.language.quantity import by_rule, marked
 
 PROPERTIES = {
@@ -50,21 +50,29 @@ class Side(Model):
 class TwoSides(ShellAndTube):
     """The streams, their duty, and how they are shared among the shells."""
 
+    shell: Any
+    tubes: Any
     _held: dict[str, Any]
     """What the user gave of the geometry, and has not been taken yet."""
 
     def _choose(m, name: str, options: Any, default: Operand, meaning: str, **facts: Any) -> None:
         """Declare a variable over standard values. One value holds it, and a list narrows it."""
-        given = m._held.pop(name, None)
+        held = m._held.pop(name, None)
         quantity = choice(options, meaning, default)
         declared = marked(quantity, stock=True, **facts).declaration
-        if isinstance(given, list | tuple):
-            declared = declared.with_options(given, name)
+        if isinstance(held, list | tuple):
+            declared = declared.with_options(held, name)
             facts = {key: getattr(declared, key) for key in ("options", "lower", "upper")}
             marked(quantity, value=declared.nearest(declared.value), **facts)
-        elif given is not None:
-            marked(quantity, kind="parameter", value=declared.read(given, name))
+        elif held is not None:
+            marked(quantity, kind="parameter", value=declared.read(held, name))
         setattr(m, name, quantity)
+
+    def _take(m, name: str, unit: str, meaning: str, **facts: Any) -> bool:
+        """Declare it, if it is held."""
+        if (value := m._held.pop(name, None)) is not None:
+            setattr(m, name, marked(given(unit, meaning, value), **{"least": 1e-9, **facts}))
+        return value is not None
 
     def _streams(m, hot: Stream, cold: Stream, plan: Plan, in_shell: Mapping[str, str]) -> None:
         """`in_shell` has, for each stream that may not go in the shell, the reason."""
@@ -75,9 +83,9 @@ class TwoSides(ShellAndTube):
         for name in SIGNS:
             setattr(m, f"dP_{name}_max", m._allowed_drop(name))
         asked = m._held.get("in_shell")
-        for name in asked if isinstance(asked, list | tuple) else [asked]:
-            if reason := in_shell.get(str(name).lower()):
-                raise InputError(f"in_shell is '{name}', but {reason}.")
+        for word in asked if isinstance(asked, list | tuple) else [asked]:
+            if reason := in_shell.get(str(word).lower()):
+                raise InputError(f"in_shell is '{word}', but {reason}.")
         m._in_shell = [name for name in SIGNS if name not in in_shell]
         rows: Any = {name: {} for name in m._in_shell}
         m._choose("in_shell", rows, m._in_shell[0], "The stream in the shell")

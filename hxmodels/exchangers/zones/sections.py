@@ -142,8 +142,8 @@ class Section(Model):
         m.P = derived(clip(fall / (a + fall), 0, most), "", "Temperature effectiveness, hot stream")
         m.mean = derived(lmtd(a, b), "", "Log mean of its end differences, in kelvin")
         m.point = Family()
-        for i, (x, weight) in enumerate(zip(*leggauss(count), strict=True)):
-            x = float(x + 1) / 2
+        for i, (root, weight) in enumerate(zip(*leggauss(count), strict=True)):
+            x = float(root + 1) / 2
             straight = a ** (1 - x) * b**x  # If both streams' temperatures were linear in the heat.
             share = first + m.share * x * lmtd(a, straight) / m.mean
             heat = float(weight) / 2 * duty.Q * m.share * straight / m.mean

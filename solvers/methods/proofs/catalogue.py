@@ -200,7 +200,8 @@ class Catalogue:
         stage, shape = self._stages[depth], (len(index), parents.size)
         behind, is_last = math.prod(self._counts[depth + 1 :]), depth + 1 == len(self._stages)
         objectives = np.repeat(parents.objectives[:, None], len(index), axis=1)
-        broken, kept = np.broadcast_to(parents.broken, shape), np.ones(shape, bool)
+        broken = np.broadcast_to(parents.broken, shape)
+        kept: Any = np.ones(shape, bool)
         if stage.tests is not None:
             given = self._defaults | self.values(parents.code, depth)
             found = assess(

@@ -1,0 +1,89 @@
+"""Nozzles, their losses, and the impingement plate under the shell's inlet."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.exchangers.standard.sides import TwoSides
+from hxmodels.language import Operand, amount, choice, derived, floor, minimum, number_in, pi, sqrt
+from hxmodels.language.algebra.functions import clip
+from hxmodels.language.quantity import by_rule, marked
+
+_MOMENTUM = {"shell": "2232 kg/(m*s**2)", "tube": "4000 kg/(m*s**2)"}
+"""rho v**2 in a nozzle: TEMA's limit without a plate, and an assumed one."""
+_PLATE = amount("6 mm")
+_BESIDE = 1 + 1e-8
+"""A bore by the rule is this much over its nominal size, which tells it from one that is set."""
+_COUNTED = {"left out": {"counted": 0}, "sized": {"counted": 1}}
+
+
+def _step(x: Operand) -> Any:
+    """1 for a positive number, and else 0."""
+    return clip(1e12 * x, 0, 1)
+
+
+class Nozzles(TwoSides):
+    """A design counts all its nozzles. A rating counts only those whose size is given."""
+
+    def _nozzle_bores(m) -> None:
+        meaning = "Whether nozzles of no given size are sized and counted, as in a design"
+        # A rating takes the default, and a search only the options.
+        m.nozzles = marked(choice(_COUNTED, meaning, "left out"), options=(1.0,), lower=1.0)
+        for side, stream in (("shell", m.shell), ("tube", m.tubes)):
+            differ = any(getattr(m.heat, name)._changes_phase for name in m._names(side))
+            counted = m._nozzle(side, "", stream.rho_in if differ else stream.rho_least)
+            if differ or f"{side}_nozzle_out" in m._held:
+                at_outlet = m._nozzle(side, "_out", stream.rho_out)
+            else:
+                bore, at_outlet = getattr(m, f"{side}_nozzle"), counted
+                setattr(m, f"{side}_nozzle_out", derived(bore, "mm", "Bore of the outlet"))
+            heads = []
+            for end, rho, share in (
+                ("", stream.rho_in, counted),
+                ("_out", stream.rho_out, at_outlet),
+            ):
+                flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle{end}") ** 2 / 4)
+                heads.append(derived(share * flux**2 / rho, "kg/(m*s**2)", "rho v**2 in a nozzle"))
+                setattr(m, f"rho_v2_{side}{end}", heads[-1])
+            loss = m.shells * (heads[0] + 0.5 * heads[1]) / 2
+            setattr(m, f"dP_{side}_nozzles", derived(loss, "kPa", "A head in, and half of one out"))
+            if side == "shell":
+                m._has_nozzle = counted
+
+    def _nozzle(m, side: str, end: str, rho: Operand) -> Any:
+        """Declare its bore. Returns 1 if it counts, and else 0."""
+        name, meaning = f"{side}_nozzle{end}", f"Bore of the {'outlet' if end else 'inlet'}"
+        if m._take(name, "mm", meaning):
+            return 1
+        usual = derived(m._usual_bore(side, rho) * _BESIDE, "mm", f"{meaning}, by the rule")
+        setattr(m, f"{name}_usual", usual)
+        setattr(m, name, bore := marked(by_rule(usual, "mm", meaning), least=1e-4))
+        return clip(m.nozzles.counted + 1e24 * (bore / usual - 1) ** 2, 0, 1)
+
+    def _usual_bore(m, side: str, rho: Operand) -> Any:
+        """In whole inches, and from four up in even ones. It is at most half the shell's bore.
+
+        The two nozzles take at most about a fifth of the allowed drop, and a gas has at most
+        25 m/s. A liquid at its boiling point has a third of the usual momentum.
+        """
+        stream = m.shell if side == "shell" else m.tubes
+        boils = m._on(side, lambda name: int(getattr(m.heat, name)._changes_phase))
+        most = _MOMENTUM[side] * (1 - 2 / 3 * boils * _step(number_in(rho, "kg/m**3") - 300))
+        momentum = minimum(most, 0.3 * stream.dP_max / m.shells, rho * amount("25 m/s") ** 2)
+        wanted = number_in(sqrt(4 * stream.m_dot / (pi * sqrt(rho * momentum))), "in")
+        inches = clip(wanted, 1, 0.5 * number_in(m.bore, "in"))
+        step = 1 + _step(inches - 4.000001)
+        return -step * floor(1e-9 - inches / step) * amount("1 in")
+
+    def _impingement_plate(m) -> Any:
+        """Every gas and vapour gets one. Returns the height that the tubes must stay under."""
+        is_wet = m._on("shell", lambda name: int(getattr(m.heat, name)._changes_phase))
+        m.shell_is_wet = derived(is_wet, "", "1 if the stream in the shell condenses")
+        is_fast = _step(m.rho_v2_shell / _MOMENTUM["shell"] - 1)
+        m.plate = derived(clip(m.shell.is_gas + is_fast, 0, 1), "", "1 with an impingement plate")
+        m.plate_gap = derived(m.shell_nozzle / 4, "mm", "Mean free height above the plate")
+        rim = sqrt(clip(1 - (m.shell_nozzle / m.bore) ** 2, 0.01, 1))
+        under = m.bore * (1 + rim) / 4 - m.plate_gap - _PLATE
+        top = m.bore + m._has_nozzle * m.plate * (under - m.bore)
+        m.top = derived(top, "m", "Height from the axis that no tube passes")
+        return m.top
