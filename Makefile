@@ -4,10 +4,9 @@ BIN := .venv/bin
 .PHONY: demo test test-lowest check bench
 
 demo: .venv/.run
-	$(BIN)/hxopt solve air-heater
 	mkdir -p build
-	$(BIN)/hxopt pareto methanol-cooler --points 20 --plot build/methanol-front.png
-	@echo "The front is drawn in build/methanol-front.png"
+	$(BIN)/hxopt solve examples/condenser.toml --datasheet build/condenser.html
+	@echo "The data sheet is build/condenser.html"
 
 test: .venv/.test
 	$(BIN)/pytest -n 2

@@ -9,7 +9,7 @@ from formulations.problems.problem import Problem, each_member, full_name, syste
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike, log_stream
-from solvers.methods.dispatch import checked_solver, seed_for, solve_once, solver_name
+from solvers.methods.dispatch import checked_solver, preload, seed_for, solve_once, solver_name
 from solvers.methods.run_state import KEEP, SEED, Run
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
@@ -57,6 +57,7 @@ def solve(
             raise InputError(f"{node.name} is not a variable of this problem, so it has no start.")
         wish[node.name] = node.read(value, node.name)
     check_count("keep", keep)
+    preload(system, solver)
     run = Run(Clock(time_limit), seed, dict(options or {}), wish, keep, prices_limits=starts == 1)
     given = {
         "solver": solver_name(solver),

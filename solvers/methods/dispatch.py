@@ -136,6 +136,12 @@ def find_solver(solver: str | Guest) -> Solver:
     return getattr(import_module(f"solvers.methods.{module}"), function)
 
 
+def preload(system: System, solver: str | Guest) -> None:
+    """Import Pyomo and CasADi before a clock starts, unless a catalogue will need neither."""
+    if solver not in ("auto", "enumerate") or choose(system) != "enumerate":
+        import_module("solvers.methods.gradient.descent")
+
+
 def warm_up(system: System, solver: str | Guest) -> None:
     """Import and compile, so that the time of the next run is that of solving."""
     if solver in (*LOCAL, "ga", "de", "bonmin", "auto") and combinations(system) == math.inf:
