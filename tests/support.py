@@ -7,6 +7,7 @@ import sys
 from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from click.testing import CliRunner
@@ -19,6 +20,17 @@ ROOT = Path(__file__).resolve().parent.parent
 
 def needs(package):
     return pytest.mark.skipif(find_spec(package) is None, reason=f"{package} is not installed")
+
+
+@cache
+def built_in(name):
+    """A case that tests share, with all that is compiled for it. A problem is never changed."""
+    return hx.case(name)
+
+
+def unexplained():
+    """A context in which an infeasible result names no conflict. Its status is found as ever."""
+    return mock.patch("solvers.methods.conflicts.diagnosis._minimal", return_value=[])
 
 
 def model(**members):

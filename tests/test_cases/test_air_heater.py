@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import hxopt as hx
-from support import GRADIENT_SOLVERS
+from support import GRADIENT_SOLVERS, built_in
 
 # Computed apart from this code, from the paper's Table 1 and the equations in docs/validation.md.
 INSTALLED = {
@@ -19,7 +19,7 @@ OPTIMUM = {
 
 @pytest.mark.parametrize("name", INSTALLED)
 def test_installed_and_optimal_figures(name):
-    problem = hx.case(name)
+    problem = built_in(name)
     installed = {"Re_gas": 13051, "Re_air": 9829, "U": 28.53, "I_dT": 780.1e3, **INSTALLED[name]}
     optimum = {"L": 10, "N": 5000, **OPTIMUM[name]}
     for result, figures in ((hx.rate(problem), installed), (hx.solve(problem), optimum)):
@@ -29,7 +29,7 @@ def test_installed_and_optimal_figures(name):
 @pytest.mark.parametrize("name", INSTALLED)
 @pytest.mark.parametrize("solver", [*GRADIENT_SOLVERS[1:], "ga", "de"])
 def test_the_solvers_agree(name, solver):
-    problem = hx.case(name)
+    problem = built_in(name)
     tolerance = 2e-3 if solver in ("ga", "de") else 1e-5
     assert hx.solve(problem, solver).objective == pytest.approx(
         hx.solve(problem, "ipopt").objective, rel=tolerance

@@ -5,6 +5,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
+from support import built_in
 
 WAY = np.linspace(0, 1, 301)
 
@@ -29,7 +30,7 @@ def pinch(fluid, P, ends, flow, other, P_other, T_other, flow_other):
 
 
 def test_the_heat_pump():
-    r, fluid = hx.solve(hx.case("heat-pump"), "ipopt"), "Propane"
+    r, fluid = hx.solve(built_in("heat-pump"), "ipopt"), "Propane"
     assert (r.status, r.warnings) == ("locally_optimal", [])
     low, h1 = beyond(fluid, r["T_evap"], r["superheat"])
     high, h3 = beyond(fluid, r["T_cond"], -r["subcooling"])
@@ -43,7 +44,7 @@ def test_the_heat_pump():
 
 
 def test_the_organic_rankine_cycle():
-    r, fluid = hx.solve(hx.case("organic-rankine"), "ipopt"), "Isopentane"
+    r, fluid = hx.solve(built_in("organic-rankine"), "ipopt"), "Isopentane"
     assert (r.status, r.warnings) == ("locally_optimal", [])
     high, h3 = beyond(fluid, r["T_evap"], r["superheat"])
     low, h1 = beyond(fluid, r["T_cond"], -1e-9)

@@ -5,11 +5,11 @@ from CoolProp.CoolProp import PropsSI
 import hxopt as hx
 from formulations.problems.problem import system_of
 from hxopt._drawings import sankey, tagged
-from support import cli
+from support import built_in, cli
 
 
 def test_the_natural_draught_paper_recomputed():
-    problem = hx.case("natural-draught-paper")
+    problem = built_in("natural-draught-paper")
     base, best = hx.rate(problem), hx.solve(problem)
     names = ("E_P", "xi", "effectiveness", "exergy_destruction", "unit_cost")
     assert [base[k] for k in names] == pytest.approx(
@@ -27,7 +27,7 @@ def test_the_natural_draught_paper_recomputed():
 
 
 def test_the_full_natural_draught_heater_can_be_built():
-    problem = hx.case("natural-draught")
+    problem = built_in("natural-draught")
     assert hx.rate(problem)["dP_gas"] > 55  # The paper's base design does not pass its own gas.
     r = hx.solve(problem)
     assert r.status == "locally_optimal"
@@ -44,7 +44,7 @@ def test_the_full_natural_draught_heater_can_be_built():
 
 
 def test_cgam():
-    problem = hx.case("cgam")
+    problem = built_in("cgam")
     assert hx.rate(problem).objective == pytest.approx(0.391555, rel=1e-4)
     best = hx.solve(problem)
     assert best.objective == pytest.approx(0.361987, rel=1e-4)
@@ -57,7 +57,7 @@ def test_cgam():
 
 @pytest.fixture(scope="module")
 def boiler():
-    return hx.case("bagasse-boiler")
+    return built_in("bagasse-boiler")
 
 
 def check_balances(r):
@@ -174,4 +174,4 @@ def test_drawings(boiler, tmp_path):
     cli("rate", "cgam", "--plot", tmp_path / "plant.svg")
     assert "combustor" in (tmp_path / "plant.svg").read_text()
     with pytest.raises(hx.InputError, match="nothing to draw"):
-        hx.draw(hx.rate(hx.case("air-heater")), "sankey")
+        hx.draw(hx.rate(built_in("air-heater")), "sankey")

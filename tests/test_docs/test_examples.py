@@ -6,6 +6,7 @@ A block with a title is saved as that file. A `text` block is part of what the b
 import contextlib
 import os
 import re
+import runpy
 import shutil
 import signal
 import socket
@@ -79,6 +80,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch, capsys):
             Path(title).write_text(code)
         elif language == "python":
             exec(compile(code, page.name, "exec"), names)
+            printed = capsys.readouterr().out
+        elif language == "sh" and (script := re.fullmatch(r"python (\S+\.py)\n", code)):
+            runpy.run_path(script[1], run_name="__main__")  # A new Python takes seconds to start.
             printed = capsys.readouterr().out
         elif language == "sh":
             printed = shell(code, tmp_path)

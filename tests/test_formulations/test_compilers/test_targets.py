@@ -12,7 +12,7 @@ import hxopt as hx
 from formulations.compilers import kernel, tape
 from formulations.flat import formula
 from formulations.problems.problem import system_of
-from support import model
+from support import built_in, model
 
 
 def test_the_pyomo_model_has_named_blocks_units_and_mutable_parameters(heater):
@@ -49,7 +49,7 @@ CONTINUOUS = [name for name in cases.CASES if "catalogue" not in name and name n
 @pytest.mark.parametrize("name", CONTINUOUS)
 @each_part_once()
 def test_the_nl_file_reads_back_to_the_same_problem(name, tmp_path):
-    block = hx.case(name).to_pyomo()
+    block = built_in(name).to_pyomo()
     path = tmp_path / "case.nl"
     block.write(
         str(path),
@@ -66,7 +66,7 @@ def test_the_nl_file_reads_back_to_the_same_problem(name, tmp_path):
 @pytest.mark.skipif(not shutil.which("ipopt"), reason="there is no ipopt executable on the PATH")
 @pytest.mark.parametrize("name", CONTINUOUS)
 def test_an_ipopt_executable_solves_it(name):
-    problem = hx.case(name)
+    problem = built_in(name)
     theirs = hx.solve(problem, "pyomo:ipopt")
     assert theirs.status == "locally_optimal"
     assert theirs.objective == pytest.approx(hx.solve(problem, "ipopt").objective, rel=1e-5)
@@ -87,7 +87,7 @@ def test_changing_numbers_compiles_nothing_and_leaves_the_original_alone(heater)
     before = hx.solve(heater, "ipopt").objective
     other = heater.modify(set={"c_dP": "32 USD/GJ"}, vary={"L": ("1 m", "8 m")})
     assert system_of(other)._compiled is system_of(heater)._compiled
-    fresh = hx.case("air-heater").modify(set={"c_dP": "32 USD/GJ"}, vary={"L": ("1 m", "8 m")})
+    fresh = built_in("air-heater").modify(set={"c_dP": "32 USD/GJ"}, vary={"L": ("1 m", "8 m")})
     assert hx.solve(other, "ipopt").objective == hx.solve(fresh, "ipopt").objective > before
     assert hx.solve(heater, "ipopt").objective == before
 

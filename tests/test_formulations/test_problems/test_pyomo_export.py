@@ -9,7 +9,7 @@ from pyomo.gdp import Disjunction
 from pyomo.util.check_units import assert_units_consistent
 
 import hxopt as hx
-from support import model
+from support import built_in, model
 
 
 class Match(hx.Model):
@@ -53,7 +53,7 @@ def test_the_solvers_own_model_takes_labels_with_dots():
 
 
 def test_a_library_family_keeps_its_released_components():
-    block = hx.case("cgam").to_pyomo()
+    block = built_in("cgam").to_pyomo()
     prices = next(b for b in block.block_data_objects() if b.component("Z_compressor") is not None)
     assert not prices.Z_compressor.is_indexed()
     assert pyo.value(prices.Z["compressor"]) == pyo.value(prices.Z_compressor)
@@ -99,7 +99,7 @@ def test_the_plugin_does_not_pass_over_them():
 
 @pytest.mark.parametrize("name", ["air-heater-paper", "natural-draught-paper", "cgam"])
 def test_a_case_has_the_same_optimum_in_the_same_units(name):
-    problem = hx.case(name)
+    problem = built_in(name)
     there, back = (hx.solve(p, "ipopt") for p in (problem, hx.from_pyomo(problem.to_pyomo())))
     assert back.status == there.status == "locally_optimal"
     assert back.objective == pytest.approx(there.objective, rel=1e-9)

@@ -29,7 +29,7 @@ from hxopt.models import (
     Turbine,
     Valve,
 )
-from support import driving, exchanging
+from support import driving, exchanging, unexplained
 
 TRANSPORT = {"mu": "1e-4 Pa*s", "k": "0.1 W/(m*K)"}
 FLUIDS = {
@@ -135,7 +135,8 @@ def optimum(name, pair, states):
     values = {}
     for feed, (m_dot, T, P) in zip(feeds, states, strict=False):
         values |= {feed.m_dot: f"{m_dot} kg/s", feed.outlet.T: f"{T} K", feed.outlet.P: f"{P} bar"}
-    return hx.solve(problem.modify(set=values), "ipopt", options={"max_iter": 60}), ports
+    with unexplained():
+        return hx.solve(problem.modify(set=values), "ipopt", options={"max_iter": 60}), ports
 
 
 def check_laws(r, ports):

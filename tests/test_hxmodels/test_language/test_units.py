@@ -7,11 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import cases
 import hxopt as hx
 from formulations.problems.problem import system_of
 from hxmodels.language.units import declared_unit, parse_unit, read_amount, split_amount
-from support import cli_json, model
+from support import built_in, cli_json, model
 
 IN, LB, G, H, ATM, R = 0.0254, 0.45359237, 9.80665, 3600, 101325, 8.314462618
 FT, GAL, F, PSI, KCAL = 12 * IN, 231 * IN**3, 5 / 9, LB * G / IN**2, 4184
@@ -237,7 +236,7 @@ def test_ten_is_not_taken_for_ten_per_cent(name):
     words = (
         r"(?i)share|effic|effectiveness|interest|discount|recovery|excess|beyond|bypass|water|ash"
     )
-    nodes = system_of(cases.build(name)).nodes.values()
+    nodes = system_of(built_in(name)).nodes.values()
     shares = [
         node
         for node in nodes

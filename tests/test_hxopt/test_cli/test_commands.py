@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import hxopt as hx
-from support import cli, cli_json, refusal
+from support import cli, cli_json, refusal, unexplained
 
 
 def python(code, cwd=None):
@@ -45,10 +45,9 @@ def test_options_change_the_case():
 def test_exit_statuses():
     assert cli_json("rate", "air-heater", "--set", "N_across=140")["status"] == "infeasible"
     assert cli_json("rate", "air-heater", "--set", "d_o=70 mm", status=1)["status"] == "failed"
-    assert (
-        cli_json("solve", "air-heater", "--subject-to", "Q >= 9[MW]", status=1)["status"]
-        == "infeasible"
-    )
+    with unexplained():
+        printed = cli_json("solve", "air-heater", "--subject-to", "Q >= 9[MW]", status=1)
+    assert printed["status"] == "infeasible"
 
 
 @pytest.mark.parametrize(

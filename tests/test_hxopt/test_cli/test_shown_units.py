@@ -17,6 +17,7 @@ from hxmodels.language.units.systems import for_people
 from hxmodels.tables import tables_of
 from hxopt._validation import validate
 from solvers.findings import shown_unit
+from support import built_in
 from tests.support import cli, cli_json, model
 
 FOOT, POUND, BTU = 0.3048, 0.45359237, 1055.056
@@ -125,7 +126,7 @@ def test_every_quantity_of_every_case_reads_back():
     nodes = {
         (node.unit, node.name.rpartition(".")[2], node.meaning)
         for case in cases.CASES
-        for node in system_of(cases.build(case)).nodes.values()
+        for node in system_of(built_in(case)).nodes.values()
     }
     for system in (None, "si", "us"):
         with hx.use_units(system):

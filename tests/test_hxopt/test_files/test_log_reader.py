@@ -11,6 +11,8 @@ from hxopt._files.tables import sources
 from logs import RIG, RIG_TEXT, TRUE, both, simulate
 from support import cli_json, refusal
 
+pytestmark = pytest.mark.usefixtures("plants_compiled_once")
+
 
 def exact_from(path, data, rig=RIG):
     path.write_bytes(data)

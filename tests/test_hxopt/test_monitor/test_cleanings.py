@@ -6,6 +6,8 @@ import hxopt as hx
 from hxopt._monitor.trends.runs import find_runs
 from logs import RIG, simulate
 
+pytestmark = pytest.mark.usefixtures("plants_compiled_once")
+
 
 def test_cleanings_are_told_from_noise_and_spikes():
     t = np.arange(3000.0)

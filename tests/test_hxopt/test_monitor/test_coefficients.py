@@ -8,9 +8,13 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
+from hxopt._monitor.coefficients import coefficients
+from hxopt._monitor.inputs import read_both
 from hxopt._monitor.trends.fouling import fit_run
 from logs import RIG, TRUE, both, simulate
 from support import ROOT
+
+pytestmark = pytest.mark.usefixtures("plants_compiled_once")
 
 
 def test_the_three_methods_on_known_readings():
@@ -118,7 +122,8 @@ def test_the_intervals_of_the_fouling_constants_cover_the_truth(law, truth):
         truth["rate"] * t if law == "linear" else truth["R_final"] * (1 - np.exp(-t / truth["tau"]))
     )
     U = np.tile(1 / (truth["R_clean"] + deposit), 1000)
-    rows = hx.monitor(simulate(U, 1.3 * U, np.zeros(len(U)), np.random.default_rng(2)), RIG).rows
+    log = simulate(U, 1.3 * U, np.zeros(len(U)), np.random.default_rng(2))
+    rows = coefficients(*read_both(log, RIG))  # The runs are known, so none are sought.
     replicates = zip(
         *(rows[key].to_numpy().reshape(1000, -1) for key in ("tubes.exact", "tubes.exact_sigma")),
         strict=True,

@@ -10,6 +10,7 @@ from hxmodels.language.units import coherent, parse_unit
 from hxmodels.language.units.systems import for_people
 from logs import RIG, TRUE, both, simulate
 
+pytestmark = pytest.mark.usefixtures("plants_compiled_once")
 U = np.array([900.0, 600.0, 300.0])
 CP = "4180 J/(kg*K)"
 AREA = {"area": "10 m**2"}

@@ -155,6 +155,7 @@ def test_a_constant_on_both_sides_hides_no_violation():
 @pytest.mark.parametrize(
     "solver", ["ipopt", "sqp", pytest.param("global", marks=needs("maingopy"))]
 )
+@pytest.mark.usefixtures("maingo_in_a_fork")
 def test_a_pole_is_no_optimum(solver):
     m = model(x=hx.var(-1, 1, default=-0.5), y=hx.var(0, 1))
     for problem in (hx.Problem(minimize=1 / m.x), hx.Problem(minimize=hx.log(m.y))):

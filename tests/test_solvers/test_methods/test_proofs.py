@@ -28,6 +28,7 @@ def test_the_air_heater_is_proved(heater, bounds, best):
 
 
 @needs("maingopy")
+@pytest.mark.usefixtures("maingo_in_a_fork")
 def test_a_needle_that_local_solves_miss_and_a_pole_in_the_box():
     m = model(x=hx.var(-10, 10), y=hx.var(-1, 3), z=hx.unknown(0, 10))
     m.root = m.z**2 == m.y + 2
@@ -74,6 +75,7 @@ def test_ctrl_c_gives_the_best_so_far(case, solver, status):
 
 
 @needs("maingopy")
+@pytest.mark.usefixtures("maingo_in_a_fork")
 def test_a_worst_case_is_proved():
     m = model(x=hx.var(0, 10), p=hx.param(1))
     problem = hx.multi_period(

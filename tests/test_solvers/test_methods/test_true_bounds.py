@@ -17,7 +17,7 @@ from solvers.methods.proofs.maingo_options import weakening
 from solvers.methods.run_state import Run
 from support import model, needs
 
-pytestmark = needs("maingopy")
+pytestmark = [needs("maingopy"), pytest.mark.usefixtures("maingo_in_a_fork")]
 
 
 def dip(x, at):

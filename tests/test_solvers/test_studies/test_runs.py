@@ -341,7 +341,7 @@ def test_other_labels_or_ranges_are_another_problem(tmp_path, change):
 
 @posix
 def test_ctrl_c_keeps_the_best_designs_of_the_workers():
-    args = ["compare", "bagasse-boiler", "--solvers", "ipopt,de,ga", "--workers", "2"]
+    args = ["compare", "cgam", "--solvers", "ipopt,de,ga", "--workers", "2"]
     runs = interrupted(*args, setup="import solvers.display.progress as p; p._QUIET_SECONDS = 0")[
         1
     ]["runs"]

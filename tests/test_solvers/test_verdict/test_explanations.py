@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import hxopt as hx
-from support import GRADIENT_SOLVERS, cli, cli_json, model, needs
+from support import GRADIENT_SOLVERS, built_in, cli, cli_json, model, needs, unexplained
 
 
 def slope(problem, name, value, unit, how="set"):
@@ -33,7 +33,7 @@ def test_shadow_prices_match_re_solves(heater, solver):
     [("air-heater", {}), ("methanol-cooler", {}), ("methanol-cooler", {"maximize": "ecological"})],
 )
 def test_every_elasticity_matches_re_solves(case, goal):
-    problem = hx.case(case).modify(**goal)
+    problem = built_in(case).modify(**goal)
     result = hx.solve(problem, "ipopt")
     sizes = [abs(value) for value in result.elasticities.values()]
     assert len(sizes) > 25
@@ -79,6 +79,7 @@ def test_coinciding_limits_are_called_so(heater):
         pytest.param("pyomo:highs", marks=needs("highspy")),
     ],
 )
+@pytest.mark.usefixtures("maingo_in_a_fork")
 def test_five_is_not_ten(kind, solver):
     m = model(x=(hx.integer if solver == "enumerate" else kind)(0, 20))
     limits = {"five": m.x == 5, "harmless": m.x <= 15, "ten": m.x >= 10}
@@ -126,7 +127,9 @@ def test_giving_way_by_the_stated_amount_resolves_the_conflict(cooler):
     assert {"duty", "L.upper"} <= set(result.conflict)
     needed = 2 + result.relief["L.upper"]
     assert hx.solve(cooler.modify(vary={"L": ("1 m", f"{needed * 1.001} m")}), "ipopt").feasible
-    assert not hx.solve(cooler.modify(vary={"L": ("1 m", f"{needed * 0.99} m")}), "ipopt").feasible
+    still_short = cooler.modify(vary={"L": ("1 m", f"{needed * 0.99} m")})
+    with unexplained():
+        assert not hx.solve(still_short, "ipopt").feasible
 
 
 def test_a_failed_evaluation_names_the_first_quantity_and_its_inputs(heater):

@@ -124,6 +124,7 @@ def test_a_constraint_that_holds_is_not_called_broken(solver, vanishing, root):
 @pytest.mark.parametrize(
     "solver", [*SOLVERS, "de", pytest.param("global", marks=needs("maingopy"))]
 )
+@pytest.mark.usefixtures("maingo_in_a_fork")
 def test_a_design_that_rests_on_the_tolerance_says_so(solver):
     m = model(x=hx.var(0, 2e6), y=hx.var(0, 2e6))
     problem = hx.Problem(minimize=m.x, subject_to=[m.x >= 1e6, m.x - m.y >= 0.5, m.y >= m.x])
