@@ -40,6 +40,10 @@ SUBJECTS = {
     "fluids": "Streams and fluids",
     "components": "Flowsheet components",
 }
+TABLES = {
+    "STANDARD_TUBES": "Common tubes by outer diameter and wire gauge",
+    "HEADS": "The [rear heads](bundles.md#heads)",
+}
 TOPICS = {
     "Stating a problem": ("formulations", "hxopt._loading", "hxmodels.errors"),
     "Solving and studies": ("solvers", "hxopt._monitor"),
@@ -263,10 +267,10 @@ def models_page() -> Iterator[str]:
         yield f"## {title}"
         for name, item in ((name, items[name]) for name in names):
             yield f"### {name}"
-            if item is models.STANDARD_TUBES:
-                yield "Common tubes by outer diameter and wire gauge, as a table for `hx.choice`."
-                rows = ([code(label), *row.values()] for label, row in item.items())
-                yield table(["Label", "`d_o`", "`t`"], rows)
+            if isinstance(item, dict):
+                yield f"{TABLES[name]}, as a table for `hx.choice`."
+                rows = ([code(label), *map(str, row.values())] for label, row in item.items())
+                yield table(["Label", *map(code, next(iter(item.values())))], rows)
                 continue
             yield from (signature(name, item), prose(item))
             if item is models.Material:

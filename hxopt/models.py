@@ -41,6 +41,7 @@ from hxmodels.thermoeconomics.entransy import EcologicalFunction, EntransyDissip
 from hxmodels.thermoeconomics.exergy import ExergyAnalysis
 from hxmodels.thermoeconomics.hot_air import HotAirCost
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration, IrreversibilityCost
+from hxmodels.thermoeconomics.prices import TowlerPrice, TurtonPrice
 
 __all__ = [
     "HEADS",
@@ -108,12 +109,14 @@ __all__ = [
     "Steam",
     "Stream",
     "TemaGeometry",
+    "TowlerPrice",
     "TubeCollapse",
     "TubeVibration",
     "TubeWall",
     "Tubesheet",
     "TubularAirHeater",
     "Turbine",
+    "TurtonPrice",
     "UBendVibration",
     "UBendWall",
     "Valve",

@@ -24,6 +24,7 @@ from formulations.problems.problem import Problem
 from hxmodels.errors import InputError
 from solvers.clock import Clock
 from solvers.display.progress import tell
+from solvers.methods.gradient import descent  # noqa: F401  No run's time limit is to pay for it.
 from solvers.methods.run_state import SolverMissingError
 from solvers.methods.silence import unlogged
 from solvers.studies.folders.layout import Record, StudyFolder

@@ -38,7 +38,7 @@ def library():
 
 @cache
 def system_named(name):
-    if name in cases.CASES:
+    if name in cases.NAMES:
         return system_of(hx.case(name))
     return system_of(hx.Problem(next(c for c in library() if c.__name__ == name).example()))
 
@@ -47,7 +47,7 @@ def home_of(cls):
     """The first case or example that has the model, or else the model's own example."""
     kinds = {c.__name__ for c in library() if issubclass(c, cls)}
     examples = [c.__name__ for c in library() if "example" in vars(c)]
-    for name in (*cases.CASES, *examples):
+    for name in (*cases.CASES, *examples, "kern-condenser"):
         if kinds & {part.title for part in system_named(name).parts.values()}:
             return name
     return cls.__name__

@@ -24,7 +24,7 @@ MODELS = """
     Outlet PerfectGas Power Pump STANDARD_TUBES ShellAndTube ShellCollapse Sink SizedExchanger
     Splitter StaggeredBankFilm StaggeredBankFriction Steam Stream TemaGeometry TubeCollapse
     TubeVibration TubeWall Tubesheet TubularAirHeater Turbine UBendVibration UBendWall Valve
-    Vapour Water fit_fluid named_fluid
+    TowlerPrice TurtonPrice Vapour Water fit_fluid named_fluid
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"
@@ -67,6 +67,7 @@ ARGUMENTS = {
     "register_solver": "name solver",
     "report": "result path",
     "save": "result path",
+    "service": "hot cold type geometry name",
     "solve": f"problem solver seed time_limit start starts keep options log {VENUE}",
     "sweep": f"problem grid table solver seed time_limit options {VENUE}",
 }

@@ -10,6 +10,7 @@ import numpy as np
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import Point, find_start
 from formulations.flat import formula as f
+from formulations.flat.hints import hints_of
 from formulations.flat.structure import moving
 from formulations.flat.system import System
 from solvers.methods.conflicts.feasibility import Item, Search
@@ -34,6 +35,8 @@ def diagnose(system: System, start: Point, run: Run) -> Diagnosis:
         node.pinned and not node.rows for node in system.nodes.values()
     ):
         return _without_variables(system)
+    if hints_of(system).order and (hopeless := _beyond_all_designs(system, start)):
+        return hopeless
     search = Search(system, run, [start])
     violation, point = search.least_violation(search.items)
     found = Diagnosis({node.name: point[node.name] for node in system.variables}, not violation)
@@ -78,6 +81,21 @@ def _without_variables(system: System) -> Diagnosis:
         relief={_name(system, item): _reported(system, item, abs(found.margins[worst]))},
         proved=not system.may_have_other_roots,
     )
+
+
+def _beyond_all_designs(system: System, start: Point) -> Diagnosis | None:
+    """A violated constraint that no variable moves is the cause, whatever follows from it."""
+    found = assess(system, start)
+    for name, violation, margin in zip(
+        system.constraints, found.violations, found.margins, strict=True
+    ):
+        if np.isfinite(violation) and _is_constant(system, item := Item(name), {item: violation}):
+            return Diagnosis(
+                start,
+                relief={_name(system, item): _reported(system, item, abs(margin))},
+                proved=True,
+            )
+    return None
 
 
 def _minimal(
