@@ -19,6 +19,7 @@ from formulations.compilers.pyomo_model import pyomo_unit
 from formulations.flat import ranges
 from formulations.problems.problem import system_of
 from formulations.problems.pyomo_export.model import to_pyomo
+from support import built_in
 
 
 @pytest.fixture(autouse=True)
@@ -39,7 +40,7 @@ def library():
 @cache
 def system_named(name):
     if name in cases.NAMES:
-        return system_of(hx.case(name))
+        return system_of(built_in(name))
     return system_of(hx.Problem(next(c for c in library() if c.__name__ == name).example()))
 
 
@@ -73,9 +74,10 @@ def compare_forms(name):
         if not np.isfinite(found.values).all():
             continue
         compiled.load(shaken, values)
+        noise = _noise(system, values)
         for key, value in values.items():
             assert pyo.value(compiled.named[key]) == pytest.approx(
-                value, rel=1e-9, abs=_noise(system, key, values)
+                value, rel=1e-9, abs=noise[system.nodes[key].unit.dimension]
             ), key
         for rule, margin, scale in zip(
             compiled.rules.values(), found.margins, found.scales, strict=True
@@ -95,11 +97,15 @@ def _is_zero(side):
     return isinstance(side, int | float) and side == 0
 
 
-def _noise(system, key, values):
-    """Rounding in a difference of large terms, such as a balance that closes."""
-    dimension = system.nodes[key].unit.dimension
-    peers = [abs(v) for k, v in values.items() if system.nodes[k].unit.dimension == dimension]
-    return min(1e-14 * max(peers), 1e-12 * np.median(peers) + 1e-15 * max(peers))
+def _noise(system, values):
+    """For each dimension, the rounding in a difference of large terms, as in a closed balance."""
+    sizes = {}
+    for key, value in values.items():
+        sizes.setdefault(system.nodes[key].unit.dimension, []).append(abs(value))
+    return {
+        dimension: min(1e-14 * max(peers), 1e-12 * np.median(peers) + 1e-15 * max(peers))
+        for dimension, peers in sizes.items()
+    }
 
 
 @pytest.mark.parametrize("cls", list(library()), ids=lambda cls: cls.__name__)
