@@ -165,7 +165,7 @@ class TubeVibration(InCrossFlow):
     def _criteria(m) -> None:
         d, rho, U = m.d_o, m.rho_shell, m.v_pitch
         m.critical_share = as_share(param(0.5, "Share of the critical velocity that is allowed"))
-        m.C_lift = param(0.091, "Lift coefficient: the greatest in TEMA's table")
+        m.C_lift = param(0.091, "Lift factor: the greatest in TEMA's table")
         # The two sources differ by a factor of up to 2.6, and the higher number is the safer.
         pettigrew = d / (m._by_cell(1.73, 2) * m.pitch)
         m.St = derived(maximum(m._chen(), pettigrew), "", "Strouhal number")

@@ -8,13 +8,17 @@ objective early, the most promising combinations go first, and the hopeless ones
 from __future__ import annotations
 
 import math
+import os
 from collections.abc import Callable, Collection, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from formulations.analysis.assess import TOLERANCE, assess, leaning
 from formulations.flat import ranges
+from formulations.flat.hints import hints_of
 from formulations.flat.system import Array, Mask, System
 from hxmodels.errors import InputError, listing
 from solvers.display.progress import Progress
@@ -83,7 +87,10 @@ class Catalogue:
         self.settled = self.rated = self.undefined = self.tested = 0
         self.most_tested, self._first = math.inf, [0] * len(self._counts)
         self._widths = list(self._counts)
-        self._exactly, self._near_misses = True, False
+        self._exactly, self._near_misses, self._compiled = True, False, set[int]()
+        # Any second black box is a user's, which may not bear two threads.
+        self._is_own = bool(hints_of(system).order) and len(system.calls) <= 1
+        self._threads = min(os.cpu_count() or 1, 2) if self._is_own else 1
 
     @property
     def proved(self) -> bool:
@@ -167,7 +174,8 @@ class Catalogue:
                 pool[depth + 1] += [found.part(which)] * bool(which.any())
 
     def _batch(self, depth: int) -> int:
-        return self._run.affords(_BATCH, 1 / 4) if depth + 1 == len(self._stages) else _BATCH
+        size = _BATCH * (2 if self._is_own else 1)
+        return self._run.affords(size, 1 / 4) if depth + 1 == len(self._stages) else size
 
     def _hopeful(self, designs: Designs, depth: int) -> Designs:
         """Of combinations of `depth` variables."""
@@ -196,41 +204,56 @@ class Catalogue:
             yield self._test(parents, index[:, None], depth)
 
     def _test(self, parents: Designs, index: Any, depth: int) -> Designs:
-        """Options lie along one axis and parents along another, so a parent is worked out once."""
+        stage, size = self._stages[depth], parents.size * len(index)
+        children = partial(self._children, index=index, depth=depth)
+        if self._threads > 1 and depth in self._compiled and size > _BATCH // 2:
+            parts = [parents.part(slice(i, None, self._threads)) for i in range(self._threads)]
+            with ThreadPoolExecutor(self._threads) as pool:
+                found = list(pool.map(children, parts))
+        else:
+            found = [children(parents)]
+        self._compiled.add(depth)
+        kept, behind = joined([x for x, _ in found]), math.prod(self._counts[depth + 1 :])
+        self.tested += size * (stage.tests is not None)
+        self.undefined += sum(count for _, count in found) * behind
+        self.settled += (size - kept.size) * behind
+        hopeful = self._hopeful(kept, depth + 1)
+        if depth + 1 == len(self._stages):
+            self.settled += hopeful.size
+            self.rated += size
+            self._run.evaluations += size
+        return hopeful
+
+    def _children(self, parents: Designs, index: Any, depth: int) -> tuple[Designs, int]:
+        """Those that pass, and how many could not be evaluated.
+
+        Options lie along one axis and parents along another, so a parent is worked out once.
+        """
         stage, shape = self._stages[depth], (len(index), parents.size)
-        behind, is_last = math.prod(self._counts[depth + 1 :]), depth + 1 == len(self._stages)
+        is_last, undefined = depth + 1 == len(self._stages), 0
         objectives = np.repeat(parents.objectives[:, None], len(index), axis=1)
         broken = np.broadcast_to(parents.broken, shape)
         kept: Any = np.ones(shape, bool)
         if stage.tests is not None:
             given = self._defaults | self.values(parents.code, depth)
-            found = assess(
-                stage.tests, {**given, stage.name: option_values(self._nodes[depth], index)}
-            )
-            self.tested += kept.size
-            real = len(stage.limits) - stage.cuts
+            given[stage.name] = option_values(self._nodes[depth], index)
+            found, real = assess(stage.tests, given), len(stage.limits) - stage.cuts
             is_finite = np.isfinite(found.violations)
             # Earlier, an unknown may fail only because a later variable is at its default.
             kept = found.evaluable if is_last else is_finite[:real].all(axis=0)
-            self.undefined += int(kept.size - kept.sum()) * behind
+            undefined = int(kept.size - kept.sum())
             fails = (found.violations > TOLERANCE) & is_finite
             if self._exactly:
                 leans = leaning(stage.tests, found)[:real]
-                self._near_misses |= bool((kept & leans.any(axis=0) & ~fails.any(axis=0)).any())
+                if (kept & leans.any(axis=0) & ~fails.any(axis=0)).any():
+                    self._near_misses = True
                 fails[:real] |= leans
-            if self._excused.any():
-                for limit, row in zip(stage.limits, fails, strict=True):
-                    if self._excused[limit]:
-                        broken = np.where(row & (broken < 0), np.int16(limit), broken)
-                        row &= broken != limit
+            for limit, row in zip(stage.limits, fails, strict=True):
+                if self._excused[limit]:
+                    broken = np.where(row & (broken < 0), np.int16(limit), broken)
+                    row &= broken != limit
             kept = kept & ~fails.any(axis=0)
             for row, values in zip(stage.bounded, found.objectives, strict=False):
                 objectives[row] = values if is_last else np.fmax(objectives[row], values)
-        self.settled += int(kept.size - kept.sum()) * behind
         code = parents.code * self._counts[depth] + index
-        hopeful = self._hopeful(Designs(code[kept], objectives[:, kept], broken[kept]), depth + 1)
-        if is_last:
-            self.settled += hopeful.size
-            self.rated += kept.size
-            self._run.evaluations += kept.size
-        return hopeful
+        return Designs(code[kept], objectives[:, kept], broken[kept]), undefined
