@@ -3,6 +3,8 @@
 order: the variables, in the order in which to settle them.
 floors: for a quantity, another that it is never below and that needs fewer variables, and the
     quantities on whose formulas that rests.
+implied: a quantity that is at most another wherever some limits hold, and the quantities on whose
+    formulas that rests. It needs fewer variables than they do.
 ties: the quantity of which less wins between designs that are equally good.
 distinct: the variables in which a next best design must differ to be worth showing.
 essential: the limits, and blocks of them, that it makes no sense to drop.
@@ -23,6 +25,7 @@ from formulations.flat.system import System
 class Hints:
     order: tuple[str, ...] = ()
     floors: tuple[tuple[str, str], ...] = ()
+    implied: tuple[tuple[str, str], ...] = ()
     ties: tuple[str, ...] = ()
     distinct: tuple[str, ...] = ()
     essential: tuple[str, ...] = ()
@@ -40,14 +43,20 @@ def hints_of(system: System) -> Hints:
     order, ties, distinct = (
         [name for _, name in tag[key]] for key in ("order", "ties", "distinct")
     )
-    floors = [
-        (quantity[1], floor[1])
-        for quantity, floor, rests_on in tag["floors"]
-        if not any(system.nodes[name].redefined for _, name in (quantity, floor, *rests_on))
+
+    def stand(*quantities: Formula) -> bool:
+        return not any(system.nodes[name].redefined for _, name in quantities)
+
+    floors = [(a[1], b[1]) for a, b, rests_on in tag["floors"] if stand(a, b, *rests_on)]
+    implied = [
+        (a[1], b[1])
+        for a, b, limits, rests_on in tag["implied"]
+        if stand(a, b, *rests_on) and all(join(path, k) in system.constraints for k in limits)
     ]
     return Hints(
         tuple(order),
         tuple(floors),
+        tuple(implied),
         tuple(ties),
         tuple(distinct),
         tuple(join(path, name) for name in tag["essential"]),

@@ -5,9 +5,21 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.exchangers.standard.rating import least
-from hxmodels.language import Attachment, amount, blend, derived, limit, number_in, param, sqrt
+from hxmodels.fluids.stream import velocity
+from hxmodels.language import (
+    Attachment,
+    amount,
+    blend,
+    derived,
+    limit,
+    maximum,
+    number_in,
+    param,
+    sqrt,
+)
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import as_share, by_rule
+from hxmodels.mechanical.tema import baffle_spacings
 
 _WATER = amount("1000 kg/m**3")
 
@@ -55,6 +67,20 @@ class Practice(Attachment):
         v = getattr(unit, f"v_{side}")
         setattr(m, f"least_{side}_velocity", limit(v >= low, f"Little settles {where}"))
         setattr(m, f"most_{side}_velocity", limit(v <= high, f"The flow {where} does not erode"))
+
+    def implied(m) -> list[Any]:
+        """Hints for the search: some spacing that TEMA allows must give a usual velocity."""
+        unit = m.host
+        closest, gap, widest = baffle_spacings(unit.D_shell)
+        for name, spacing in (("closest", maximum(closest, gap)), ("widest", widest)):
+            v = velocity(unit.shell, spacing * unit._open_width())
+            setattr(m, f"v_{name}", derived(v, "m/s", f"Velocity with the {name} baffles allowed"))
+        slow = ["practice.least_shell_velocity", "mechanical.tema.least_spacing"]
+        fast = ["practice.most_shell_velocity", "mechanical.tema.most_spacing"]
+        return [
+            (m.v_shell_least, m.v_closest, [*slow, "mechanical.tema.least_gap"], [unit.S_m]),
+            (m.v_widest, m.v_shell_most, fast, [unit.S_m]),
+        ]
 
     def _cleaning(m, unit: Any) -> None:
         m.clean = param("3.6e-4 m**2*K/W", "Fouling above which a side is cleaned mechanically")

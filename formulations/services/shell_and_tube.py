@@ -74,6 +74,7 @@ class _Service(RatedUnit):
         )
         m.weight = derived(m.units * m.mechanical.weight_empty, "kg", "Weight of all the shells")
         m.practice = Practice(m, plan.boils)
+        m._implied = [] if plan.boils else m.practice.implied()
         m._cost()
 
     def _given(m, keys: tuple[str, ...]) -> dict[str, Any]:
@@ -123,6 +124,7 @@ class _Service(RatedUnit):
         search = {
             "order": [m.nozzles, *quantities(_ORDER)],
             "floors": m._bounds,
+            "implied": m._implied,
             "ties": [m.weight],
             "distinct": quantities(_DISTINCT),
             "essential": _ESSENTIAL.split(),

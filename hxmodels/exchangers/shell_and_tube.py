@@ -176,10 +176,11 @@ class ShellAndTube(Exchanger):
             "Longest span of a tube in a window",
         )
         m.spans = derived(smooth_max(m.L / m.span, 1, 0.01), "", "Spans of a tube in a window")
+        m.S_m = derived(m.baffle_spacing * m._open_width(), "m**2", "Cross-flow area")
+
+    def _open_width(m) -> Any:
         gaps = (m.D_bundle - m.d_o) * (1 - 1 / m.pitch_ratio) / m.layout.across
-        m.S_m = derived(
-            m.baffle_spacing * (m.D_shell - m.D_bundle + gaps), "m**2", "Cross-flow area"
-        )
+        return m.D_shell - m.D_bundle + gaps
 
     def _films(
         m,

@@ -8,6 +8,7 @@ from hxmodels.errors import InputError
 from hxmodels.language import (
     Attachment,
     Model,
+    amount,
     derived,
     given,
     interpolate,
@@ -28,6 +29,11 @@ _PLATES = {
     "alloy": ((483, 4.8), (737, 6.4), (991, 7.9), (1778, 7.9), (2032, 9.5)),
 }
 """Bore and wall in mm: lines through the upper corners of the table's steps."""
+
+
+def baffle_spacings(D_shell: Any) -> tuple[Any, Any, Any]:
+    """The least spacing by the bore, the least of any shell, and the greatest."""
+    return D_shell / 5, amount("2 in"), D_shell
 
 
 class TemaGeometry(Attachment):
@@ -57,12 +63,13 @@ class TemaGeometry(Attachment):
         m.D_shell = given("m", "Inner diameter of the shell")
         m.baffle_spacing = given("m", "Baffle spacing")
         m.cut = as_share(given("", "Baffle cut"))
+        closest, gap, widest = baffle_spacings(m.D_shell)
         m.least_spacing = limit(
-            m.baffle_spacing >= m.D_shell / 5, "Baffles are a fifth of the shell apart"
+            m.baffle_spacing >= closest, "Baffles are a fifth of the shell apart"
         )
-        m.least_gap = limit(m.baffle_spacing >= "2 in", "Baffles are two inches apart")
+        m.least_gap = limit(m.baffle_spacing >= gap, "Baffles are two inches apart")
         m.most_spacing = limit(
-            m.baffle_spacing <= m.D_shell, "Baffles are at most a shell diameter apart"
+            m.baffle_spacing <= widest, "Baffles are at most a shell diameter apart"
         )
         m.least_cut = limit(m.cut >= 0.15, "The cut is at least 15 %")
         m.most_cut = limit(m.cut <= 0.45, "The baffles overlap")

@@ -22,7 +22,13 @@ from formulations.flat.hints import hints_of
 from formulations.flat.system import Array, Mask, System
 from hxmodels.errors import InputError, listing
 from solvers.display.progress import Progress
-from solvers.methods.proofs.stages import combinations, option_count, option_values, stages_of
+from solvers.methods.proofs.stages import (
+    IMPLIED,
+    combinations,
+    option_count,
+    option_values,
+    stages_of,
+)
 from solvers.methods.run_state import Run
 from solvers.verdict.claims import Outcome
 
@@ -249,7 +255,9 @@ class Catalogue:
                     self._near_misses = True
                 fails[:real] |= leans
             for limit, row in zip(stage.limits, fails, strict=True):
-                if self._excused[limit]:
+                if limit == IMPLIED:
+                    row &= not self._excused.any()
+                elif self._excused[limit]:
                     broken = np.where(row & (broken < 0), np.int16(limit), broken)
                     row &= broken != limit
             kept = kept & ~fails.any(axis=0)

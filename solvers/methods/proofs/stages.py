@@ -14,6 +14,9 @@ from formulations.flat.hints import Hints, hints_of
 from formulations.flat.structure import structure
 from formulations.flat.system import Array, Constraint, Node, Objective, System
 
+IMPLIED = -1
+"""Stands for the limit of a test that follows from several."""
+
 
 def option_count(node: Node) -> float:
     """How many values a variable may take: infinitely many unless it is discrete and bounded."""
@@ -40,7 +43,7 @@ class Stage:
     limits: tuple[int, ...] = ()
     """For each of the tests' constraints, the real one that it is or stands for."""
     cuts: int = 0
-    """How many of those, at the end, have a floor in place of their quantity."""
+    """How many of those, at the end, only follow from the real ones."""
 
 
 def stages_of(system: System) -> list[Stage]:
@@ -83,6 +86,11 @@ def _stages(system: System, hints: Hints) -> Iterator[Stage]:
         for cut in _cuts(rule, hints)
         if (when := depth(needs(cut.margin))) < depth(waits[i])
     ]
+    for low, high in hints.implied:
+        cut = Constraint(
+            f"{low} under {high}", f.name(low), "<=", f.name(high), system.nodes[low].unit
+        )
+        cuts.append((IMPLIED, cut, depth(needs(cut.margin))))
     known = {
         (depth(needs(f.name(name))), i): replace(goal, name=name)
         for i, goal in enumerate(system.objectives)
