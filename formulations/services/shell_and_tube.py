@@ -7,32 +7,37 @@ from functools import partial
 from typing import Any
 
 from formulations.services.practice import Practice
-from hxmodels.errors import unknown_name
+from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.standard.kinds import BaffledUnit, KettleUnit
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.exchangers.zones.duty import SIGNS, Plan
 from hxmodels.fluids.stream import Stream
-from hxmodels.language import Model, amount, derived, limit, maximum
-from hxmodels.language.quantity import by_rule
+from hxmodels.language import Model, Quantity, amount, derived, limit, maximum, minimum
+from hxmodels.language.quantity import by_rule, marked
+from hxmodels.language.record import record_of
 from hxmodels.language.rules import keep_within
 from hxmodels.mechanical.design import DesignConditions, MechanicalDesign
 from hxmodels.mechanical.materials import Metal
 from hxmodels.thermoeconomics.capital import declare_pumping, worth_of
 from hxmodels.thermoeconomics.prices import TowlerPrice, material_factor
 
+CARBON_STEEL = (244.15, 670.0)
+"""The streams' kelvin for which it serves: it is brittle below, and creeps above."""
+
 _K_WALL = ("W/(m*K)", "Conductivity of the tubes")
 _CONDITIONS = ("P_shell", "P_tube", "T_design")
 _WALLS = ("t_shell", "t_tubesheet", "corrosion")
 _EITHER = (
-    "in_shell shells parallel head passes d_o t layout pitch pitch_ratio L D_shell D_bundle N "
+    "in_shell shells parallel head passes d_o t d_i layout pitch pitch_ratio L D_shell D_bundle N "
     "shell_nozzle shell_nozzle_out tube_nozzle tube_nozzle_out material shell_material k_wall"
 )
 _ORDER = "shells parallel in_shell passes head layout d_o t pitch_ratio D_shell bore L baffles cut"
 _DISTINCT = "shells parallel in_shell head D_shell bore L"
 _ESSENTIAL = (
     "heat hot cold hot_flow cold_flow duty temperature_cross dew_point_holds even_passes open_tube "
-    "tubes_apart tubes_fit whole_passes bundle_fits end_room one_baffle even_baffles "
-    "thinnest_gauge thickest_gauge conditions"
+    "tubes_apart tubes_fit whole_passes paired_holes shell_nozzles_fit tube_nozzles_fit "
+    "bundle_fits end_room one_baffle even_baffles thinnest_gauge thickest_gauge conditions "
+    "metal_strength metal_toughness"
 )
 
 
@@ -44,7 +49,7 @@ class _Service(RatedUnit):
     _own_keys: str
     """Of the geometry."""
 
-    def define(  # type: ignore[override]
+    def define(
         m,
         hot: Stream,
         cold: Stream,
@@ -56,14 +61,17 @@ class _Service(RatedUnit):
         known = [*f"{_EITHER} {m._own_keys}".split(), *_CONDITIONS, *_WALLS]
         for key in geometry.keys() - known:
             raise unknown_name(f"size of a {m._kind(plan)}", str(key), known)
+        for key in (key for key, value in geometry.items() if isinstance(value, list | tuple)):
+            if key not in _ORDER.split() or (key == "D_shell" and plan.boils):
+                raise InputError(f"{key} takes one value, since it is not searched.")
         m._held = dict(geometry)
         m._streams(hot, cold, plan, barred)
-        m.conditions = DesignConditions(m, **m._given(_CONDITIONS))
-        m.shell_metal = Metal(m._held.pop("shell_material"), T=m.conditions.T_design)
-        m.tube_metal = Metal(m._held.pop("material"), T=m.conditions.T_design)
-        if not m._take("k_wall", *_K_WALL):
-            m.k_wall = by_rule(m.tube_metal.k, *_K_WALL)
+        m._metals()
         m._build()
+        for key in known:
+            size = record_of(m).members.get(key)
+            if isinstance(size, Quantity) and size.definition and not size.declaration.settable:
+                marked(size, instead="Give it in the service's geometry")
         m.mechanical = MechanicalDesign(
             m, m.conditions, m.shell_metal, m.tube_metal, plan.boils, **m._given(_WALLS)
         )
@@ -76,6 +84,26 @@ class _Service(RatedUnit):
         m.practice = Practice(m, plan.boils)
         m._implied = [] if plan.boils else m.practice.implied()
         m._cost()
+
+    def _metals(m) -> None:
+        m.conditions = DesignConditions(m, T_hottest=m.hot.T_in, **m._given(_CONDITIONS))
+        m.shell_metal = Metal(m._held.pop("shell_material"), T=m.conditions.T_design)
+        m.tube_metal = Metal(m._held.pop("material"), T=m.conditions.T_design)
+        m.material, m.shell_material = m.tube_metal.material, m.shell_metal.material
+        if not m._take("k_wall", *_K_WALL):
+            m.k_wall = by_rule(m.tube_metal.k, *_K_WALL)
+        metals, coldest = (m.shell_metal, m.tube_metal), minimum(m.cold.T_in, m.heat.cold.T_out)
+        m.T_metal_most = derived(
+            m.conditions.T_design + minimum(*(metal.T_spare for metal in metals)),
+            "degC",
+            "Where the metals' allowable stresses end",
+        )
+        m.metal_strength = limit(
+            m.conditions.T_design <= m.T_metal_most, "The metals serve at the design temperature"
+        )
+        brittle = (1 - metals[0].alloy * metals[1].alloy) * amount(f"{CARBON_STEEL[0]} K")
+        m.T_metal_least = by_rule(brittle, "degC", "Below this, carbon steel is brittle")
+        m.metal_toughness = limit(coldest >= m.T_metal_least, "The metals are tough in the cold")
 
     def _given(m, keys: tuple[str, ...]) -> dict[str, Any]:
         return {key: m._held.pop(key) for key in keys if key in m._held}

@@ -8,16 +8,13 @@ from typing import Any
 
 from formulations.flat import formula as f
 from formulations.problems.problem import Problem, system_of, with_system
-from formulations.services.shell_and_tube import KettleService, ShellAndTubeService
+from formulations.services.shell_and_tube import CARBON_STEEL, KettleService, ShellAndTubeService
 from formulations.services.streams import check_enough, checked_values, is_steam, plan_for, stated
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream
-from hxmodels.language.quantity import known
 
 TYPES = ("shell-and-tube",)
-_CARBON_STEEL = (244.15, 670.0)
-"""The streams' kelvin for which it serves: it is brittle below, and creeps above."""
 
 
 def service(
@@ -41,8 +38,8 @@ def service(
     if not isinstance(geometry or {}, Mapping):
         raise InputError("geometry must be a mapping from names to values, such as {'L': '16 ft'}.")
     check_enough(streams := {"hot": hot, "cold": cold})
-    plan, held = plan_for(streams), dict(geometry or {})
-    notes = [*_choose_metals(hot, cold, held), *_unstated(streams)]
+    (plan, temperatures), held = plan_for(streams), dict(geometry or {})
+    notes = [*_choose_metals(temperatures, held), *_unstated(streams)]
     make = KettleService if plan.boils else ShellAndTubeService
     unit = make(hot, cold, plan, held, _barred(hot, plan), name="")
     problem = stated(unit, unit.heat, streams, minimize=[unit.total_cost, unit.area], name=name)
@@ -61,10 +58,9 @@ def _barred(hot: Stream, plan: Plan) -> dict[str, str]:
     return {} if may_condense_inside else {"cold": f"the hot stream condenses, and {in_tubes}"}
 
 
-def _choose_metals(hot: Stream, cold: Stream, held: dict[str, Any]) -> list[str]:
+def _choose_metals(temperatures: Sequence[float], held: dict[str, Any]) -> list[str]:
     """Carbon steel, unless the streams are too hot or too cold for it."""
-    ends = [known(hot.T_in), known(cold.T_in)]
-    is_ordinary = all(T is None or _CARBON_STEEL[0] <= T <= _CARBON_STEEL[1] for T in ends)
+    is_ordinary = all(CARBON_STEEL[0] <= T <= CARBON_STEEL[1] for T in temperatures)
     usual = {"material": "SA-179", "shell_material": "SA-516-70"}
     changed = [] if is_ordinary else [key for key in usual if key not in held]
     held |= usual | held | dict.fromkeys(changed, "Type 304")

@@ -58,7 +58,8 @@ def check_enough(streams: Mapping[str, Any]) -> None:
         )
 
 
-def plan_for(streams: Mapping[str, Stream]) -> Plan:
+def plan_for(streams: Mapping[str, Stream]) -> tuple[Plan, list[float]]:
+    """With it come the temperatures at the streams' ends."""
     duty = Duty(*streams.values(), name="heat")
     values = checked_values(stated(duty, duty, streams))
     changes = {name: values.get(f"heat.{name}.wet", 0) > TRACE for name in SIGNS}
@@ -79,7 +80,9 @@ def plan_for(streams: Mapping[str, Stream]) -> Plan:
         stream.varies or callable(stream.wall_viscosity()) for stream in streams.values()
     )
     count = 1 if is_even else min(2 + int(mu / 1.3) + math.ceil(max(8 * cp - 2, 0)), 10)
-    return Plan(dict.fromkeys(spans, count), changes["cold"], 1 if is_even else 4 + 16 * (cp > 0.4))
+    ends = [values[k] for name in SIGNS for k in (f"{name}.T_in", f"heat.zones.{name}.T_out")]
+    plan = Plan(dict.fromkeys(spans, count), changes["cold"], 1 if is_even else 4 + 16 * (cp > 0.4))
+    return plan, ends
 
 
 def _rise(name: str, stream: Stream, values: Mapping[str, float], changes: bool) -> list[float]:
@@ -91,7 +94,7 @@ def _rise(name: str, stream: Stream, values: Mapping[str, float], changes: bool)
     return [float(np.nan_to_num(np.ptp(np.log(found.get(key, 1.0))))) for key in ("mu", "cp")]
 
 
-def is_steam(stream: Stream, values: Any = None) -> bool:
+def is_steam(stream: Stream) -> bool:
     return isinstance(stream.fluid, RealFluid) and stream.fluid.fit.name == "Water"
 
 

@@ -6,19 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.effectiveness import (
     effectiveness,
     f_factor,
     fewest_shells,
     shells_needed,
 )
-from hxmodels.correlations.kern import Kern
 from hxmodels.correlations.tube_flow import Gnielinski
 from hxmodels.errors import InputError, counted, unknown_name
+from hxmodels.exchangers.bundle.baffled import SHELL_SIDES, BaffledShell
 from hxmodels.exchangers.bundle.diameters import declare_diameters
 from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore, is_given, reconcile
-from hxmodels.exchangers.exchanger import BY_THE_AREA, Exchanger
+from hxmodels.exchangers.exchanger import BY_THE_AREA
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
 from hxmodels.exchangers.zones.stations import wall_temperatures
 from hxmodels.exchangers.zones.streams import check_balance, duty_setter
@@ -26,9 +25,6 @@ from hxmodels.fluids.stream import (
     CHANGE_OF_PHASE,
     Stream,
     as_stream,
-    bore_velocity,
-    reynolds,
-    velocity,
 )
 from hxmodels.language import (
     Model,
@@ -38,11 +34,8 @@ from hxmodels.language import (
     given,
     limit,
     lmtd,
-    log,
-    maximum,
     param,
     pi,
-    smooth_max,
     unknown,
     valid,
     var,
@@ -52,11 +45,6 @@ from hxmodels.language.quantity import known, optional
 from hxmodels.language.rules import expect, keep_formula, warning
 from hxmodels.mechanical.materials import Metal
 
-_SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
-_CURVED = (
-    "In {here} a heat capacity varies so much that F, {F}, which is for constant ones, may be far "
-    "too high. Use one tube pass, or more shells in series."
-)
 _UNREACHABLE = "no exchanger reaches that T_out, since an outlet must lie between the two inlets"
 _BEYOND = (
     "In {here} the stream in the tubes would leave at {T_tube_out}, beyond the shell's inlet. No "
@@ -70,7 +58,7 @@ _CROSSED = (
 _BY_THE_STREAMS = "Give the streams' flows and temperatures"
 
 
-class ShellAndTube(Exchanger):
+class ShellAndTube(BaffledShell):
     """Single-pass shells in series, with either stream in the shell.
 
     If a stream has `T_out`, the exchanger is sized: that sets the duty, and the constraint `duty`
@@ -106,8 +94,8 @@ class ShellAndTube(Exchanger):
         given shell, for catalogues) or "sinnott" (his power law). `head` sets the clearance:
         "fixed", "u-tube", "split-ring", "pull-through", or a choice of HEADS.
         """
-        if isinstance(shell_side, str) and shell_side not in _SHELL_SIDES:
-            raise unknown_name("shell-side method", shell_side, _SHELL_SIDES)
+        if isinstance(shell_side, str) and shell_side not in SHELL_SIDES:
+            raise unknown_name("shell-side method", shell_side, SHELL_SIDES)
         if not callable(tube_side):
             raise InputError(
                 f"tube_side is {tube_side!r}, but it must be a class, given in Python."
@@ -169,51 +157,6 @@ class ShellAndTube(Exchanger):
         m.one_baffle = limit(m.baffles >= 1, "There is room for a baffle")
         m._cross_flow()
 
-    def _cross_flow(m) -> None:
-        m.span = derived(
-            m.baffle_spacing * (1 + maximum(m.end_spacing, 1)),
-            "m",
-            "Longest span of a tube in a window",
-        )
-        m.spans = derived(smooth_max(m.L / m.span, 1, 0.01), "", "Spans of a tube in a window")
-        m.S_m = derived(m.baffle_spacing * m._open_width(), "m**2", "Cross-flow area")
-
-    def _open_width(m) -> Any:
-        gaps = (m.D_bundle - m.d_o) * (1 - 1 / m.pitch_ratio) / m.layout.across
-        return m.D_shell - m.D_bundle + gaps
-
-    def _films(
-        m,
-        shells: Operand,
-        shell_side: Any,
-        tube_side: Any,
-        shell_nozzle: Operand = None,
-        tube_nozzle: Operand = None,
-    ) -> None:
-        """Each side's velocity, film coefficient and pressure drop."""
-        shell, tubes = m.shell, m.tubes
-        m.v_tube = derived(
-            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
-        )
-        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
-        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
-        m.tube_side = tube_side(m)
-        m.h_tube = derived(
-            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i,
-            "W/(m**2*K)",
-            "Film coefficient in the tubes",
-        )
-        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass")
-        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
-        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
-        m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
-
-        m.v_shell = derived(velocity(shell, m.S_m), "m/s", "Cross-flow velocity")
-        m.shell_side = _SHELL_SIDES.get(shell_side, shell_side)(m)
-        m.h_shell = derived(m.shell_side.h, "W/(m**2*K)", "Film coefficient in the shell")
-        drop = m.shell_side.dP + m._nozzles("shell", shell, shell_nozzle)
-        m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
-
     def _wall_viscosity(m, side: str, stream: Stream) -> None:
         viscosity, phi = stream.wall_viscosity(), 1
         if callable(viscosity):
@@ -227,14 +170,6 @@ class ShellAndTube(Exchanger):
             setattr(m, f"mu_wall_{side}", given("Pa*s", "Viscosity at the wall", default=viscosity))
             phi = (stream.mu / getattr(m, f"mu_wall_{side}")) ** 0.14
         setattr(m, f"phi_{side}", derived(phi, "", f"Wall-viscosity correction, {side} side"))
-
-    def _nozzles(m, side: str, stream: Stream, bore: Operand) -> Any:
-        """One velocity head is lost at the inlet, and half of one at the outlet."""
-        if bore is None:
-            return 0
-        setattr(m, f"{side}_nozzle", given("mm", "Bore of the nozzles", default=bore))
-        flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle") ** 2 / 4)
-        return 1.5 * flux**2 / (2 * stream.rho)
 
     def _heat(m, shells: int, zones: int | None) -> None:
         shell, tubes, even = m.shell, m.tubes, m.passes.even
@@ -269,8 +204,7 @@ class ShellAndTube(Exchanger):
         m.F = derived(F, "", "Correction of the LMTD")
         m.F_range = valid(m.F, 0.75)
         if m._is_zoned:
-            m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
-            m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
+            m._doubt_F(correction)
         keep_formula(m, "R dT_inlets", _BY_THE_STREAMS)
         keep_formula(m, "T_shell_out T_tube_out", "Give a stream its T_out")
         if is_given(m, "Q"):  # A problem may still define it, as by Q_available.

@@ -143,11 +143,11 @@ class AsmeTubes(_UnderShellPressure):
         )
         m.tube_hoop = limit(m.sigma_hoop <= metal.S, "The circumferential stress is allowed")
         m.tube_longitudinal = limit(m.sigma_long <= metal.S, "The longitudinal stress is allowed")
-        m.tube_thin_wall = limit(m.sigma_thin <= metal.S, "So is the thin-wall equivalent stress")
-        m.tube_thick_wall = limit(
-            m.sigma_thick <= metal.S, "So is the thick-wall equivalent stress"
+        m.tube_thin_wall = limit(m.sigma_thin <= metal.S, "The thin-wall stress is allowed")
+        m.tube_thick_wall = limit(m.sigma_thick <= metal.S, "The thick-wall stress is allowed")
+        m.tube_thermal = limit(
+            m.sigma_total <= metal.S, "With the thermal stress it is allowed too"
         )
-        m.tube_thermal = limit(m.sigma_total <= metal.S, "So is it with the thermal stress")
         collapse.check_tube(m, division)
 
     @classmethod

@@ -224,7 +224,7 @@ class FixedTubesheets(_Perforated):
         column = metal.Sy / m.FS_buckling * minimum(0.5 / y**2, maximum(1 - y / 2, 0.5))
         m.S_buckling = derived(minimum(metal.S, column), "MPa", "Compression allowed in a tube")
         m.tube_tension = limit(m.applies * tension <= metal.S, "The outer tubes are not torn")
-        m.tube_buckling = limit(m.applies * compression <= m.S_buckling, "They do not buckle")
+        m.tube_buckling = limit(m.applies * compression <= m.S_buckling, "The tubes do not buckle")
 
     def _shell(m) -> None:
         metal, P_t = m.shell_metal, m._pressures()[1]
@@ -242,7 +242,9 @@ class FixedTubesheets(_Perforated):
             "Compression allowed in the shell",
         )
         m.shell_tension = limit(m.applies * tension <= metal.S * m.E_joint, "The shell is not torn")
-        m.shell_compression = limit(m.applies * compression <= m.S_compression, "Nor is it crushed")
+        m.shell_compression = limit(
+            m.applies * compression <= m.S_compression, "The shell is not crushed"
+        )
 
     @classmethod
     def example(cls) -> Model:

@@ -180,6 +180,8 @@ def _notes(read: Reader, is_kettle: bool) -> list[str]:
             "The shell's velocity is that of the vapour off the pool, and its drop is that of its "
             "nozzles alone."
         )
+    if read("h_steam") and (is_kettle or read.result.choices["in_shell"] == "cold"):
+        notes.append("The coefficient of the steam in the tubes is assumed.")
     if (index := read("towler.index")) and read("price_each") == read("towler.price"):
         since = f", times an index of {index:g}" * (index != 1)
         notes.append(f"The price is in USD of January 2010{since}, without installation.")

@@ -12,6 +12,7 @@ import numpy as np
 
 from formulations.analysis.assess import TOLERANCE, assess
 from formulations.analysis.starts import default_design
+from formulations.analysis.validity import senseless
 from formulations.flat.system import SIGNS, Node
 from formulations.problems.problem import Problem, full_name, system_of
 from hxmodels.errors import InputError, check_count, excerpt, listing
@@ -65,12 +66,12 @@ def draw_batch(
 ) -> dict[str, Any]:
     system, random = system_of(problem), np.random.default_rng([seed, batch])
     given = {name: getattr(random, kind)(*values, count) for name, (kind, *values) in laws.items()}
-    found = assess(system, {**default_design(system), **given})
+    found = assess(system, samples := {**default_design(system), **given})
     possible = np.all(
         [(v >= system.nodes[k].least) & (v <= system.nodes[k].most) for k, v in given.items()],
         axis=0,
     )
-    defined = found.evaluable & possible
+    defined = found.evaluable & possible & ~senseless(system, samples)
     holds = (found.violations <= TOLERANCE) & defined
     return {
         "count": count,

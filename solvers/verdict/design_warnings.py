@@ -51,7 +51,9 @@ def design_warnings(
     if result.solver == "rate" and hints_of(system).order:
         free = [node for node in system.variables if node.lower < node.upper]
         taken = [f"{system.names.short(n.name)} is {n.show(si[n.name])}" for n in free]
-        yield from [f"These were not given, and are assumed: {listing(taken, 20)}."] * bool(taken)
+        yield from [f"These sizes were left open, and are assumed: {listing(taken, 20)}."] * bool(
+            taken
+        )
     yield from _other_root(system, si, afresh)
     if result.status == "feasible" and result.solver != "rate" and (far := runaways(system, si)):
         yield f"The problem may be unbounded: {listing(map(system.names.short, far))} ran away."

@@ -18,6 +18,7 @@ from hxmodels.language import (
     maximum,
     number_in,
     pi,
+    sqrt,
 )
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import expect, warning
@@ -45,6 +46,10 @@ class StandardGeometry(Nozzles):
     """Tubes and baffles. Whatever is not held is chosen, or follows by a rule."""
 
     N: Any
+    t: Any
+    d_i: Any
+    pitch: Any
+    baffle_spacing: Any
     D_bundle: Any
     _smooth: list[tuple[Any, Any]]
     """Each quantity that moves in steps, and a formula with a slope to stand in for it."""
@@ -60,9 +65,14 @@ class StandardGeometry(Nozzles):
         m.even_passes = limit(
             m.passes >= 2 * m.u_tube - 0.5, "U-tubes have an even number of passes"
         )
-        is_stock = "t" not in m._held
+        m.bellows = derived(m.head.floating * (1 - m.passes.even), "", "For a warning")
+        m.bellows_range = warning(m.bellows, None, 0.5, _BELLOWS)
+        if m.head.declaration.kind == m.passes.declaration.kind == "parameter":
+            m.odd_bends = derived(m.u_tube * (1 - m.passes.even), "", "For a check")
+            m.odd_bends_range = expect(m.odd_bends, None, 0.5, _ONE_PASS, fatal=True)
+        is_stock = not {"t", "d_i"} & m._held.keys()
         m._choose("d_o", DIAMETERS, "0.75 in", "Tube outer diameter", least=1e-4)
-        m._choose("t", WALLS, "14 BWG", "Tube wall", least=1e-6)
+        m._wall()
         if is_stock:
             m.thinnest_gauge = limit(
                 m.t >= 0.04 * m.d_o + "0.8 mm", "The wall is no thinner than is usual"
@@ -70,8 +80,6 @@ class StandardGeometry(Nozzles):
             m.thickest_gauge = limit(
                 m.t <= maximum(0.15 * m.d_o, "1.7 mm"), "The wall is no thicker than is usual"
             )
-        m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
-        m.open_tube = limit(m.d_i >= 0.1 * m.d_o, "The tube has a bore")
         m._choose("layout", LAYOUTS, 30, "Angle of the tube layout, in degrees")
         m.triangular = derived(m.layout.triangular, "", "1 for a triangular layout")
         if "pitch" in m._held and "pitch_ratio" in m._held:
@@ -84,6 +92,16 @@ class StandardGeometry(Nozzles):
             m.pitch = derived(m.pitch_ratio * m.d_o, "mm", "Tube pitch")
         m._choose("L", LENGTHS, "16 ft", "Tube length; for a U-tube, that of one leg", least=1e-3)
 
+    def _wall(m) -> None:
+        if "d_i" in m._held and ("t" in m._held or m.d_o.declaration.kind == "variable"):
+            raise InputError("d_i goes with one d_o, in place of t.")
+        if m._take("d_i", "mm", "Tube inner diameter"):
+            m.t = derived((m.d_o - m.d_i) / 2, "mm", "Tube wall")
+        else:
+            m._choose("t", WALLS, "14 BWG", "Tube wall", least=1e-6)
+            m.d_i = derived(m.d_o - 2 * m.t, "mm", "Tube inner diameter")
+        m.open_tube = limit(abs(m.d_i / m.d_o - 0.55) <= 0.449, "The tube has a bore and a wall")
+
     def _pattern(m) -> tuple[Any, Any, Any, Any]:
         return m.d_o, m.pitch, m.layout, m.passes
 
@@ -95,7 +113,6 @@ class StandardGeometry(Nozzles):
 
     def _count(m, top: Operand = None) -> None:
         """The tubes in the bore. `top` is the underside of an impingement plate."""
-        is_drawn = m.bore.declaration.kind != "variable"
         has_bundle = hasattr(m, "D_bundle") or m._take("D_bundle", "m", "Outer tube limit")
         widest = m.D_bundle if has_bundle else m.bore - clearance(m.head, m.bore)
         room = (widest, *m._pattern(), top, m.u_tube)
@@ -103,10 +120,12 @@ class StandardGeometry(Nozzles):
         m._smooth = [(m.N_fit, smooth_count(*room))]
         if hasattr(m, "N") or m._take("N", "", "Tube holes in each shell", whole=True):
             if not has_bundle:
-                sizes = [number_in(x, "m") for x in (widest, *map(m._bundle_of, (m.N, 1.2 * m.N)))]
-                held = clip(clip(*sizes), 0, number_in(m.bore - "6 mm", "m"))
+                # Tie rods and plates take some places. Beyond that, the count sets the limit.
+                filled = m.N / clip(m.N_fit, 1, 1e9)
+                fitted = m.d_o + (widest - m.d_o) * sqrt(clip(1, filled, 1.2 * filled))
+                held = clip(number_in(fitted, "m"), 0, number_in(m.bore - "6 mm", "m"))
                 m.D_bundle = derived(held * amount("1 m"), "m", "Outer tube limit")
-            m._check_count(is_drawn)
+            m._check_count()
         else:
             m.N = derived(clip(m.N_fit, m.passes, 1e9), "", "Tube holes in each shell")
             m.tubes_fit = limit(m.N_fit >= 2 * m.passes - 0.5, "Each pass has two tubes or more")
@@ -119,21 +138,21 @@ class StandardGeometry(Nozzles):
         m.area_each = derived(pi * m.d_o * m.L * m.N, "m**2", "Outer area of one shell's tubes")
         m.area = derived(m.units * m.area_each, "m**2", "Outer area of all the tubes")
 
-    def _check_count(m, is_drawn: bool) -> None:
-        """A count from a drawing stands, unless it cannot fit."""
+    def _check_count(m) -> None:
+        """A count from a drawing stands, unless it cannot fit. Sizes that we choose hold it."""
         m.whole_passes = limit(m.N >= m.passes, "Each pass has a tube")
-        if not is_drawn:
+        m.paired_holes = limit(
+            m.u_tube * (m.N - 2 * floor(m.N / 2)) <= 0.5, "A U-tube has two holes"
+        )
+        sizes = (m.bore, m.d_o, m.pitch_ratio, m.layout, m.passes)
+        if any(size.declaration.kind == "variable" for size in sizes):
             m.tubes_fit = limit(m.N <= m.N_fit + 0.5, "The tubes fit")
             return
         m.N_most = derived(floor(most_tubes(m.bore, *m._pattern()[:3])), "", "No drawing has more")
-        m.tubes_fit = limit(m.N <= m.N_most + 0.5, "The tubes fit")
+        m.overfill = derived(m.N / m.N_most, "", "The count over that")
+        m.overfill_range = expect(m.overfill, None, 1, _OVERFULL, fatal=True)
         m.crowding = derived(m.N / clip(m.N_fit, 1, 1e9), "", "The count over what fits")
         m.crowding_range = warning(m.crowding, None, 1.2, _CROWDED)
-        if all(x.declaration.kind == "parameter" for x in (m.d_o, m.layout)) and (
-            m.pitch_ratio.declaration.kind != "variable"
-        ):
-            m.overfill = derived(m.N / m.N_most, "", "The count over the most")
-            m.overfill_range = expect(m.overfill, None, 1, _OVERFULL, fatal=True)
 
     def _whole_baffles(m) -> None:
         room = m._has_nozzle * (maximum(m.shell_nozzle, m.shell_nozzle_out) + _BESIDE_NOZZLE)
@@ -165,6 +184,8 @@ class StandardGeometry(Nozzles):
         m._cross_flow()
 
 
+_BELLOWS = "With one tube pass a floating head needs bellows or a gland, which are not priced."
+_ONE_PASS = "U-tubes have an even number of passes, so not one."
 _CROWDED = "{N} tubes were given, but with this head and these passes only {N_fit} fit."
 _OVERFULL = (
     "{N} tubes of {d_o} on a pitch of {pitch} cannot fit a bore of {bore}. With this head and "

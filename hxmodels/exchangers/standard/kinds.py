@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from hxmodels.correlations.two_phase import BundleBoiling, BundleCondensation
+from hxmodels.correlations.two_phase import GRAVITY, BundleBoiling, BundleCondensation
 from hxmodels.errors import unknown_name
+from hxmodels.exchangers.bundle.baffled import SHELL_SIDES
 from hxmodels.exchangers.standard.geometry import BORES
 from hxmodels.exchangers.standard.rating import RatedUnit, least
 from hxmodels.fluids.real import RealFluid
@@ -29,7 +30,6 @@ from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule
 from hxmodels.language.rules import warning
 
-_METHODS = ("bell-delaware", "kern")
 _FLUX = "kW/m**2"
 
 
@@ -66,6 +66,10 @@ class _Condensing(RatedUnit):
             section = m.heat.section["wet"]
             left = section.cold_end - number_in(m.saturation_fall, "delta_degC")
             m.dew_point_holds = limit(left >= 0, "The vapour still condenses after its drop")
+            if "liquid" in m._plan.points:
+                margin = m.heat.hot.T_sat - m.saturation_fall - m.heat.hot.T_out
+                m.subcooling_left = derived(margin, "delta_degC", "Subcooling after the drop")
+                m.subcooling_range = warning(m.subcooling_left, "0 K", None, _FLASHES)
             loss = lmtd(clip(left, 1e-3, 1e9), section.hot_end) / section.mean
             m.F_drop = derived(loss, "", "What that leaves of the condensing zone's difference")
             weights = [UA / m.F_drop if i in wet else UA for i, UA in enumerate(weights)]
@@ -80,9 +84,9 @@ class BaffledUnit(_Condensing):
     """One shell pass, with single-segmental baffles (TEMA E)."""
 
     def _build(m) -> None:
-        method = str(m._held.pop("shell_side", _METHODS[0])).lower()
-        if method not in _METHODS:
-            raise unknown_name("shell-side method", method, _METHODS)
+        method = str(m._held.pop("shell_side", "bell-delaware")).lower()
+        if method not in SHELL_SIDES:
+            raise unknown_name("shell-side method", method, SHELL_SIDES)
         if method == "kern":
             m._record.values["K_pass"] = 4
         m._method = method
@@ -114,6 +118,7 @@ class KettleUnit(_Condensing):
 
     def _build(m) -> None:
         m._method = "palen"
+        m._held.setdefault("passes", [2, 4, 6, 8])
         m._tubes(["u-tube", "pull-through"])
         m._port()
         m._count()
@@ -126,11 +131,13 @@ class KettleUnit(_Condensing):
         m.flux = derived(m.Q / m.area, _FLUX, "Mean heat flux")
         m._rate(lambda host: m._pool())
         m._critical_flux()
+        m._static_head()
 
     def _port(m) -> None:
         meaning = "Bore of the port that the bundle goes through"
         m._take("N", "", "Tube holes in each shell", whole=True)
-        if not m._take("D_bundle", "m", "Outer tube limit") and hasattr(m, "N"):
+        is_open = not m._take("D_bundle", "m", "Outer tube limit") and "bore" not in m._held
+        if is_open and hasattr(m, "N"):
             m.D_bundle = derived(m._bundle_of(m.N), "m", "Outer tube limit")
         if hasattr(m, "D_bundle") and "bore" not in m._held:
             m.bore = derived(m._shell_around(m.D_bundle), "m", meaning)
@@ -192,6 +199,16 @@ class KettleUnit(_Condensing):
         m.blanketing = derived(m.flux_full / m.q_critical, "", "That over the critical flux")
         m.blanketing_range = warning(m.blanketing, None, 1, _BLANKETS)
 
+    def _static_head(m) -> None:
+        """By Clausius and Clapeyron, under clear liquid. Froth lessens it."""
+        cold = m.heat.cold
+        swelling = cold.saturated("rho", 0) / cold.rho - 1
+        rise = cold.T_sat * swelling * GRAVITY * (m.level - m.bore / 2) / cold.latent
+        m.head_share = derived(
+            rise / m.MTD, "%", "Rise of the boiling point at mid-depth, over MTD"
+        )
+        m.head_share_range = warning(m.head_share, None, 0.1, _DEEP)
+
     def _flux_at(m, dT: Operand, name: str) -> Any:
         """The root of dT = q R + q/h(q), by Newton's method in ln q: zero is a false root."""
         pool, q = m.shell_side, m.flux
@@ -207,6 +224,11 @@ class KettleUnit(_Condensing):
         return {**super()._layout(), "kettle": m.bore}
 
 
+_DEEP = (
+    "The pool's own head raises its boiling point by up to {head_share} of the mean difference. "
+    "That is left out, so the area may be short."
+)
+_FLASHES = "After its pressure drop the condensate is not subcooled, and some of it flashes."
 _BLANKETS = (
     "Unless the hot stream is throttled, vapour will blanket the tubes: flux_full is {flux_full}, "
     "and q_critical is {q_critical}."

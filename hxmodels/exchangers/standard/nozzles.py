@@ -5,7 +5,19 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.exchangers.standard.sides import TwoSides
-from hxmodels.language import Operand, amount, choice, derived, floor, minimum, number_in, pi, sqrt
+from hxmodels.language import (
+    Operand,
+    amount,
+    choice,
+    derived,
+    floor,
+    limit,
+    maximum,
+    minimum,
+    number_in,
+    pi,
+    sqrt,
+)
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule, marked
 
@@ -14,6 +26,7 @@ _MOMENTUM = {"shell": "2232 kg/(m*s**2)", "tube": "4000 kg/(m*s**2)"}
 _PLATE = amount("6 mm")
 _BESIDE = 1 + 1e-8
 """A bore by the rule is this much over its nominal size, which tells it from one that is set."""
+_FITS = "The nozzles are narrower than what they join"
 _COUNTED = {"left out": {"counted": 0}, "sized": {"counted": 1}}
 
 
@@ -37,6 +50,9 @@ class Nozzles(TwoSides):
             else:
                 bore, at_outlet = getattr(m, f"{side}_nozzle"), counted
                 setattr(m, f"{side}_nozzle_out", derived(bore, "mm", "Bore of the outlet"))
+            widest = maximum(*(getattr(m, f"{side}_nozzle{end}") for end in ("", "_out")))
+            fits = limit(widest <= 0.9 * (m.D_shell if side == "shell" else m.bore), _FITS)
+            setattr(m, f"{side}_nozzles_fit", fits)
             heads = []
             for end, rho, share in (
                 ("", stream.rho_in, counted),

@@ -13,7 +13,7 @@ from hxmodels.exchangers.standard.geometry import StandardGeometry
 from hxmodels.exchangers.standard.sides import PROPERTIES
 from hxmodels.exchangers.zones.duty import SIGNS
 from hxmodels.exchangers.zones.stations import SIDES, Repeater
-from hxmodels.language import Family, Model, Operand, amount, derived, limit, log, number_in, param
+from hxmodels.language import Family, Model, Operand, amount, derived, limit, number_in, param
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import later, marked
 from hxmodels.language.record import record_of, with_parts
@@ -167,10 +167,7 @@ class RatedUnit(StandardGeometry):
                 shells_needed(whole.P, whole.R), "", "In series, for F = 0.75"
             )
             m.crossing_range = warning(m.crossing, None, 1, _CROSS)
-            m.F_doubt = derived(
-                ((1 - m.F) * log(m.heat.zones.correction)) ** 2, "", "For a warning"
-            )
-            m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
+            m._doubt_F(m.heat.zones.correction)
 
     def _drops(m, areas: Sequence[Any]) -> None:
         for side in SIDES:
@@ -270,8 +267,4 @@ _OVERSIZED = (
 _CROSS = (
     "The outlet temperatures cross by more than {shells} shell(s) with several tube passes can "
     "give. That needs {shells_needed} shells in series, or one tube pass."
-)
-_CURVED = (
-    "A heat capacity varies so much that F, {F}, which is for constant ones, may be far too high. "
-    "Use one tube pass, or more shells in series."
 )

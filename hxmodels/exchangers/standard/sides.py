@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from hxmodels.errors import InputError
-from hxmodels.exchangers.shell_and_tube import ShellAndTube
+from hxmodels.exchangers.bundle.baffled import BaffledShell
 from hxmodels.exchangers.zones.duty import SIGNS, Duty, Plan
 from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
@@ -47,7 +47,7 @@ class Side(Model):
             m.Pr = derived(m.cp * m.mu / m.k, *PROPERTIES["Pr"])
 
 
-class TwoSides(ShellAndTube):
+class TwoSides(BaffledShell):
     """The streams, their duty, and how they are shared among the shells."""
 
     shell: Any

@@ -92,6 +92,32 @@ def test_friction_nozzles_and_cost_by_hand():
     assert 1 / r["U"] - 1 / r["U_clean"] == pytest.approx(3e-4 + 2e-4 * 0.01905 / r["d_i"])
 
 
+def test_a_units_own_count_and_bore_typed_back_change_nothing():
+    r = hx.rate(unit())
+    again = hx.rate(unit(N=r["N"], t=None, d_i=f"{r['d_i']} m"))
+    assert [again[k] for k in ("U", "dP_hot")] == pytest.approx([r["U"], r["dP_hot"]])
+
+
+@pytest.mark.parametrize(
+    ("sizes", "limit"),
+    [
+        ({"tube_nozzle": "30 in"}, "tube_nozzles_fit"),
+        ({"head": "u-tube", "N": 301}, "paired_holes"),
+        ({"N": 440, "passes": None}, "tubes_fit"),
+    ],
+)
+def test_what_cannot_be_built_breaks_a_limit(sizes, limit):
+    assert limit in broken(hx.rate(unit(**sizes)))
+
+
+def test_a_deep_pool_under_vacuum_is_doubted():
+    hot = coolant(m_dot="40 kg/s", T_in="76 degC", T_out="70 degC")
+    r = hx.rate(kettle(hot, named("water", "0.25 bar", quality_in=0, quality_out=1)))
+    T_sat = [PropsSI("T", "P", P, "Q", 0, "water") for P in (25e3, 25e3 + 980 * 9.81 * 0.3675)]
+    assert r["head_share"] * r["MTD"] == pytest.approx(T_sat[1] - T_sat[0], rel=0.1)
+    assert any("own head" in warning for warning in r.warnings)
+
+
 def test_a_rating_names_what_it_assumed():
     assumed, oversized = hx.rate(unit(L=None, cut=None)).warnings
     assert "L is 16 ft, cut is 0.25" in assumed and "more area than the duty needs" in oversized

@@ -74,6 +74,9 @@ def feed(**values):
         (lambda: hx.service(oil(), coolant(), "spiral"), "type of exchanger"),
         (lambda: unit(lenght="3 m"), "lenght"),
         (lambda: unit(shells=1.5), "whole number"),
+        (lambda: unit(material=["SA-179", "Type 304"]), "takes one value"),
+        (lambda: unit(head="u-tube", passes=1), "even number of passes"),
+        (lambda: unit().modify(set={"N": 300}), "the service's geometry"),
         (lambda: unit(pitch="1 in"), "not both"),
         (lambda: unit(baffles=10, baffle_spacing="5 in"), "imply 37.4"),
         (lambda: unit(D_shell="0.54 m", d_o="1 in", pitch_ratio=1.25, N=300), "cannot fit"),
@@ -97,6 +100,17 @@ def test_a_setting_that_changes_the_kind_of_unit_fails():
     heater = unit(oil(), named("water", "4 bar", T_in="25 degC", T_out="70 degC"))
     result = hx.rate(heater.modify(set={"cold.P_in": "0.2 bar"}))
     assert result.status == "failed" and "now changes phase" in result.message
+    chances = hx.monte_carlo(heater, {"cold.P_in": "uniform(0.1 bar, 0.52 bar)"}, samples=400)
+    boils = (PropsSI("P", "T", 343.15, "Q", 0, "water") - 0.1e5) / 0.42e5
+    assert chances.chances["no_cross"]["chance"] == pytest.approx(1 - boils, abs=0.08)
+
+
+def test_carbon_steel_is_kept_out_of_the_cold():
+    boiling = named("propane", "1.2 bar", quality_in=0, quality_out=1)
+    assert hx.rate(kettle(oil(), boiling)).choices["shell_metal.material"] == "Type 304"
+    chilled = unit().modify(set={"cold.T_in": "-60 degC"})
+    assert "metal_toughness" in broken(hx.rate(chilled))
+    assert hx.solve(unit(oil(T_in="850 degC"), L=None)).conflict == ["metal_strength"]
 
 
 def test_the_metal_follows_the_temperatures_and_sets_the_wall_and_the_price():

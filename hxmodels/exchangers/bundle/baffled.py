@@ -1,0 +1,80 @@
+"""The flow through a shell with segmental baffles, and through its tubes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from hxmodels.correlations.bell_delaware import BellDelaware
+from hxmodels.correlations.kern import Kern
+from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
+from hxmodels.language import Operand, derived, given, log, maximum, param, pi, smooth_max
+from hxmodels.language.rules import warning
+
+SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
+_CURVED = (
+    "In {here} a heat capacity varies so much that F, {F}, which is for constant ones, may be far "
+    "too high. Use one tube pass, or more shells in series."
+)
+
+
+class BaffledShell(Exchanger):
+    """What a lone shell-and-tube exchanger shares with the standard unit of a service."""
+
+    def _cross_flow(m) -> None:
+        m.span = derived(
+            m.baffle_spacing * (1 + maximum(m.end_spacing, 1)),
+            "m",
+            "Longest span of a tube in a window",
+        )
+        m.spans = derived(smooth_max(m.L / m.span, 1, 0.01), "", "Spans of a tube in a window")
+        m.S_m = derived(m.baffle_spacing * m._open_width(), "m**2", "Cross-flow area")
+
+    def _open_width(m) -> Any:
+        gaps = (m.D_bundle - m.d_o) * (1 - 1 / m.pitch_ratio) / m.layout.across
+        return m.D_shell - m.D_bundle + gaps
+
+    def _films(
+        m,
+        shells: Operand,
+        shell_side: Any,
+        tube_side: Any,
+        shell_nozzle: Operand = None,
+        tube_nozzle: Operand = None,
+    ) -> None:
+        """Each side's velocity, film coefficient and pressure drop."""
+        shell, tubes = m.shell, m.tubes
+        m.v_tube = derived(
+            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
+        )
+        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
+        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
+        m.tube_side = tube_side(m)
+        m.h_tube = derived(
+            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i,
+            "W/(m**2*K)",
+            "Film coefficient in the tubes",
+        )
+        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass")
+        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
+        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
+        m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
+
+        m.v_shell = derived(velocity(shell, m.S_m), "m/s", "Cross-flow velocity")
+        m.shell_side = SHELL_SIDES.get(shell_side, shell_side)(m)
+        m.h_shell = derived(m.shell_side.h, "W/(m**2*K)", "Film coefficient in the shell")
+        drop = m.shell_side.dP + m._nozzles("shell", shell, shell_nozzle)
+        m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
+
+    def _nozzles(m, side: str, stream: Stream, bore: Operand) -> Any:
+        """One velocity head is lost at the inlet, and half of one at the outlet."""
+        if bore is None:
+            return 0
+        setattr(m, f"{side}_nozzle", given("mm", "Bore of the nozzles", default=bore))
+        flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle") ** 2 / 4)
+        return 1.5 * flux**2 / (2 * stream.rho)
+
+    def _doubt_F(m, correction: Operand) -> None:
+        """`correction` is the true mean difference of counterflow over its log mean."""
+        m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
+        m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
