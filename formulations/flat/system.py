@@ -238,7 +238,7 @@ class System:
                 upper=node.upper,
             )
             for name, node in other.nodes.items()
-            if (mine := self.nodes[name]) is not node and not mine.formula
+            if (mine := self.nodes.get(name, node)) is not node and not mine.formula
         )
 
     def with_values(self, values: Mapping[str, float]) -> System:

@@ -46,6 +46,8 @@ class Practice(Attachment):
         m.least_length = limit(unit.L >= m.slender_min * unit.bore, "The shell is not too stubby")
         m.most_length = limit(unit.L <= m.slender_max * unit.bore, "The shell is not too slender")
         m._cleaning(unit)
+        if unit._chooses_gauge:
+            m._gauge(unit)
 
     def _velocity(m, side: str, stream: Any, slowest: str, fastest: str) -> None:
         """A gas may have the rho v**2 that water has at the greatest velocity of a liquid."""
@@ -81,6 +83,13 @@ class Practice(Attachment):
             (m.v_shell_least, m.v_closest, [*slow, "mechanical.tema.least_gap"], [unit.S_m]),
             (m.v_widest, m.v_shell_most, fast, [unit.S_m]),
         ]
+
+    def _gauge(m, unit: Any) -> None:
+        """A heavy wall is for high pressure, and not a way to speed up the flow inside."""
+        P = maximum(unit.conditions.P_shell, unit.conditions.P_tube)
+        heaviest = maximum(blend(P, "59 bar", "60 bar", 0.115, 0.18) * unit.d_o, "1.7 mm")
+        m.thinnest_gauge = limit(unit.t >= 0.04 * unit.d_o + "0.8 mm", "The wall is not too thin")
+        m.thickest_gauge = limit(unit.t <= heaviest, "The wall is no heavier than is usual")
 
     def _cleaning(m, unit: Any) -> None:
         m.clean = param("3.6e-4 m**2*K/W", "Fouling above which a side is cleaned mechanically")

@@ -36,8 +36,8 @@ _DISTINCT = "shells parallel in_shell head D_shell bore L"
 _ESSENTIAL = (
     "heat hot cold hot_flow cold_flow duty temperature_cross dew_point_holds even_passes open_tube "
     "tubes_apart tubes_fit whole_passes paired_holes shell_nozzles_fit tube_nozzles_fit "
-    "bundle_fits end_room one_baffle even_baffles thinnest_gauge thickest_gauge conditions "
-    "metal_strength metal_toughness"
+    "bundle_fits end_room one_baffle even_baffles conditions metal_strength metal_toughness "
+    "practice.thinnest_gauge practice.thickest_gauge"
 )
 
 

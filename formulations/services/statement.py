@@ -9,14 +9,16 @@ from typing import Any
 from formulations.flat import formula as f
 from formulations.problems.problem import Problem, system_of, with_system
 from formulations.services.shell_and_tube import CARBON_STEEL, KettleService, ShellAndTubeService
-from formulations.services.streams import check_enough, checked_values, is_steam, plan_for, stated
+from formulations.services.streams import check_enough, check_sense, is_steam, plan_for, stated
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream
+from hxmodels.language.algebra.garbage import collector_paused
 
 TYPES = ("shell-and-tube",)
 
 
+@collector_paused()
 def service(
     hot: Stream,
     cold: Stream,
@@ -43,7 +45,7 @@ def service(
     make = KettleService if plan.boils else ShellAndTubeService
     unit = make(hot, cold, plan, held, _barred(hot, plan), name="")
     problem = stated(unit, unit.heat, streams, minimize=[unit.total_cost, unit.area], name=name)
-    checked_values(problem := _with_stream_names(problem, notes))
+    check_sense(problem := _with_stream_names(problem, notes))
     return problem
 
 

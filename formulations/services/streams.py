@@ -10,7 +10,7 @@ import numpy as np
 
 from formulations.analysis.assess import assess, value_names
 from formulations.analysis.starts import default_design
-from formulations.analysis.validity import out_of_range
+from formulations.analysis.validity import out_of_range, senseless
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.exchangers.zones.duty import PHASES, SIGNS, TRACE, Duty, Plan
@@ -35,9 +35,15 @@ def checked_values(problem: Problem) -> dict[str, float]:
     system = system_of(problem)
     found = assess(system, default_design(system))
     values = dict(zip(value_names(system), found.values.tolist(), strict=True))
-    if senseless := next(out_of_range(system, values, fatal=True), None):
-        raise InputError(senseless)
+    if fault := next(out_of_range(system, values, fatal=True), None):
+        raise InputError(fault)
     return values
+
+
+def check_sense(problem: Problem) -> None:
+    """The same refusal, which needs all the values only for its words."""
+    if senseless(system := system_of(problem), default_design(system)):
+        checked_values(problem)
 
 
 def check_enough(streams: Mapping[str, Any]) -> None:

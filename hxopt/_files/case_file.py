@@ -28,7 +28,6 @@ from hxmodels.language.names import check_name
 from hxmodels.language.parser import names_used, parse_expression, parse_relation
 from hxmodels.language.record import record_of
 from hxmodels.vocabulary import FUNCTIONS
-from hxopt import models
 from hxopt._files import toml
 from hxopt._files.service_file import Service, read_service
 from hxopt._files.toml import Schema
@@ -314,6 +313,8 @@ class _Reader:
 
 def _make(name: str, table: dict[str, Any], known: dict[str, Model]) -> Model:
     """A library model. Text that is the name of an earlier model stands for that model."""
+    from hxopt import models  # The whole library takes a while to import.
+
     library = {
         key: item
         for key in models.__all__

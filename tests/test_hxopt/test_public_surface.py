@@ -15,16 +15,16 @@ API = """
 """
 MODELS = """
     AcousticResonance Annuity AsmeChannel AsmeHead AsmeShell AsmeTubes AsymptoticFouling Bagasse
-    BellDelaware Circulation CleaningCycle Combustor Compressor ConvectiveBank
-    CounterflowExchanger DesignConditions DetailedExchanger DittusBoelter DraughtShortcut
-    EcologicalFunction EntransyDissipation EntropyGeneration Exchanger ExergyAnalysis Fan Feed
-    FixedTubesheets Fluid Fuel Furnace GasStream Gnielinski HEADS HallCapital HallCost
-    HotAirCost IdealGas Impingement Inlet IrreversibilityCost JacketedExchanger Kern
-    LeastThickness LinearFouling Liquid Material Metal Mixer MoodyFriction NaturalDraughtHeater
-    Outlet PerfectGas Power Pump STANDARD_TUBES ShellAndTube ShellCollapse Sink SizedExchanger
-    Splitter StaggeredBankFilm StaggeredBankFriction Steam Stream TemaGeometry TubeCollapse
-    TubeVibration TubeWall Tubesheet TubularAirHeater Turbine UBendVibration UBendWall Valve
-    TowlerPrice TurtonPrice Vapour Water fit_fluid named_fluid
+    BellDelaware Circulation CleaningCycle Combustor Compressor ConvectiveBank CounterflowExchanger
+    DesignConditions DetailedExchanger DittusBoelter DraughtShortcut EcologicalFunction
+    EntransyDissipation EntropyGeneration Exchanger ExergyAnalysis Fan Feed FixedTubesheets Fluid
+    Fuel Furnace GasStream Gnielinski HEADS HallCapital HallCost HotAirCost IdealGas Impingement
+    Inlet IrreversibilityCost JacketedExchanger Kern LeastThickness LinearFouling Liquid Material
+    Metal Mixer MoodyFriction NaturalDraughtHeater Outlet PerfectGas Power Pump STANDARD_TUBES
+    ShellAndTube ShellCollapse Sink SizedExchanger Splitter StaggeredBankFilm StaggeredBankFriction
+    Steam Stream TemaGeometry TowlerPrice TubeCollapse TubeVibration TubeWall Tubesheet
+    TubularAirHeater Turbine TurtonPrice UBendVibration UBendWall Valve Vapour Water fit_fluid
+    named_fluid
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"

@@ -70,16 +70,9 @@ class StandardGeometry(Nozzles):
         if m.head.declaration.kind == m.passes.declaration.kind == "parameter":
             m.odd_bends = derived(m.u_tube * (1 - m.passes.even), "", "For a check")
             m.odd_bends_range = expect(m.odd_bends, None, 0.5, _ONE_PASS, fatal=True)
-        is_stock = not {"t", "d_i"} & m._held.keys()
+        m._chooses_gauge = not {"t", "d_i"} & m._held.keys()
         m._choose("d_o", DIAMETERS, "0.75 in", "Tube outer diameter", least=1e-4)
         m._wall()
-        if is_stock:
-            m.thinnest_gauge = limit(
-                m.t >= 0.04 * m.d_o + "0.8 mm", "The wall is no thinner than is usual"
-            )
-            m.thickest_gauge = limit(
-                m.t <= maximum(0.15 * m.d_o, "1.7 mm"), "The wall is no thicker than is usual"
-            )
         m._choose("layout", LAYOUTS, 30, "Angle of the tube layout, in degrees")
         m.triangular = derived(m.layout.triangular, "", "1 for a triangular layout")
         if "pitch" in m._held and "pitch_ratio" in m._held:

@@ -136,15 +136,14 @@ class Catalogue:
             found[node.name] = option_values(node, index)
         return found
 
-    def narrow(self, code: int, reach: int) -> None:
+    def narrow(self, code: int) -> None:
         """Take only the options near this design's, where there are many. That proves nothing."""
         for depth, count in reversed(list(enumerate(self._counts))):
             code, index = divmod(code, count)
-            if count > 2 * reach + 1:
-                self._first[depth] = max(index - reach - count // 16, 0)
-                self._widths[depth] = (
-                    min(index + reach + count // 16 + 1, count) - self._first[depth]
-                )
+            if count > 5:
+                reach = 1 + count // 16
+                self._first[depth] = max(index - reach, 0)
+                self._widths[depth] = min(index + reach + 1, count) - self._first[depth]
 
     def outcome(self, code: Any) -> Outcome:
         point = {name: float(value) for name, value in self.values(code).items()}

@@ -99,7 +99,7 @@ def _price_limits(system: System, run: Run, best: Outcome, near: int | None) -> 
     catalogue = Catalogue(system, aside, lambda x: x.objectives[0] >= least[x.broken], excused)
     catalogue.most_tested = _PRICING
     if near is not None:
-        catalogue.narrow(near, 2)
+        catalogue.narrow(near)
     for designs in catalogue:
         np.minimum.at(least, designs.broken, designs.objectives[0])
     gains = {name: best.bound - x for name, x in zip(names, least, strict=False) if x < least[-1]}

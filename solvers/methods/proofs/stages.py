@@ -11,7 +11,7 @@ import numpy as np
 
 from formulations.flat import formula as f
 from formulations.flat.hints import Hints, hints_of
-from formulations.flat.structure import structure
+from formulations.flat.structure import Structure, structure
 from formulations.flat.system import Array, Constraint, Node, Objective, System
 
 IMPLIED = -1
@@ -112,7 +112,18 @@ def _stages(system: System, hints: Hints) -> Iterator[Stage]:
             constraints={rule.name: rule for _, rule in (*due, *early)},
             objectives=tuple(goals.values()) or spare,
         )
+        if spare and not system.equations:
+            tests = _pruned(tests, order)
         yield Stage(name, tests, tuple(goals), tuple(i for i, _ in (*due, *early)), len(early))
+
+
+def _pruned(tests: System, order: Structure) -> System:
+    """Without the formulas that it does not need, so that it compiles sooner."""
+    used = [name for rule in tests.constraints.values() for name in f.names_in(rule.margin)]
+    needed = order.needed([*used, *(goal.name for goal in tests.objectives)])
+    return replace(
+        tests, nodes={k: x for k, x in tests.nodes.items() if k in needed or not x.formula}
+    )
 
 
 def _cuts(rule: Constraint, hints: Hints) -> Iterator[Constraint]:

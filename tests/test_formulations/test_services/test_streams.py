@@ -78,7 +78,7 @@ def feed(**values):
         (lambda: unit(head="u-tube", passes=1), "even number of passes"),
         (lambda: unit().modify(set={"N": 300}), "the service's geometry"),
         (lambda: unit(pitch="1 in"), "not both"),
-        (lambda: unit(baffles=10, baffle_spacing="5 in"), "imply 37.4"),
+        (lambda: unit(baffles=10, baffle_spacing="5 in"), "imply 23"),
         (lambda: unit(D_shell="0.54 m", d_o="1 in", pitch_ratio=1.25, N=300), "cannot fit"),
         (lambda: unit(Stream(**PROPANOL, quality_in=1), in_shell="cold"), "only steam"),
         (lambda: unit(Stream(**PROPANOL, T_in="140 degC")), "needs cp_vapour, k_vapour"),

@@ -119,7 +119,7 @@ def test_us_units_give_back_what_was_typed(case, rating, tmp_path, monkeypatch):
         "Length": ["ft", 16],
     }
     check(rows := rows_of(path), expected)
-    assert rows["Assumed"] == ["Not given, and so left at the default: in_shell, head, cut."]
+    assert "assumed: in_shell is hot, head is split-ring, cut is 0.25" in rows["Warning"][0]
     assert [label for label, cells in rows.items() if "–" in cells] == ["Vapour"]
     page = openpyxl.load_workbook(path).active
     assert page.sheet_properties.pageSetUpPr.fitToPage and len(page._images) == 1
