@@ -19,9 +19,13 @@ from hxmodels.language import (
 )
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import as_share, by_rule
+from hxmodels.language.rules import warning
 from hxmodels.mechanical.tema import baffle_spacings
 
 _WATER = amount("1000 kg/m**3")
+_NARROWEST = {"shell": "60 cm**2", "tube": "8 cm**2"}
+"""About twice the least flow areas of the catalogue. No flow need be faster than it is in these."""
+_SLOW = "The flow $ is slow, and may foul: v_# is {v_#}, where {v_#_usual} is usual."
 
 
 class Practice(Attachment):
@@ -62,6 +66,9 @@ class Practice(Attachment):
                 stream.rho, "750 kg/m**3", "800 kg/m**3", 0, m.v_water_min - low
             )
         low *= (1 - stream.is_gas) * sqrt(clip(m.viscous / stream.mu, 0.01, 1))
+        setattr(m, f"v_{side}_usual", usual := derived(low, "m/s", "The usual least velocity"))
+        volume = stream.m_dot * unit.parallel / stream.rho
+        low = least([usual, volume / amount(_NARROWEST[side])], "m/s")
         gas = least([high * sqrt(_WATER / stream.rho_least), m.Mach_max * stream.c], "m/s")
         high += stream.is_gas * (gas * stream.rho_least / stream.rho - high)
         setattr(m, f"v_{side}_least", low := by_rule(low, "m/s", "The least for this stream"))
@@ -69,6 +76,9 @@ class Practice(Attachment):
         v = getattr(unit, f"v_{side}")
         setattr(m, f"least_{side}_velocity", limit(v >= low, f"Little settles {where}"))
         setattr(m, f"most_{side}_velocity", limit(v <= high, f"The flow {where} does not erode"))
+        setattr(m, f"v_{side}_spare", spare := derived(v - usual, "m/s", "For a warning"))
+        sentence = _SLOW.replace("#", side).replace("$", where)
+        setattr(m, f"v_{side}_range", warning(spare, "-1e-9 m/s", None, sentence))
 
     def implied(m) -> list[Any]:
         """Hints for the search: some spacing that TEMA allows must give a usual velocity."""

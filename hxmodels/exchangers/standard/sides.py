@@ -22,7 +22,7 @@ PROPERTIES = {
 
 _OF_A_COURSE = ("rho", "cp", "mu", "k", "rho_in", "rho_out", "rho_least", "is_gas", "c")
 _OTHER = {"hot": "cold", "cold": "hot"}
-_MOST_SHELLS = 8
+_SERIES, _PARALLEL = range(1, 9), (1, 2, 3, 4, 5, 6, 8, 10, 12, 16)
 
 
 class Side(Model):
@@ -89,8 +89,7 @@ class TwoSides(BaffledShell):
         m._in_shell = [name for name in SIGNS if name not in in_shell]
         rows: Any = {name: {} for name in m._in_shell}
         m._choose("in_shell", rows, m._in_shell[0], "The stream in the shell")
-        counts = range(1, _MOST_SHELLS + 1)
-        series = [1] if plan.boils else counts
+        series = [1] if plan.boils else _SERIES
         m._choose(
             "shells",
             series,
@@ -100,7 +99,7 @@ class TwoSides(BaffledShell):
             least=1,
             most=1 if plan.boils else 50,
         )
-        m._choose("parallel", counts, 1, "Shells in parallel", whole=True, least=1)
+        m._choose("parallel", _PARALLEL, 1, "Shells in parallel", whole=True, least=1)
         m.shell, m.tubes = Side(m, "shell"), Side(m, "tube")
         for side in ("shell", "tube"):
             T_out = m._on(side, lambda name: getattr(m.heat, name).T_out)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -14,8 +14,13 @@ from formulations.flat.hints import hints_of
 from formulations.flat.structure import moving
 from formulations.flat.system import System
 from solvers.methods.conflicts.feasibility import Item, Search
+from solvers.methods.proofs.catalogue import MOST
+from solvers.methods.proofs.enumeration import near_misses
+from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import Run
 from solvers.verdict.judge import bound_name
+
+_TRIES = 4
 
 
 @dataclass
@@ -35,8 +40,12 @@ def diagnose(system: System, start: Point, run: Run) -> Diagnosis:
         node.pinned and not node.rows for node in system.nodes.values()
     ):
         return _without_variables(system)
-    if hints_of(system).order and (hopeless := _beyond_all_designs(system, start)):
-        return hopeless
+    if is_own := bool(hints_of(system).order):  # A size that is set is not to be made continuous.
+        system = system.with_nodes(
+            replace(x, pinned=False) for x in system.nodes.values() if x.pinned
+        )
+        if plain := _beyond_all_designs(system, start) or _one_in_the_way(system, run):
+            return plain
     search = Search(system, run, [start])
     violation, point = search.least_violation(search.items)
     found = Diagnosis({node.name: point[node.name] for node in system.variables}, not violation)
@@ -54,7 +63,10 @@ def diagnose(system: System, start: Point, run: Run) -> Diagnosis:
         / (scales[item.name] if not item.side else abs(point[item.name]) + 1e-300)
         for item in search.items
     }
-    conflict = _minimal([], sorted(search.items, key=lambda item: -tightness[item]), impossible)
+    for _ in range(_TRIES if is_own else 1):
+        conflict = _minimal([], sorted(search.items, key=lambda x: -tightness[x]), impossible)
+        if not is_own or impossible(conflict):  # The designs seen since may have disproved it.
+            break
     alone = {item: _relief(search, search.items, item) for item in conflict}
     if conflict and all(amount is None for amount in alone.values()):
         alone = {item: _relief(search, conflict, item) for item in conflict}
@@ -96,6 +108,21 @@ def _beyond_all_designs(system: System, start: Point) -> Diagnosis | None:
                 proved=True,
             )
     return None
+
+
+def _one_in_the_way(system: System, run: Run) -> Diagnosis | None:
+    """In a large catalogue a local search often errs, so the catalogue itself is asked first."""
+    if not system.variables or combinations(system) > MOST:
+        return None
+    if not (misses := near_misses(system, run)) or "" in misses:
+        return Diagnosis(misses[""], feasible=True) if misses else None
+    search = Search(system, run, misses.values())
+    amounts = {Item(name): _relief(search, search.items, Item(name)) for name in misses}
+    return Diagnosis(
+        next(iter(misses.values())),
+        relief={_name(system, x): _reported(system, x, amount) for x, amount in amounts.items()},
+        notes=["Each limit of the conflict clashes with the rest: drop any one to get a design."],
+    )
 
 
 def _minimal(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,8 @@ from solvers.verdict.claims import Outcome
 _SHOWN = 5
 _PRICING = 1_500_000
 """How many combinations may be tested to find what the limits cost."""
+_MISSING = 20_000_000
+"""And how many to find the limits that leave no design."""
 _ROUNDING = 1e-12
 
 
@@ -87,17 +90,42 @@ def _contents(system: System, names: list[str]) -> str:
     )
 
 
+def _letting_one_off(
+    system: System, run: Run, hopeless: Callable[[Designs], Mask], most_tested: int
+) -> Catalogue:
+    """The designs that break at most one limit, of those that it makes sense to drop."""
+    essential = tuple(f"{name}." for name in hints_of(system).essential)
+    excused = [i for i, k in enumerate(system.constraints) if not f"{k}.".startswith(essential)]
+    catalogue = Catalogue(system, replace(run, history=[]), hopeless, excused)
+    catalogue.most_tested = most_tested
+    return catalogue
+
+
+def near_misses(system: System, run: Run) -> dict[str, dict[str, float]]:
+    """For each limit that is alone in the way of some design, one such design.
+
+    One that breaks none is under "".
+    """
+    names, found = [*system.constraints, ""], {}
+    has_one = np.zeros(len(names), bool)
+    catalogue = _letting_one_off(system, run, lambda x: has_one[x.broken], _MISSING)
+    for designs in catalogue:
+        for broken, place in zip(*np.unique(designs.broken, return_index=True), strict=True):
+            found[names[broken]] = catalogue.outcome(designs.code[place]).point
+            has_one[broken] = True
+        if has_one[-1]:
+            break
+    return found
+
+
 def _price_limits(system: System, run: Run, best: Outcome, near: int | None) -> None:
     """Search again for better designs that break just one limit: all, or those `near` one."""
-    essential, names = hints_of(system).essential, list(system.constraints)
-    excused = [
-        i for i, k in enumerate(names) if not f"{k}.".startswith(tuple(f"{x}." for x in essential))
-    ]
+    names = list(system.constraints)
     assert best.bound is not None
     least = np.full(len(names) + 1, best.bound - 1e-9 * abs(best.bound))
-    aside = replace(run, history=[])
-    catalogue = Catalogue(system, aside, lambda x: x.objectives[0] >= least[x.broken], excused)
-    catalogue.most_tested = _PRICING
+    catalogue = _letting_one_off(
+        system, run, lambda x: x.objectives[0] >= least[x.broken], _PRICING
+    )
     if near is not None:
         catalogue.narrow(near)
     for designs in catalogue:

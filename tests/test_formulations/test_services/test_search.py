@@ -120,6 +120,25 @@ def test_a_rule_of_thumb_that_leaves_no_design_is_named_and_can_be_dropped():
     assert hx.solve(problem.modify(drop="practice")).status == "globally_optimal"
 
 
+def test_each_limit_of_a_conflict_is_enough_to_drop():
+    problem = small().modify(set={"hot.dP_max": "300 Pa", "shells": 1})
+    result, fails = hx.solve(problem), everything(problem).violations > 1e-6
+    alone = {
+        k
+        for k, row in zip(result.constraints, fails, strict=True)
+        if (row & (fails.sum(axis=0) == 1)).any()
+    }
+    assert set(result.conflict) == alone - {"duty"} != set()
+
+
+def test_a_flow_too_small_for_any_shell_gets_a_design_and_a_warning():
+    result = hx.solve(
+        hx.service(oil(m_dot="0.3 kg/s"), coolant(T_out="60 degC"), geometry={"parallel": 1})
+    )
+    assert result.status == "globally_optimal"
+    assert any("is slow, and may foul: v_shell is 0." in warning for warning in result.warnings)
+
+
 def test_streams_that_cross_in_counterflow_conflict_with_that_alone():
     result = hx.solve(hx.service(oil(), coolant(T_out="160 degC")))
     assert (result.status, result.conflict) == ("infeasible", ["no_cross"])
