@@ -5,7 +5,7 @@ from hxopt.models import Stream
 
 UNIT = {
     "in_shell": "hot", "shells": 1, "parallel": 1, "head": "split-ring", "D_shell": "25 in",
-    "d_o": "0.75 in", "t": "14 BWG", "L": "10 ft", "layout": 90, "pitch_ratio": 4 / 3, "passes": 2,
+    "d_o": "0.75 in", "t": "12 BWG", "L": "10 ft", "layout": 90, "pitch_ratio": 4 / 3, "passes": 2,
     "baffles": 16, "cut": 0.25,
 }  # fmt: skip
 

@@ -12,6 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from formulations.flat import formula as f
+from formulations.flat.hints import hints_of
 from formulations.flat.names import join
 from formulations.flat.structure import dependents
 from formulations.flat.system import Constraint, Node, Objective, Part, System, helper
@@ -42,6 +43,11 @@ def multi_period(
     A period's quantities are named like `rains.heater.Q`.
     """
     system = system_of(problem)
+    if hints_of(system).order:
+        raise InputError(
+            "A service sizes its nozzles and walls for its streams, so periods would not share one "
+            "unit. Solve the hardest period, and rate that geometry in the others."
+        )
     columns = tabular.columns_of(table)
     count = tabular.same_length(columns)
     labels = [

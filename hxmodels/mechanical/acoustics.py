@@ -2,9 +2,24 @@
 
 from __future__ import annotations
 
-from hxmodels.language import Model, derived, floor, given, limit, maximum, minimum, param, sqrt
-from hxmodels.mechanical.conditions import is_given, ruled, switch
+from hxmodels.language import (
+    Model,
+    Quantity,
+    blend,
+    derived,
+    floor,
+    given,
+    limit,
+    maximum,
+    minimum,
+    param,
+    sqrt,
+)
+from hxmodels.language.rules import warning
+from hxmodels.mechanical.conditions import is_given, on_host, ruled, switch
 from hxmodels.mechanical.vibration import InCrossFlow
+
+_NO_PRESSURE = "In {here} the speed of sound is for one atmosphere, since the gas has no P_in."
 
 
 class AcousticResonance(InCrossFlow):
@@ -17,7 +32,9 @@ class AcousticResonance(InCrossFlow):
 
     def define(m, add_plates: bool = False) -> None:
         """With `add_plates`, `detuning_plates` is the fewest that pass, up to `most_plates`."""
-        m.applies = switch("a gas outside the tubes")
+        rho = on_host(m, "shell.rho")
+        is_gas = blend(rho, "200 kg/m**3", "300 kg/m**3", 1, 0) if isinstance(rho, Quantity) else 1
+        m.applies = switch("a gas outside the tubes", default=is_gas)
         m._bank()
         m.width = given("m", "Bore of the shell, or width of the duct", at="width D_shell B")
         m._sound()
@@ -51,6 +68,9 @@ class AcousticResonance(InCrossFlow):
         if not is_given(m, "c_shell"):
             m.gamma = given("", "Ratio of the heat capacities", default=1.4, within=(1, None))
             m.P_gas = given("Pa", "Absolute pressure of the gas", at="P_gas shell.P_in shell.P_out")
+            if not (is_given(m, "P_gas") or getattr(on_host(m, "shell"), "_has_pressure", True)):
+                m.unstated = derived(m.applies, "", "For a warning")
+                m.unstated_range = warning(m.unstated, None, 0, _NO_PRESSURE)
             m.rho_gas = given("kg/m**3", "Its density", at="rho_gas shell.rho")
             ideal = sqrt(m.gamma * m.P_gas / m.rho_gas)
         m.c_shell = ruled("m/s", "Speed of sound", default=ideal)

@@ -59,9 +59,10 @@ def ruled(unit: str, meaning: str, default: Operand, **more: Any) -> Any:
     return marked(given(unit, meaning, default, **more), settable=True)
 
 
-def switch(what: str) -> Any:
-    """The input `applies`. At 0 a block's limits hold with room."""
-    return given("", f"1 for {what}, 0 to lift the limits", default=1, within=(0, 1))
+def switch(what: str, at: str = "", default: Operand = 1) -> Any:
+    """The input `applies`, which the host may have `at` a name. At 0 a block's limits hold."""
+    meaning = f"1 for {what}, 0 to lift the limits"
+    return ruled("", meaning, default, within=(0, 1), at=f"applies {at}")
 
 
 def declare_pressure(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from math import sqrt as root
 from typing import Any
 
-from hxmodels.language import Attachment, Model, derived, given, limit, maximum, param, sqrt, valid
+from hxmodels.language import Attachment, Model, derived, given, limit, maximum, sqrt, valid
 from hxmodels.language.record import record_of
 from hxmodels.mechanical import collapse
 from hxmodels.mechanical.conditions import (
@@ -71,8 +71,8 @@ class AsmeShell(_UnderShellPressure):
         m.D_shell = given("m", "Inner diameter when new")
         declare_pressure(m, "shell")
         m.t_shell = given("mm", "Thickness when new", default="12 mm")
-        m.corrosion = param("3 mm", "Corrosion allowance")
-        m.E_joint = param(0.85, "Joint efficiency", within=(0, 1))
+        m.corrosion = given("mm", "Corrosion allowance", default="3 mm")
+        m.E_joint = given("", "Joint efficiency", default=0.85, within=(0, 1))
         m.metal = metal_of(m, material)
         P, SE = maximum(m.P_shell, 0), m.metal.S * m.E_joint
         R, t = m.D_shell / 2 + m.corrosion, m.t_shell - m.corrosion
@@ -173,6 +173,10 @@ class AsmeChannel(Attachment):
         needed = cylinder_wall(*loads, m.metal, m.corrosion, m.E_joint, tema_class)
         m.t_channel_needed = derived(needed, "mm", "Least thickness when new")
         m.channel_wall = limit(m.t_channel >= m.t_channel_needed, "The channel is thick enough")
+        m.thickness_ratio = derived(
+            2 * m.t_channel_needed / m.D_channel, "", "Thickness over radius"
+        )
+        m.thin_range = valid(m.thickness_ratio, upper=0.5)
 
     @classmethod
     def example(cls) -> Model:

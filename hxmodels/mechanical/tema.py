@@ -8,7 +8,9 @@ from hxmodels.errors import InputError
 from hxmodels.language import (
     Attachment,
     Model,
+    Quantity,
     amount,
+    blend,
     derived,
     given,
     interpolate,
@@ -124,7 +126,9 @@ class Impingement(Attachment):
         m._momentum("shell", "shell")
         m.plate = given("", "1 if an impingement plate is fitted", default=0, within=(0, 1))
         m.plate_gap = ruled("mm", "Mean free height above the plate", default=m.shell_nozzle / 4)
-        m.shell_is_wet = given("", "1 for a saturated vapour or two phases", 0, (0, 1))
+        x = on_host(m, "shell.quality_in")
+        is_wet = blend(x, 0, 1e-6, 0, 1) if isinstance(x, Quantity) else 0
+        m.shell_is_wet = ruled("", "1 for a saturated vapour or two phases", is_wet, within=(0, 1))
         m.rho_v2_bare = param(
             f"2232 {_FLUX}", "Most on bare tubes: 744 for a corrosive, abrasive or boiling liquid"
         )

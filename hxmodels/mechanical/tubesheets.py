@@ -95,8 +95,8 @@ class Tubesheet(_Perforated):
     def define(m, material: Any = "SA-516-70", rounding: Any = None) -> None:
         """`rounding` sizes it: a function from the thickness needed to the one that is taken."""
         m._plate("tubesheet")
-        m.fixed = given("", "1 if it is welded to the shell", default=0, within=(0, 1))
-        m.u_tube = given("", "1 for U-tubes", default=0, within=(0, 1))
+        m.fixed = given("", "1 if it is welded to the shell", 0, (0, 1), "fixed head.fixed")
+        m.u_tube = given("", "1 for U-tubes", 0, (0, 1), "u_tube head.u_tube")
         m.G = ruled(
             "m", "Mean diameter of the gasket, or the bore", m.bore + (1 - m.fixed) * "25 mm"
         )
@@ -139,7 +139,7 @@ class FixedTubesheets(_Perforated):
 
     def define(m, shell_material: Any = "SA-516-70", tube_material: Any = TUBE_STEEL) -> None:
         """The tubesheets are of the shell's material."""
-        m.applies = switch("fixed tubesheets")
+        m.applies = switch("fixed tubesheets", "head.fixed")
         m._plate("fixed")
         m.N = given("", "Tubes")
         m.t = given("mm", "Tube wall")

@@ -46,7 +46,7 @@ class UBendWall(Attachment):
 
     def define(m, material: Any = TUBE_STEEL) -> None:
         """`t_straight` follows from the design pressure, unless it is given."""
-        m.applies = switch("U-tubes")
+        m.applies = switch("U-tubes", "head.u_tube")
         m.d_o = given("mm", "Outer diameter")
         m.t = given("mm", "Wall before bending")
         m.R_tightest = ruled("mm", "Least mean radius of a bend", default=1.5 * m.d_o)
@@ -85,7 +85,7 @@ class UBendVibration(Attachment):
         With `add_supports`, `bend_supports` is the fewest that pass and keep to `span_allowed`.
         """
         v = vibration
-        m.applies = switch("U-tubes")
+        m.applies = switch("U-tubes", "head.u_tube")
         m.EI = given("N*m**2", "Bending stiffness", default=v and v.metal.E * v.I)
         m.mass = given("kg/m", "Metal, contents and added mass", default=v and v.mass)
         m.f_least = given("Hz", "Least frequency that passes", default=v and v.f_least)

@@ -27,10 +27,7 @@ from hxmodels.language.rules import expect, keep_formula, warning
 _COUNTS = ("smooth", "exact", "sinnott")
 _BORE, _TUBES = "Inner diameter of the shell", "Tubes in each shell"
 _CLEARANCE = "Shell diameter less bundle diameter"
-_CROWDED = (
-    "In {here} the {N} tubes fit only with narrow pass lanes, or none. With the usual ones, about "
-    "{N_room} fit in the bore of {D_shell}, even with no clearance."
-)
+_CROWDED = "In {here} the {N} tubes are crowded: beside the usual pass lanes, about {N_room} fit."
 _EMPTY = "In {here} a bundle of {D_bundle} has no room for tubes of {d_o} in {passes} passes."
 
 
@@ -140,12 +137,14 @@ def _fit(m: Model, count: str, u_tube: Any) -> None:
             f"{bound:.0f}."
         )
     m.tubes_fit = limit(m.N <= most, "The tubes fit")
-    if hasattr(m, "D_shell"):
-        usual = smooth_count(m.D_shell, m.d_o, m.pitch, m.layout, m.passes, u_tube=u_tube)
-        m.N_room = derived(usual, "", "Tubes that would fill the bore, beside the usual lanes")
-        m.crowding = derived(m.N / m.N_room, "", "For a warning")
-        m.crowding_range = warning(m.crowding, None, 1, _CROWDED)
-    if not (is_bounded or hasattr(m, "head")):
+    # With a head or a clearance the bundle is known. Else the tubes may fill the bore.
+    is_known = is_bounded or hasattr(m, "head")
+    widest = m.D_bundle if is_known else m.D_shell
+    usual = smooth_count(widest, m.d_o, m.pitch, m.layout, m.passes, u_tube=u_tube)
+    m.N_room = derived(usual, "", "Tubes that there is room for, beside the usual lanes")
+    m.crowding = derived(m.N / m.N_room, "", "For a warning")
+    m.crowding_range = warning(m.crowding, None, 1.2 if is_known else 1, _CROWDED)
+    if not is_known:
         # With nothing said of the clearance, the bundle is as large as its tubes need.
         largest = m.D_shell - HEADS["fixed"]["gap"]
         needed = smooth_min(_bundle(m, count, u_tube), largest, "1 mm")

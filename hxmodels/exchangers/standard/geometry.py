@@ -125,7 +125,12 @@ class StandardGeometry(Nozzles):
             if not has_bundle:
                 m.D_bundle = derived(widest, "m", "Outer tube limit")
         if has_bundle:
-            m.bundle_fits = limit(m.bore >= m.D_bundle + "5 mm", "The bundle goes into the bore")
+            is_chosen = m.bore.declaration.kind == "variable"
+            needed = m._shell_around(m.D_bundle) if is_chosen else m.D_bundle + "5 mm"
+            m.bundle_fits = limit(m.bore >= needed, "The bundle goes into the bore")
+            if not is_chosen:
+                m.oversize = derived(m.D_bundle / m.bore, "", "For a check")
+                m.oversize_range = expect(m.oversize, None, 1, _TOO_WIDE, fatal=True)
         m.clearance = derived(m.bore - m.D_bundle, "mm", "Bore less the outer tube limit")
         m.units = derived(m.shells * m.parallel, "", "Shells in all")
         m.area_each = derived(pi * m.d_o * m.L * m.N, "m**2", "Outer area of one shell's tubes")
@@ -178,6 +183,7 @@ class StandardGeometry(Nozzles):
 
 
 _BELLOWS = "With one tube pass a floating head needs bellows or a gland, which are not priced."
+_TOO_WIDE = "A bundle of {D_bundle} cannot go into a bore of {bore}."
 _ONE_PASS = "U-tubes have an even number of passes, so not one."
 _CROWDED = "{N} tubes were given, but with this head and these passes only {N_fit} fit."
 _OVERFULL = (

@@ -102,7 +102,8 @@ class Films(Model):
         ranges = [(part, x) for part in parts for x in record_of(part).members.values()]
         for i, (part, valid) in enumerate(x for x in ranges if isinstance(x[1], Validity)):
             if (twin := m._twins[valid.quantity]) is not valid.quantity:
-                why = f"outside the range of {type(part).__name__}"
+                place = "in the tubes" if part is unit.tube_side else "in the shell"
+                why = f"outside the range of {type(part).__name__}, near one end {place}"
                 m.ranges[i] = Validity(twin, valid.lower, valid.upper, why)
 
 
@@ -207,16 +208,19 @@ class RatedUnit(StandardGeometry):
         m._metal_temperatures()
 
     def _metal_temperatures(m) -> None:
-        """Of shells in series, that at the end with the greater difference counts."""
-        heat, zones = m.heat, m.heat.zones
-        means = {
-            name: sum(x.UA * (getattr(x, f"T_{name}") - m.cold.T_in) for _, x, _ in m._points)
-            * heat.scale / heat.UA + m.cold.T_in
-            for name in SIGNS
-        }  # fmt: skip
+        """Of shells in series, the one at the end with the greater difference counts.
+
+        Its streams are taken as if their temperatures were straight, which errs safely.
+        """
+        heat, gap, means = m.heat, m.heat.zones.gap, {}
+        is_hot_end = clip(1e9 * (gap[len(gap) - 1] - gap[0]), 0, 1)
+        for name in SIGNS:
+            ends = getattr(heat.zones, name).T
+            end = ends[0] + is_hot_end * (ends[len(ends) - 1] - ends[0])
+            apart = sum(x.UA * (getattr(x, f"T_{name}") - end) for _, x, _ in m._points)
+            means[name] = end + apart * heat.scale / heat.UA / m.shells
         m.T_shell_metal = derived(m._on("shell", means.__getitem__), "degC", "Mean, of the shell")
-        widest = clip(zones.gap[0], zones.gap[len(zones.gap) - 1], 1e9) / zones.mean
-        lead = (m.T_shell_metal - m._on("tube", means.__getitem__)) * widest ** (1 - 1 / m.shells)
+        lead = m.T_shell_metal - m._on("tube", means.__getitem__)
         outside = 1 / m.h_shell + m.shell.fouling + m.wall.R_wall / 2
         m.T_tube_metal = derived(
             m.T_shell_metal - lead * m.U * outside, "degC", "Mean, of the tubes"

@@ -110,6 +110,21 @@ def test_what_cannot_be_built_breaks_a_limit(sizes, limit):
     assert limit in broken(hx.rate(unit(**sizes)))
 
 
+def test_shells_in_series_are_checked_no_cooler_than_their_hottest():
+    def metals(T_out, T_cold_in, shells):
+        hot, cold = oil(T_in="250 degC", T_out=T_out), coolant(T_in=T_cold_in, T_out="45 degC")
+        r = hx.rate(unit(hot, cold, shells=shells, passes=1))
+        return r["T_shell_metal"], r["T_tube_metal"]
+
+    # The difference falls from 205 to 10 K, so by a factor of 2.74 in each shell.
+    (shell, tubes), (first_shell, first_tubes) = (
+        metals("35 degC", "25 degC", 3),
+        metals("106.5 degC", "31.6 degC", 1),
+    )
+    assert 298 < first_tubes < tubes < shell < 523.15
+    assert shell - tubes > first_shell - first_tubes
+
+
 def test_a_deep_pool_under_vacuum_is_doubted():
     hot = coolant(m_dot="40 kg/s", T_in="76 degC", T_out="70 degC")
     r = hx.rate(kettle(hot, named("water", "0.25 bar", quality_in=0, quality_out=1)))

@@ -77,6 +77,8 @@ def feed(**values):
         (lambda: unit(material=["SA-179", "Type 304"]), "takes one value"),
         (lambda: unit(head="u-tube", passes=1), "even number of passes"),
         (lambda: unit().modify(set={"N": 300}), "the service's geometry"),
+        (lambda: unit(D_bundle="0.7 m"), "cannot go into a bore"),
+        (lambda: hx.multi_period(unit(), {"hot.P_in": ["5 bar", "60 bar"]}), "share one unit"),
         (lambda: unit(pitch="1 in"), "not both"),
         (lambda: unit(baffles=10, baffle_spacing="5 in"), "imply 23"),
         (lambda: unit(D_shell="0.54 m", d_o="1 in", pitch_ratio=1.25, N=300), "cannot fit"),
