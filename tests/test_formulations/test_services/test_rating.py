@@ -134,7 +134,8 @@ def test_a_deep_pool_under_vacuum_is_doubted():
 
 
 def test_a_rating_names_what_it_assumed():
-    assumed, oversized = hx.rate(unit(L=None, cut=None)).warnings
+    assumed, oversized, slow = hx.rate(unit(L=None, cut=None)).warnings
+    assert "across the bundle is slow" in slow
     assert "L is 16 ft, cut is 0.25" in assumed and "more area than the duty needs" in oversized
 
 
