@@ -160,7 +160,7 @@ class _Service(RatedUnit):
         }
         titles = {name: getattr(m, name)._title for name in SIGNS}
         fluids = {
-            name: s.fluid.title() if s.varies and not s._own else ""
+            name: s.fluid.title() if s.varies and not (s._own or hasattr(s, "phases")) else ""
             for name in SIGNS
             if (s := getattr(m, name))
         }
