@@ -64,6 +64,11 @@ def hints_of(system: System) -> Hints:
     )
 
 
+def has_own_catalogue(system: System) -> bool:
+    """Whether a model brings the catalogue and the order of its search, as a service does."""
+    return bool(hints_of(system).order)
+
+
 def smoothed(system: System) -> tuple[System, list[str]]:
     """The system for a solver that needs slopes, and the quantities that are no longer whole."""
     if not (stand_ins := dict(hints_of(system).smooth)):

@@ -12,7 +12,7 @@ from dataclasses import replace
 from typing import Any
 
 from formulations.flat import formula as f
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue
 from formulations.flat.names import join
 from formulations.flat.structure import dependents
 from formulations.flat.system import Constraint, Node, Objective, Part, System, helper
@@ -43,7 +43,7 @@ def multi_period(
     A period's quantities are named like `rains.heater.Q`.
     """
     system = system_of(problem)
-    if hints_of(system).order:
+    if has_own_catalogue(system):
         raise InputError(
             "A service sizes its nozzles and walls for its streams, so periods would not share one "
             "unit. Solve the hardest period, and rate that geometry in the others."

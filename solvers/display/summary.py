@@ -9,7 +9,7 @@ from collections import Counter
 from formulations.analysis.assess import assess, value_names
 from formulations.analysis.starts import default_design
 from formulations.analysis.validity import out_of_range
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue
 from formulations.problems.problem import system_of
 from hxmodels.language.names import split, unindexed
 from hxmodels.language.units import TEMPERATURE, Unit, coherent, figure
@@ -79,7 +79,7 @@ def _default_column(result: Findings, names: list[str]) -> list[str] | None:
     system = system_of(result.problem)
     if not system.variables or any(node.value is None for node in system.variables):
         return None
-    if hints_of(system).order:  # A catalogue's defaults are no design for its duty.
+    if has_own_catalogue(system):  # A catalogue's defaults are no design for its duty.
         return None
     found = assess(system, default_design(system))
     si = dict(zip(value_names(system), found.values.tolist(), strict=True))
@@ -164,7 +164,7 @@ def _degree() -> Unit:
 
 def alternatives_table(result: Findings) -> Table:
     variables, others = result.variables, result.alternatives
-    if result.problem is not None and hints_of(system_of(result.problem)).order:
+    if result.problem is not None and has_own_catalogue(system_of(result.problem)):
         variables = [k for k in variables if any(x.values[k] != result.values[k] for x in others)]
     names = [*result.objectives, *(short_name(result, name) for name in variables)]
     header, rows = shown_columns([result, *result.alternatives], names)

@@ -10,7 +10,7 @@ import numpy as np
 
 from formulations.analysis.alternatives import has_alternatives
 from formulations.compilers.newton import giving_up_when
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue
 from formulations.flat.system import Mask, System
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, check_count, unknown_name
@@ -131,7 +131,7 @@ def _checked_method(method: Any, points: int) -> str | Guest:
 def _is_better_enumerated(system: System) -> bool:
     """In a large catalogue subproblems are slow, and with three objectives they miss points."""
     is_large = combinations(system) > _SMALL_CATALOGUE or len(system.objectives) > 2
-    return choose(system) == "enumerate" and (is_large or bool(hints_of(system).order))
+    return choose(system) == "enumerate" and (is_large or has_own_catalogue(system))
 
 
 def _annotate(front: Front, problem: Problem, run: Run) -> None:

@@ -14,7 +14,7 @@ import numpy as np
 from formulations.analysis.alternatives import flags_of
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
-from formulations.flat.hints import hints_of, smoothed
+from formulations.flat.hints import has_own_catalogue, hints_of, smoothed
 from formulations.flat.system import System
 from formulations.problems.problem import Problem, system_of, with_system
 from hxmodels.errors import InputError, check_count, unknown_name
@@ -88,12 +88,12 @@ def choose(system: System) -> str:
     """The solver that `auto` stands for."""
     if not any(node.discrete for node in system.variables):
         return "bonmin" if system.variables and flags_of(system) else "ipopt"
-    most = MOST if hints_of(system).order else ENUMERATE_UP_TO
+    most = MOST if has_own_catalogue(system) else ENUMERATE_UP_TO
     return "enumerate" if combinations(system) <= most else "bonmin"
 
 
 def _auto(system: System, run: Run) -> Outcome:
-    if hints_of(system).order and not all(node.discrete for node in system.variables):
+    if has_own_catalogue(system) and not all(node.discrete for node in system.variables):
         from solvers.methods.proofs.by_turns import by_turns
 
         return by_turns(system, run)

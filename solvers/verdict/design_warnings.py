@@ -10,7 +10,7 @@ from itertools import compress
 from formulations.analysis.assess import assess, value_names
 from formulations.analysis.scaling import variable_size
 from formulations.analysis.validity import out_of_range
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue
 from formulations.flat.system import Mask, System
 from hxmodels.errors import listing
 from solvers.results.result import Result
@@ -48,7 +48,7 @@ def design_warnings(
     if result.relaxed:
         names = listing(map(system.names.short, result.relaxed))
         yield f"{result.solver} relaxed {names} to real numbers. The solver 'auto' does not."
-    if result.solver == "rate" and hints_of(system).order:
+    if result.solver == "rate" and has_own_catalogue(system):
         free = [node for node in system.variables if node.lower < node.upper]
         taken = [f"{system.names.short(n.name)} is {n.show(si[n.name])}" for n in free]
         yield from [f"These sizes were left open, and are assumed: {listing(taken, 20)}."] * bool(

@@ -10,7 +10,7 @@ import numpy as np
 from formulations.analysis.assess import assess
 from formulations.analysis.starts import Point, find_start
 from formulations.flat import formula as f
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue
 from formulations.flat.structure import moving
 from formulations.flat.system import System
 from solvers.methods.conflicts.feasibility import Item, Search
@@ -40,7 +40,7 @@ def diagnose(system: System, start: Point, run: Run) -> Diagnosis:
         node.pinned and not node.rows for node in system.nodes.values()
     ):
         return _without_variables(system)
-    if is_own := bool(hints_of(system).order):  # A size that is set is not to be made continuous.
+    if is_own := has_own_catalogue(system):  # A size that is set is not to be made continuous.
         system = system.with_nodes(
             replace(x, pinned=False) for x in system.nodes.values() if x.pinned
         )

@@ -18,7 +18,7 @@ import numpy as np
 
 from formulations.analysis.assess import TOLERANCE, assess, leaning
 from formulations.flat import ranges
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue
 from formulations.flat.system import Array, Mask, System
 from hxmodels.errors import InputError, listing
 from solvers.display.progress import Progress
@@ -95,7 +95,7 @@ class Catalogue:
         self._widths = list(self._counts)
         self._exactly, self._near_misses, self._compiled = True, False, set[int]()
         # Any second black box is a user's, which may not bear two threads.
-        self._is_own = bool(hints_of(system).order) and len(system.calls) <= 1
+        self._is_own = has_own_catalogue(system) and len(system.calls) <= 1
         self._threads = min(os.cpu_count() or 1, 2) if self._is_own else 1
 
     @property

@@ -9,7 +9,7 @@ import numpy as np
 
 from formulations.compilers.kernel import evaluate
 from formulations.flat import ranges
-from formulations.flat.hints import hints_of
+from formulations.flat.hints import has_own_catalogue, hints_of
 from formulations.flat.system import Mask, System
 from solvers.methods.proofs.catalogue import Catalogue, Designs, joined
 from solvers.methods.proofs.stages import option_count
@@ -74,7 +74,7 @@ def best_in_catalogue(system: System, run: Run) -> Outcome:
     first.message, first.others = account, others
     if catalogue.proved:
         first.bound = float(best.designs.objectives[0, 0])
-        if run.prices_limits and hints_of(system).order:
+        if run.prices_limits and has_own_catalogue(system):
             is_long = 2 * catalogue.tested > _PRICING
             _price_limits(system, run, first, int(best.designs.code[0]) if is_long else None)
     return first
@@ -86,7 +86,7 @@ def _contents(system: System, names: list[str]) -> str:
         f"{system.names.short(k)} ({n})" for k in names if (n := option_count(system.nodes[k])) > 1
     ]
     return f"; the catalogue is every choice of {', '.join(counts)}" * bool(
-        hints_of(system).order and counts
+        has_own_catalogue(system) and counts
     )
 
 
