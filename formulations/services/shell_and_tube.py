@@ -10,7 +10,8 @@ from formulations.services.practice import Practice
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.standard.kinds import BaffledUnit, KettleUnit
 from hxmodels.exchangers.standard.rating import RatedUnit
-from hxmodels.exchangers.zones.duty import SIGNS, Plan
+from hxmodels.exchangers.zones.duty import Plan
+from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream
 from hxmodels.language import Model, Quantity, amount, derived, limit, maximum, minimum
 from hxmodels.language.quantity import by_rule, marked

@@ -13,7 +13,8 @@ from formulations.analysis.starts import default_design
 from formulations.analysis.validity import out_of_range, senseless
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, excerpt, listing
-from hxmodels.exchangers.zones.duty import PHASES, SIGNS, TRACE, Duty, Plan
+from hxmodels.exchangers.zones.duty import PHASES, TRACE, Duty, Plan
+from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model

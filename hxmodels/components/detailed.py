@@ -6,9 +6,10 @@ from collections.abc import Callable
 from typing import Any
 
 from hxmodels.components.ports import Inlet, Outlet
-from hxmodels.components.two_streams import ANY_DUTY, SIGNS, TwoStreams
+from hxmodels.components.two_streams import ANY_DUTY, TwoStreams
 from hxmodels.exchangers.exchanger import Exchanger
 from hxmodels.exchangers.zones.profile import Zones
+from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import GasStream, Stream
 from hxmodels.language import (
     Model,

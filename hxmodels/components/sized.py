@@ -7,9 +7,10 @@ from typing import Any
 
 from hxmodels.components.drum import saturated_vapour
 from hxmodels.components.ports import Inlet, Outlet
-from hxmodels.components.two_streams import SIGNS, TwoStreams
+from hxmodels.components.two_streams import TwoStreams
 from hxmodels.exchangers.zones.curve import Passage
 from hxmodels.exchangers.zones.profile import Zones
+from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.fluid import Fluid
 from hxmodels.fluids.named import as_fluid
 from hxmodels.fluids.real import RealFluid

@@ -19,7 +19,6 @@ from hxmodels.language.algebra.functions import clip
 from hxmodels.language.flowsheet import Component, Term
 
 ANY_DUTY = ("-1e10 W", "1e10 W")
-SIGNS = {"hot": -1, "cold": 1}
 
 
 class TwoStreams(Component):

@@ -48,6 +48,16 @@ def bore_velocity(stream: Stream, d_i: Operand, tubes: Operand = 1) -> Any:
     return velocity(stream, tubes * pi * d_i**2 / 4)
 
 
+def nozzle_momentum(m_dot: Operand, rho: Operand, bore: Operand) -> Any:
+    """rho v**2 in a round nozzle."""
+    return (m_dot / (pi * bore**2 / 4)) ** 2 / rho
+
+
+def nozzle_loss(inlet: Operand, outlet: Operand) -> Any:
+    """From rho v**2 in each: one velocity head is lost going in, and half of one going out."""
+    return (inlet + 0.5 * outlet) / 2
+
+
 def reynolds(stream: Stream, v: Operand, length: Operand) -> Any:
     return stream.rho * v * length / stream.mu
 

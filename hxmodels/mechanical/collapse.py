@@ -6,7 +6,13 @@ from typing import Any
 
 from hxmodels.errors import InputError
 from hxmodels.language import Attachment, Model, derived, given, limit, maximum, minimum, param
-from hxmodels.mechanical.conditions import TUBE_STEEL, declare_pressure, metal_of, tube_metal_of
+from hxmodels.mechanical.conditions import (
+    TUBE_STEEL,
+    declare_pressure,
+    metal_of,
+    net_pressure,
+    tube_metal_of,
+)
 from hxmodels.mechanical.materials import Metal
 
 SOURCE = (
@@ -62,9 +68,7 @@ def vacuum_wall(vacuum: Any, D_i: Any, L: Any, metal: Metal, FS: Any) -> Any:
 def check_tube(m: Model, division: int) -> None:
     """The limit `tube_collapse`, for a block that has the inputs of `TubeCollapse`."""
     declare_collapse(m, m.d_o, m.t, None, division)
-    m.tube_collapse = limit(
-        maximum(m.P_shell, 0) + m.vacuum_tube <= m.P_external, "The tubes do not collapse"
-    )
+    m.tube_collapse = limit(net_pressure(m, "shell") <= m.P_external, "The tubes do not collapse")
 
 
 def check_shell(m: Model, division: int) -> None:

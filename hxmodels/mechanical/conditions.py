@@ -110,6 +110,12 @@ def declare_pressure(
     setattr(m, f"{name}_range", warning(getattr(m, name), "-1 Pa", None, sentence))
 
 
+def net_pressure(m: Model, side: str) -> Any:
+    """One side's design pressure, with any vacuum on the other that adds to its load."""
+    other = "tube" if side == "shell" else "shell"
+    return maximum(getattr(m, f"P_{side}"), 0) + getattr(m, f"vacuum_{other}")
+
+
 def _hottest(m: Attachment) -> Any:
     """Declare the hottest operating temperature, if the host has streams. It is at an inlet."""
     if any(on_host(m, f"{stream}.T_in") is None for stream in _STREAMS.values()):

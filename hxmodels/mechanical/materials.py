@@ -186,11 +186,6 @@ class Metal(Model):
         )
         m.T_range = valid(m.T_spare, 0)
 
-    @property
-    def kind(self) -> str:
-        """The `kind` of the material that it was made with."""
-        return self._offered[self._first].kind
-
     def strain(m, T: Operand) -> Any:
         """Its free expansion from 21 °C to a `T` below its own.
 

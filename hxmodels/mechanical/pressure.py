@@ -13,6 +13,7 @@ from hxmodels.mechanical.conditions import (
     declare_pressure,
     is_given,
     metal_of,
+    net_pressure,
     ruled,
     tube_metal_of,
 )
@@ -117,8 +118,7 @@ class AsmeTubes(_UnderShellPressure):
         declare_pressure(m, "tube")
         declare_pressure(m, "shell", covered="outer_design_pressure")
         m.metal = metal = tube_metal_of(m, material)
-        inside = maximum(m.P_tube, 0) + m.vacuum_shell
-        outside = maximum(m.P_shell, 0) + m.vacuum_tube
+        inside, outside = net_pressure(m, "tube"), net_pressure(m, "shell")
         R_o, t = m.d_o / 2, m.t
         R_i = R_o - t
         m.P = derived(maximum(inside, outside), "MPa", "The greater pressure, gauge")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.errors import InputError
+from hxmodels.fluids.stream import nozzle_momentum
 from hxmodels.language import (
     Attachment,
     Model,
@@ -163,8 +164,8 @@ class Impingement(Attachment):
             setattr(m, f"m_dot_{side}", given("kg/s", "Mass flow", at=f"{stream}.m_dot"))
             at = f"rho_{side}_least {stream}.rho"
             setattr(m, f"rho_{side}", given("kg/m**3", "Density in the nozzle", at=at))
-            flux = getattr(m, f"m_dot_{side}") / (pi / 4 * getattr(m, f"{side}_nozzle") ** 2)
-            usual = flux**2 / getattr(m, f"rho_{side}")
+            inputs = (f"m_dot_{side}", f"rho_{side}", f"{side}_nozzle")
+            usual = nozzle_momentum(*(getattr(m, name) for name in inputs))
         setattr(m, f"rho_v2_{side}", given(_FLUX, f"ρv² in the {side}-side inlet nozzle", usual))
 
     @classmethod

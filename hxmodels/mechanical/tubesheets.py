@@ -22,6 +22,7 @@ from hxmodels.mechanical.conditions import (
     declare_pressure,
     is_given,
     metal_of,
+    net_pressure,
     ruled,
     switch,
 )
@@ -42,8 +43,7 @@ class _Perforated(Attachment):
         declare_pressure(m, "tube", covered=f"{covered}_tube_pressure")
 
     def _pressures(m) -> tuple[Any, Any]:
-        """The shell's and the tubes', each with any vacuum that opposes it."""
-        return maximum(m.P_shell, 0) + m.vacuum_tube, maximum(m.P_tube, 0) + m.vacuum_shell
+        return net_pressure(m, "shell"), net_pressure(m, "tube")
 
     def _needed(m, P: Any, S: Any, F: Any, G: Any) -> Any:
         # A root has no slope at zero, and beyond its table a metal has no strength.

@@ -7,8 +7,15 @@ from typing import Any
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
 from hxmodels.exchangers.exchanger import Exchanger
-from hxmodels.fluids.stream import Stream, bore_velocity, reynolds, velocity
-from hxmodels.language import Operand, derived, given, log, maximum, param, pi, smooth_max
+from hxmodels.fluids.stream import (
+    Stream,
+    bore_velocity,
+    nozzle_loss,
+    nozzle_momentum,
+    reynolds,
+    velocity,
+)
+from hxmodels.language import Operand, derived, given, log, maximum, param, smooth_max
 from hxmodels.language.rules import warning
 
 SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
@@ -67,12 +74,11 @@ class BaffledShell(Exchanger):
         m.dP_shell = derived(shells * drop, "kPa", "Pressure drop in the shell")
 
     def _nozzles(m, side: str, stream: Stream, bore: Operand) -> Any:
-        """One velocity head is lost at the inlet, and half of one at the outlet."""
         if bore is None:
             return 0
         setattr(m, f"{side}_nozzle", given("mm", "Bore of the nozzles", default=bore))
-        flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle") ** 2 / 4)
-        return 1.5 * flux**2 / (2 * stream.rho)
+        momentum = nozzle_momentum(stream.m_dot, stream.rho, getattr(m, f"{side}_nozzle"))
+        return nozzle_loss(momentum, momentum)
 
     def _doubt_F(m, correction: Operand) -> None:
         """`correction` is the true mean difference of counterflow over its log mean."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.exchangers.standard.sides import TwoSides
+from hxmodels.fluids.stream import nozzle_loss, nozzle_momentum
 from hxmodels.language import (
     Operand,
     amount,
@@ -58,10 +59,10 @@ class Nozzles(TwoSides):
                 ("", stream.rho_in, counted),
                 ("_out", stream.rho_out, at_outlet),
             ):
-                flux = stream.m_dot / (pi * getattr(m, f"{side}_nozzle{end}") ** 2 / 4)
-                heads.append(derived(share * flux**2 / rho, "kg/(m*s**2)", "rho v**2 in a nozzle"))
+                momentum = nozzle_momentum(stream.m_dot, rho, getattr(m, f"{side}_nozzle{end}"))
+                heads.append(derived(share * momentum, "kg/(m*s**2)", "rho v**2 in a nozzle"))
                 setattr(m, f"rho_v2_{side}{end}", heads[-1])
-            loss = m.shells * (heads[0] + 0.5 * heads[1]) / 2
+            loss = m.shells * nozzle_loss(*heads)
             setattr(m, f"dP_{side}_nozzles", derived(loss, "kPa", "A head in, and half of one out"))
             if side == "shell":
                 m._has_nozzle = counted
@@ -76,6 +77,10 @@ class Nozzles(TwoSides):
         setattr(m, name, bore := marked(by_rule(usual, "mm", meaning), least=1e-4))
         return clip(m.nozzles.counted + 1e24 * (bore / usual - 1) ** 2, 0, 1)
 
+    def _is_wet(m, side: str) -> Any:
+        """1 if the stream on this side changes phase, and else 0."""
+        return m._on(side, lambda name: int(getattr(m.heat, name)._changes_phase))
+
     def _usual_bore(m, side: str, rho: Operand) -> Any:
         """In whole inches, and from four up in even ones. It is at most half the shell's bore.
 
@@ -83,7 +88,7 @@ class Nozzles(TwoSides):
         25 m/s. A liquid at its boiling point has a third of the usual momentum.
         """
         stream = m.shell if side == "shell" else m.tubes
-        boils = m._on(side, lambda name: int(getattr(m.heat, name)._changes_phase))
+        boils = m._is_wet(side)
         most = _MOMENTUM[side] * (1 - 2 / 3 * boils * _step(number_in(rho, "kg/m**3") - 300))
         momentum = minimum(most, 0.3 * stream.dP_max / m.shells, rho * amount("25 m/s") ** 2)
         wanted = number_in(sqrt(4 * stream.m_dot / (pi * sqrt(rho * momentum))), "in")
@@ -93,8 +98,7 @@ class Nozzles(TwoSides):
 
     def _impingement_plate(m) -> Any:
         """Every gas and vapour gets one. Returns the height that the tubes must stay under."""
-        is_wet = m._on("shell", lambda name: int(getattr(m.heat, name)._changes_phase))
-        m.shell_is_wet = derived(is_wet, "", "1 if the stream in the shell condenses")
+        m.shell_is_wet = derived(m._is_wet("shell"), "", "1 if the stream in the shell condenses")
         is_fast = _step(m.rho_v2_shell / _MOMENTUM["shell"] - 1)
         m.plate = derived(clip(m.shell.is_gas + is_fast, 0, 1), "", "1 with an impingement plate")
         m.plate_gap = derived(m.shell_nozzle / 4, "mm", "Mean free height above the plate")

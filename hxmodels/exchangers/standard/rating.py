@@ -11,8 +11,8 @@ from hxmodels.correlations.tube_flow import CommercialTube
 from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
 from hxmodels.exchangers.standard.geometry import StandardGeometry
 from hxmodels.exchangers.standard.sides import PROPERTIES
-from hxmodels.exchangers.zones.duty import SIGNS
 from hxmodels.exchangers.zones.stations import SIDES, Repeater
+from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.language import Family, Model, Operand, amount, derived, limit, number_in, param
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import later, marked

@@ -7,7 +7,8 @@ from typing import Any
 
 from hxmodels.errors import InputError
 from hxmodels.exchangers.bundle.baffled import BaffledShell
-from hxmodels.exchangers.zones.duty import SIGNS, Duty, Plan
+from hxmodels.exchangers.zones.duty import Duty, Plan
+from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.tabulated import UNITS

@@ -14,7 +14,7 @@ from hxmodels.exchangers.checks import sound_speed
 from hxmodels.exchangers.zones.curve import Passage
 from hxmodels.exchangers.zones.profile import Zones
 from hxmodels.exchangers.zones.sections import Section
-from hxmodels.exchangers.zones.streams import duty_setter, enthalpy_at, heat_asked
+from hxmodels.exchangers.zones.streams import SIGNS, duty_setter, enthalpy_at, heat_asked
 from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.tabulated import UNITS
@@ -22,7 +22,6 @@ from hxmodels.language import Family, Model, Operand, amount, derived, given, nu
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import expect, warning
 
-SIGNS = {"hot": -1, "cold": 1}
 PHASES = ("liquid", "wet", "vapour")
 """The sections of a condenser, from its cold end. Any other exchanger has one, named "whole"."""
 

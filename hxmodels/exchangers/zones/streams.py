@@ -16,6 +16,9 @@ from hxmodels.language.rules import expect
 
 _UNBALANCED = "the two T_out ask for different duties, and only that of the # is met"
 
+SIGNS = {"hot": -1, "cold": 1}
+"""Of the heat that each stream takes up."""
+
 
 def step_count(zones: Any, default: int) -> int:
     if zones is not None and check_count("zones", zones) > MOST_STEPS:
