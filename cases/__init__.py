@@ -28,12 +28,20 @@ CASES: dict[str, tuple[str, str]] = {
     "cgam": ("cgam", "The standard test of thermoeconomics: a gas turbine that raises steam"),
     "bagasse-boiler": ("bagasse_boiler", "A whole boiler: cost against efficiency"),
     "h2s-cooler": ("h2s_cooler", "The run length with the greatest mean duty of a fouling cooler"),
+    "plate-fin": ("plate_fin", "Yousefi's plate-fin recuperator: least entropy generation"),
     "heat-pump": ("heat_pump", "A propane heat pump: COP against conductance"),
     "organic-rankine": ("organic_rankine", "A geothermal Rankine cycle: power against conductance"),
 }
 """Each case's module and description. The function that builds it is named like the case."""
 
-EXAMPLES = ("kern-kerosene", "kern-ammonia", "kern-condenser", "sinnott-vaporiser")
+EXAMPLES = (
+    "kern-kerosene",
+    "kern-ammonia",
+    "kern-condenser",
+    "sinnott-vaporiser",
+    "serth-air-cooler",
+    "kakac-plate",
+)
 """Given units from textbooks. They are taken wherever a case is, but leave nothing to optimise."""
 NAMES = (*CASES, *EXAMPLES)
 

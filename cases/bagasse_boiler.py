@@ -8,6 +8,9 @@ the gas to the heater near the paper's 29.5 kg/s and 609.75 K.
 
 from __future__ import annotations
 
+from collections.abc import Callable
+from typing import Any
+
 from cases.published import Figure
 from formulations.problems.problem import Problem
 from hxmodels.components.bank import ConvectiveBank
@@ -17,8 +20,9 @@ from hxmodels.components.junctions import Feed, Mixer, Sink, Splitter
 from hxmodels.components.machines import Fan
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.fluids.ideal_gas import IdealGas
+from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.water import Steam, Water
-from hxmodels.language import Family, derived, limit, param, var
+from hxmodels.language import Family, Model, derived, limit, param, var
 from hxmodels.language.flowsheet import Flowsheet
 from hxmodels.language.quantity import as_share
 from hxmodels.thermoeconomics.capital import Annuity, HallCapital
@@ -30,30 +34,39 @@ class BagasseBoiler(Flowsheet):
 
     summary = "T_stack T_steam T_air bagasse_feed.m_dot fan_power exergy.epsilon"
 
-    def define(m) -> None:
+    def define(m, economiser: Callable[[Stream, Stream], Model] | None = None) -> None:
+        """`economiser` makes a detailed one from the gas and the water, as `FinnedEconomiser` does.
+
+        Without it, the economiser is a plain bank of which only the area is chosen.
+        """
         m.excess_air = as_share(
             var("20 %", "100 %", "Air beyond the stoichiometric", default="60 %"), 3
         )
         m.bypass = as_share(var("1 %", "60 %", "Air that bypasses the heater", default="28 %"))
-        m.economiser_area = var(
-            "20 m**2", "2500 m**2", "Area of the economiser", default="400 m**2"
-        )
+        if economiser is None:
+            m.economiser_area = var(
+                "20 m**2", "2500 m**2", "Area of the economiser", default="400 m**2"
+            )
         m.superheater_area = var(
             "40 m**2", "300 m**2", "Area of the superheater", default="110 m**2"
         )
         m.load = as_share(param("100 %", "Share of 45 t/h of steam", within=(0, None)), 3)
-        m._build()
+        m._build(economiser)
         m._connect()
         m._limit()
         m._price()
 
-    def _build(m) -> None:
+    def _build(m, economiser: Any) -> None:
         m.fuel, m.air, water, steam = Bagasse(), IdealGas(), Water(), Steam()
         m.furnace = Furnace(m.fuel, m.air, water, steam, excess_air=m.excess_air)
         gas, design = m.furnace.gas, {"m_design": "30 kg/s"}
         m.superheater = ConvectiveBank(gas, steam, area=m.superheater_area, **design)
         m.bank = ConvectiveBank(gas, water, steam, area="900 m**2", **design)
-        m.economiser = ConvectiveBank(gas, water, area=m.economiser_area, **design)
+        m.economiser = (
+            ConvectiveBank(gas, water, area=m.economiser_area, **design)
+            if economiser is None
+            else DetailedExchanger(gas, water, economiser)
+        )
         m.heater = DetailedExchanger(gas, m.air, TubularAirHeater)
         m.forced_fan = Fan(m.air, rise=m.heater.dP_cold + m.furnace.dP_grate)
         m.induced_fan = Fan(gas, P_out="101325 Pa")
@@ -137,7 +150,8 @@ class BagasseBoiler(Flowsheet):
         m.capital = Family(spelt="{}_capital")
         for name in ("superheater", "bank", "economiser", "heater"):
             component = getattr(m, name)
-            m.capital[name] = HallCapital(getattr(component, "model", component))
+            unit = getattr(component, "model", component)
+            m.capital[name] = HallCapital(unit, area=getattr(unit, "area_priced", None))
             costs[component] = m.capital[name].price * m.annuity.rate
         m.total_cost_rate = derived(sum(costs.values()), "USD/h", "Cost of fuel, power and capital")
         fuel = [m.bagasse_feed, m.air_intake, m.forced_power, m.induced_power]

@@ -1,7 +1,9 @@
 """Worked examples of rating, as services. The inputs and chart readings are from transcriptions.
 
 Kern, Process Heat Transfer (1950), examples 7.3, 9.1 and 12.1; Sinnott and Towler, Chemical
-Engineering Design, the vaporiser of chapter 12. Pressures that the books leave out are assumed.
+Engineering Design, the vaporiser of chapter 12; Serth, Process Heat Transfer, example 12.1; Kakaç
+and Liu, Heat Exchangers, the example on gasketed plates. Pressures that the books leave out are
+assumed.
 """
 
 from __future__ import annotations
@@ -90,6 +92,45 @@ def sinnott_vaporiser() -> Problem:
     return service(steam, butane, geometry=unit).modify(set=lone_tube)
 
 
+def serth_air_cooler() -> Problem:
+    """The air side is from a transcription, and the rest from memory. The density is assumed."""
+    oil = Stream(
+        name="hydrocarbon", m_dot="31.50 kg/s", T_in="121.1 degC", T_out="65.6 degC",
+        P_in="50 psia", dP_max="20 psi", fouling="1.76e-4 m**2*K/W", rho="800 kg/m**3",
+        cp="2303 J/(kg*K)", mu="0.500 mPa*s", k="0.1419 W/(m*K)",
+    )  # fmt: skip
+    air = Stream(
+        name="air", m_dot="130.70 kg/s", T_in="35 degC", rho="1.2014 kg/m**3", cp="1009 J/(kg*K)",
+        mu="1.9305e-5 Pa*s", k="0.027865 W/(m*K)",
+    )  # fmt: skip
+    unit = {
+        "bays": 1, "rows": 4, "passes": 4, "N_across": 56, "L": "10.973 m", "d_o": "25.4 mm",
+        "t": "2.415 mm", "pitch": "63.5 mm", "fin_height": "15.875 mm", "fin_thickness": "0.33 mm",
+        "fin_density": "393.7 1/m", "k_fin": "238 W/(m*K)", "k_wall": "45 W/(m*K)",
+        "tube_side": "colburn",
+    }  # fmt: skip
+    return service(oil, air, "air-cooler", unit)
+
+
+def kakac_plate() -> Problem:
+    """All of it is from memory."""
+    both: dict[str, Any] = {"m_dot": "140 kg/s", "P_in": "6 bar", "dP_max": "50 psi"}
+    waste = Stream(
+        name="waste water", T_in="65 degC", T_out="45 degC", rho="985 kg/m**3", cp="4183 J/(kg*K)",
+        mu="0.509 mPa*s", k="0.645 W/(m*K)", **both,
+    )  # fmt: skip
+    water = Stream(
+        name="cooling water", T_in="22 degC", rho="995 kg/m**3", cp="4178 J/(kg*K)",
+        mu="0.766 mPa*s", k="0.617 W/(m*K)", **both,
+    )  # fmt: skip
+    unit = {
+        "correlation": "kumar", "parallel": 1, "plate": "600x1400", "plates": 105, "angle": 45,
+        "passes_hot": 1, "passes_cold": 1, "width": "0.63 m", "length": "1.55 m", "port": "0.2 m",
+        "gap": "3.019 mm", "enlargement": 1.256, "t_plate": "0.6 mm", "k_plate": "17.5 W/(m*K)",
+    }  # fmt: skip
+    return service(waste, water, "plate", unit)
+
+
 _H, _SI = "Btu/(h*ft**2*degF)", "W/(m**2*K)"
 _CHART = "He reads a chart, and we use its usual fit"
 _FRICTION = "He reads a chart, and we use Haaland's equation for commercial steel"
@@ -97,6 +138,9 @@ _kerosene = partial(Figure, "kern-kerosene", "Example 7.3")
 _ammonia = partial(Figure, "kern-ammonia", "Example 9.1")
 _condenser = partial(Figure, "kern-condenser", "Example 12.1")
 _vaporiser = partial(Figure, "sinnott-vaporiser", "From memory")
+_air_side = partial(Figure, "serth-air-cooler", "Example 12.1")
+_plate = partial(Figure, "kakac-plate", "From memory")
+_KUMAR = "He takes Pr**(1/3), and we Kumar's own 0.33"
 
 PUBLISHED = (
     _kerosene("h_shell", f"161 {_H}", _CHART),
@@ -119,4 +163,15 @@ PUBLISHED = (
     _vaporiser("h_shell", f"4855 {_SI}", "Mostinski's constant is 0.104 there, and 0.100 here"),
     _vaporiser("U", f"1341 {_SI}", "It follows from the boiling film"),
     _vaporiser("q_critical", "283 kW/m**2"),
+    _air_side("gas_side.Nu", "47.22", "He rounds as he goes"),
+    _air_side("h_film", f"51.79 {_SI}", "It follows from Nu"),
+    _air_side("eta_surface", "0.853", "He adds half the thickness to the fin, for its tip"),
+    Figure("serth-air-cooler", "From memory", "h_tube", f"2385 {_SI}"),
+    _plate("Re_hot", "13366"),
+    _plate("Re_cold", "8881"),
+    _plate("h_hot", f"32762 {_SI}", _KUMAR),
+    _plate("h_cold", f"27723 {_SI}", _KUMAR),
+    _plate("U_clean", f"9923 {_SI}", "It follows from the two films"),
+    _plate("dP_hot", "281 kPa"),
+    _plate("dP_cold", "302 kPa"),
 )

@@ -1,5 +1,6 @@
 """The library of models."""
 
+from cases.bagasse_boiler import BagasseBoiler
 from hxmodels.components.bank import ConvectiveBank
 from hxmodels.components.combustion import Bagasse, Combustor, Furnace
 from hxmodels.components.detailed import DetailedExchanger
@@ -9,15 +10,22 @@ from hxmodels.components.ports import Inlet, Outlet, Power
 from hxmodels.components.sized import SizedExchanger
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
+from hxmodels.correlations.prices import TowlerPrice, TurtonPrice
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, StaggeredBankFriction
 from hxmodels.correlations.tube_flow import DittusBoelter, Gnielinski, MoodyFriction
 from hxmodels.exchangers.air_heater import TubularAirHeater
 from hxmodels.exchangers.bundle.heads import HEADS
 from hxmodels.exchangers.counterflow import CounterflowExchanger
 from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.exchangers.finned.air_cooler import AirCooler
+from hxmodels.exchangers.finned.bank import FinnedTubeBank
+from hxmodels.exchangers.finned.economiser import FinnedEconomiser
 from hxmodels.exchangers.fouling import AsymptoticFouling, CleaningCycle, LinearFouling
+from hxmodels.exchangers.generic.exchanger_type import ExchangerType
 from hxmodels.exchangers.jacketed import JacketedExchanger
 from hxmodels.exchangers.natural_draught import DraughtShortcut, NaturalDraughtHeater
+from hxmodels.exchangers.plates.gasketed import PlateExchanger
+from hxmodels.exchangers.plates.plate_fin import PlateFinExchanger
 from hxmodels.exchangers.shell_and_tube import ShellAndTube
 from hxmodels.exchangers.tube_bundle import STANDARD_TUBES
 from hxmodels.exchangers.tube_wall import TubeWall
@@ -41,12 +49,12 @@ from hxmodels.thermoeconomics.entransy import EcologicalFunction, EntransyDissip
 from hxmodels.thermoeconomics.exergy import ExergyAnalysis
 from hxmodels.thermoeconomics.hot_air import HotAirCost
 from hxmodels.thermoeconomics.irreversibility import EntropyGeneration, IrreversibilityCost
-from hxmodels.thermoeconomics.prices import TowlerPrice, TurtonPrice
 
 __all__ = [
     "HEADS",
     "STANDARD_TUBES",
     "AcousticResonance",
+    "AirCooler",
     "Annuity",
     "AsmeChannel",
     "AsmeHead",
@@ -54,6 +62,7 @@ __all__ = [
     "AsmeTubes",
     "AsymptoticFouling",
     "Bagasse",
+    "BagasseBoiler",
     "BellDelaware",
     "Circulation",
     "CleaningCycle",
@@ -69,9 +78,12 @@ __all__ = [
     "EntransyDissipation",
     "EntropyGeneration",
     "Exchanger",
+    "ExchangerType",
     "ExergyAnalysis",
     "Fan",
     "Feed",
+    "FinnedEconomiser",
+    "FinnedTubeBank",
     "FixedTubesheets",
     "Fluid",
     "Fuel",
@@ -97,6 +109,8 @@ __all__ = [
     "NaturalDraughtHeater",
     "Outlet",
     "PerfectGas",
+    "PlateExchanger",
+    "PlateFinExchanger",
     "Power",
     "Pump",
     "ShellAndTube",

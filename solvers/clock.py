@@ -29,6 +29,15 @@ class Clock:
         self.limit = math.inf if time_limit is None else time_limit
         self._within, self._interrupted = within, False
 
+    def share(self, parts: int) -> Clock:
+        """A clock for the next of so many parts of the work."""
+        seconds = (
+            None if self.limit == math.inf else float(f"{max(self.remaining, 1e-3) / parts:.3g}")
+        )
+        clock = Clock(seconds, within=self)
+        clock.budget = self.budget if self.budget == math.inf else max(self.budget // parts, 1)
+        return clock
+
     @property
     def interrupted(self) -> bool:
         return self._interrupted or bool(self._within and self._within.stopped)

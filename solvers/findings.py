@@ -13,12 +13,13 @@ import numpy as np
 from formulations.flat.names import Names
 from formulations.flat.system import SIGNS, Array
 from formulations.problems.arguments import members_of
-from formulations.problems.problem import Key, Problem, full_name, system_of
+from formulations.problems.problem import Key, Problem, full_name, rivals_of, system_of
 from hxmodels.errors import InputError, caution
 from hxmodels.language.units import Unit, parse_unit, unit_for
 from hxmodels.language.units.systems import for_people, is_converting, stored_unit
 
 FORMAT = 1
+_IF_ANY = ("failed_calls", "aliases", "fit_errors", "type", "ranking", "ranking_note", "rivals")
 Status = Literal["globally_optimal", "locally_optimal", "feasible", "infeasible", "failed"]
 
 
@@ -90,6 +91,14 @@ class Findings:
     """For each limit that decides a service, the gain in the objective if it alone were dropped."""
     savings_proved: bool = True
     """False if the search for those was cut short. Each is then a gain that is known to exist."""
+    type: str = ""
+    """Which type this is, if a service was given a list of them."""
+    ranking: list[dict[str, Any]] = field(default_factory=list)
+    """A row for each of those types, best first: its costs, area and weight, or why it has none."""
+    ranking_note: str = ""
+    """Whether that order depends on the source of the prices."""
+    rivals: dict[str, Self] = field(default_factory=dict)
+    """The results of the other types."""
 
     @property
     def feasible(self) -> bool:
@@ -178,7 +187,8 @@ class Findings:
             data["values"][name]["choice"] = label
         for key in ("constraints", "bounds"):
             data[key] = {name: _plain(limit) for name, limit in getattr(self, key).items()}
-        for key in ("failed_calls", "aliases", "fit_errors"):
+        data["rivals"] = {label: other.to_dict() for label, other in self.rivals.items()}
+        for key in _IF_ANY:
             if not data[key]:
                 del data[key]
         if self.savings_proved and not self.savings:
@@ -192,7 +202,10 @@ class Findings:
         """The inverse of `to_dict`."""
         plain = {k: v for k, v in data.items() if k in cls.__dataclass_fields__}
         values, objectives = data["values"], data["objectives"]
+        rivals = {k: cls.from_dict(other, problem) for k, other in data.get("rivals", {}).items()}
+        problem = problem and rivals_of(problem).get(data.get("type", ""), problem)
         plain.update(
+            rivals=rivals,
             objectives={key: entry["value"] for key, entry in objectives.items()},
             senses={key: entry["sense"] for key, entry in objectives.items()},
             values={name: entry["value"] for name, entry in values.items()},

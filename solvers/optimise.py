@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, TextIO
 
 from formulations.problems.problem import Problem, each_member, full_name, system_of
+from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike, log_stream
@@ -50,6 +51,8 @@ def solve(
     for name, mapping in (("start", start), ("options", options)):
         if not isinstance(mapping or {}, Mapping):
             raise InputError(f"{name} must be a mapping from names to values, not {mapping!r}.")
+    if start or starts != 1:
+        check_alone(system, "A solve from given or many starts")
     wish = {}
     for key, value in each_member(problem, start or {}):
         node = system.nodes[full_name(problem, key)]

@@ -134,6 +134,19 @@ class Part:
 
 
 @dataclass(frozen=True)
+class Rivals:
+    """Problems of which the best is wanted, each under its label."""
+
+    systems: Mapping[str, System]
+    barred: Mapping[str, str]
+    """Those that could not be stated, each with a clause that says why."""
+    sources: Mapping[str, str]
+    """Their cost by different sources of prices, with whose each is. The objective comes first."""
+    beside: tuple[str, ...]
+    """What else their ranking shows."""
+
+
+@dataclass(frozen=True)
 class System:
     """What the compilers and solvers work on. It is never changed: changes make a new one."""
 
@@ -151,6 +164,8 @@ class System:
     """The arguments of each `modify` since then, with {"python": repr} for objects."""
     notes: tuple[str, ...] = ()
     """What every result must warn of."""
+    rivals: Rivals | None = None
+    """If it stands for several problems. It is then a copy of the first."""
     _compiled: dict[Any, Any] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     def __getstate__(self) -> dict[str, Any]:

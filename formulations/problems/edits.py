@@ -111,10 +111,15 @@ def _apply(
         objectives = [Objective(editor.objectives[id(item)], sign) for _, item, sign in goals]
         editor.system = replace(editor.system, objectives=tuple(dict.fromkeys(objectives)))
     system = editor.system.relabelled(title=str(change.name or system.title))
-    if system.source and (noted := editor.describe(change)):
-        kept = [earlier for earlier in system.changes[-1:] if not _overrides(noted, earlier)]
-        system = system.relabelled(changes=(*system.changes[:-1], *kept, noted))
-    return checked(system), editor.known
+    return checked(recorded(system, editor.known, change)), editor.known
+
+
+def recorded(system: System, known: Known, change: Change) -> System:
+    """With the change on its record, if it has a source."""
+    if not (system.source and (noted := _Editor(system, known).describe(change))):
+        return system
+    kept = [earlier for earlier in system.changes[-1:] if not _overrides(noted, earlier)]
+    return system.relabelled(changes=(*system.changes[:-1], *kept, noted))
 
 
 def _overrides(later: dict[str, Any], earlier: dict[str, Any]) -> bool:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from copy import copy
 from typing import TYPE_CHECKING, Any
 
@@ -11,11 +12,11 @@ import numpy as np
 from formulations.analysis.starts import default_design
 from formulations.compilers.kernel import evaluate
 from formulations.flat.system import System
-from formulations.problems import edits
+from formulations.problems import edits, rivals
 from formulations.problems.arguments import members_of
 from formulations.problems.collect import Known, name_of, stand_in
 from formulations.problems.loose import added_later
-from hxmodels.errors import InputError
+from hxmodels.errors import InputError, UnknownNameError
 from hxmodels.language import Expression, Family, Model, Quantity
 from hxmodels.language.algebra.families import by_label
 from hxmodels.language.containers import contents
@@ -92,7 +93,8 @@ class Problem(Tabulated):
         change = edits.Change(
             models, vary, minimize, maximize, objectives, subject_to, set, solve_for, drop, name
         )
-        return with_system(self, *edits.apply(self._system, self._known, change))
+        apply = edits.apply if self._system.rivals is None else rivals.apply
+        return with_system(self, *apply(self._system, self._known, change))
 
     @property
     def name(self) -> str:
@@ -112,6 +114,9 @@ class Problem(Tabulated):
         """A quantity or a family by name, for use in new constraints and objectives."""
         if members := members_of(key, self._system.names):
             return Family({labels: self[member] for labels, member in members.items()})
+        for other in rivals_of(self).values():
+            with suppress(UnknownNameError):
+                return other[key]
         return stand_in(self._system.nodes[full_name(self, key)])
 
     def evaluate(
@@ -123,7 +128,7 @@ class Problem(Tabulated):
         they are in the units of results: SI, and money as it was declared. The first axis of a
         family runs over its members.
         """
-        system = self._system
+        rivals.check_alone(system := self._system, "evaluate")
         given: dict[str, Any] = dict(default_design(system))
         for key, values in each_member(self, at or {}):
             node = system.nodes[full_name(self, key)]
@@ -163,24 +168,28 @@ class Problem(Tabulated):
         """A new Pyomo `ConcreteModel`, in SI, with starting values and scale factors."""
         from formulations.problems.pyomo_export.model import to_pyomo
 
+        rivals.check_alone(self._system, "to_pyomo")
         return to_pyomo(self._system).block
 
     def to_pymoo(self) -> Any:
         """A vectorised pymoo `Problem`. Its `design(x)` turns a row into a design for `set`."""
         from formulations.problems.pymoo_export import PymooProblem
 
+        rivals.check_alone(self._system, "to_pymoo")
         return PymooProblem(self._system)
 
     def to_latex(self) -> str:
         """The problem and its equations as LaTeX, for a document that loads amsmath."""
         from formulations.compilers.text.latex import to_latex
 
-        return to_latex(self._system)
+        return "\n".join(to_latex(x._system) for x in [*rivals_of(self).values()] or [self])
 
     def _tables(self) -> list[Table]:
         from formulations.compilers.text.listing import overview
 
-        return overview(self._system)
+        named = {f"{self.name}, as {k}": x._system for k, x in rivals_of(self).items()}
+        systems = [x.relabelled(title=title) for title, x in named.items()] or [self._system]
+        return [table for system in systems for table in overview(system)]
 
     def __getstate__(self) -> dict[str, Any]:
         return {"_system": self._system, "_known": {}}
@@ -218,6 +227,13 @@ def with_system(problem: Problem, system: System, known: Known | None = None) ->
     other = copy(problem)
     other._system, other._known = system, problem._known if known is None else known
     return other
+
+
+def rivals_of(problem: Problem) -> dict[str, Problem]:
+    """The problems that it stands for, by their labels. Most stand for none."""
+    system = system_of(problem)
+    labels = system.rivals.systems if system.rivals else ()
+    return {label: with_system(problem, rivals.member(system, label)) for label in labels}
 
 
 def with_source(problem: Problem, source: str) -> Problem:

@@ -2,27 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
 from formulations.flat import formula as f
+from formulations.flat.system import Rivals, System
 from formulations.problems.problem import Problem, system_of, with_system
-from formulations.services.shell_and_tube import CARBON_STEEL, KettleService, ShellAndTubeService
-from formulations.services.streams import check_enough, check_sense, is_steam, plan_for, stated
-from hxmodels.errors import InputError, unknown_name
-from hxmodels.exchangers.zones.duty import Plan
+from formulations.problems.rivals import standing_for
+from formulations.services.streams import check_enough, check_sense, plan_for, stated
+from hxmodels.errors import InputError, excerpt, listing, unknown_name
+from hxmodels.exchangers.generic.costs import SOURCES
+from hxmodels.exchangers.generic.exchanger_type import ExchangerType
+from hxmodels.exchangers.generic.served import CannotServeError, Offer
 from hxmodels.fluids.stream import Stream
 from hxmodels.language.algebra.garbage import collector_paused
+from hxmodels.service_types import TYPES
 
-TYPES = ("shell-and-tube",)
+_BESIDE = ("area", "weight")
+"""What a ranking shows beside the costs."""
 
 
 @collector_paused()
 def service(
     hot: Stream,
     cold: Stream,
-    type: str | Sequence[str] = "shell-and-tube",
+    type: Any = "shell-and-tube",
     geometry: Mapping[str, Any] | None = None,
     name: str = "service",
 ) -> Problem:
@@ -31,52 +36,89 @@ def service(
     Of the two flows and the two outlets, one may be left to the heat balance. The streams say
     whether the unit is a condenser or a kettle.
 
+    type: "shell-and-tube", "air-cooler", "plate", or a subclass of `ExchangerType`. Given a list,
+        `solve` designs each and gives the cheapest, with a `ranking` of them all.
     geometry: sizes that are held, such as `{"L": "16 ft", "head": "fixed"}`. A list narrows a
         choice. `rate` checks a unit that is given whole, and `solve` chooses whatever is not given.
     """
-    for kind in [type] if isinstance(type, str) else list(type) or ["none"]:
-        if str(kind).lower() not in TYPES:
-            raise unknown_name("type of exchanger", str(kind), TYPES)
+    kinds = _kinds(type)
     if not isinstance(geometry or {}, Mapping):
         raise InputError("geometry must be a mapping from names to values, such as {'L': '16 ft'}.")
     check_enough(streams := {"hot": hot, "cold": cold})
-    (plan, temperatures), held = plan_for(streams), dict(geometry or {})
-    notes = [*_choose_metals(temperatures, held), *_unstated(streams)]
-    make = KettleService if plan.boils else ShellAndTubeService
-    unit = make(hot, cold, plan, held, _barred(hot, plan), name="")
-    problem = stated(unit, unit.heat, streams, minimize=[unit.total_cost, unit.area], name=name)
-    check_sense(problem := _with_stream_names(problem, notes))
-    return problem
+    plan, held = plan_for(streams), dict(geometry or {})
+    offers, barred = dict[str, Offer](), dict[str, str]()
+    for label, kind in kinds.items():
+        try:
+            if cold._is_ambient and not getattr(kind, "_draws_air", False):
+                raise CannotServeError(
+                    "the air has no m_dot and no T_out, and it needs one of them"
+                )
+            offers[label] = kind._for_streams(hot, cold, plan, held)
+        except CannotServeError as reason:
+            barred[label] = str(reason)
+    if not offers:
+        raise InputError(
+            " ".join(f"The type {k} cannot serve, because {why}." for k, why in barred.items())
+        )
+    notes = [*_unused(held, offers, barred), *_unstated(streams, kinds.values())]
+    problems = {label: _stated(offer, streams, name, notes) for label, offer in offers.items()}
+    first = next(iter(problems.values()))
+    if len(kinds) == 1:
+        return first
+    systems = {label: system_of(problem) for label, problem in problems.items()}
+    rivals = Rivals(systems, barred, SOURCES, _BESIDE)
+    return with_system(first, standing_for(rivals, System(title=name)))
 
 
-def _barred(hot: Stream, plan: Plan) -> dict[str, str]:
-    """The streams that may not go in the shell."""
-    in_tubes = "of all vapours, only steam is modelled as condensing in tubes"
-    may_condense_inside = not plan.condenses or is_steam(hot)
-    if plan.boils and not may_condense_inside:
-        raise InputError(f"The hot stream would condense in the tubes of a kettle, and {in_tubes}.")
-    if plan.boils:
-        return {"hot": "the cold stream boils, and boiling in tubes is not modelled"}
-    return {} if may_condense_inside else {"cold": f"the hot stream condenses, and {in_tubes}"}
+def _kinds(asked: Any) -> dict[str, Any]:
+    kinds: dict[str, Any] = {}
+    for kind in (list(asked) or ["none"]) if isinstance(asked, list | tuple) else [asked]:
+        if isinstance(kind, type) and issubclass(kind, ExchangerType):
+            label, made = kind._label(), kind
+        elif isinstance(kind, str) and (label := kind.strip().lower()) in TYPES:
+            made = TYPES[label]
+        elif isinstance(kind, str):
+            raise unknown_name("type of exchanger", kind, TYPES)
+        else:
+            raise InputError(
+                f"type is {excerpt(repr(kind))}, but it must be one of {listing(TYPES)}, a "
+                "subclass of ExchangerType, or a list of those."
+            )
+        if kinds.setdefault(label, made) is not made:
+            raise InputError(f"Two types are both called {label}. Give one another kind.")
+    return kinds
 
 
-def _choose_metals(temperatures: Sequence[float], held: dict[str, Any]) -> list[str]:
-    """Carbon steel, unless the streams are too hot or too cold for it."""
-    is_ordinary = all(CARBON_STEEL[0] <= T <= CARBON_STEEL[1] for T in temperatures)
-    usual = {"material": "SA-179", "shell_material": "SA-516-70"}
-    changed = [] if is_ordinary else [key for key in usual if key not in held]
-    held |= usual | held | dict.fromkeys(changed, "Type 304")
-    return [
-        f"Carbon steel does not suit these temperatures, so {key} is Type 304." for key in changed
-    ]
+def _unused(
+    held: Mapping[str, Any], offers: Mapping[str, Offer], barred: Mapping[str, str]
+) -> list[str]:
+    """Refuse a size that no type has, unless it may be that of one that cannot serve."""
+    known = [key for offer in offers.values() for key in offer.keys]
+    unknown = [str(key) for key in held if key not in known]
+    if unknown and not barred:
+        raise unknown_name(f"size of the type {' or '.join(offers)}", unknown[0], known)
+    return [f"No type that can serve has {listing(unknown)} in its geometry."] * bool(unknown)
 
 
-def _unstated(streams: Mapping[str, Stream]) -> list[str]:
+def _unstated(streams: Mapping[str, Stream], kinds: Any) -> list[str]:
+    """That goes without saying of an air cooler's air."""
+    is_outdoors = all(getattr(kind, "_draws_air", False) for kind in kinds)
     return [
         f"The {name} stream has no P_in, so it is taken to enter at one atmosphere."
         for name, stream in streams.items()
-        if not stream._has_pressure
+        if not (stream._has_pressure or (name == "cold" and (is_outdoors or stream._is_ambient)))
     ]
+
+
+def _stated(offer: Offer, streams: Mapping[str, Stream], name: str, notes: list[str]) -> Problem:
+    unit = offer.unit
+    problem = stated(unit, unit.heat, streams, minimize=[unit.total_cost, unit.area], name=name)
+    if offer.held:
+        lists = {k: list(x) for k, x in offer.held.items() if isinstance(x, list | tuple | range)}
+        values = {k: x for k, x in offer.held.items() if k not in lists}
+        problem = problem.modify(vary=lists, set=values)
+    check_sense(problem := _with_stream_names(problem, [*offer.notes, *notes]))
+    return problem
 
 
 def _with_stream_names(problem: Problem, notes: list[str]) -> Problem:

@@ -15,7 +15,6 @@ from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import InputError, excerpt, listing
 from hxmodels.exchangers.zones.duty import PHASES, TRACE, Duty, Plan
 from hxmodels.exchangers.zones.streams import SIGNS
-from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model
 
@@ -58,15 +57,21 @@ def check_enough(streams: Mapping[str, Any]) -> None:
         raise InputError("The hot and the cold stream are the same one.")
     lacking = [f"{name}.m_dot" for name, stream in streams.items() if is_open(stream)]
     lacking += [f"{name}.T_out" for name, stream in streams.items() if not hasattr(stream, "T_out")]
-    if len(lacking) > 1:
+    if streams["hot"]._is_ambient:
+        raise InputError("The hot stream has no m_dot and no T_out. Give at least one of them.")
+    if streams["cold"]._is_ambient:
+        if lacking := [name for name in lacking if name.startswith("hot")]:
+            raise InputError(
+                f"The air's flow is left open, so the heat balance cannot give {lacking[0]}."
+            )
+    elif len(lacking) > 1:
         raise InputError(
             f"The heat balance can give one flow or outlet, but two are left out: "
             f"{listing(lacking)}. Give one of them."
         )
 
 
-def plan_for(streams: Mapping[str, Stream]) -> tuple[Plan, list[float]]:
-    """With it come the temperatures at the streams' ends."""
+def plan_for(streams: Mapping[str, Stream]) -> Plan:
     duty = Duty(*streams.values(), name="heat")
     values = checked_values(stated(duty, duty, streams))
     changes = {name: values.get(f"heat.{name}.wet", 0) > TRACE for name in SIGNS}
@@ -88,8 +93,8 @@ def plan_for(streams: Mapping[str, Stream]) -> tuple[Plan, list[float]]:
     )
     count = 1 if is_even else min(2 + int(mu / 1.3) + math.ceil(max(8 * cp - 2, 0)), 10)
     ends = [values[k] for name in SIGNS for k in (f"{name}.T_in", f"heat.zones.{name}.T_out")]
-    plan = Plan(dict.fromkeys(spans, count), changes["cold"], 1 if is_even else 4 + 16 * (cp > 0.4))
-    return plan, ends
+    steps = 1 if is_even else 4 + 16 * (cp > 0.4)
+    return Plan(dict.fromkeys(spans, count), changes["cold"], steps, ends)
 
 
 def _rise(name: str, stream: Stream, values: Mapping[str, float], changes: bool) -> list[float]:
@@ -99,10 +104,6 @@ def _rise(name: str, stream: Stream, values: Mapping[str, float], changes: bool)
     T = np.linspace(values[f"{name}.T_in"], values[f"heat.zones.{name}.T_out"], 41)
     found = stream.sampled(T, values[f"{name}.P_in"])
     return [float(np.nan_to_num(np.ptp(np.log(found.get(key, 1.0))))) for key in ("mu", "cp")]
-
-
-def is_steam(stream: Stream) -> bool:
-    return isinstance(stream.fluid, RealFluid) and stream.fluid.fit.name == "Water"
 
 
 def _check_properties(
@@ -116,7 +117,7 @@ def _check_properties(
                 f"{title} changes phase, so one rho, mu or k cannot stand beside its fluid. Leave "
                 "them out, or give T_sat, latent and the properties of both phases."
             )
-        as_stream(stream, title, needs_film=phases != ["boiling"])
+        as_stream(stream, title, needs_film=phases != ["boiling"], may_be_open=True)
     elif not phases:
         raise InputError(f"{title} has a T_sat, but does not change phase. Give it qualities.")
     else:

@@ -32,15 +32,15 @@ def _decay(x: Operand) -> Any:
     return 1 / (x / 2 + xcoth(x / 2))
 
 
-def _rise(x: Operand) -> Any:
+def rise(x: Operand) -> Any:
     """1 - exp(-x), accurate for small x."""
     return x * _decay(x)
 
 
 _CROSS_FLOW: dict[str, Callable[[Any, Any], Any]] = {
-    "crossflow": lambda NTU, Cr: _rise(NTU * _decay(Cr * NTU**0.78)),
-    "crossflow-mixed": lambda NTU, Cr: _rise(NTU * _decay(Cr * NTU)),
-    "crossflow-other-mixed": lambda NTU, Cr: _rise(NTU) * _decay(Cr * _rise(NTU)),
+    "crossflow": lambda NTU, Cr: rise(NTU * _decay(Cr * NTU**0.78)),
+    "crossflow-mixed": lambda NTU, Cr: rise(NTU * _decay(Cr * NTU)),
+    "crossflow-other-mixed": lambda NTU, Cr: rise(NTU) * _decay(Cr * rise(NTU)),
     "crossflow-both-mixed": lambda NTU, Cr: NTU / (1 / _decay(NTU) + 1 / _decay(Cr * NTU) - 1),
 }
 

@@ -34,12 +34,7 @@ class Gnielinski(Attachment):
         # The turbulent forms have poles at low Re, where they weigh nothing.
         Re = maximum(m.Re, 2000)
         m.f_turbulent = derived((0.790 * log(Re) - 1.64) ** -2, "", "Turbulent Darcy factor")
-        f8 = m.f_turbulent / 8
-        m.Nu_turbulent = derived(
-            f8 * (Re - 1000) * m.Pr / (1 + 12.7 * sqrt(f8) * (m.Pr ** (2 / 3) - 1)),
-            "",
-            "Turbulent Nusselt number",
-        )
+        m.Nu_turbulent = derived(m._turbulent(Re), "", "Turbulent Nusselt number")
         m.Nu_laminar = derived(
             (3.66**3 + 1.61**3 * m.Re * m.Pr / m.slenderness) ** (1 / 3),
             "",
@@ -49,6 +44,10 @@ class Gnielinski(Attachment):
         m.f = derived(blend(m.Re, 2300, 4000, 64 / m.Re, m._friction(Re)), "", "Darcy factor")
         m.Re_range = valid(m.Re, upper=5e6)
         m.Pr_range = valid(m.Pr, 0.5, 2000)
+
+    def _turbulent(m, Re: Operand) -> Any:
+        f8 = m.f_turbulent / 8
+        return f8 * (Re - 1000) * m.Pr / (1 + 12.7 * sqrt(f8) * (m.Pr ** (2 / 3) - 1))
 
     def _friction(m, Re: Operand) -> Any:
         return m.f_turbulent
@@ -63,6 +62,19 @@ class CommercialTube(Gnielinski):
         m.roughness = param("0.045 mm", "Roughness: that of commercial steel")
         m.d_i = given("mm", "Inner diameter")
         return (1.8 / log(10) * log((m.roughness / (3.7 * m.d_i)) ** 1.11 + 6.9 / Re)) ** -2
+
+
+class ColburnTube(CommercialTube):
+    """The same with Nu = 0.023 Re**0.8 Pr**(1/3) in turbulent flow, as many textbooks take it."""
+
+    source = "Colburn (1933). See `CommercialTube` for the rest"
+
+    def _turbulent(m, Re: Operand) -> Any:
+        m.turbulent_range = valid(m.Re, 1e4)
+        return 0.023 * Re**0.8 * m.Pr ** (1 / 3)
+
+
+TUBE_SIDES = {"gnielinski": CommercialTube, "colburn": ColburnTube}
 
 
 class DittusBoelter(Attachment):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from typing import Any
 
 from hxmodels.correlations.effectiveness import effectiveness
@@ -12,7 +13,7 @@ from hxmodels.exchangers.zones.profile import straight_profile
 from hxmodels.exchangers.zones.stations import SIDES, localise
 from hxmodels.exchangers.zones.streams import step_count, zones_of
 from hxmodels.fluids.stream import Stream
-from hxmodels.language import Model, Operand, amount, derived, limit, number_in
+from hxmodels.language import Model, Operand, amount, derived, limit, log, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.names import unused
 from hxmodels.language.record import record_of
@@ -31,6 +32,14 @@ class Exchanger(Model):
     """
 
     _is_zoned = False
+    _words: Mapping[str, str] = {"shell": "shell", "tube": "tube"}
+    """What it calls each side. Blocks read the keys, so a quantity has both names."""
+
+    def _sided(m, pattern: str, side: str, quantity: Any) -> Any:
+        for word in dict.fromkeys([m._words[side], side]):
+            setattr(m, pattern.format(word), quantity)
+            quantity = getattr(m, pattern.format(word))
+        return quantity
 
     def _hx_complete(self) -> None:
         for side, name in SIDES.items():
@@ -47,16 +56,17 @@ class Exchanger(Model):
             setattr(m, unused(name, record_of(m).members), member)
 
         dP, T_out = getattr(m, f"dP_{side}"), getattr(m, f"T_{side}_out")
-        add(f"{side}_flow", FlowCheck(stream, dP, getattr(m, f"v_{side}", None), T_out))
+        word = m._words[side]
+        add(f"{word}_flow", FlowCheck(stream, dP, getattr(m, f"v_{side}", None), T_out))
         if hasattr(stream, "dP_max"):
-            add(f"dP_{side}_allowed", limit(dP <= stream.dP_max, "The stream allows the drop"))
+            add(f"dP_{word}_allowed", limit(dP <= stream.dP_max, "The stream allows the drop"))
         if m._is_zoned and stream.varies:
             curve, at = getattr(m.zones, side), list(m.zones.at)
             ends = (at[-1], at[0]) if curve is m.zones.curves()[0] else (at[0], at[-1])
             walls = [(x.state(side).T, x.state(side).h, getattr(x, f"T_wall_{side}")) for x in ends]
-            add(f"{side}_phase", PhaseCheck(stream, curve.T_out, curve.h_out, walls, dP))
+            add(f"{word}_phase", PhaseCheck(stream, curve.T_out, curve.h_out, walls, dP))
         elif stream.varies and not stream._is_watched:
-            add(f"{side}_range", warning(stream.cp, None, "0 J/(kg*K)", _ONE_STATE))
+            add(f"{word}_range", warning(stream.cp, None, "0 J/(kg*K)", _ONE_STATE))
 
     def tags(m) -> dict[str, Any]:
         ends = (*m.tubes.ends(m.T_tube_out, m.dP_tube), *m.shell.ends(m.T_shell_out, m.dP_shell))
@@ -66,7 +76,7 @@ class Exchanger(Model):
             tags["layout"] = {key: amount(value) for key, value in m._layout().items()}
         if not m._is_zoned and hasattr(m, "Q"):
             curves = {"shell": [m.T_shell_out, m.shell.T_in], "tube": [m.tubes.T_in, m.T_tube_out]}
-            tags |= straight_profile(m.Q, curves)
+            tags |= straight_profile(m.Q, {m._words[side]: T for side, T in curves.items()})
         return tags
 
     def _layout(m) -> dict[str, Any]:
@@ -92,7 +102,10 @@ class Exchanger(Model):
         if not any(getattr(stream, "varies", False) for _, stream in sides):
             step_count(zones, 0)
             return sides[0][1].C, sides[1][1].C, 1
-        m.zones, m._is_zoned = zones_of(sides[0], sides[1], zones, can_size, m._least_zones()), True
+        one, two = ((m._words[side], stream) for side, stream in sides)
+        m.zones, m._is_zoned = zones_of(one, two, zones, can_size, m._least_zones()), True
+        for side in (side for side in SIDES if m._words[side] != side):
+            setattr(m.zones, side, getattr(m.zones, m._words[side]))
         localise(m)
         m.tubes_mean = m.zones.midway.tube_state
         m.MTD, m.min_approach = m.zones.MTD, m.zones.min_approach
@@ -126,9 +139,15 @@ class Exchanger(Model):
             m.approach_at = derived(at, "%", "Where it lies: the duty from the cold end")
 
     def _wall_drop(m, dT_inlets: Operand) -> None:
-        m.dT_wall = derived(
-            m.U * m.wall.R_wall * dT_inlets, "delta_degC", "Greatest drop through the wall"
-        )
+        if isinstance(getattr(m, "wall", None), TubeWall):
+            m.dT_wall = derived(
+                m.U * m.wall.R_wall * dT_inlets, "delta_degC", "Greatest drop through the wall"
+            )
+
+    def _doubt_F(m, correction: Operand) -> None:
+        """`correction` is the true mean difference of counterflow over its log mean."""
+        m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
+        m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
 
     def _counterflow(m, basis: str, other: str, zones: Any = None) -> None:
         """U, the duty and the outlets, with the effectiveness based on the stream named `basis`."""
@@ -162,6 +181,10 @@ class Exchanger(Model):
         m._approach(abs(lead), m.effectiveness, C / C_other, -lead)
 
 
+_CURVED = (
+    "In {here} a heat capacity varies so much that F, {F}, which is for constant ones, may be far "
+    "too high. Use one tube pass, more shells in series, or whatever is nearer to counterflow."
+)
 _ONE_STATE = (
     "{here} has a fluid whose properties vary, but its exchanger has no zones. It takes them at "
     "one state: the inlet, or midway to a T_out."

@@ -17,12 +17,9 @@ from hxmodels.errors import InputError, counted, unknown_name
 from hxmodels.exchangers.bundle.baffled import SHELL_SIDES, BaffledShell
 from hxmodels.exchangers.bundle.diameters import declare_diameters
 from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore, is_given, reconcile
-from hxmodels.exchangers.exchanger import BY_THE_AREA
+from hxmodels.exchangers.generic.sizing import SizedOrRated
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
-from hxmodels.exchangers.zones.stations import wall_temperatures
-from hxmodels.exchangers.zones.streams import check_balance, duty_setter
 from hxmodels.fluids.stream import (
-    CHANGE_OF_PHASE,
     Stream,
     as_stream,
 )
@@ -30,35 +27,24 @@ from hxmodels.language import (
     Model,
     Operand,
     derived,
-    equation,
-    given,
     limit,
-    lmtd,
     param,
     pi,
-    unknown,
     valid,
     var,
 )
-from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import known, optional
-from hxmodels.language.rules import expect, keep_formula, warning
+from hxmodels.language.rules import expect, keep_formula
 from hxmodels.mechanical.materials import Metal
 
-_UNREACHABLE = "no exchanger reaches that T_out, since an outlet must lie between the two inlets"
-_BEYOND = (
-    "In {here} the stream in the tubes would leave at {T_tube_out}, beyond the shell's inlet. No "
-    "area and no number of shells undoes that temperature cross: change a flow or an outlet."
-)
 _CROSSED = (
     "In {here} there is a temperature cross: the shell's stream leaves at {T_shell_out} and the "
     "tubes' at {T_tube_out}, which no area reaches in # with {passes} tube passes. It needs "
     "{shells_needed} shells in series for an F of 0.75, or one tube pass."
 )
-_BY_THE_STREAMS = "Give the streams' flows and temperatures"
 
 
-class ShellAndTube(BaffledShell):
+class ShellAndTube(BaffledShell, SizedOrRated):
     """Single-pass shells in series, with either stream in the shell.
 
     If a stream has `T_out`, the exchanger is sized: that sets the duty, and the constraint `duty`
@@ -107,15 +93,13 @@ class ShellAndTube(BaffledShell):
         declare_diameters(m, D_shell, count, head)
         m._baffles()
         declare_area(m, shells * m.N)
-        for side, stream in (("shell", shell), ("tube", tubes)):
-            m._wall_viscosity(side, stream)
+        m._wall_viscosities()
         m._films(shells, shell_side, tube_side, shell_nozzle, tube_nozzle)
         if shell_side == "kern":
             keep_formula(m, "S_m", "Kern's method has a flow area of its own, shell_side.S")
         keep_formula(m, "v_shell", "Give the shell's flow, or the baffle spacing")
         m._overall_coefficient()
-        m._heat(shells, zones)
-        m._wall_temperatures()
+        m._passes(shells, zones)
 
     @classmethod
     def example(cls) -> Model:
@@ -157,67 +141,18 @@ class ShellAndTube(BaffledShell):
         m.one_baffle = limit(m.baffles >= 1, "There is room for a baffle")
         m._cross_flow()
 
-    def _wall_viscosity(m, side: str, stream: Stream) -> None:
-        viscosity, phi = stream.wall_viscosity(), 1
-        if callable(viscosity):
-            setattr(
-                m,
-                f"T_wall_{side}",
-                unknown("200 K", "600 K", f"Mean temperature of the {side}-side surface"),
-            )
-            viscosity = viscosity(getattr(m, f"T_wall_{side}"))
-        if viscosity is not None:
-            setattr(m, f"mu_wall_{side}", given("Pa*s", "Viscosity at the wall", default=viscosity))
-            phi = (stream.mu / getattr(m, f"mu_wall_{side}")) ** 0.14
-        setattr(m, f"phi_{side}", derived(phi, "", f"Wall-viscosity correction, {side} side"))
+    def _passes(m, shells: int, zones: int | None) -> None:
+        even = m.passes.even
 
-    def _heat(m, shells: int, zones: int | None) -> None:
-        shell, tubes, even = m.shell, m.tubes, m.passes.even
-        lead = shell.T_in - tubes.T_in  # Negative if the hot stream is in the tubes.
-        C_shell, C_tube, correction = m._capacities("shell", zones, can_size=True)
-        m.R = derived(C_shell / C_tube, "", "Ratio of the heat capacity rates, shell over tubes")
-        m.NTU = derived(m.U * m.area / C_shell, "", "Transfer units of the shell stream")
-        setter = duty_setter(shell, tubes)
-        if setter is None:
-            multipass = effectiveness(m.NTU * correction, m.R, "shell", shells)
-            P = m._rated(even * multipass + (1 - even) * effectiveness(m.NTU * correction, m.R))
-        elif m._is_zoned:
-            P = m.zones.heat / (C_shell * lead)
-        elif setter is shell:
-            P = (shell.T_in - shell.T_out) / lead
-        else:
-            P = (tubes.T_out - tubes.T_in) / (m.R * lead)
-        m.P = derived(P, "", "Temperature effectiveness of the shell stream")
-        m.T_shell_out = derived(shell.T_in - m.P * lead, "degC", "Outlet temperature of the shell")
-        m.T_tube_out = derived(
-            tubes.T_in + m.P * m.R * lead, "degC", "Outlet temperature of the tubes"
-        )
-        m.dT_inlets = derived(abs(lead), "delta_degC", "Difference between the inlets")
-        ends = [1 - m.P, 1 - m.P * m.R]
-        # In a rating, an end that has closed to rounding must not be taken for a cross.
-        mean = lmtd(*(ends if setter else (clip(end, 1e-15, 1) for end in ends)))
-        LMTD = m.zones.log_mean if m._is_zoned else m.dT_inlets * mean
-        m.LMTD = derived(LMTD, "delta_degC", "Log-mean temperature difference")
-        m.Q = derived(m.P * C_shell * m.dT_inlets, "kW", "Duty")
-        rated = even * m.P / (m.NTU * correction * mean + 1e-300) + 1 - even
-        F = f_factor(even * m.P, m.R, shells) if setter else rated
-        m.F = derived(F, "", "Correction of the LMTD")
-        m.F_range = valid(m.F, 0.75)
-        if m._is_zoned:
-            m._doubt_F(correction)
-        keep_formula(m, "R dT_inlets", _BY_THE_STREAMS)
-        keep_formula(m, "T_shell_out T_tube_out", "Give a stream its T_out")
-        if is_given(m, "Q"):  # A problem may still define it, as by Q_available.
-            keep_formula(m, "Q", "Give a stream its T_out")
-        if setter:
-            keep_formula(m, "P", _BY_THE_STREAMS)
-            keep_formula(m, "NTU", BY_THE_AREA)
-            m._size(correction)
+        def rated(NTU: Operand) -> Any:
+            multipass = effectiveness(NTU, m.R, "shell", shells)
+            return even * multipass + (1 - even) * effectiveness(NTU, m.R)
+
+        if m._heat(
+            zones, rated, lambda F: even * F + 1 - even, lambda: f_factor(even * m.P, m.R, shells)
+        ):
             m._crosses(shells)
-        else:
-            keep_formula(m, "F LMTD", "It is a result, unless a stream has a T_out")
-        m._wall_drop(m.dT_inlets)
-        m._approach(m.dT_inlets, m.P, m.R, lead)
+        m.F_range = valid(m.F, 0.75)
 
     def _least_zones(m) -> int:
         """Many, if a given bundle's flow may turn laminar on its way: U then falls steeply."""
@@ -231,22 +166,8 @@ class ShellAndTube(BaffledShell):
         Re = 4 * m_dot * passes / (pi * (d_o - 2 * t) * N * mu)
         return 12 if np.min(Re) < 4000 and np.max(Re) > 2300 else 1
 
-    def _size(m, correction: Operand) -> None:
-        m.Q_available = derived(
-            m.U * m.area * m.F * m.LMTD * correction, "kW", "Heat that the area can pass"
-        )
-        m.duty = limit(m.Q_available >= m.Q, "The area is enough for the duty")
-        m.downhill = limit(m.P >= 0, "Heat flows from the hotter inlet to the colder")
-        m.outlet_order = expect(m.P, 0, 1, _UNREACHABLE, fatal=True)
-        m.Q_range = warning(m.Q, "1e-30 W", None, f"In {{here}} no heat passes. {CHANGE_OF_PHASE}")
-        check_balance(m, "shell", m.shell, m.tubes)
-
     def _crosses(m, shells: int) -> None:
         """Where F is undefined, say why."""
-        m.tube_effectiveness = derived(
-            m.P * m.R, "", "Temperature effectiveness of the tube stream"
-        )
-        m.tube_outlet_order = expect(m.tube_effectiveness, None, 1, _BEYOND, fatal=True)
         P = m.passes.even * m.P
         m.shells_fewest = optional(
             derived(fewest_shells(P, m.R), "", "Shells in series that endless area would need")
@@ -256,13 +177,6 @@ class ShellAndTube(BaffledShell):
         )
         sentence = _CROSSED.replace("#", counted(shells, "shell"))
         m.no_cross = expect(m.shells_fewest, None, shells, sentence, fatal=True)
-
-    def _wall_temperatures(m) -> None:
-        T_shell, T_tube = (m.shell.T_in + m.T_shell_out) / 2, (m.tubes.T_in + m.T_tube_out) / 2
-        for side, T in wall_temperatures(m, T_shell, T_tube, m.U, m.h_shell, m.h_tube).items():
-            if hasattr(m, f"T_wall_{side}"):
-                film = equation(getattr(m, f"T_wall_{side}") == T, "The drop across the film")
-                setattr(m, f"{side}_film", film)
 
     def _layout(m) -> dict[str, Any]:
         keys = ("N", "d_o", "pitch", "layout", "passes", "D_bundle", "D_shell", "cut")

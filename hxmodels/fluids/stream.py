@@ -67,7 +67,16 @@ def hydraulic_power(stream: Stream, dP: Operand) -> Any:
     return stream.m_dot * dP / stream.rho
 
 
-def as_stream(stream: Any, role: str, needs_film: bool = True) -> Stream:
+def is_air(fluid: Any) -> bool:
+    return isinstance(fluid, str) and fluid.strip().lower() == "air"
+
+
+def is_fluid(stream: Stream, name: str) -> bool:
+    """Whether it is of the pure fluid that CoolProp calls so."""
+    return isinstance(stream.fluid, RealFluid) and stream.fluid.fit.name == name
+
+
+def as_stream(stream: Any, role: str, needs_film: bool = True, may_be_open: bool = False) -> Stream:
     if isinstance(stream, str | Fluid):
         fluid = repr(excerpt(stream)) if isinstance(stream, str) else f"{type(stream).__name__}()"
         raise InputError(
@@ -79,6 +88,10 @@ def as_stream(stream: Any, role: str, needs_film: bool = True) -> Stream:
     if isinstance(getattr(stream, "_fluid", None), SaturatedFluid):
         raise InputError(
             f"{role} is given by its T_sat, which only a service takes. Name its fluid."
+        )
+    if getattr(stream, "_is_ambient", False) and not may_be_open:
+        raise InputError(
+            f"{role} needs m_dot. Only the service of an air cooler chooses its own flow of air."
         )
     if needs_film and isinstance(stream, Stream) and not hasattr(stream, "Pr"):
         lacking = " and ".join(key for key in ("mu", "k") if not hasattr(stream, key))
@@ -97,6 +110,8 @@ class Stream(Model):
     """The properties that are given beside a fluid, or as tables."""
     _is_watched = False
     """Whether ports check its states already."""
+    _is_ambient = False
+    """Whether it is air with no flow and no outlet, of which an air cooler takes what it needs."""
 
     def __init__(self, *args: Any, name: str | None = None, **values: Any) -> None:
         """The name may be any words, as on a data sheet."""
@@ -129,12 +144,14 @@ class Stream(Model):
         pressure drop.
 
         In a service, a fluid that condenses or boils may be given by `T_sat`, `latent` and the
-        constants of its phases, as in `rho` and `rho_vapour`.
+        constants of its phases, as in `rho` and `rho_vapour`. An air cooler's "air" needs no flow
+        and no outlet.
         """
         values, m._mu_wall = m._record.values, mu_wall
         m._has_pressure = P_out is not None or values.get("P_in") is not None
         is_asked = one_of("This Stream", T_out=T_out, quality_out=quality_out)[0]
-        if is_asked and values.get("m_dot") is None:
+        m._is_ambient = is_air(fluid) and not is_asked and values.get("m_dot") is None
+        if (is_asked or m._is_ambient) and values.get("m_dot") is None:
             values.pop("m_dot", None)
             m.m_dot = unknown(*FLOWS, "Mass flow")
         else:
@@ -271,6 +288,9 @@ class Stream(Model):
     def local(m, key: str, T: Operand, h: Operand) -> Any:
         """Its "rho", "cp", "mu" or "k" at some state on its way."""
         return m._source(key).get(key, T, h)
+
+    def at_inlet(m, key: str) -> Any:
+        return m.local(key, m.T_in, m.h_in) if m.varies else getattr(m, key)
 
     def sampled(m, T: Any, P: float) -> dict[str, Any]:
         """As its fluid's, but with the tables that it has of its own."""

@@ -38,22 +38,23 @@ class AcousticResonance(InCrossFlow):
         m._bank()
         m.width = given("m", "Bore of the shell, or width of the duct", at="width D_shell B")
         m._sound()
-        x, V = m.pitch / m.d_o, m._fastest()
+        d, V = m._d_flow, m._fastest()
+        x = m.pitch / d
         m.x_t = ruled("", "Pitch across the flow, in diameters", x * m._by_layout(1, 2**0.5, 1))
         m.x_l = ruled("", "Pitch along it", x * m._by_layout(0.75**0.5, 0.5**0.5, 1))
         m.f_open = derived(
             m.c_shell / (2 * m.width * sqrt(1 + 0.5 / (m.x_l * m.x_t))), "Hz", "Without plates"
         )
-        m.f_vortex = derived(m._chen() * V / m.d_o, "Hz", "Frequency of vortex shedding")
+        m.f_vortex = derived(m._chen() * V / d, "Hz", "Frequency of vortex shedding")
         m.f_buffeting = derived(
-            V * (3.05 * (1 - 1 / m.x_t) ** 2 + 0.28) / (m.d_o * m.x_l * m.x_t),
+            V * (3.05 * (1 - 1 / m.x_t) ** 2 + 0.28) / (d * m.x_l * m.x_t),
             "Hz",
             "Dominant frequency of the turbulence",
         )
         m.separation = param(1.2, "Least ratio of the wave's frequency to those two")
         excited = m.applies * m.separation * maximum(m.f_vortex, m.f_buffeting)
         # Sources differ on which pitch belongs here, so the smaller is taken.
-        fast = m.applies * V / (2 * m.d_o * maximum(minimum(m.x_l, m.x_t) - 0.5, 0.01))
+        fast = m.applies * V / (2 * d * maximum(minimum(m.x_l, m.x_t) - 0.5, 0.01))
         fewest = 0
         if add_plates:
             m.most_plates = param(3, "Most detuning plates", within=(0, None))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from functools import reduce
+from math import prod
 from typing import Any
 
 from hxmodels.language import (
@@ -14,11 +15,12 @@ from hxmodels.language import (
     given,
     limit,
     maximum,
+    minimum,
     number_in,
     param,
 )
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import marked
+from hxmodels.language.quantity import by_rule, marked
 from hxmodels.language.record import record_of
 from hxmodels.language.rules import warning
 from hxmodels.language.units.reading import ATMOSPHERE
@@ -28,6 +30,10 @@ _STREAMS = {"shell": "shell", "tube": "tubes"}
 _PLACES = {"shell": "in the shell", "tube": "in the tubes"}
 _FACTOR, _ABOVE, _LEAST, _HOTTER = 1.1, "0.17 MPa", "0.35 MPa", "28 delta_degC"
 _ATMOSPHERE = f"{ATMOSPHERE} Pa"
+
+
+CARBON_STEEL = (244.15, 670.0)
+"""The streams' kelvin for which it serves: it is brittle below, and creeps above."""
 
 
 class _Usual(str):
@@ -167,6 +173,21 @@ def tube_metal_of(m: Attachment, material: Any) -> Any:
         # Temperature alone moves a metal's conductivity by less than this.
         m.k_ratio_range = warning(m.k_ratio, 1 / 1.5, 1.5, sentence)
     return metal
+
+
+def check_metals(m: Model, T_design: Operand, coldest: Operand, *metals: Metal) -> None:
+    """Give a unit the limits on its metals' temperatures."""
+    m.T_metal_most = derived(
+        T_design + minimum([metal.T_spare for metal in metals]),
+        "degC",
+        "Where the metals' allowable stresses end",
+    )
+    m.metal_strength = limit(
+        T_design <= m.T_metal_most, "The metals serve at the design temperature"
+    )
+    brittle = (1 - prod(metal.alloy for metal in metals)) * amount(f"{CARBON_STEEL[0]} K")
+    m.T_metal_least = by_rule(brittle, "degC", "Below this, carbon steel is brittle")
+    m.metal_toughness = limit(coldest >= m.T_metal_least, "The metals are tough in the cold")
 
 
 class DesignConditions(Attachment):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -185,6 +185,10 @@ class Metal(Model):
             column("T_max") - m.T, "delta_degC", "Distance to the end of the stress table"
         )
         m.T_range = valid(m.T_spare, 0)
+
+    def by_kind(m, value_of: Callable[[str], Operand]) -> Any:
+        """The value for its kind, such as "carbon"."""
+        return m.material.select({k: value_of(item.kind) for k, item in m._offered.items()})
 
     def strain(m, T: Operand) -> Any:
         """Its free expansion from 21 °C to a `T` below its own.

@@ -40,7 +40,10 @@ class InCrossFlow(Attachment):
         is_hosts = not any(is_keyword(m, key) for key in ("d_o", "pitch"))
         m.d_o = given("mm", "Outer diameter")
         m.pitch = given("mm", "Tube pitch")
-        m._ratio = m.pitch / m.d_o
+        m._d_flow = m.d_o
+        if is_given(m, "d_flow"):
+            m.d_flow = m._d_flow = given("mm", "Diameter of a plain tube that blocks as much")
+        m._ratio = m.pitch / m._d_flow
         # Usual ratios are corners of Chen's table, where a quotient of variables looks like a kink.
         if is_hosts and isinstance(own := on_host(m, "pitch_ratio"), Quantity):
             m._ratio = own
@@ -83,6 +86,7 @@ class TubeVibration(InCrossFlow):
     Where that fluid's density varies, it is taken where it is least. The criteria take the pitch
     velocity: that of the whole flow in the empty shell, times pitch/(pitch - d_o). A `v_shell`
     that is passed by name, or is that of a host without `S_m`, is taken to be that velocity.
+    Fins count by their mass and by the diameter `d_flow`.
     """
 
     source = (
@@ -133,12 +137,12 @@ class TubeVibration(InCrossFlow):
             m._by_cell(0.96 + 0.5 * x, 1.07 + 0.56 * x) * x, "", "Confinement by the neighbours"
         )
         m.C_added = ruled("", "Added mass over that displaced", (m.r**2 + 1) / (m.r**2 - 1))
-        added = m.rho_shell * d**2 * m.C_added
-        m.mass = derived(
-            pi / 4 * (metal.rho * (d**2 - d_i**2) + m.rho_tube * d_i**2 + added),
-            "kg/m",
-            "Metal, contents and added mass",
-        )
+        added = m.rho_shell * m._d_flow**2 * m.C_added
+        mass = pi / 4 * (metal.rho * (d**2 - d_i**2) + m.rho_tube * d_i**2 + added)
+        if is_given(m, "fin_mass"):
+            m.fin_mass = given("kg/m", "Mass of the fins, which add no stiffness")
+            mass += m.fin_mass
+        m.mass = derived(mass, "kg/m", "Metal, contents and added mass")
         m.I = derived(pi / 64 * (d**4 - d_i**4), "m**4", "Second moment of area")
         m.f_n = derived(
             m.C_span / (2 * pi * m.span**2) * sqrt(metal.E * m.I / m.mass),
@@ -147,7 +151,7 @@ class TubeVibration(InCrossFlow):
         )
 
     def _damping(m) -> None:
-        d, rho = m.d_o, m.rho_shell
+        d, rho = m._d_flow, m.rho_shell
         m.zeta_least = as_share(param(0.006, "Least damping ratio", within=(0, 1)))
         m.zeta_most = as_share(param(0.05, "Greatest damping ratio", within=(0, 1)))
         m.mass_ratio = derived(rho * d**2 / m.mass, "", "Mass ratio")
@@ -163,7 +167,7 @@ class TubeVibration(InCrossFlow):
         m.zeta = derived(minimum(maximum(zeta, m.zeta_least), m.zeta_most), "", "Damping ratio")
 
     def _criteria(m) -> None:
-        d, rho, U = m.d_o, m.rho_shell, m.v_pitch
+        d, rho, U = m._d_flow, m.rho_shell, m.v_pitch
         m.critical_share = as_share(param(0.5, "Share of the critical velocity that is allowed"))
         m.C_lift = param(0.091, "Lift factor: the greatest in TEMA's table")
         # The two sources differ by a factor of up to 2.6, and the higher number is the safer.

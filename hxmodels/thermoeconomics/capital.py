@@ -2,30 +2,10 @@
 
 from __future__ import annotations
 
-from typing import Any
-
+from hxmodels.exchangers.generic.costs import declare_pumping, present_worth, worth_of
 from hxmodels.fluids.stream import hydraulic_power
-from hxmodels.language import Attachment, Model, Operand, derived, given, lmtd, number_in, param
+from hxmodels.language import Attachment, Model, derived, given, number_in, param
 from hxmodels.language.quantity import as_share
-
-
-def present_worth(interest: Operand, years: Operand) -> Any:
-    """(1 - (1 + i)**-n)/i: today's worth of one a year, in a form that holds at i = 0 too."""
-    return years * lmtd((1 + interest) ** -years, 1) / lmtd(1 + interest, 1)
-
-
-def declare_pumping(m: Model) -> None:
-    """Give a cost its terms for pumps and fans."""
-    m.electricity = param("0.12 USD/kWh", "Price of electricity")
-    m.eta_pump = param(0.7, "Efficiency of the pumps", within=(0, 1))
-    m.hours = param("7000 h", "Running time each year", within=("0 h", "8784 h"))
-    m.years = param(10, "Life in years", within=(0, None))
-    m.interest = as_share(param(0.10, "Yearly discount rate", within=(0, None)), 0.99)
-
-
-def worth_of(m: Model, power: Operand) -> Any:
-    """Of a power over the whole life, on those terms."""
-    return power * m.hours * m.electricity * present_worth(m.interest, m.years)
 
 
 class Annuity(Model):

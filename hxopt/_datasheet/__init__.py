@@ -40,6 +40,7 @@ def _with_problem(result: Any) -> Result:
     """A result from a file gets its problem back, which knows the streams' names and the layout."""
     from dataclasses import replace
 
+    from formulations.problems.problem import rivals_of
     from hxopt._loading import problem_of
     from solvers.results.result import Result
 
@@ -50,4 +51,5 @@ def _with_problem(result: Any) -> Result:
         )
     if result.problem is not None:
         return result
-    return replace(result, problem=problem_of(result, "this saved result"))
+    problem = problem_of(result, "this saved result")
+    return replace(result, problem=rivals_of(problem).get(result.type, problem))

@@ -20,6 +20,7 @@ from formulations.problems.problem import (
     with_source,
     with_system,
 )
+from formulations.problems.rivals import check_alone
 from hxmodels import language
 from hxmodels.errors import InputError, UnknownNameError, listing, suggestion, unknown_name
 from hxmodels.language import Attachment, Expression, Model, Quantity
@@ -178,7 +179,7 @@ class _Reader:
 
     def _exists(self, name: str) -> bool:
         try:
-            return bool(full_name(self._library, name))
+            return self._library[name] is not None
         except UnknownNameError:
             if "." in name:
                 raise
@@ -196,7 +197,7 @@ class _Reader:
         if name in own:
             return own[name]
         try:
-            return self._found.setdefault(full_name(self._library, name), self.problem[name])
+            return self._found.setdefault(self._library[name].name, self.problem[name])
         except UnknownNameError:
             raise unknown_name(
                 "quantity", name, [*self._sections, *system_of(self._library).names]
@@ -218,7 +219,9 @@ class _Reader:
         if self._exists(name):
             domain = entry.choices or (entry.bounds and tuple(entry.bounds))
             self.problem = self.problem.modify(vary={name: domain})
-            system = system_of(self.problem)
+            if entry.default is None and entry.integer is None:
+                return
+            check_alone(system := system_of(self.problem), "A default or an integer")
             node = system.nodes[full_name(self.problem, name)]
             value = node.value if entry.default is None else node.read(entry.default, name)
             node = replace(

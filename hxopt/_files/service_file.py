@@ -9,7 +9,7 @@ from pydantic import Field
 from formulations.problems.problem import Problem
 from hxmodels.errors import InputError, unknown_name
 from hxmodels.fluids.simple import SATURATED
-from hxmodels.fluids.stream import Stream
+from hxmodels.fluids.stream import Stream, is_air
 from hxopt._files import toml
 from hxopt._files.toml import Schema
 
@@ -42,7 +42,7 @@ def _stream(values: dict[str, Any]) -> Stream:
         if key not in known:
             raise unknown_name("key of a stream", key, known)
         _check_plain(key, value, 2 * (key in ("rho", "cp", "mu", "k")))
-    if not {"m_dot", "T_out", "quality_out"} & values.keys():
+    if not ({"m_dot", "T_out", "quality_out"} & values.keys() or is_air(values.get("fluid"))):
         raise InputError("it has no m_dot and no T_out, and the heat balance can give only one.")
     return Stream(**values | {"name": str(values.get("name", "")) or None})
 

@@ -76,6 +76,8 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
         Section(
             title,
             [
+                summary.ranking_table(result),
+                prose("", [result.ranking_note] * bool(result.ranking_note)),
                 conflict_table(result),
                 summary.design_table(result),
                 savings_table(result),
@@ -84,6 +86,7 @@ def _design(result: Result, title: str = "Design") -> list[Section]:
         ),
         Section("Warnings", [prose("", [retold(result, w) for w in result.warnings])]),
         *(Section(_TITLES[kind], figures=[draw(result, kind)]) for kind in kinds_for(result)),
+        *(Section(f"As {k}", summary.summary(x)) for k, x in result.rivals.items() if x.feasible),
         Section("Exergy and costs", _exergy(result)),
         Section("Margins", [limits_table(result)], [result.plot()] if has_slack else []),
         Section("Sensitivities", summary.sensitivity_tables(result, _RANKED)),

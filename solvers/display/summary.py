@@ -26,6 +26,8 @@ _LARGE_FAMILY, _FIRST = 40, 3
 
 def summary(result: Findings) -> list[Table]:
     return [
+        ranking_table(result),
+        prose("", [result.ranking_note] * bool(result.ranking_note)),
         prose("", headline(result)),
         conflict_table(result),
         _abridged(design_table(result), "quantities"),
@@ -34,7 +36,20 @@ def summary(result: Findings) -> list[Table]:
         *sensitivity_tables(result, _RANKED),
         alternatives_table(result),
         prose("Warnings", [retold(result, warning) for warning in result.warnings]),
+        *(table for other in result.rivals.values() if other.feasible for table in summary(other)),
     ]
+
+
+def ranking_table(result: Findings) -> Table:
+    """The types of a service that was given a list of them."""
+    results = {result.type: result, **result.rivals}
+    names = [*dict.fromkeys(k for row in result.ranking for k, x in row.items() if type(x) is dict)]
+    rows = []
+    for row in result.ranking:
+        cells = [shown(results[row["type"]], k) if k in row else "" for k in names]
+        note = row.get("reason") or row["status"].replace("_", " ")
+        rows.append([row["type"], *cells, note])
+    return Table("Ranking", ["Type", *names, "Note"], rows)
 
 
 def _abridged(table: Table, what: str, alike: int = 1) -> Table:
@@ -96,7 +111,9 @@ def _default_column(result: Findings, names: list[str]) -> list[str] | None:
 def headline(result: Findings) -> list[str]:
     status = result.status.replace("_", " ") + ", relaxed" * bool(result.relaxed)
     how = "rated" if result.solver == "rate" else f"{result.solver}, {result.seconds:.2g} s"
-    lines = [f"{result.case or 'Problem'}: {status} ({how})"]
+    lines = [
+        f"{result.case or 'Problem'}{f', as {result.type}' * bool(result.type)}: {status} ({how})"
+    ]
     if result.message:
         is_name = re.split(r"[ ,]", result.message)[0] in result.values
         first = result.message[0] if is_name else result.message[0].upper()

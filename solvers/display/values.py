@@ -6,6 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from formulations.problems.problem import system_of
+from hxmodels.errors import UnknownNameError
 from hxmodels.language.units import Unit, figure
 from hxmodels.language.units.systems import is_converting
 from solvers.findings import Findings, shown_unit
@@ -79,14 +80,28 @@ def short_name(result: Findings, name: str) -> str:
     return system_of(result.problem).names.short(name)
 
 
+def design_names(results: Sequence[Findings]) -> list[str]:
+    """The objectives and the variables of the first result, and of the first of each other type."""
+    firsts = {result.type: result for result in reversed(results) if result.type}
+    kinds = [*results[:1], *firsts.values()]
+    names = [*(k for x in kinds for k in x.objectives), *["type"] * bool(firsts)]
+    return [*dict.fromkeys([*names, *(short_name(x, k) for x in kinds for k in x.variables)])]
+
+
+def _has(result: Findings, key: str) -> bool:
+    """Results of different types have different quantities."""
+    try:
+        return bool(result._name(key))
+    except UnknownNameError:
+        return False
+
+
 def flat_row(result: Findings, first: Iterable[str] = ()) -> dict[str, Any]:
     """Objectives, variables and slopes under headings with units, for one row of a table."""
-    row: dict[str, Any] = {}
-    for key in (
-        *first,
-        *result.objectives,
-        *(short_name(result, name) for name in result.variables),
-    ):
+    row: dict[str, Any] = {"type": result.type} if result.type else {}
+    for key in (*first, *design_names([result])):
+        if not _has(result, key):
+            continue
         value, unit = tabled(result, key)
         row[heading(key, unit)] = result.choices.get(result._name(key), value)
     for key in result.slopes:
@@ -99,10 +114,16 @@ def shown_columns(
     results: Sequence[Findings], names: Iterable[str]
 ) -> tuple[list[str], list[list[str]]]:
     """A header that has the units, and a row of bare figures for each result."""
-    units = {name: shown_unit(results[0], name) for name in names}
-    header = [heading(name, unit.label, "\n") for name, unit in units.items()]
-    rows = [
-        [shown(r, name, unit).removesuffix(f" {unit.label}") for name, unit in units.items()]
-        for r in results
-    ]
+    header, rows = [], [list[str]() for _ in results]
+    for name in names:
+        having = [x for x in results if _has(x, name)]
+        unit = shown_unit(having[0], name) if having else None
+        header.append(heading(name, unit.label if unit else "", "\n"))
+        for row, x in zip(rows, results, strict=True):
+            cell = (
+                shown(x, name, unit).removesuffix(f" {unit.label}")
+                if unit and _has(x, name)
+                else ""
+            )
+            row.append(cell or x.type * (name == "type"))
     return header, rows

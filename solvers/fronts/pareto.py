@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from dataclasses import replace
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,8 @@ from formulations.analysis.alternatives import has_alternatives
 from formulations.compilers.newton import giving_up_when
 from formulations.flat.hints import has_own_catalogue
 from formulations.flat.system import Mask, System
-from formulations.problems.problem import Problem, system_of
+from formulations.problems.problem import Problem, rivals_of, system_of
+from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count, unknown_name
 from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
@@ -87,6 +89,17 @@ def pareto(
         "time_limit": time_limit,
         **provenance(system),
     }
+    if rivals := rivals_of(problem):
+        if folder is not None:
+            check_alone(system, "A study folder")
+        options: dict[str, Any] = {
+            "points": points,
+            "population": population,
+            "generations": generations,
+        }
+        options |= {"relax": relax, "seed": seed, "workers": workers, "scheduler": scheduler}
+        front = _of_rivals(problem, rivals, method, run.clock, options)
+        return replace(front, settings=settings, seconds=run.clock.elapsed)
     with (
         run.clock.catching_interrupts(),
         giving_up_when(lambda: run.clock.stopped),
@@ -115,6 +128,32 @@ def pareto(
     front.warnings += calls.sentences()
     front.settings, front.seconds = settings, run.clock.elapsed
     return front
+
+
+def _of_rivals(
+    problem: Problem, rivals: dict[str, Problem], method: Any, clock: Clock, options: dict[str, Any]
+) -> Front:
+    """The points of each rival's front that no other's beats."""
+    is_thinned = method == "epsilon" and not options["relax"]
+    fronts: dict[str, Front] = {}
+    for label, rival in rivals.items():
+        # A thinned front would let through points that those left out of it beat.
+        own = "enumerate" if is_thinned and _is_better_enumerated(system_of(rival)) else method
+        limit = clock.share(len(rivals) - len(fronts)).limit
+        fronts[label] = pareto(rival, own, time_limit=None if limit == np.inf else limit, **options)
+    points = [replace(x, type=label) for label, front in fronts.items() for x in front.points]
+    points = list(compress(points, non_dominated(np.array([signed(x) for x in points]))))
+    evaluations = sum(front.evaluations for front in fronts.values())
+    merged = Front(
+        problem.name, next(iter(fronts.values())).method, points, evaluations=evaluations
+    )
+    merged = _thin(merged, options["points"]) if is_thinned else merged
+    merged.failed = [item for front in fronts.values() for item in front.failed]
+    merged.warnings += [f"{k}: {text}" for k, front in fronts.items() for text in front.warnings]
+    barred = getattr(system_of(problem).rivals, "barred", {})
+    merged.warnings += [f"{label} cannot serve, because {why}." for label, why in barred.items()]
+    put_in_order(merged)
+    return merged
 
 
 def _checked_method(method: Any, points: int) -> str | Guest:

@@ -16,7 +16,7 @@ from formulations.analysis.assess import assess
 from formulations.analysis.starts import find_start
 from formulations.flat.hints import has_own_catalogue, hints_of, smoothed
 from formulations.flat.system import System
-from formulations.problems.problem import Problem, system_of, with_system
+from formulations.problems.problem import Problem, rivals_of, system_of, with_system
 from hxmodels.errors import InputError, check_count, unknown_name
 from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
@@ -31,6 +31,7 @@ from solvers.results.result import Result
 from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
 from solvers.verdict.ranking import beats
+from solvers.verdict.rivals import ranked
 
 Solver = Callable[[System, Run], Outcome]
 
@@ -156,6 +157,8 @@ def warm_up(system: System, solver: str | Guest) -> None:
 
 def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = True) -> Result:
     """`explain` looks for the conflict if no design is feasible."""
+    if rivals := rivals_of(problem):
+        return ranked(problem, _each(rivals, solver, run, explain))
     system = system_of(problem)
     name = choose(system) if solver == "auto" else solver_name(solver)
     method = "bonmin" if solver == "auto" and name == "ipopt" else name
@@ -197,6 +200,19 @@ def solve_once(problem: Problem, solver: str | Guest, run: Run, explain: bool = 
     result.warnings += calls.sentences()
     result.evaluations, result.seconds = run.evaluations, run.clock.elapsed
     return result
+
+
+def _each(
+    rivals: dict[str, Problem], solver: str | Guest, run: Run, explain: bool
+) -> dict[str, Result]:
+    """The smallest catalogue goes first, and each has an even share of the time that is left."""
+    results: dict[str, Result] = {}
+    with run.clock.catching_interrupts():
+        for label in sorted(rivals, key=lambda label: combinations(system_of(rivals[label]))):
+            own = run.clock.share(len(rivals) - len(results))
+            part = replace(run, clock=own, evaluations=0, effort=0.0, history=[])
+            results[label] = solve_once(rivals[label], solver, part, explain)
+    return {label: results[label] for label in rivals}
 
 
 def _through_smooth(solver: Solver, system: System, run: Run) -> Outcome:

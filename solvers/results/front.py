@@ -17,9 +17,9 @@ from hxmodels.language.units.systems import is_converting
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.display.sentences import retold
 from solvers.display.values import (
+    design_names,
     flat_row,
     heading,
-    short_name,
     shown_columns,
     slope_on,
     tabled_unit,
@@ -136,16 +136,11 @@ class Front(Tabulated):
         if self.points:
             first, knee = self.points[0], knee_of(self)
             lines.append(self._measures())
-            names = list(
-                dict.fromkeys(
-                    [*first.objectives, *(short_name(first, name) for name in first.variables)]
-                )
-            )
             slopes = [
                 heading(f"slope on\n{key}", slope_on(first, key, first)[1], "\n")
                 for key in first.slopes
             ]
-            header, figures = shown_columns(self.points, names)
+            header, figures = shown_columns(self.points, design_names(self.points))
             rows = [
                 [
                     f"{i + 1}{' *' * (i == knee)}",

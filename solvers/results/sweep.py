@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from hxmodels.errors import counted
 from hxmodels.tables import Table, Tabulated, prose
 from solvers.display.sentences import retold
-from solvers.display.values import flat_row, short_name, shown_columns
+from solvers.display.values import design_names, flat_row, shown_columns
 from solvers.files import PathLike
 from solvers.findings import FORMAT, answered
 from solvers.results.result import Result
@@ -90,10 +90,7 @@ class Sweep(Tabulated):
 
     def _tables(self) -> list[Table]:
         runs, mixed = self.runs[:_LISTED], self._mixed
-        names = dict.fromkeys(self._swept)
-        for first in runs[:1]:
-            variables = (short_name(first, name) for name in first.variables)
-            names |= dict.fromkeys([*first.objectives, *variables])
+        names = dict.fromkeys([*self._swept, *design_names(runs)])
         header, figures = shown_columns(runs, names)
         rows = []
         for i, (row, run, given) in enumerate(zip(figures, runs, self.inputs, strict=False)):

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from formulations.flat.ranges import is_at
 from formulations.problems.problem import Problem, system_of
+from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike
@@ -82,6 +83,8 @@ def compare(
         )
     if len(problems) == 1 and not isinstance(best, Mapping | None):
         best = dict.fromkeys(problems, best)
+    for each in problems.values():
+        check_alone(system_of(each), "A benchmark")
     numbers = [*range(seed, seed + count)]
     plan = make_plan(problems, entrants, numbers, time_limit, evaluations, best, tolerance)
     return run_benchmark(plan, problems, entrants, venue)
@@ -109,7 +112,7 @@ def _on_one(
     runs = []
     for (label, given), record in zip(asked, records, strict=True):
         runs.append(result_of(record, problem, label))
-        fractional = off_the_catalogue(runs[-1], system)
+        fractional = off_the_catalogue(runs[-1], system_of(runs[-1].problem or problem))
         runs[-1].settings = {**given, "solver": label, "fractional": fractional}
     return Comparison(problem.name, runs, recorded, study.warnings)
 

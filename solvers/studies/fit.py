@@ -15,6 +15,7 @@ from formulations.flat.system import Array
 from formulations.problems import tabular
 from formulations.problems.estimation import Residuals
 from formulations.problems.problem import Problem, full_name, system_of, with_system
+from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, counted, listing
 from hxmodels.language import Model
 from hxmodels.language.units import read_amount
@@ -103,7 +104,7 @@ def fit(
     """
     original = Problem(problem) if isinstance(problem, Model) else problem
     problem = original.modify(vary=estimate)
-    system = system_of(problem)
+    check_alone(system := system_of(problem), "A fit")
     keys = estimate if isinstance(estimate, Mapping | list | tuple) else [estimate]
     nodes = [system.nodes[full_name(problem, key)] for key in keys]
     data, labels = tabular.split_labels(problem, data)

@@ -15,6 +15,7 @@ from formulations.analysis.starts import default_design
 from formulations.analysis.validity import senseless
 from formulations.flat.system import SIGNS, Node
 from formulations.problems.problem import Problem, full_name, system_of
+from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count, excerpt, listing
 from hxmodels.language.units import PRESSURE, parse_unit, read_amount
 from solvers.clock import Clock
@@ -126,7 +127,7 @@ def monte_carlo(
         "uniform(low, high)" or "triangular(low, mode, high)", with units.
     workers, scheduler, folder, redo: as in `sweep`.
     """
-    system = system_of(problem)
+    check_alone(system := system_of(problem), "Monte Carlo")
     nodes = [system.nodes[full_name(problem, key)] for key in uncertain]
     if not nodes or (
         wrong := [n.name for n in nodes if n.kind in ("derived", "unknown") or n.rows]

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from formulations.flat.ranges import is_at
 from formulations.flat.system import System
-from formulations.problems.problem import Problem
+from formulations.problems.problem import Problem, system_of
+from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count, counted
 from solvers.clock import Clock
 from solvers.display.progress import Progress
@@ -72,6 +73,7 @@ class Study:
         if venue.folder is not None:
             from solvers.studies.folders.resume import OpenFolder
 
+            check_alone(system_of(problem), "A study folder")
             self._open = OpenFolder(venue.folder, kind, problem, settings, venue.redo)
         self._folder = self._open.folder if self._open else None
         self.warnings = self._open.warnings if self._open else []

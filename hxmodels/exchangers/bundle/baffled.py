@@ -15,14 +15,9 @@ from hxmodels.fluids.stream import (
     reynolds,
     velocity,
 )
-from hxmodels.language import Operand, derived, given, log, maximum, param, smooth_max
-from hxmodels.language.rules import warning
+from hxmodels.language import Operand, derived, given, maximum, param, smooth_max
 
 SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
-_CURVED = (
-    "In {here} a heat capacity varies so much that F, {F}, which is for constant ones, may be far "
-    "too high. Use one tube pass, or more shells in series."
-)
 
 
 class BaffledShell(Exchanger):
@@ -79,8 +74,3 @@ class BaffledShell(Exchanger):
         setattr(m, f"{side}_nozzle", given("mm", "Bore of the nozzles", default=bore))
         momentum = nozzle_momentum(stream.m_dot, stream.rho, getattr(m, f"{side}_nozzle"))
         return nozzle_loss(momentum, momentum)
-
-    def _doubt_F(m, correction: Operand) -> None:
-        """`correction` is the true mean difference of counterflow over its log mean."""
-        m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
-        m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)

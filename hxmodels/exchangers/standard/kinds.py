@@ -8,8 +8,9 @@ from typing import Any
 from hxmodels.correlations.two_phase import GRAVITY, BundleBoiling, BundleCondensation
 from hxmodels.errors import unknown_name
 from hxmodels.exchangers.bundle.baffled import SHELL_SIDES
+from hxmodels.exchangers.generic.served import least
 from hxmodels.exchangers.standard.geometry import BORES
-from hxmodels.exchangers.standard.rating import RatedUnit, least
+from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.fluids.real import RealFluid
 from hxmodels.language import (
     Family,

@@ -4,45 +4,35 @@ from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.exchangers.generic.sizes import (
+    MOMENTUM,
+    declare_nozzle,
+    declare_nozzle_switch,
+    step,
+    usual_bore,
+)
 from hxmodels.exchangers.standard.sides import TwoSides
 from hxmodels.fluids.stream import nozzle_loss, nozzle_momentum
 from hxmodels.language import (
     Operand,
     amount,
-    choice,
     derived,
-    floor,
     limit,
     maximum,
-    minimum,
     number_in,
-    pi,
     sqrt,
 )
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import by_rule, marked
 
-_MOMENTUM = {"shell": "2232 kg/(m*s**2)", "tube": "4000 kg/(m*s**2)"}
-"""rho v**2 in a nozzle: TEMA's limit without a plate, and an assumed one."""
 _PLATE = amount("6 mm")
-_BESIDE = 1 + 1e-8
-"""A bore by the rule is this much over its nominal size, which tells it from one that is set."""
 _FITS = "The nozzles are narrower than what they join"
-_COUNTED = {"left out": {"counted": 0}, "sized": {"counted": 1}}
-
-
-def _step(x: Operand) -> Any:
-    """1 for a positive number, and else 0."""
-    return clip(1e12 * x, 0, 1)
 
 
 class Nozzles(TwoSides):
     """A design counts all its nozzles. A rating counts only those whose size is given."""
 
     def _nozzle_bores(m) -> None:
-        meaning = "Whether nozzles of no given size are sized and counted, as in a design"
-        # A rating takes the default, and a search only the options.
-        m.nozzles = marked(choice(_COUNTED, meaning, "left out"), options=(1.0,), lower=1.0)
+        declare_nozzle_switch(m)
         for side, stream in (("shell", m.shell), ("tube", m.tubes)):
             differ = any(getattr(m.heat, name)._changes_phase for name in m._names(side))
             counted = m._nozzle(side, "", stream.rho_in if differ else stream.rho_least)
@@ -72,34 +62,23 @@ class Nozzles(TwoSides):
         name, meaning = f"{side}_nozzle{end}", f"Bore of the {'outlet' if end else 'inlet'}"
         if m._take(name, "mm", meaning):
             return 1
-        usual = derived(m._usual_bore(side, rho) * _BESIDE, "mm", f"{meaning}, by the rule")
-        setattr(m, f"{name}_usual", usual)
-        setattr(m, name, bore := marked(by_rule(usual, "mm", meaning), least=1e-4))
-        return clip(m.nozzles.counted + 1e24 * (bore / usual - 1) ** 2, 0, 1)
+        return declare_nozzle(m, name, m._usual_bore(side, rho), meaning)
 
     def _is_wet(m, side: str) -> Any:
         """1 if the stream on this side changes phase, and else 0."""
         return m._on(side, lambda name: int(getattr(m.heat, name)._changes_phase))
 
     def _usual_bore(m, side: str, rho: Operand) -> Any:
-        """In whole inches, and from four up in even ones. It is at most half the shell's bore.
-
-        The two nozzles take at most about a fifth of the allowed drop, and a gas has at most
-        25 m/s. A liquid at its boiling point has a third of the usual momentum.
-        """
+        """At most half the shell's bore. A liquid at its boiling point has a third of rho v**2."""
         stream = m.shell if side == "shell" else m.tubes
         boils = m._is_wet(side)
-        most = _MOMENTUM[side] * (1 - 2 / 3 * boils * _step(number_in(rho, "kg/m**3") - 300))
-        momentum = minimum(most, 0.3 * stream.dP_max / m.shells, rho * amount("25 m/s") ** 2)
-        wanted = number_in(sqrt(4 * stream.m_dot / (pi * sqrt(rho * momentum))), "in")
-        inches = clip(wanted, 1, 0.5 * number_in(m.bore, "in"))
-        step = 1 + _step(inches - 4.000001)
-        return -step * floor(1e-9 - inches / step) * amount("1 in")
+        most = MOMENTUM[side] * (1 - 2 / 3 * boils * step(number_in(rho, "kg/m**3") - 300))
+        return usual_bore(stream.m_dot, rho, most, stream.dP_max / m.shells, 0.5 * m.bore)
 
     def _impingement_plate(m) -> Any:
         """Every gas and vapour gets one. Returns the height that the tubes must stay under."""
         m.shell_is_wet = derived(m._is_wet("shell"), "", "1 if the stream in the shell condenses")
-        is_fast = _step(m.rho_v2_shell / _MOMENTUM["shell"] - 1)
+        is_fast = step(m.rho_v2_shell / MOMENTUM["shell"] - 1)
         m.plate = derived(clip(m.shell.is_gas + is_fast, 0, 1), "", "1 with an impingement plate")
         m.plate_gap = derived(m.shell_nozzle / 4, "mm", "Mean free height above the plate")
         rim = sqrt(clip(1 - (m.shell_nozzle / m.bore) ** 2, 0.01, 1))

@@ -3,30 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from functools import reduce
 from typing import Any
 
 from hxmodels.correlations.effectiveness import fewest_shells, safe_f_factor, shells_needed
 from hxmodels.correlations.tube_flow import CommercialTube
-from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
+from hxmodels.exchangers.generic.served import check_streams, declare_margin, least, limit_drop
 from hxmodels.exchangers.standard.geometry import StandardGeometry
 from hxmodels.exchangers.standard.sides import PROPERTIES
-from hxmodels.exchangers.zones.stations import SIDES, Repeater
+from hxmodels.exchangers.zones.stations import SIDES, Repeater, ranges_at
 from hxmodels.exchangers.zones.streams import SIGNS
-from hxmodels.language import Family, Model, Operand, amount, derived, limit, number_in, param
+from hxmodels.language import Family, Model, Operand, amount, derived, limit, param
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import later, marked
-from hxmodels.language.record import record_of, with_parts
-from hxmodels.language.rules import Validity, warning
+from hxmodels.language.record import with_parts
+from hxmodels.language.rules import warning
 
 _H, _R = "W/(m**2*K)", "m**2*K/W"
 _PERFECT = amount(f"1e30 {_H}")
-
-
-def least(values: Sequence[Operand], unit: str) -> Any:
-    """The smallest, where no solver need know of the corners."""
-    bare = [number_in(value, unit) if unit else value for value in values]
-    return reduce(lambda a, b: clip(a, -1e300, b), bare) * amount(f"1 {unit}".strip())
 
 
 class Films(Model):
@@ -97,14 +90,9 @@ class Films(Model):
 
     def watch(m) -> None:
         """The correlations' ranges hold here too."""
-        m.ranges, unit = Family(), m._unit
-        parts = [*with_parts(unit.shell_side), unit.tube_side]
-        ranges = [(part, x) for part in parts for x in record_of(part).members.values()]
-        for i, (part, valid) in enumerate(x for x in ranges if isinstance(x[1], Validity)):
-            if (twin := m._twins[valid.quantity]) is not valid.quantity:
-                place = "in the tubes" if part is unit.tube_side else "in the shell"
-                why = f"outside the range of {type(part).__name__}, near one end {place}"
-                m.ranges[i] = Validity(twin, valid.lower, valid.upper, why)
+        outside, inside = with_parts(m._unit.shell_side), [m._unit.tube_side]
+        m.shell_ranges = ranges_at(m._twins, outside, ", near one end in the shell")
+        m.tube_ranges = ranges_at(m._twins, inside, ", near one end in the tubes")
 
 
 class RatedUnit(StandardGeometry):
@@ -138,7 +126,12 @@ class RatedUnit(StandardGeometry):
             for quantity, twin in at._twins.items():
                 if twin is not quantity:
                     marked(quantity, repeated=True)
-        m._check_streams()
+        check_streams(
+            m,
+            m._plan.boils,
+            lambda name: m._of(name, lambda side: getattr(m, f"v_{side}")),
+            lambda name: [m._of(name, at.film_share) for at in (m.at[0], m._points[-1][2])],
+        )
 
     def _correct_for_passes(m) -> None:
         """A section of a condenser lies in as many shells as its share of the conductance."""
@@ -179,9 +172,8 @@ class RatedUnit(StandardGeometry):
             getattr(m, f"dP_{side}").assign(mean + getattr(m, f"dP_{side}_nozzles"), f"dP_{side}")
         for name in SIGNS:
             drop = m._of(name, lambda side: getattr(m, f"dP_{side}"))
-            setattr(m, f"dP_{name}", drop := derived(drop, "kPa", f"Pressure drop, {name} stream"))
-            allowed = limit(drop <= getattr(m, f"dP_{name}_max"), "The stream allows the drop")
-            setattr(m, f"dP_{name}_allowed", allowed)
+            setattr(m, f"dP_{name}", derived(drop, "kPa", f"Pressure drop, {name} stream"))
+            limit_drop(m, name)
 
     def _corrected(m, areas: Sequence[Any]) -> tuple[list[Any], list[Any]]:
         """Each point's conductance and outer film, with what only a condenser needs."""
@@ -195,15 +187,8 @@ class RatedUnit(StandardGeometry):
                 mean = m.UA / sum(w / h for w, h in zip(weights, films, strict=True))
                 own.assign(mean if films[1:] else films[0], own.name)
             phi.assign(sum(getattr(at, phi.name) for at in m.at) / len(films), phi.name)
-        m.MTD = derived(m.Q / m.UA, "delta_degC", "Mean temperature difference, corrected")
-        m.LMTD = derived(m.heat.zones.log_mean, "delta_degC", "Log mean of the end differences")
         fouling = m.shell.fouling + m.tubes.fouling * m.d_o / m.d_i
-        m.U_clean = derived(1 / (m.wall.R - fouling), _H, "Overall coefficient when clean")
-        m.U_required = derived(m.UA / m.area, _H, "Overall coefficient that the duty needs")
-        m.area_required = derived(m.UA / m.U, "m**2", "Area that the duty needs, with fouling")
-        m.overdesign = derived(m.area / m.area_required - 1, "%", "Area over that, less one")
-        m.duty = limit(m.area >= m.area_required, "The area is enough for the duty")
-        m.overdesign_range = warning(m.overdesign, None, 0.5, _OVERSIZED)
+        declare_margin(m, 1 / (m.wall.R - fouling))
         m._wall_drop(m.hot.T_in - m.cold.T_in)
         m._metal_temperatures()
 
@@ -226,26 +211,6 @@ class RatedUnit(StandardGeometry):
             m.T_shell_metal - lead * m.U * outside, "degC", "Mean, of the tubes"
         )
 
-    def _check_streams(m) -> None:
-        for name, sign in SIGNS.items():
-            stream, course, dP = getattr(m, name), getattr(m.heat, name), getattr(m, f"dP_{name}")
-            v = None if course._changes_phase else m._of(name, lambda s: getattr(m, f"v_{s}"))
-            setattr(m, f"{name}_flow", FlowCheck(stream, dP, v, course.T_out))
-            if not stream.varies or hasattr(stream, "phases"):
-                continue
-            walls, other = [], "cold" if name == "hot" else "hot"
-            ends = [(stream.T_in, course.h_in), (course.T_out, course.h_out)]
-            facing = [getattr(m.heat, other).T_out, getattr(m, other).T_in]
-            if m._plan.boils:
-                facing = [m.heat.cold.T_out] * 2
-            for (T, h), T_other, at in zip(
-                ends, facing, [m.at[0], m._points[-1][2]][::sign], strict=True
-            ):
-                share = m._of(name, at.film_share)
-                walls.append((T, h, T + share * (T_other - T)))
-            rest = () if course._changes_phase else (walls, dP)
-            setattr(m, f"{name}_phase", PhaseCheck(stream, course.T_out, course.h_out, *rest))
-
     def _floors(m) -> list[tuple[Any, Any]]:
         """Quantities, each with one that it is never below, and that the baffles do not move."""
         resistances, drops = zip(*(at.at_best() for at in m.at), strict=True)
@@ -264,10 +229,6 @@ class RatedUnit(StandardGeometry):
         return found
 
 
-_OVERSIZED = (
-    "The unit has {overdesign} more area than the duty needs. Unless a stream is bypassed or "
-    "throttled, the outlets will go beyond those that were asked for."
-)
 _CROSS = (
     "The outlet temperatures cross by more than {shells} shell(s) with several tube passes can "
     "give. That needs {shells_needed} shells in series, or one tube pass."

@@ -7,13 +7,15 @@ from typing import Any
 
 from hxmodels.errors import InputError
 from hxmodels.exchangers.bundle.baffled import BaffledShell
-from hxmodels.exchangers.zones.duty import Duty, Plan
+from hxmodels.exchangers.generic.served import declare_duty
+from hxmodels.exchangers.generic.sizes import stock
+from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.tabulated import UNITS
-from hxmodels.language import Model, Operand, amount, choice, derived, given, minimum
-from hxmodels.language.quantity import by_rule, marked
+from hxmodels.language import Model, Operand, amount, derived, given
+from hxmodels.language.quantity import marked
 
 PROPERTIES = {
     **{key: (unit, MEANINGS[key]) for key, unit in UNITS.items()},
@@ -59,8 +61,7 @@ class TwoSides(BaffledShell):
     def _choose(m, name: str, options: Any, default: Operand, meaning: str, **facts: Any) -> None:
         """Declare a variable over standard values. One value holds it, and a list narrows it."""
         held = m._held.pop(name, None)
-        quantity = choice(options, meaning, default)
-        declared = marked(quantity, stock=True, **facts).declaration
+        declared = (quantity := stock(options, default, meaning, **facts)).declaration
         if isinstance(held, list | tuple):
             declared = declared.with_options(held, name)
             facts = {key: getattr(declared, key) for key in ("options", "lower", "upper")}
@@ -78,11 +79,7 @@ class TwoSides(BaffledShell):
     def _streams(m, hot: Stream, cold: Stream, plan: Plan, in_shell: Mapping[str, str]) -> None:
         """`in_shell` has, for each stream that may not go in the shell, the reason."""
         m._plan, m.hot, m.cold = plan, hot, cold
-        m.heat = Duty(hot, cold, plan)
-        m.Q = derived(m.heat.Q, "kW", "Duty")
-        m.min_approach = derived(m.heat.zones.min_approach, "delta_degC", "Least approach")
-        for name in SIGNS:
-            setattr(m, f"dP_{name}_max", m._allowed_drop(name))
+        declare_duty(m, plan)
         asked = m._held.get("in_shell")
         for word in asked if isinstance(asked, list | tuple) else [asked]:
             if reason := in_shell.get(str(word).lower()):
@@ -105,13 +102,6 @@ class TwoSides(BaffledShell):
         for side in ("shell", "tube"):
             T_out = m._on(side, lambda name: getattr(m.heat, name).T_out)
             setattr(m, f"T_{side}_out", derived(T_out, "degC", f"Outlet temperature, {side} side"))
-
-    def _allowed_drop(m, name: str) -> Any:
-        stream, course = getattr(m, name), getattr(m.heat, name)
-        if hasattr(stream, "dP_max"):
-            return stream.dP_max
-        usual = minimum("70 kPa", (0.7 - 0.6 * course.is_gas) * stream.P_in)
-        return by_rule(usual, "kPa", "Allowed pressure drop")
 
     def _names(m, side: str) -> list[str]:
         """The streams that may be on this side."""

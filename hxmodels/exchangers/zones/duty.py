@@ -6,7 +6,7 @@ few states: the `points` of each section.
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -18,8 +18,9 @@ from hxmodels.exchangers.zones.streams import SIGNS, duty_setter, enthalpy_at, h
 from hxmodels.fluids.simple import MEANINGS
 from hxmodels.fluids.stream import Stream
 from hxmodels.fluids.tabulated import UNITS
-from hxmodels.language import Family, Model, Operand, amount, derived, given, number_in
+from hxmodels.language import Family, Model, Operand, amount, choice, derived, given, number_in
 from hxmodels.language.algebra.functions import clip
+from hxmodels.language.quantity import marked
 from hxmodels.language.rules import expect, warning
 
 PHASES = ("liquid", "wet", "vapour")
@@ -29,6 +30,8 @@ TRACE = 1e-4
 """A share of the duty, or of the vapour, that counts as none."""
 _GAS = 200
 """The density in kg/m³ below which a fluid flows as a gas does."""
+_RISES = [float(f"{0.3 * 1.06**i:.3g}") for i in range(-32, 20)]
+"""From 0.046 to 0.91, in steps of 6 % of the air's flow."""
 _WORKING = "For a check"
 
 
@@ -41,6 +44,8 @@ class Plan:
     boils: bool = False
     steps: int = 1
     """The zones in which the temperatures are followed."""
+    temperatures: Sequence[float] = ()
+    """The kelvin at the streams' ends."""
 
     @property
     def condenses(self) -> bool:
@@ -50,12 +55,16 @@ class Plan:
 class Course(Model):
     """One stream's ends, and its typical state: midway, or its dry vapour if it changes phase."""
 
-    def define(m, stream: Stream, heat: Operand, changes_phase: bool) -> None:
-        """`heat` is what it takes up."""
+    def define(
+        m, stream: Stream, heat: Operand, changes_phase: bool, T_out: Operand = None
+    ) -> None:
+        """`heat` is what it takes up. `T_out` is for a stream that has no flow and no outlet."""
         m._stream, m._isobar = stream, stream.isobar()
+        m._T_out = getattr(stream, "T_out", T_out)
         m.h_in = derived(enthalpy_at(stream, "in"), "kJ/kg", "Specific enthalpy at the inlet")
         is_asked = hasattr(stream, "T_out")
         h_out = enthalpy_at(stream, "out") if is_asked else m.h_in + heat / stream.m_dot
+        h_out = h_out if T_out is None else m._isobar.enthalpy(T_out)
         m.h_out = derived(h_out, "kJ/kg", "Specific enthalpy at the outlet")
         m.flow = derived(heat / (m.h_out - m.h_in), "kg/s", "The flow that the duty takes")
         m._changes_phase, viscosity = changes_phase, stream.wall_viscosity()
@@ -74,9 +83,7 @@ class Course(Model):
             m.superheat = derived((m.h_out - dew) / (m.h_out - m.h_in), "", _WORKING)
 
     def passage(m, name: str, is_cut: bool) -> Passage:
-        stream = m._stream
-        T_out = getattr(stream, "T_out", None)
-        return Passage(name, m._isobar, m.flow, stream.T_in, m.h_in, T_out, is_cut=is_cut)
+        return Passage(name, m._isobar, m.flow, m._stream.T_in, m.h_in, m._T_out, is_cut=is_cut)
 
     def get(m, key: str, T: Operand, h: Operand) -> Any:
         return m._stream.local(key, T, h) if m._stream.varies else getattr(m._stream, key)
@@ -155,7 +162,12 @@ class Duty(Model):
         setter, known = duty_setter(hot, cold), plan or Plan()
         assert setter is not None
         m.Q = derived(heat_asked(setter) * (-1 if setter is hot else 1), "kW", "Duty")
-        m.hot, m.cold = Course(hot, -m.Q, known.condenses), Course(cold, m.Q, known.boils)
+        T_air = None
+        if cold._is_ambient:
+            meaning = "The air's rise in temperature, over the difference between the inlets"
+            m.air_rise = marked(choice(_RISES, meaning, 0.3), stock=True, least=1e-4, most=0.999)
+            T_air = cold.T_in + m.air_rise * (hot.T_in - cold.T_in)
+        m.hot, m.cold = Course(hot, -m.Q, known.condenses), Course(cold, m.Q, known.boils, T_air)
         m._check_balance(hot, cold)
         first = m.hot.passage("hot", plan is None or plan.condenses)
         second = m.cold.passage("cold", False)

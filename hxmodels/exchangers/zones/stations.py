@@ -7,7 +7,7 @@ midway, except that U and the pressure drops become their means over the area.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -95,7 +95,7 @@ class Station(Model):
         if is_end:
             for side, T_wall in m._walls(exchanger, Repeater(m, {})).items():
                 setattr(m, f"T_wall_{side}", derived(T_wall, "degC", f"The {side}-side surface"))
-            m._check(exchanger, twins)
+            m.ranges = ranges_at(twins, own_parts(exchanger, "zones"))
 
     def state(m, side: str) -> Local:
         return getattr(m, f"{side}_state")
@@ -108,13 +108,25 @@ class Station(Model):
         U, h_shell, h_tube = (twins[m._found[key]] for key in ("U", "h_shell", "h_tube"))
         return wall_temperatures(exchanger, m.shell_state.T, m.tube_state.T, U, h_shell, h_tube)
 
-    def _check(m, exchanger: Model, twins: Repeater) -> None:
-        """The ranges of the correlations hold at the ends too."""
-        m.ranges = Family()
-        for i, (part, valid) in enumerate(_ranges(exchanger)):
+
+def ranges_at(twins: Repeater, parts: Iterable[Model], where: str = "") -> Family:
+    """The ranges of these models, for the twins of their quantities."""
+    found = Family()
+    for part in parts:
+        for valid in (x for x in record_of(part).members.values() if isinstance(x, Validity)):
             if (twin := twins[valid.quantity]) is not valid.quantity and isinstance(twin, Quantity):
-                why = valid.why or f"outside the range of {type(part).__name__}"
-                m.ranges[i] = Validity(twin, valid.lower, valid.upper, why)
+                why = valid.why or f"outside the range of {type(part).__name__}{where}"
+                found[len(found)] = Validity(twin, valid.lower, valid.upper, why)
+    return found
+
+
+def inner_ratio(exchanger: Model) -> Any:
+    """The area that U is based on, over that which the stream in the tubes touches."""
+    return (
+        exchanger.d_o / exchanger.d_i
+        if hasattr(exchanger, "d_i") and hasattr(exchanger, "d_o")
+        else 1
+    )
 
 
 def wall_temperatures(
@@ -127,7 +139,7 @@ def wall_temperatures(
 ) -> dict[str, Any]:
     """Of the two surfaces that the streams touch."""
     flux = U * (T_shell - T_tube)
-    inside = flux * exchanger.d_o / (exchanger.d_i * h_tube)
+    inside = flux * inner_ratio(exchanger) / h_tube
     return {"shell": T_shell - flux / h_shell, "tube": T_tube + inside}
 
 
@@ -140,18 +152,16 @@ def _is_corrected(exchanger: Model, side: str) -> bool:
     )
 
 
-def _ranges(exchanger: Model) -> Iterator[tuple[Model, Validity]]:
-    for part in _own_parts(exchanger):
-        for member in record_of(part).members.values():
-            if isinstance(member, Validity):
-                yield part, member
-
-
-def _own_parts(exchanger: Model) -> list[Model]:
-    """The exchanger and its correlations."""
-    others = [getattr(exchanger, name) for name in (*SIDES.values(), "zones")]
+def own_parts(exchanger: Model, profile: str) -> list[Model]:
+    """The exchanger and its correlations, without its streams and the part named `profile`."""
+    others = [getattr(exchanger, name) for name in (*SIDES.values(), profile)]
     skipped = {part for other in others for part in with_parts(other)}
     return [part for part in with_parts(exchanger) if part not in skipped]
+
+
+def quantities_of(parts: Iterable[Model]) -> list[Quantity]:
+    found = [(part, x) for part in parts for x in record_of(part).members.values()]
+    return [*dict.fromkeys(x for part, x in found if isinstance(x, Quantity) and x.owner is part)]
 
 
 def localise(exchanger: Model) -> None:
@@ -167,17 +177,12 @@ def localise(exchanger: Model) -> None:
             found[side] = (stream.T_in + curve.T_out) / 2 if i is None else curve.T[i], h
         return found
 
-    originals = [
-        member
-        for part in _own_parts(exchanger)
-        for member in record_of(part).members.values()
-        if isinstance(member, Quantity) and member.owner is part
-    ]
+    originals = quantities_of(own_parts(exchanger, "zones"))
     last, zones.at = len(zones.share) - 1, Family()
     for i, share in enumerate(zones.share):
         zones.at[i] = Station(exchanger, states(share, i), i in (0, last))
     zones.midway = midway = Station(exchanger, states(0.5), False)
-    _move(originals, midway._replaced)
+    move(originals, midway._replaced)
     if exchanger.U.definition and zones.at[0].found("U") is not exchanger.U:
         exchanger.U.assign(zones.mean_coefficient([at.found("U") for at in zones.at]), "U")
     else:
@@ -194,7 +199,7 @@ def localise(exchanger: Model) -> None:
             break
 
 
-def _move(originals: list[Quantity], replaced: Mapping[Any, Any]) -> None:
+def move(originals: list[Quantity], replaced: Mapping[Any, Any]) -> None:
     """Put the originals at the state midway, and mark those that have twins."""
     repeated: dict[Any, bool] = dict.fromkeys(replaced, True)
 

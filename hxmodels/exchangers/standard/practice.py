@@ -1,46 +1,34 @@
-"""The rules of thumb of a service. Each can be changed or dropped."""
+"""The rules of thumb of a shell-and-tube service. Each can be changed or dropped."""
 
 from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.exchangers.standard.rating import least
+from hxmodels.exchangers.generic.served import least
+from hxmodels.exchangers.generic.velocities import UsualVelocities
 from hxmodels.fluids.stream import velocity
 from hxmodels.language import (
-    Attachment,
-    amount,
     blend,
     derived,
     limit,
     maximum,
     number_in,
     param,
-    sqrt,
 )
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import as_share, by_rule
-from hxmodels.language.rules import warning
+from hxmodels.language.quantity import as_share
 from hxmodels.mechanical.tema import baffle_spacings
 
-_WATER = amount("1000 kg/m**3")
-_NARROWEST = {"shell": "60 cm**2", "tube": "8 cm**2"}
-"""About twice the least flow areas of the catalogue. No flow need be faster than it is in these."""
-_SLOW = "The flow $ is slow, and may foul: v_# is {v_#}, where {v_#_usual} is usual."
 
-
-class Practice(Attachment):
+class Practice(UsualVelocities):
     """What designers usually keep to."""
-
-    source = "Usual practice, from memory"
 
     def define(m, kettle: bool) -> None:
         unit = m.host
-        m.viscous = param("3 mPa*s", "Above this, the least velocities fall as 1/sqrt(mu)")
-        m.Mach_max = param(0.3, "Greatest Mach number of a gas", within=(0, None))
-        m.v_water_min = param("1 m/s", "Least velocity of water in the tubes")
-        m._velocity("tube", unit.tubes, "0.5 m/s", "3 m/s")
+        m._terms()
+        m._velocity("tube", unit.tubes, unit.tubes.m_dot * unit.parallel, "8 cm**2")
         if not kettle:
-            m._velocity("shell", unit.shell, "0.3 m/s", "1.5 m/s")
+            m._velocity("shell", unit.shell, unit.shell.m_dot * unit.parallel, "60 cm**2")
             m.F_min = as_share(param(0.75, "Least F", within=(0, 1)))
             m.least_F = limit(
                 least(list(unit.F_section), "") >= m.F_min, "F is high enough to be stable"
@@ -52,33 +40,6 @@ class Practice(Attachment):
         m._cleaning(unit)
         if unit._chooses_gauge:
             m._gauge(unit)
-
-    def _velocity(m, side: str, stream: Any, slowest: str, fastest: str) -> None:
-        """A gas may have the rho v**2 that water has at the greatest velocity of a liquid."""
-        unit, where = m.host, "in the tubes" if side == "tube" else "across the bundle"
-        setattr(m, f"v_{side}_min", low := param(slowest, f"Least velocity of a liquid {where}"))
-        setattr(
-            m, f"v_{side}_max", high := param(fastest, f"Greatest velocity of a liquid {where}")
-        )
-        if side == "tube":
-            is_water = blend(stream.cp, "3.9 kJ/(kg*K)", "4 kJ/(kg*K)", 0, 1)
-            low += is_water * blend(
-                stream.rho, "750 kg/m**3", "800 kg/m**3", 0, m.v_water_min - low
-            )
-        low *= (1 - stream.is_gas) * sqrt(clip(m.viscous / stream.mu, 0.01, 1))
-        setattr(m, f"v_{side}_usual", usual := derived(low, "m/s", "The usual least velocity"))
-        volume = stream.m_dot * unit.parallel / stream.rho
-        low = least([usual, volume / amount(_NARROWEST[side])], "m/s")
-        gas = least([high * sqrt(_WATER / stream.rho_least), m.Mach_max * stream.c], "m/s")
-        high += stream.is_gas * (gas * stream.rho_least / stream.rho - high)
-        setattr(m, f"v_{side}_least", low := by_rule(low, "m/s", "The least for this stream"))
-        setattr(m, f"v_{side}_most", high := by_rule(high, "m/s", "The greatest for this stream"))
-        v = getattr(unit, f"v_{side}")
-        setattr(m, f"least_{side}_velocity", limit(v >= low, f"Little settles {where}"))
-        setattr(m, f"most_{side}_velocity", limit(v <= high, f"The flow {where} does not erode"))
-        setattr(m, f"v_{side}_spare", spare := derived(v - usual, "m/s", "For a warning"))
-        sentence = _SLOW.replace("#", side).replace("$", where)
-        setattr(m, f"v_{side}_range", warning(spare, "-1e-9 m/s", None, sentence))
 
     def implied(m) -> list[Any]:
         """Hints for the search: some spacing that TEMA allows must give a usual velocity."""

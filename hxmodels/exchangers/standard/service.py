@@ -2,28 +2,26 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from functools import partial
 from typing import Any
 
-from formulations.services.practice import Practice
-from hxmodels.errors import InputError, unknown_name
+from hxmodels.correlations.prices import TowlerPrice, material_factor, turton_price
+from hxmodels.errors import InputError
+from hxmodels.exchangers.bundle.heads import HEADS
+from hxmodels.exchangers.generic.costs import declare_total, power_of, worth_of
+from hxmodels.exchangers.generic.served import ESSENTIAL, CannotServeError, Offer, about
 from hxmodels.exchangers.standard.kinds import BaffledUnit, KettleUnit
+from hxmodels.exchangers.standard.practice import Practice
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.exchangers.zones.duty import Plan
-from hxmodels.exchangers.zones.streams import SIGNS
-from hxmodels.fluids.stream import Stream
+from hxmodels.fluids.stream import Stream, is_fluid
 from hxmodels.language import Model, Quantity, amount, derived, limit, maximum, minimum
 from hxmodels.language.quantity import by_rule, marked
 from hxmodels.language.record import record_of
-from hxmodels.language.rules import keep_within
+from hxmodels.mechanical.conditions import CARBON_STEEL, check_metals
 from hxmodels.mechanical.design import DesignConditions, MechanicalDesign
 from hxmodels.mechanical.materials import Metal
-from hxmodels.thermoeconomics.capital import declare_pumping, worth_of
-from hxmodels.thermoeconomics.prices import TowlerPrice, material_factor
-
-CARBON_STEEL = (244.15, 670.0)
-"""The streams' kelvin for which it serves: it is brittle below, and creeps above."""
 
 _K_WALL = ("W/(m*K)", "Conductivity of the tubes")
 _CONDITIONS = ("P_shell", "P_tube", "T_design")
@@ -35,15 +33,35 @@ _EITHER = (
 _ORDER = "shells parallel in_shell passes head layout d_o t pitch_ratio D_shell bore L baffles cut"
 _DISTINCT = "shells parallel in_shell head D_shell bore L"
 _ESSENTIAL = (
-    "heat hot cold hot_flow cold_flow duty temperature_cross dew_point_holds even_passes open_tube "
+    f"{ESSENTIAL} dew_point_holds even_passes open_tube "
     "tubes_apart tubes_fit whole_passes paired_holes shell_nozzles_fit tube_nozzles_fit "
-    "bundle_fits end_room one_baffle even_baffles conditions metal_strength metal_toughness "
+    "bundle_fits end_room one_baffle even_baffles metal_strength metal_toughness "
     "practice.thinnest_gauge practice.thickest_gauge"
 )
 
 
-def _by_kind(metal: Metal, value_of: Callable[[str], Any]) -> Any:
-    return metal.material.select({k: value_of(item.kind) for k, item in metal._offered.items()})
+def _barred(hot: Stream, plan: Plan) -> dict[str, str]:
+    """The streams that may not go in the shell."""
+    in_tubes = "of all vapours, only steam is modelled as condensing in tubes"
+    may_condense_inside = not plan.condenses or is_fluid(hot, "Water")
+    if plan.boils and not may_condense_inside:
+        raise CannotServeError(
+            f"the hot stream would condense in the tubes of a kettle, and {in_tubes}"
+        )
+    if plan.boils:
+        return {"hot": "the cold stream boils, and boiling in tubes is not modelled"}
+    return {} if may_condense_inside else {"cold": f"the hot stream condenses, and {in_tubes}"}
+
+
+def _choose_metals(plan: Plan, held: dict[str, Any]) -> list[str]:
+    """Carbon steel, unless the streams are too hot or too cold for it."""
+    is_ordinary = all(CARBON_STEEL[0] <= T <= CARBON_STEEL[1] for T in plan.temperatures)
+    usual = {"material": "SA-179", "shell_material": "SA-516-70"}
+    changed = [] if is_ordinary else [key for key in usual if key not in held]
+    held |= usual | held | dict.fromkeys(changed, "Type 304")
+    return [
+        f"Carbon steel does not suit these temperatures, so {key} is Type 304." for key in changed
+    ]
 
 
 class _Service(RatedUnit):
@@ -59,9 +77,6 @@ class _Service(RatedUnit):
         barred: Mapping[str, str],
     ) -> None:
         """`barred` has, for each stream that may not go in the shell, the reason."""
-        known = [*f"{_EITHER} {m._own_keys}".split(), *_CONDITIONS, *_WALLS]
-        for key in geometry.keys() - known:
-            raise unknown_name(f"size of a {m._kind(plan)}", str(key), known)
         for key in (key for key, value in geometry.items() if isinstance(value, list | tuple)):
             if key not in _ORDER.split() or (key == "D_shell" and plan.boils):
                 raise InputError(f"{key} takes one value, since it is not searched.")
@@ -69,7 +84,7 @@ class _Service(RatedUnit):
         m._streams(hot, cold, plan, barred)
         m._metals()
         m._build()
-        for key in known:
+        for key in m._keys():
             size = record_of(m).members.get(key)
             if isinstance(size, Quantity) and size.definition and not size.declaration.settable:
                 marked(size, instead="Give it in the service's geometry")
@@ -86,6 +101,20 @@ class _Service(RatedUnit):
         m._implied = [] if plan.boils else m.practice.implied()
         m._cost()
 
+    @classmethod
+    def _keys(cls) -> list[str]:
+        return [*f"{_EITHER} {cls._own_keys}".split(), *_CONDITIONS, *_WALLS]
+
+    @staticmethod
+    def _for_streams(hot: Stream, cold: Stream, plan: Plan, geometry: Mapping[str, Any]) -> Offer:
+        """The streams say whether it is a condenser or a kettle."""
+        kind = KettleService if plan.boils else ShellAndTubeService
+        held = {key: value for key, value in geometry.items() if key in kind._keys()}
+        notes = _choose_metals(plan, held)
+        return Offer(
+            kind(hot, cold, plan, held, _barred(hot, plan), name=""), kind._keys(), {}, notes
+        )
+
     def _metals(m) -> None:
         m.conditions = DesignConditions(m, T_hottest=m.hot.T_in, **m._given(_CONDITIONS))
         m.shell_metal = Metal(m._held.pop("shell_material"), T=m.conditions.T_design)
@@ -93,18 +122,8 @@ class _Service(RatedUnit):
         m.material, m.shell_material = m.tube_metal.material, m.shell_metal.material
         if not m._take("k_wall", *_K_WALL):
             m.k_wall = by_rule(m.tube_metal.k, *_K_WALL)
-        metals, coldest = (m.shell_metal, m.tube_metal), minimum(m.cold.T_in, m.heat.cold.T_out)
-        m.T_metal_most = derived(
-            m.conditions.T_design + minimum(*(metal.T_spare for metal in metals)),
-            "degC",
-            "Where the metals' allowable stresses end",
-        )
-        m.metal_strength = limit(
-            m.conditions.T_design <= m.T_metal_most, "The metals serve at the design temperature"
-        )
-        brittle = (1 - metals[0].alloy * metals[1].alloy) * amount(f"{CARBON_STEEL[0]} K")
-        m.T_metal_least = by_rule(brittle, "degC", "Below this, carbon steel is brittle")
-        m.metal_toughness = limit(coldest >= m.T_metal_least, "The metals are tough in the cold")
+        coldest = minimum(m.cold.T_in, m.heat.cold.T_out)
+        check_metals(m, m.conditions.T_design, coldest, m.shell_metal, m.tube_metal)
 
     def _given(m, keys: tuple[str, ...]) -> dict[str, Any]:
         return {key: m._held.pop(key) for key in keys if key in m._held}
@@ -114,16 +133,19 @@ class _Service(RatedUnit):
         return "kettle" if plan.boils else "condenser" if plan.condenses else "shell-and-tube unit"
 
     def _cost(m) -> None:
-        F_m = _by_kind(m.shell_metal, lambda a: _by_kind(m.tube_metal, partial(material_factor, a)))
+        F_m = m.shell_metal.by_kind(lambda a: m.tube_metal.by_kind(partial(material_factor, a)))
         P = maximum(m.conditions.P_shell, m.conditions.P_tube)
         m.towler = law = TowlerPrice(m, m.head.floating, m._plan.boils, P=P, F_m=F_m)
         m.price_each = derived(law.price, "USD", "Purchased price of one shell")
         m.price = derived(m.units * m.price_each, "USD", "Purchased price of all the shells")
-        declare_pumping(m)
-        keep_within(m, "electricity", 0)
-        m.power = derived(m._power(""), "kW", "Power of the pumps and fans")
-        m.pumping = derived(worth_of(m, m.power), "USD", "Present worth of the pumping")
-        m.total_cost = derived(m.price + m.pumping, "USD", "Price and pumping")
+        turton = {head: "floating" if row["floating"] else head for head, row in HEADS.items()}
+        second = {
+            k: turton_price("kettle" if m._plan.boils else x, law.A) for k, x in turton.items()
+        }
+        m.price_turton = derived(
+            m.units * law.factor * m.head.select(second), "USD", "The same by Turton"
+        )
+        declare_total(m)
         m.price_floor = derived(m.units * law.least, "USD", "Price of shells with no area")
         summed = [m.pumping, m.power]
         priced = [m.price, m.price_each, law.price, law.least, *summed]
@@ -133,18 +155,9 @@ class _Service(RatedUnit):
             rated += [m.dP_shell_bundle, m.dP_tube_bundle, m.dP_hot, m.dP_cold]
             m._bounds += [(quantity, floor, rated) for quantity, floor in m._floors()]
             m.cost_floor = derived(
-                m.price + worth_of(m, m._power("_floor")), "USD", "No baffles give a lower cost"
+                m.price + worth_of(m, power_of(m, "_floor")), "USD", "No baffles give a lower cost"
             )
             m._bounds.append((m.total_cost, m.cost_floor, summed + rated))
-
-    def _power(m, which: str) -> Any:
-        """The drop of a stream that changes phase is limited, but not priced."""
-        hydraulic = [
-            getattr(m, name).m_dot * getattr(m, f"dP_{name}{which}") / course.rho
-            for name in SIGNS
-            if not (course := getattr(m.heat, name))._changes_phase
-        ]
-        return sum(hydraulic, amount("0 W")) / m.eta_pump
 
     def tags(m) -> dict[str, Any]:
         def quantities(names: str) -> list[Any]:
@@ -159,15 +172,9 @@ class _Service(RatedUnit):
             "essential": _ESSENTIAL.split(),
             "smooth": m._smooth,
         }
-        titles = {name: getattr(m, name)._title for name in SIGNS}
-        fluids = {
-            name: s.fluid.title() if s.varies and not (s._own or hasattr(s, "phases")) else ""
-            for name in SIGNS
-            if (s := getattr(m, name))
-        }
-        about = {"kind": m._kind(m._plan), "method": m._method, "titles": titles, "fluids": fluids}
+        service = about(m, m._kind(m._plan), method=m._method)
         layout = {key: amount(value) for key, value in m._layout().items()}
-        return {**Model.tags(m), "layout": layout, "search": search, "service": about}
+        return {**Model.tags(m), "layout": layout, "search": search, "service": service}
 
 
 class ShellAndTubeService(_Service, BaffledUnit):

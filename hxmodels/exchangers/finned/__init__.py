@@ -1,0 +1,1 @@
+"""Banks of finned tubes in cross flow."""

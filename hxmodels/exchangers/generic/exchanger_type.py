@@ -1,0 +1,223 @@
+"""The base of a type of exchanger: write its surface once, and it serves everywhere."""
+
+from __future__ import annotations
+
+import inspect
+import re
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from hxmodels.correlations.arrangements import Correction
+from hxmodels.correlations.effectiveness import effectiveness
+from hxmodels.errors import InputError, listing
+from hxmodels.exchangers.generic import served
+from hxmodels.exchangers.generic.costs import declare_total
+from hxmodels.exchangers.generic.points import rate_at_points
+from hxmodels.exchangers.generic.served import CannotServeError, Offer
+from hxmodels.exchangers.generic.sizing import SizedOrRated
+from hxmodels.exchangers.zones.duty import Plan
+from hxmodels.exchangers.zones.stations import SIDES, own_parts
+from hxmodels.exchangers.zones.streams import SIGNS
+from hxmodels.fluids.stream import Stream, as_stream
+from hxmodels.language import Model, Operand, Quantity, amount, derived
+from hxmodels.language.record import record_of, with_parts
+
+_OF_A_SIDE = {"h_{}": "W/(m**2*K)", "dP_{}": "Pa", "v_{}": "m/s"}
+_SHOWN = "price Q area overdesign U h_hot h_cold dP_hot dP_cold F"
+
+
+class ExchangerType(SizedOrRated):
+    """The base of a new type of exchanger, between two streams that keep their phase.
+
+    Write `surface` for constant properties. The type then works alone, in a `DetailedExchanger`
+    and, if it has an `offer`, in a service. Where properties vary, its formulas are worked out
+    again along the duty.
+
+    Alone, it is sized if a stream has `T_out`: that sets the duty, and the limit `duty` asks for
+    enough area. If neither has, the duty follows from the area.
+    """
+
+    kind: ClassVar[str] = ""
+    """Its name in results. By default, that of the class."""
+    sheet: ClassVar[Mapping[str, str]] = {}
+    """For each heading of its data sheet, the names of the quantities. By default, its sizes."""
+    remarks: ClassVar[str] = ""
+    """What its data sheet should say of its methods and its price."""
+
+    _words: Mapping[str, str] = {"shell": "cold", "tube": "hot"}
+    _usual_drops: ClassVar[Mapping[str, str]] = {}
+    _essential = ""
+    _draws_air = False
+    """Whether it may choose the flow of its air."""
+
+    def __init__(self, *args: Any, _plan: Plan | None = None, **values: Any) -> None:
+        self._plan, self._smooth = _plan, list[Any]()
+        super().__init__(*args, **values)
+
+    def define(m, hot: Stream, cold: Stream, zones: int | None = None) -> None:
+        """`zones` is the number of equal steps of the duty, where a stream's properties vary."""
+        m.hot, m.cold = (
+            as_stream(stream, name, may_be_open=bool(m._plan))
+            for name, stream in (("hot", hot), ("cold", cold))
+        )
+        m.tubes, m.shell = m.hot, m.cold
+        m._hx_exchange(zones)
+
+    def surface(m) -> None:
+        """Declare the sizes, and `area`, `U`, `h_hot`, `h_cold`, `dP_hot` and `dP_cold`.
+
+        Take the properties from `m.hot` and `m.cold`. `m.phi_hot` and `m.phi_cold` are Sieder and
+        Tate's factors for the wall. `v_hot` and `v_cold` add a check of a gas's speed.
+        """
+        raise InputError(f"{type(m).__name__} needs a method named surface.")
+
+    def arrangement(m, NTU: Operand, R: Operand) -> Any:
+        """The cold stream's effectiveness, with NTU and R based on it. By default, counterflow."""
+        return effectiveness(NTU, R)
+
+    def offer(m) -> None:
+        """For a service, declare `price`, and any `weight` and rules of practice."""
+        raise InputError(f"For a service, {type(m).__name__} needs a method named offer.")
+
+    def _hx_exchange(m, zones: int | None) -> None:
+        if m._plan:
+            served.declare_duty(m, m._plan, m._usual_drops)
+            for side in SIDES:
+                m._sided("phi_{}", side, derived(1, "", "Factor for the wall's viscosity"))
+        else:
+            m._wall_viscosities()
+        m.surface()
+        copied = m._hx_link()
+        if m._plan:
+            m._hx_serve()
+        else:
+            rated_F = (lambda F: F) if m._hx_has_passes() else (lambda F: 1)
+            m._heat(zones, m._hx_rated_P, rated_F, lambda: m._hx_needed_F(m.P, m.R))
+        for name, (own, unit) in copied.items():
+            setattr(m, name, derived(own, unit, own.declaration.meaning))
+        if m._plan:
+            m._hx_limit()
+
+    def _hx_link(m) -> dict[str, tuple[Quantity, str]]:
+        """Give each side's quantities the names that blocks read. Returns those to copy back."""
+        copied, lacking = {}, [key for key in ("area", "U") if not hasattr(m, key)]
+        for side, word in m._words.items():
+            for pattern, unit in _OF_A_SIDE.items():
+                own, shared = pattern.format(word), pattern.format(side)
+                if hasattr(m, own) and not hasattr(m, shared):
+                    setattr(m, shared, getattr(m, own))
+                elif hasattr(m, shared) and not hasattr(m, own):
+                    quantity = getattr(m, shared)
+                    copied[own] = quantity, quantity.declaration.unit.text or unit
+                elif not hasattr(m, own) and pattern != "v_{}":
+                    lacking.append(own)
+        if lacking:
+            raise InputError(f"The surface of {type(m).__name__} must declare {listing(lacking)}.")
+        return copied
+
+    def _hx_has_passes(m) -> bool:
+        return type(m).arrangement is not ExchangerType.arrangement
+
+    def _hx_rated_P(m, NTU: Operand) -> Any:
+        if isinstance(found := m.arrangement(NTU, m.R), Model):
+            m.flow = found
+            return found.P
+        return found
+
+    def _hx_needed_F(m, P: Operand, R: Operand) -> Any:
+        if not m._hx_has_passes():
+            return 1
+        m.flow = Correction(m.arrangement, P, R)
+        return m.flow.F
+
+    def _hx_serve(m) -> None:
+        heat, whole = m.heat, m.heat.section["whole"]
+        m._U_clean = rate_at_points(m, own_parts(m, "heat"))
+        m._outlets(heat.cold.T_out, heat.hot.T_out)
+        F = m._hx_needed_F(whole.P * whole.R, 1 / whole.R)
+        m.F = derived(F, "", "Correction of the mean difference for the passes")
+        m._doubt_F(heat.zones.correction)
+        m.UA = derived(heat.UA / m.F, "kW/K", "Conductance that the duty needs")
+        m._wall_drop(m.hot.T_in - m.cold.T_in)
+
+    def _hx_limit(m) -> None:
+        served.declare_margin(m, m._U_clean)
+        for name in SIGNS:
+            served.limit_drop(m, name)
+        ends = m.at[0], m.at[len(m.at) - 1]
+        served.check_streams(
+            m,
+            False,
+            lambda name: getattr(m, f"v_{name}", None),
+            lambda name: [getattr(at, f"share_{name}") for at in ends],
+        )
+
+    def _hx_complete(m) -> None:
+        if not hasattr(m, "LMTD"):
+            raise InputError(
+                f"The define of {type(m).__name__} must call super().define(hot, cold)."
+            )
+        if not m._plan:
+            super()._hx_complete()
+            return
+        m.offer()
+        if not hasattr(m, "price"):
+            raise InputError(f"The offer of {type(m).__name__} must declare its price.")
+        declare_total(m)
+
+    @classmethod
+    def _label(cls) -> str:
+        return (cls.kind or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__)).lower()
+
+    @classmethod
+    def _for_streams(
+        cls, hot: Stream, cold: Stream, plan: Plan, geometry: Mapping[str, Any]
+    ) -> Offer:
+        """Its options go to the model, and its sizes are left to the problem."""
+        if plan.condenses or plan.boils:
+            change = "hot stream condenses" if plan.condenses else "cold stream boils"
+            raise CannotServeError(f"the {change}, and its model is for one phase")
+        options = [*inspect.signature(cls.define).parameters][3:]
+        options = [key for key in options if key != "zones"]
+        unit = cls(
+            hot, cold, _plan=plan, name="", **{k: geometry[k] for k in options if k in geometry}
+        )
+        sizes = {
+            key: x
+            for part in (unit, unit.heat)
+            for key, x in record_of(part).members.items()
+            if isinstance(x, Quantity)
+            and x.owner is part
+            and (x.declaration.settable or not x.definition)
+        }
+        held = {sizes[k]: value for k, value in geometry.items() if k in sizes and k not in options}
+        return Offer(unit, [*options, *sizes], held)
+
+    def tags(m) -> dict[str, Any]:
+        if not m._plan:
+            return super().tags()
+        own = [x for part in with_parts(m) for x in record_of(part).members.values()]
+        sizes = [*dict.fromkeys(x for x in own if isinstance(x, Quantity) and _is_variable(x))]
+        search = {
+            "order": sizes * all(size.declaration.discrete for size in sizes),
+            "floors": [(m.total_cost, m.price, [m.pumping, m.power])],
+            "implied": [],
+            "ties": [m.weight] if hasattr(m, "weight") else [],
+            "distinct": m._distinct() or sizes,
+            "essential": f"{served.ESSENTIAL} flow {m._essential}".split(),
+            "smooth": m._smooth,
+        }
+        sheet = dict(m.sheet) or {"Sizes": " ".join(x.name for x in sizes if x.owner is m)}
+        shown = [k for k in dict.fromkeys(f"{_SHOWN} {m.summary}".split()) if hasattr(m, k)]
+        tags = {"summary": " ".join(shown), "search": search}
+        tags["service"] = served.about(m, m._label(), sheet=sheet, remarks=m.remarks)
+        layout = {key: amount(value) for key, value in m._layout().items()}
+        return tags | ({"layout": layout} if layout else {})
+
+    def _distinct(m) -> list[Any]:
+        """The sizes in which a next best design must differ."""
+        return []
+
+
+def _is_variable(quantity: Quantity) -> bool:
+    return quantity.declaration.kind == "variable"

@@ -1,0 +1,1 @@
+"""Exchangers that are stacks of plates."""

@@ -1,0 +1,228 @@
+"""The gasketed exchanger of chevron plates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any, ClassVar
+
+from hxmodels.correlations.arrangements import PlatePasses
+from hxmodels.correlations.chevron_plates import CHANNELS, KUMAR, KumarPlate
+from hxmodels.correlations.prices import TowlerPrice, turton_price
+from hxmodels.exchangers.generic.exchanger_type import ExchangerType
+from hxmodels.exchangers.generic.sizes import count, limit_to_whole, option, positive, size, stock
+from hxmodels.exchangers.zones.streams import SIGNS
+from hxmodels.fluids.stream import Stream, nozzle_momentum, reynolds, velocity
+from hxmodels.language import (
+    Attachment,
+    Model,
+    Operand,
+    choice,
+    derived,
+    limit,
+    maximum,
+    minimum,
+    param,
+    pi,
+    sin,
+    sqrt,
+)
+from hxmodels.language.algebra.functions import clip
+from hxmodels.language.quantity import as_share
+from hxmodels.language.rules import expect, keep_formula, warning
+from hxmodels.mechanical.conditions import DesignConditions
+
+PLATES = {
+    f"{width}x{length}": {
+        "width": f"{width} mm", "length": f"{length} mm", "port": f"{port} mm",
+        "gap": f"{gap} mm", "most": most,
+    }
+    for width, length, port, gap, most in (
+        (100, 350, 32, 2.4, 101), (100, 650, 32, 2.4, 101),
+        (210, 450, 50, 2.5, 201), (210, 850, 50, 2.5, 201),
+        (330, 600, 100, 4.5, 301), (330, 800, 100, 3, 301), (330, 1350, 100, 2.5, 301),
+        (450, 1050, 150, 3.8, 501), (450, 1700, 150, 2.5, 501),
+        (600, 1400, 200, 3.8, 701), (600, 2100, 200, 2.6, 701),
+        (800, 1800, 300, 4, 701), (800, 2600, 300, 2.8, 701),
+        (1050, 2200, 400, 4.2, 701), (1050, 2750, 400, 3.2, 701),
+    )
+}  # fmt: skip
+"""Assumed sizes, of 0.04 to 3 m², and no maker's. `most` is the plates that a frame takes."""
+
+_H = "W/(m**2*K)"
+_PASSES = (1, 2, 3, 4, 6)
+_UNEVEN = (
+    "In {here} the channels do not divide evenly among the # stream's passes, so its figures are "
+    "those of a mean pass, of {per_pass_#} channels."
+)
+
+
+class PlateExchanger(ExchangerType):
+    """Frames in parallel, each with a pack of plates whose two end ones pass no heat.
+
+    `angle` is that of the corrugations from the direction of flow: 60 is a hard plate, with high
+    coefficients and drops. Kumar, Kakaç and some makers give 90° less that.
+    """
+
+    kind = "plate"
+    source = "Kakaç and Liu, Heat Exchangers, from memory. The gaskets' limits are usual ones"
+    summary = "Q area U width length gap port v_hot v_cold dP_hot dP_cold"
+    sheet: ClassVar[Mapping[str, str]] = {
+        "Unit": "parallel area_each area weight",
+        "Design conditions": "P_design P_gasket T_gasket",
+        "Plates": "plates width length gap t_plate angle enlargement area_plate k_plate",
+        "Passes": "passes_hot per_pass_hot passes_cold per_pass_cold",
+        "Ports": "port v_port_hot v_port_cold dP_ports_hot dP_ports_cold",
+    }
+    remarks = (
+        "The angle is from the direction of flow. The plates are of assumed sizes, in stainless "
+        "steel. Nothing here knows whether the gaskets resist the fluids."
+    )
+    _essential = "whole_multiple one_channel_hot one_channel_cold"
+
+    def define(  # type: ignore[override]
+        m, hot: Stream, cold: Stream, correlation: Any = "martin", zones: int | None = None
+    ) -> None:
+        """`correlation` is "martin" or "kumar". Kumar's has only the angles 25, 30, 40, 45 and 60.
+
+        `width`, `length`, `port` and `gap` follow the choice of `plate`, unless they are given.
+        """
+        m._channel = option("correlation", correlation, CHANNELS)
+        super().define(hot, cold, zones)
+        m._gaskets()
+
+    def surface(m) -> None:
+        m._sizes()
+        for name in SIGNS:
+            m._side(name)
+        films = 1 / m.h_hot + 1 / m.h_cold + m.hot.fouling + m.cold.fouling
+        m.U = derived(1 / (films + m.t_plate / m.k_plate), _H, "Overall coefficient")
+
+    def _sizes(m) -> None:
+        """In the order in which a search settles them."""
+        m.passes_hot = count(_PASSES, 1, "Passes of the hot stream")
+        m.passes_cold = count(_PASSES, 1, "Passes of the cold stream")
+        m.parallel = count((1, 2, 3, 4, 6, 8, 12), 1, "Frames in parallel")
+        m.plate = choice(PLATES, "Size of the plates: width and length in mm", "450x1050")
+        m.plates = count(range(7, 702, 2), 101, "Plates in a frame", least=3)
+        meaning = "Angle from the flow, in degrees"
+        if m._channel is KumarPlate:
+            m.angle = choice({angle: {} for angle in sorted(KUMAR)}, meaning, 45)
+        else:
+            m.angle = stock((30, 45, 60), 45, meaning, least=1, most=89)
+        m.width = positive(m.plate.width, "mm", "Width between the gaskets")
+        m.length = positive(m.plate.length, "mm", "Length between the ports' centres")
+        m.port = positive(m.plate.port, "mm", "Bore of the ports")
+        m.gap = positive(m.plate.gap, "mm", "Mean gap")
+        m.enlargement = param(1.2, "True over projected area", within=(1, 2))
+        m.t_plate = size("0.6 mm", "Thickness")
+        m.k_plate = size("15 W/(m*K)", "Conductivity")
+        projected = m.width * (m.length - m.port)
+        m.area_plate = positive(m.enlargement * projected, "m**2", "Area of one plate")
+        m.plate_range = expect(m.area_plate, "1 mm**2", None, "the ports fill the plate", True)
+        m.area_each = derived((m.plates - 2) * m.area_plate, "m**2", "Area of one frame")
+        m.area = derived(m.parallel * m.area_each, "m**2", "Area in all")
+        m.D_h = derived(2 * m.gap / m.enlargement, "mm", "Hydraulic diameter")
+        m.channels_hot = positive((m.plates - 1) / 2, "", "Channels of the hot stream")
+        m.channels_cold = derived(m.plates - 1 - m.channels_hot, "", "Those of the cold stream")
+        m.channels_odd = derived(m.channels_hot - m.channels_cold, "", "Hot less cold channels")
+        m.channels_range = expect(
+            m.channels_odd, -1, 1, "the two streams' channels alternate", True
+        )
+        m.K_port = param(1.4, "Velocity heads lost in the ports for each pass", within=(0, None))
+        keep_formula(m, "area area_each", "Give area_plate")
+        keep_formula(m, "channels_cold", "Give channels_hot")
+
+    def _side(m, name: str) -> None:
+        def declare(pattern: str, formula: Operand, unit: str, meaning: str) -> Any:
+            setattr(m, pattern.format(name), derived(formula, unit, f"{meaning}, {name} stream"))
+            return getattr(m, pattern.format(name))
+
+        stream, passes = getattr(m, name), getattr(m, f"passes_{name}")
+        n = declare(
+            "per_pass_{}", getattr(m, f"channels_{name}") / passes, "", "Channels in a pass"
+        )
+        setattr(m, f"one_channel_{name}", limit(n >= 1, "Each pass has a channel"))
+        part = declare("uneven_{}", sin(pi * n) ** 2, "", "For a warning")
+        setattr(m, f"uneven_{name}_range", warning(part, None, 1e-6, _UNEVEN.replace("#", name)))
+        v = declare("v_{}", velocity(stream, m.parallel * n * m.gap * m.width), "m/s", "Velocity")
+        Re = declare("Re_{}", reynolds(stream, v, m.D_h), "", "Reynolds number")
+        setattr(m, f"{name}_side", law := m._channel(Re=Re, Pr=stream.Pr, angle=m.angle))
+        wall = getattr(m, f"phi_{name}") ** (getattr(law, "wall_exponent", 0.14) / 0.14)
+        declare("h_{}", law.Nu * wall * stream.k / m.D_h, _H, "Film coefficient")
+        momentum = nozzle_momentum(stream.m_dot / m.parallel, stream.rho, m.port)
+        declare("v_port_{}", sqrt(momentum / stream.rho), "m/s", "Velocity in the ports")
+        ports = declare("dP_ports_{}", passes * m.K_port * momentum / 2, "kPa", "Loss in the ports")
+        friction = law.f / wall * passes * m.length / m.D_h * stream.rho * v**2 / 2
+        declare("dP_{}", friction + ports, "kPa", "Pressure drop")
+
+    def arrangement(m, NTU: Operand, R: Operand) -> Any:
+        if not hasattr(m, "end_effect"):
+            m.end_effect = param(1, "1 to count the ends of the pack, 0 not to", within=(0, 1))
+        passes = {"passes": m.passes_cold, "passes_other": m.passes_hot}
+        channels = (m.plates - 1) / 2
+        return PlatePasses(NTU=NTU, R=R, channels=channels, end_effect=m.end_effect, **passes)
+
+    def _gaskets(m) -> None:
+        m.conditions = DesignConditions(m)
+        P = maximum(m.conditions.P_shell, m.conditions.P_tube)
+        m.P_design = derived(P, "bar", "Design pressure, gauge")
+        m.P_gasket = param("25 bar", "Greatest design pressure of the gaskets")
+        m.T_gasket = param("150 degC", "Greatest temperature of the gaskets")
+        m.T_gasket_least = param("-25 degC", "Their least temperature")
+        inlets = m.hot.T_in, m.cold.T_in
+        m.gasket_pressure = limit(m.P_design <= m.P_gasket, "The gaskets hold the pressure")
+        m.gasket_temperature = limit(maximum(inlets) <= m.T_gasket, "The gaskets bear the heat")
+        m.gasket_cold = limit(minimum(inlets) >= m.T_gasket_least, "The gaskets bear the cold")
+
+    def offer(m) -> None:
+        ratio = m.passes_hot / m.passes_cold
+        multiple = "One stream's passes are a multiple of the other's"
+        limit_to_whole(m, "whole_multiple", ratio / clip(ratio, 0, 1) ** 2, multiple)
+        m.practice = _Practice(m)
+        outline = (m.width + "50 mm") * (m.length + m.port + "100 mm")
+        m.t_frame = positive(m.width / 6 + "20 mm", "mm", "Steel in the frame: assumed")
+        steel = outline * (m.plates * m.t_plate + m.t_frame) * "8000 kg/m**3"
+        m.weight = derived(m.parallel * steel, "kg", "Weight, dry")
+        m.towler = law = TowlerPrice(m, plate=True, P="0 bar")
+        m.price_each = derived(law.price, "USD", "Purchased price of one frame")
+        m.price = derived(m.parallel * m.price_each, "USD", "Purchased price of all the frames")
+        m.price_turton = derived(
+            m.parallel * law.factor * turton_price("plate", law.A), "USD", "The same by Turton"
+        )
+
+    def _distinct(m) -> list[Any]:
+        return [m.plate, m.parallel, m.passes_hot, m.passes_cold]
+
+    def _layout(m) -> dict[str, Any]:
+        keys = ("plates", "width", "length", "port", "angle", "passes_hot", "passes_cold")
+        return {key: getattr(m, key) for key in keys}
+
+    @classmethod
+    def example(cls) -> Model:
+        return cls(Stream.example(T_in="90 degC"), Stream.example(), "kumar")
+
+
+class _Practice(Attachment):
+    """What designers of plate exchangers usually keep to."""
+
+    source = "Usual practice, from memory"
+
+    def define(m) -> None:
+        unit = m.host
+        m._smooth = unit._smooth
+        m.frame_size = limit(unit.plates <= unit.plate.most, "The frame takes the plates")
+        m.v_port_max = param("6 m/s", "Greatest velocity of water in the ports")
+        m.port_share_max = as_share(param(0.3, "Greatest share of a drop in them", within=(0, 1)))
+        for name in SIGNS:
+            limit_to_whole(
+                m, f"equal_passes_{name}", getattr(unit, f"per_pass_{name}"), "Its passes are alike"
+            )
+            heavy = sqrt("1000 kg/m**3" / getattr(unit.heat, name).rho_least)
+            fast = getattr(unit, f"v_port_{name}") <= m.v_port_max * clip(heavy / 1.25, 1, 8)
+            setattr(m, f"port_velocity_{name}", limit(fast, "The ports do not erode"))
+            even = getattr(unit, f"dP_ports_{name}") <= m.port_share_max * getattr(
+                unit, f"dP_{name}"
+            )
+            setattr(m, f"even_flow_{name}", limit(even, "The channels share the flow evenly"))
+        m.F_min = as_share(param(0.75, "Least F", within=(0, 1)))
+        m.least_F = limit(unit.F >= m.F_min, "F is high enough to be stable")
