@@ -32,6 +32,7 @@ class Exchanger(Model):
     """
 
     _is_zoned = False
+    _drawing = "layout"
     _words: Mapping[str, str] = {"shell": "shell", "tube": "tube"}
     """What it calls each side. Blocks read the keys, so a quantity has both names."""
 
@@ -72,19 +73,23 @@ class Exchanger(Model):
         ends = (*m.tubes.ends(m.T_tube_out, m.dP_tube), *m.shell.ends(m.T_shell_out, m.dP_shell))
         names = ("tube_inlet", "tube_outlet", "shell_inlet", "shell_outlet")
         tags = {**super().tags(), "ports": dict(zip(names, ends, strict=True))}
-        if m._layout():
-            tags["layout"] = {key: amount(value) for key, value in m._layout().items()}
+        tags |= m._drawn()
         if not m._is_zoned and hasattr(m, "Q"):
             curves = {"shell": [m.T_shell_out, m.shell.T_in], "tube": [m.tubes.T_in, m.T_tube_out]}
             tags |= straight_profile(m.Q, {m._words[side]: T for side, T in curves.items()})
         return tags
 
+    def _drawn(m) -> dict[str, Any]:
+        """The tag of its drawing."""
+        sizes = {key: amount(value) for key, value in m._layout().items()}
+        return {m._drawing: sizes} if sizes else {}
+
     def _layout(m) -> dict[str, Any]:
         """For a drawing: `N` and `d_o`, and the sizes of a duct or of a shell.
 
-        A duct has `columns`, `width`, the steps `across` and `along` the flow, and `stagger`. A
-        shell has `pitch`, `layout`, `passes`, `D_bundle` and `D_shell`, and may have `cut`, `top`,
-        `plate`, `nozzle`, `u_tube` and `kettle`.
+        A duct has `columns`, `width`, the steps `across` and `along` the flow, `stagger`, and any
+        `fin` diameter. A shell has `pitch`, `layout`, `passes`, `D_bundle` and `D_shell`, and may
+        have `cut`, `top`, `plate`, `nozzle`, `u_tube` and `kettle`.
         """
         return {}
 

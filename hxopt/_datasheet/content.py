@@ -60,6 +60,7 @@ class Construction:
     """The two columns beside the drawing."""
     drawing: Any
     notes: Sequence[str]
+    caption: str = "Cross-section, to scale"
 
 
 @dataclass(frozen=True)

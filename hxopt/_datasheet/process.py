@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from hxmodels.exchangers.zones.duty import TRACE
 from hxopt._datasheet.content import Block, Row
 from hxopt._datasheet.reading import Reader, words
 
+_DRAUGHT = 1000
+"""An allowed drop of fewer pascals is a fan's."""
 _ENDS = ("in", "out")
 _PROPERTIES = {"rho": "Density", "mu": "Viscosity", "cp": "Specific heat", "k": "Conductivity"}
 
@@ -56,12 +58,29 @@ def streams(read: Reader, sides: Mapping[str, tuple[str, str]]) -> Block:
         each("Inlet pressure, absolute", "absolute", "{}.P_in"),
         read.given("Inlet pressure, gauge", "gauge", *(read.gauge(f"{x}.P_in") for x in names)),
         each("Velocity", "velocity", "v_{side}"),
-        each("Pressure drop, allowed", "drop", "dP_{}_max"),
-        each("Pressure drop, calculated", "drop", "dP_{}", is_key=True),
+        *_drops(read, names),
         each("Fouling resistance", "fouling", "{}.fouling"),
         each("Film coefficient", "coefficient", "h_{side}"),
     ]
     return Block("Streams", rows, list(sides))
+
+
+def _drops(read: Reader, names: Sequence[str]) -> list[Row]:
+    """A fan's would be lost in the unit of a pump's, so it has rows of its own."""
+    kinds = ["draught" if (read(f"dP_{x}_max") or 0) < _DRAUGHT else "drop" for x in names]
+    return [
+        read.given(
+            f"Pressure drop, {what}",
+            kind,
+            *(
+                read(f"dP_{x}{end}") if own == kind else None
+                for x, own in zip(names, kinds, strict=True)
+            ),
+            is_key=not end,
+        )
+        for kind in dict.fromkeys(kinds)
+        for what, end in (("allowed", "_max"), ("calculated", ""))
+    ]
 
 
 def notes(read: Reader) -> list[str]:

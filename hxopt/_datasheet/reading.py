@@ -10,6 +10,7 @@ from hxmodels.language.units import parse_unit
 from hxmodels.language.units.reading import ATMOSPHERE
 from hxmodels.language.units.systems import chosen_system
 from hxopt._datasheet.content import Cell, Row
+from solvers.findings import own_unit, shown_unit
 from solvers.results.result import Result
 
 _UNITS = {
@@ -25,6 +26,7 @@ _UNITS = {
     "temperature": ("degC", "degF"),
     "difference": ("K", "delta_degF"),
     "drop": ("bar", "psi"),
+    "draught": ("Pa", "inH2O"),
     "absolute": ("bar", "psi"),
     "gauge": ("bar", "psi"),
     "duty": ("kW", "Btu/h"),
@@ -86,13 +88,29 @@ class Reader:
     def given(self, label: str, kind: str, *cells: Cell, is_key: bool = False) -> Row:
         """A row of words, and of numbers that are in SI."""
         unit = _UNITS[kind][self.is_us] + _DATUMS.get(kind, ("", ""))[self.is_us]
-        for plain, typeset in _TYPESET.items():
-            unit = unit.replace(plain, typeset)
         shown = [x if x is None or isinstance(x, str) else self.converted(kind, x) for x in cells]
-        return Row(label, unit, shown, _DECIMALS.get(kind), is_key)
+        return Row(label, _typeset(unit), shown, _DECIMALS.get(kind), is_key)
+
+    def declared(self, label: str, name: str) -> Row:
+        """A quantity in its own unit, as people read that."""
+        name = self.result._name(name)
+        value = self.result.values[name]
+        if (choice := self.label(name)) or value is None:
+            return words(label, choice)
+        if (own := own_unit(self.result, name)).dimension == parse_unit("Pa").dimension:
+            kind = "gauge" if "gauge" in label else "draught" if own.text == "Pa" else "drop"
+            return self.given(label, kind, value)
+        unit = shown_unit(self.result, name)
+        return Row(label, _typeset(unit.label), [float(unit.from_result(value))])
 
     def count(self, label: str, *names: str, unit: str = "") -> Row:
         return Row(label, unit, [None if x is None else round(x) for x in map(self, names)], 0)
+
+
+def _typeset(unit: str) -> str:
+    for plain, typeset in _TYPESET.items():
+        unit = unit.replace(plain, typeset)
+    return unit
 
 
 def words(label: str, *texts: str | None) -> Row:

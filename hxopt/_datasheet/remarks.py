@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from hxmodels.errors import counted
 from hxopt._datasheet.content import Remark
 from solvers.display.limits import limits_table, rules_of, savings_table
 from solvers.display.sentences import retold
 from solvers.display.summary import headline
+from solvers.display.values import shown
 from solvers.results.result import Result
 
 _CLAIMS = {
@@ -39,10 +41,20 @@ def _breach(result: Result, name: str, margin: str) -> Remark:
     return Remark("Broken", f"{name}: the margin is {margin}.{asks}", is_alarm=True)
 
 
+def _others(result: Result) -> str:
+    def told(row: dict[str, Any]) -> str:
+        if "reason" in row:
+            return f"{row['type']}: {row['reason']}"
+        return f"{row['type']}: {shown(result.rivals[row['type']], 'total_cost')} in total."
+
+    return " ".join([*map(told, result.ranking[1:]), result.ranking_note]).strip()
+
+
 def remarks(result: Result, notes: Sequence[str]) -> list[Remark]:
     margins = {name: margin for name, _, margin, *_ in limits_table(result).rows}
     found = [_breach(result, name, margins[name]) for name in _broken(result)]
     found += [Remark("Warning", retold(result, warning)) for warning in result.warnings]
+    found.append(Remark("Other types", _others(result)))
     found.append(Remark("Basis", " ".join(notes)))
     if result.solver != "rate":
         found.append(Remark("Search", " ".join(headline(result)[1:])))

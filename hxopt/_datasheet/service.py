@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from hxmodels.errors import InputError, listing
-from hxopt._datasheet import process, shell_and_tube
+from hxopt._datasheet import declared, process, shell_and_tube
 from hxopt._datasheet.content import Sheet
 from hxopt._datasheet.reading import Reader
 from hxopt._datasheet.remarks import remarks, verdict
 from hxopt._version import __version__
 from solvers.findings import answered
 from solvers.results.result import Result
-
-_TYPES = dict.fromkeys(("shell-and-tube unit", "condenser", "kettle"), shell_and_tube)
-"""For each kind of service, the module that has its `sides` and its `construction`."""
 
 _SCREENING = (
     "This is a screening design, not a code calculation or a guarantee. Have a manufacturer "
@@ -38,7 +35,7 @@ def sheet_of(result: Result) -> Sheet:
     read = Reader(result)
     if reason := why_none(result):
         raise InputError(f"There is no data sheet, because {reason}.")
-    exchanger = _TYPES[read.about["kind"]]
+    exchanger = declared if "sheet" in read.about else shell_and_tube
     construction = exchanger.construction(read)
     return Sheet(
         title=result.case or "Service",

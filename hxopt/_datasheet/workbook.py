@@ -87,8 +87,8 @@ class _Grid:
         self.put(row, _LEFT, remark.label, bold=True, color=colour)
         self.put(row, _LEFT + 1, remark.text, _LAST - 1, color=colour)
 
-    def drawing(self, row: int, figure: Any) -> int:
-        self.heading(row, _RIGHT, _LAST, "Cross-section, to scale", ())
+    def drawing(self, row: int, figure: Any, caption: str) -> int:
+        self.heading(row, _RIGHT, _LAST, caption, ())
         figure.savefig(picture := io.BytesIO(), format="png", dpi=200)
         image, pixels = Image(picture), _DRAWING_ROWS * _LINE * 4 / 3
         image.width, image.height = image.width * pixels / image.height, pixels
@@ -107,7 +107,7 @@ def workbook(sheet: Sheet) -> Any:
     grid.rule(3, _LEFT, _LAST, _BLUE, "FBE9EB" if sheet.verdict.is_alarm else "E9F4ED")
     left = grid.blocks(5, _LEFT, 4, [sheet.streams, built.sides, *built.parts[0], *built.parts[1]])
     right = grid.blocks(5, _RIGHT, 1, [built.unit, sheet.performance, sheet.cost])
-    row = max(left, grid.drawing(right, built.drawing))
+    row = max(left, grid.drawing(right, built.drawing, built.caption))
     grid.heading(row, _LEFT, _LAST, "Remarks", ())
     for i, remark in enumerate(sheet.remarks, 1):
         grid.remark(row + i, remark)

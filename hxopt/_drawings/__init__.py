@@ -9,7 +9,14 @@ from hxmodels.errors import InputError, unknown_name
 from solvers.files import PathLike
 from solvers.results.result import Result
 
-KINDS = {"tubes": "layout", "flowsheet": "links", "sankey": "exergy", "profile": "profile"}
+KINDS = {
+    "bays": "bays",
+    "plates": "pack",
+    "tubes": "layout",
+    "flowsheet": "links",
+    "sankey": "exergy",
+    "profile": "profile",
+}
 """Each kind of drawing, and the tag that it needs."""
 
 
@@ -29,12 +36,12 @@ def kinds_for(result: Result) -> list[str]:
 
 
 def draw(result: Result, kind: str, path: PathLike | None = None) -> Any:
-    """Draw the "tubes" to scale, the "flowsheet", its exergy as a "sankey" diagram, or each
-    exchanger's temperatures against its duty as a "profile".
+    """Draw the "tubes" to scale, an air cooler's "bays", a pack of "plates", the "flowsheet", its
+    exergy as a "sankey" diagram, or each exchanger's temperatures against its duty as a "profile".
 
     Returns the Matplotlib figure, and saves it if `path` is given.
     """
-    from hxopt._drawings import flowsheet, profile, sankey, tubes
+    from hxopt._drawings import bays, flowsheet, plates, profile, sankey, tubes
     from solvers.display.plots import finish
 
     if kind not in KINDS:
@@ -45,6 +52,8 @@ def draw(result: Result, kind: str, path: PathLike | None = None) -> Any:
             "evaluated, with its problem, and a model of that kind."
         )
     painters: dict[str, Callable[..., Any]] = {
+        "bays": bays.paint,
+        "plates": plates.paint,
         "tubes": tubes.paint,
         "flowsheet": flowsheet.paint,
         "sankey": sankey.paint,

@@ -18,7 +18,9 @@ from solvers.display.plots import COLOURS, literal, new_figure
 from solvers.results.result import Result
 
 _MOST_TUBES = 20_000
-_LENGTHS = "across along width d_o pitch D_bundle D_shell top nozzle kettle cover plate_thickness"
+_LENGTHS = (
+    "across along width fin d_o pitch D_bundle D_shell top nozzle kettle cover plate_thickness"
+)
 _DEFAULTS = {"cover": 0.05, "plate_thickness": 0.006}
 """In metres. The cover is the depth of the liquid over a kettle's bundle."""
 _STEEL = "0.15"
@@ -104,10 +106,11 @@ def sizes(result: Result, formulas: Mapping[str, Any]) -> dict[str, float]:
     return dict(zip(formulas, numbers(result, [*formulas.values()]).tolist(), strict=True))
 
 
-def paint_layout(panel: Any, si: Sizes, name: str = "") -> None:
+def paint_layout(panel: Any, si: Sizes, name: str = "", small: bool = False) -> None:
     """Paint one layout, from its `sizes`, on Matplotlib axes. Tie rods are not drawn."""
     tube = for_people(parse_unit("mm"), "diameter").show(si["d_o"], 4)
     unit = for_people(parse_unit("m"), "diameter" if "D_shell" in si else "width")
+    unit = for_people(parse_unit("mm"), "diameter") if small else unit
     size = {
         k: unit.from_si(x) if k in _LENGTHS.split() else x for k, x in {**_DEFAULTS, **si}.items()
     }
@@ -115,19 +118,13 @@ def paint_layout(panel: Any, si: Sizes, name: str = "") -> None:
     points = (_in_a_shell if "D_shell" in size else _in_a_duct)(
         panel, size, min(count, _MOST_TUBES)
     )
-    d = np.full(len(points), size["d_o"])
-    panel.add_collection(
-        EllipseCollection(
-            d,
-            d,
-            0 * d,
-            units="xy",
-            offsets=points,
-            offset_transform=panel.transData,
-            facecolor=COLOURS[0],
-            rasterized=count > 500,
-        )
-    )
+    for key, colour in (("fin", "0.8"), ("d_o", COLOURS[0])):
+        if key in size:
+            d = np.full(len(points), size[key])
+            where = {"units": "xy", "offsets": points, "offset_transform": panel.transData}
+            panel.add_collection(
+                EllipseCollection(d, d, 0 * d, facecolor=colour, rasterized=count > 500, **where)
+            )
     what = "holes for U-tubes" if size.get("u_tube", 0) > 0.5 else "tubes"
     title = f"{count} {what} of {tube}" + f"; only {len(points)} are drawn" * (len(points) < count)
     panel.set_title(literal(f"{name}: {title}" if name else title), fontsize=10)

@@ -27,6 +27,8 @@ from solvers.results.sweep import Sweep
 
 _RANKED = 15
 _TITLES = {
+    "bays": "Bays and fans",
+    "plates": "Plates and passes",
     "tubes": "Tube layout",
     "flowsheet": "Flowsheet",
     "sankey": "Where the exergy goes",

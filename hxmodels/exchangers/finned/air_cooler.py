@@ -41,13 +41,30 @@ class AirCooler(FinnedTubeBank):
     kind = "air-cooler"
     source = "Serth, Process Heat Transfer, chapter 12. The sizes and the rules are from memory"
     summary = "area_finned cold.m_dot cold.T_out v_face v_tube h_film fans D_fan fan_power"
-    sheet: ClassVar[Mapping[str, str]] = {
-        "Unit": "bays width L area area_finned weight",
-        "Design conditions": "P_tube T_design passes tube_nozzle",
-        "Tubes": "N rows N_across d_o t pitch pitch_along span material",
-        "Fins": "fin_height fin_thickness fin_density k_fin h_film eta_fin",
-        "Fans": "fans D_fan fan_cover v_face fan_pressure fan_power fan_speed_most",
-    }
+    sheet: ClassVar[Mapping[str, Mapping[str, str]]] = {
+        "Unit": {
+            "bays": "Bays", "width": "Width of a bay", "L": "Tube length", "area": "Bare area",
+            "area_finned": "Finned area", "weight": "Weight, estimated",
+        },
+        "Tube side": {
+            "P_tube": "Design pressure, gauge", "T_design": "Design temperature",
+            "passes": "Passes", "nozzle_counted": "Nozzles of each bay, bore; 0 if not counted",
+        },
+        "Tubes": {
+            "N": "Number in all", "rows": "Rows", "N_across": "In a row of a bay",
+            "d_o": "Outer diameter", "t": "Wall", "pitch": "Pitch across",
+            "pitch_along": "Pitch along", "span": "Unsupported span", "material": "Material",
+        },
+        "Fins": {
+            "fin_height": "Height", "fin_thickness": "Thickness", "fin_density": "Density",
+            "k_fin": "Conductivity", "h_film": "Film coefficient", "eta_fin": "Efficiency",
+        },
+        "Fans": {
+            "fans": "In each bay", "D_fan": "Diameter", "fan_cover": "Share of the face",
+            "v_face": "Face velocity", "fan_pressure": "Total pressure",
+            "fan_power": "Power in all", "fan_speed_most": "Greatest speed",
+        },
+    }  # fmt: skip
     remarks = (
         "Areas and coefficients are on the bare tubes, but the air's fouling is on the fins. The "
         "price is Turton's on the bare area, brought to January 2010, since Towler has none."
@@ -59,6 +76,7 @@ class AirCooler(FinnedTubeBank):
         "fins_apart rows_apart alternate_rows_apart above_the_air metal_strength metal_toughness"
     )
     _draws_air = True
+    _drawing = "bays"
 
     def define(  # type: ignore[override]
         m,
@@ -104,6 +122,7 @@ class AirCooler(FinnedTubeBank):
         allowed = getattr(m, "dP_hot_max", getattr(m.hot, "dP_max", amount("70 kPa")))
         bore = sizes.usual_bore(flow, rho, sizes.MOMENTUM["tube"], allowed, amount("24 in"))
         counted = sizes.declare_nozzle(m, "tube_nozzle", bore, "Bore of each bay's nozzles")
+        m.nozzle_counted = derived(counted * m.tube_nozzle, "mm", "That, or 0 if it is left out")
         momentum = counted * nozzle_momentum(flow, rho, m.tube_nozzle)
         m.dP_nozzles = derived(nozzle_loss(momentum, momentum), "kPa", "Loss in the nozzles")
         return m.dP_nozzles

@@ -19,7 +19,7 @@ from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.exchangers.zones.stations import SIDES, own_parts
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, as_stream
-from hxmodels.language import Model, Operand, Quantity, amount, derived
+from hxmodels.language import Model, Operand, Quantity, derived
 from hxmodels.language.record import record_of, with_parts
 
 _OF_A_SIDE = {"h_{}": "W/(m**2*K)", "dP_{}": "Pa", "v_{}": "m/s"}
@@ -39,8 +39,8 @@ class ExchangerType(SizedOrRated):
 
     kind: ClassVar[str] = ""
     """Its name in results. By default, that of the class."""
-    sheet: ClassVar[Mapping[str, str]] = {}
-    """For each heading of its data sheet, the names of the quantities. By default, its sizes."""
+    sheet: ClassVar[Mapping[str, Mapping[str, str]]] = {}
+    """Under each heading of its data sheet, a label for each quantity. By default, its sizes."""
     remarks: ClassVar[str] = ""
     """What its data sheet should say of its methods and its price."""
 
@@ -87,6 +87,8 @@ class ExchangerType(SizedOrRated):
         else:
             m._wall_viscosities()
         m.surface()
+        own = [x for x in record_of(m).members.values() if isinstance(x, Quantity)]
+        m._hx_sizes = [x for x in dict.fromkeys(own) if not x.definition]
         copied = m._hx_link()
         if m._plan:
             m._hx_serve()
@@ -207,12 +209,16 @@ class ExchangerType(SizedOrRated):
             "essential": f"{served.ESSENTIAL} flow {m._essential}".split(),
             "smooth": m._smooth,
         }
-        sheet = dict(m.sheet) or {"Sizes": " ".join(x.name for x in sizes if x.owner is m)}
+        sheet = {title: dict(labels) for title, labels in m.sheet.items()} or {
+            "Unit": {name: name.capitalize() for name in ("area", "weight") if hasattr(m, name)},
+            "Sizes": {x.name: x.declaration.meaning or x.name for x in m._hx_sizes if x.owner is m},
+        }
+        for name in (name for labels in sheet.values() for name in labels):
+            getattr(m, name)  # It refuses one that is misspelt.
         shown = [k for k in dict.fromkeys(f"{_SHOWN} {m.summary}".split()) if hasattr(m, k)]
         tags = {"summary": " ".join(shown), "search": search}
         tags["service"] = served.about(m, m._label(), sheet=sheet, remarks=m.remarks)
-        layout = {key: amount(value) for key, value in m._layout().items()}
-        return tags | ({"layout": layout} if layout else {})
+        return tags | m._drawn()
 
     def _distinct(m) -> list[Any]:
         """The sizes in which a next best design must differ."""

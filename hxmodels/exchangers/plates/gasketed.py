@@ -66,17 +66,35 @@ class PlateExchanger(ExchangerType):
     kind = "plate"
     source = "Kakaç and Liu, Heat Exchangers, from memory. The gaskets' limits are usual ones"
     summary = "Q area U width length gap port v_hot v_cold dP_hot dP_cold"
-    sheet: ClassVar[Mapping[str, str]] = {
-        "Unit": "parallel area_each area weight",
-        "Design conditions": "P_design P_gasket T_gasket",
-        "Plates": "plates width length gap t_plate angle enlargement area_plate k_plate",
-        "Passes": "passes_hot per_pass_hot passes_cold per_pass_cold",
-        "Ports": "port v_port_hot v_port_cold dP_ports_hot dP_ports_cold",
-    }
+    sheet: ClassVar[Mapping[str, Mapping[str, str]]] = {
+        "Unit": {
+            "parallel": "Frames in parallel", "area_each": "Area, each frame",
+            "area": "Area, in all", "weight": "Weight, estimated",
+        },
+        "Design conditions": {
+            "P_design": "Design pressure, gauge", "P_gasket": "Gaskets' greatest pressure, gauge",
+            "T_gasket": "Gaskets' greatest temperature",
+        },
+        "Plates": {
+            "plates": "Number in a frame", "width": "Width", "length": "Between ports",
+            "gap": "Mean gap", "t_plate": "Thickness", "angle": "Angle from the flow, degrees",
+            "enlargement": "Enlargement factor", "area_plate": "Area of one",
+            "k_plate": "Conductivity",
+        },
+        "Passes": {
+            "passes_hot": "Hot", "per_pass_hot": "Hot channels in each", "passes_cold": "Cold",
+            "per_pass_cold": "Cold channels in each",
+        },
+        "Ports": {
+            "port": "Bore", "v_port_hot": "Velocity, hot", "v_port_cold": "Velocity, cold",
+            "dP_ports_hot": "Loss, hot", "dP_ports_cold": "Loss, cold",
+        },
+    }  # fmt: skip
     remarks = (
         "The angle is from the direction of flow. The plates are of assumed sizes, in stainless "
         "steel. Nothing here knows whether the gaskets resist the fluids."
     )
+    _drawing = "pack"
     _essential = "whole_multiple one_channel_hot one_channel_cold"
 
     def define(  # type: ignore[override]

@@ -16,7 +16,7 @@ from hxmodels.exchangers.standard.practice import Practice
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream, is_fluid
-from hxmodels.language import Model, Quantity, amount, derived, limit, maximum, minimum
+from hxmodels.language import Model, Quantity, derived, limit, maximum, minimum
 from hxmodels.language.quantity import by_rule, marked
 from hxmodels.language.record import record_of
 from hxmodels.mechanical.conditions import CARBON_STEEL, check_metals
@@ -173,8 +173,7 @@ class _Service(RatedUnit):
             "smooth": m._smooth,
         }
         service = about(m, m._kind(m._plan), method=m._method)
-        layout = {key: amount(value) for key, value in m._layout().items()}
-        return {**Model.tags(m), "layout": layout, "search": search, "service": service}
+        return {**Model.tags(m), **m._drawn(), "search": search, "service": service}
 
 
 class ShellAndTubeService(_Service, BaffledUnit):
