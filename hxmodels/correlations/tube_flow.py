@@ -19,6 +19,11 @@ from hxmodels.language import (
 )
 
 
+def haaland(Re: Operand, roughness: Operand, d_i: Operand) -> Any:
+    """The Darcy factor of turbulent flow."""
+    return (1.8 / log(10) * log((roughness / (3.7 * d_i)) ** 1.11 + 6.9 / Re)) ** -2
+
+
 class Gnielinski(Attachment):
     """Heat transfer and friction in a smooth tube, from laminar to turbulent flow.
 
@@ -61,7 +66,7 @@ class CommercialTube(Gnielinski):
     def _friction(m, Re: Operand) -> Any:
         m.roughness = param("0.045 mm", "Roughness: that of commercial steel")
         m.d_i = given("mm", "Inner diameter")
-        return (1.8 / log(10) * log((m.roughness / (3.7 * m.d_i)) ** 1.11 + 6.9 / Re)) ** -2
+        return haaland(Re, m.roughness, m.d_i)
 
 
 class ColburnTube(CommercialTube):

@@ -1,14 +1,18 @@
-"""Condensing and boiling on the outside of a horizontal bundle, for pure fluids."""
+"""Pure fluids that condense in or on horizontal tubes, or boil on them."""
 
 from __future__ import annotations
 
 from typing import Any
 
+from hxmodels.correlations.tube_flow import haaland
+from hxmodels.fluids.simple import MEANINGS
+from hxmodels.fluids.tabulated import UNITS
 from hxmodels.language import (
     Attachment,
     Model,
     Operand,
     amount,
+    blend,
     derived,
     given,
     minimum,
@@ -59,6 +63,55 @@ class BundleCondensation(Attachment):
     def example(cls) -> Model:
         liquid = {"rho": "800 kg/m**3", "mu": "0.6 mPa*s", "k": "0.16 W/(m*K)"}
         return cls(condensate="7 kg/s", length="3 m", N=700, rho_vapour="4 kg/m**3", **liquid)
+
+
+class TubeCondensation(Attachment):
+    """Condensing inside a level tube: the better of a sheared film and one that drains by gravity.
+
+    The friction takes no credit for the pressure that the slowing vapour gives back.
+    """
+
+    source = (
+        "Cavallini, Smith and Zecchin (1974); for gravity, Kern's form of Nusselt's film, as "
+        "Sinnott and Towler give it, from memory; Müller-Steinhagen and Heck (1986) for the friction"
+    )
+
+    def define(m) -> None:
+        m.x = given("", "Share of vapour", within=(0, 1))
+        m.G = given("kg/(m**2*s)", "Mass flux")
+        m.d_i = given("mm", "Inner diameter")
+        m.loading = given("kg/(m*s)", "Condensate from a length of tube")
+        m.roughness = given("mm", "Roughness", "0 mm")
+        for key, unit in UNITS.items():
+            setattr(m, key, given(unit, f"{MEANINGS[key]} of the condensate"))
+        m.rho_vapour = given("kg/m**3", "Density of the vapour")
+        m.mu_vapour = given("Pa*s", "Viscosity of the vapour")
+        x, Re = m.x, m.G * m.d_i / m.mu
+        m.Re = derived(Re * (1 - x + x * sqrt(m.rho / m.rho_vapour)), "", "Equivalent Re")
+        Nu = 0.05 * m.Re**0.8 * (m.cp * m.mu / m.k) ** 0.33
+        m.h_shear = derived(Nu * m.k / m.d_i, _H, "Coefficient of a sheared film")
+        group = film_group(m.rho, m.rho_vapour, m.mu, m.k)
+        drained = 0.76 * group * number_in(m.loading, "kg/(m*s)") ** (-1 / 3)
+        m.h_gravity = derived(drained * amount(f"1 {_H}"), _H, "That of a draining one")
+        m.h = derived(m.h_shear * clip(m.h_gravity / m.h_shear, 1, 1e300), _H, "Film coefficient")
+        m.rho_mixed = derived(1 / (x / m.rho_vapour + (1 - x) / m.rho), "kg/m**3", "With no slip")
+        m.all_liquid = A = derived(m._alone(m.rho, m.mu), "Pa/m", "Friction if all were liquid")
+        m.all_vapour = B = derived(m._alone(m.rho_vapour, m.mu_vapour), "Pa/m", "Or all vapour")
+        m.gradient = derived(
+            (A + 2 * (B - A) * x) * clip(1 - x, 1e-12, 1) ** (1 / 3) + B * x**3, "Pa/m", "Friction"
+        )
+        m.Re_range = valid(m.Re, upper=5e5)
+
+    def _alone(m, rho: Operand, mu: Operand) -> Any:
+        Re = m.G * m.d_i / mu
+        f = blend(Re, 2300, 4000, 64 / Re, haaland(clip(Re, 2000, 1e300), m.roughness, m.d_i))
+        return f * m.G**2 / (2 * rho * m.d_i)
+
+    @classmethod
+    def example(cls) -> Model:
+        liquid = {"rho": "460 kg/m**3", "cp": "3 kJ/(kg*K)", "mu": "8e-5 Pa*s", "k": "0.08 W/(m*K)"}
+        tube = {"G": "150 kg/(m**2*s)", "d_i": "21 mm", "loading": "3 g/(m*s)"}
+        return cls(x=0.5, rho_vapour="35 kg/m**3", mu_vapour="9e-6 Pa*s", **liquid, **tube)
 
 
 class BundleBoiling(Attachment):

@@ -7,17 +7,19 @@ from itertools import pairwise
 from typing import Any, ClassVar
 
 from hxmodels.correlations.prices import CEPCI_2010, TurtonPrice, material_factor
+from hxmodels.errors import listing
+from hxmodels.exchangers.finned import condensing
 from hxmodels.exchangers.finned.bank import FinnedTubeBank
+from hxmodels.exchangers.finned.practice import AirCoolerPractice
 from hxmodels.exchangers.generic import sizes
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
 from hxmodels.exchangers.generic.served import CannotServeError, Offer, least
 from hxmodels.exchangers.generic.sizes import count, positive, size, step, stock
-from hxmodels.exchangers.generic.velocities import UsualVelocities
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream, is_fluid, nozzle_loss, nozzle_momentum
 from hxmodels.language import Model, amount, derived, floor, limit, maximum, number_in, param, pi
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import as_share, by_rule, known, marked
+from hxmodels.language.quantity import by_rule, known, marked
 from hxmodels.language.units.reading import ATMOSPHERE
 from hxmodels.mechanical.conditions import DesignConditions, check_metals
 from hxmodels.mechanical.materials import Metal
@@ -36,6 +38,7 @@ class AirCooler(FinnedTubeBank):
     """Equal bays in parallel, with forced draught. `cold` is the air.
 
     `dP_cold` is the drop across the tubes. The fans also supply the velocity head at their rings.
+    In a service, a pure vapour may condense in it.
     """
 
     kind = "air-cooler"
@@ -75,6 +78,7 @@ class AirCooler(FinnedTubeBank):
     _essential = (
         "fins_apart rows_apart alternate_rows_apart above_the_air metal_strength metal_toughness"
     )
+    _searched_last = "fin_density"
     _draws_air = True
     _drawing = "bays"
 
@@ -153,10 +157,7 @@ class AirCooler(FinnedTubeBank):
         m.fin_temperature = limit(m.hot.T_in <= m.T_fin_max, "The fins keep their strength")
         check_metals(m, m.T_design, m.cold.T_in, m.tube_metal)
         m.asme_tubes = AsmeTubes(m, m.tube_metal, P_shell=m.conditions.P_shell)
-        m.practice = _Practice(m)
-        sizes.limit_to_whole(
-            m, "whole_rows", m.rows / m.passes * clip(m.passes / m.rows, 1, 1e9) ** 2, _WHOLE_ROWS
-        )
+        m.practice = AirCoolerPractice(m)
         tubes = m.tube_metal.rho * pi * m.t * (m.d_o - m.t) + m.fin_mass
         m.structure = param("250 kg/m**2", "Headers, frames and fans, for the face: assumed")
         m.weight = derived(tubes * m.N * m.L + m.structure * m.area_face, "kg", "Weight, dry")
@@ -167,6 +168,15 @@ class AirCooler(FinnedTubeBank):
         )
         m.price_each = derived(m.turton.price, "USD", "Purchased price of the whole cooler")
         m.price = derived(m.price_each, "USD", "Purchased price: Turton's, since Towler has none")
+
+    def _hx_wet(m, at: Model, point: Any) -> dict[Any, Any]:
+        return condensing.wet_point(m, at, point)
+
+    def _hx_weight(m, point: Any) -> Any:
+        return condensing.share_of_air(m, point) if m._plan.condenses else point.UA
+
+    def _hx_conductance(m) -> Any:
+        return condensing.conductance(m) if m._plan.condenses else super()._hx_conductance()
 
     def _distinct(m) -> list[Any]:
         return [m.bays, m.rows, m.L]
@@ -180,35 +190,14 @@ class AirCooler(FinnedTubeBank):
     ) -> Offer:
         if not (is_fluid(cold, "Air") or (known(cold.rho) or _DENSEST_AIR) < _DENSEST_AIR):
             raise CannotServeError('the cold stream is not air: that would be fluid = "air"')
+        phases = getattr(hot, "phases", None)
+        if lacking := [
+            k for k in ("cp", "cp_vapour", "k_vapour") if phases and not hasattr(phases, k)
+        ]:
+            raise CannotServeError(f"to condense in tubes, the hot stream needs {listing(lacking)}")
         return super()._for_streams(hot, cold, plan, geometry)
 
     @classmethod
     def example(cls) -> Model:
         bank = FinnedTubeBank.example()
         return cls(Stream.example(T_in="90 degC"), bank.gas, "esdu")
-
-
-_WHOLE_ROWS = "Each pass has whole rows, or each row whole passes"
-
-
-class _Practice(UsualVelocities):
-    """What designers of air coolers usually keep to."""
-
-    def define(m) -> None:
-        unit = m.host
-        m._terms()
-        m._velocity("tube", unit.heat.hot, unit.hot.m_dot, "14 cm**2")
-        m.v_face_min = param("2 m/s", "Least velocity at the face")
-        m.v_face_max = param("4 m/s", "Greatest velocity at the face")
-        m.least_face_velocity = limit(unit.v_face >= m.v_face_min, "Little warm air comes back")
-        m.most_face_velocity = limit(unit.v_face <= m.v_face_max, "The fans are not too loud")
-        m.cover_min = as_share(param(0.4, "Least share of the face under fans", within=(0, 1)))
-        m.fan_coverage = limit(unit.fan_cover >= m.cover_min, "The fans spread the air evenly")
-        m.width_max = param("6.4 m", "Widest bay")
-        m.bay_width = limit(unit.width <= m.width_max, "A bay is not too wide")
-        # The price goes by the area alone, and would not mind many small bays.
-        several = clip(unit.bays - 1, 0, 1)
-        m.wide_bays = limit(unit.width >= several * amount("3 m"), "Several bays are not narrow")
-        m.long_bays = limit(unit.L >= several * amount("6 m"), "Several bays are not short")
-        m.F_min = as_share(param(0.75, "Least F", within=(0, 1)))
-        m.least_F = limit(unit.F >= m.F_min, "F is high enough to be stable")

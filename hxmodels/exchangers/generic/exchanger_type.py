@@ -16,11 +16,11 @@ from hxmodels.exchangers.generic.points import rate_at_points
 from hxmodels.exchangers.generic.served import CannotServeError, Offer
 from hxmodels.exchangers.generic.sizing import SizedOrRated
 from hxmodels.exchangers.zones.duty import Plan
-from hxmodels.exchangers.zones.stations import SIDES, own_parts
+from hxmodels.exchangers.zones.stations import SIDES, own_parts, quantities_of
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model, Operand, Quantity, derived
-from hxmodels.language.record import record_of, with_parts
+from hxmodels.language.record import with_parts
 
 _OF_A_SIDE = {"h_{}": "W/(m**2*K)", "dP_{}": "Pa", "v_{}": "m/s"}
 _SHOWN = "price Q area overdesign U h_hot h_cold dP_hot dP_cold F"
@@ -46,20 +46,18 @@ class ExchangerType(SizedOrRated):
 
     _words: Mapping[str, str] = {"shell": "cold", "tube": "hot"}
     _usual_drops: ClassVar[Mapping[str, str]] = {}
-    _essential = ""
+    _essential = _searched_last = ""
     _draws_air = False
     """Whether it may choose the flow of its air."""
 
     def __init__(self, *args: Any, _plan: Plan | None = None, **values: Any) -> None:
-        self._plan, self._smooth = _plan, list[Any]()
+        self._plan: Any = _plan
+        self._smooth: list[Any] = []
         super().__init__(*args, **values)
 
     def define(m, hot: Stream, cold: Stream, zones: int | None = None) -> None:
         """`zones` is the number of equal steps of the duty, where a stream's properties vary."""
-        m.hot, m.cold = (
-            as_stream(stream, name, may_be_open=bool(m._plan))
-            for name, stream in (("hot", hot), ("cold", cold))
-        )
+        m.hot, m.cold = (hot, cold) if m._plan else (as_stream(hot, "hot"), as_stream(cold, "cold"))
         m.tubes, m.shell = m.hot, m.cold
         m._hx_exchange(zones)
 
@@ -87,8 +85,7 @@ class ExchangerType(SizedOrRated):
         else:
             m._wall_viscosities()
         m.surface()
-        own = [x for x in record_of(m).members.values() if isinstance(x, Quantity)]
-        m._hx_sizes = [x for x in dict.fromkeys(own) if not x.definition]
+        m._hx_sizes = [x for x in quantities_of([m]) if not x.definition]
         copied = m._hx_link()
         if m._plan:
             m._hx_serve()
@@ -133,16 +130,24 @@ class ExchangerType(SizedOrRated):
         return m.flow.F
 
     def _hx_serve(m) -> None:
-        heat, whole = m.heat, m.heat.section["whole"]
         m._U_clean = rate_at_points(m, own_parts(m, "heat"))
-        m._outlets(heat.cold.T_out, heat.hot.T_out)
-        F = m._hx_needed_F(whole.P * whole.R, 1 / whole.R)
-        m.F = derived(F, "", "Correction of the mean difference for the passes")
-        m._doubt_F(heat.zones.correction)
-        m.UA = derived(heat.UA / m.F, "kW/K", "Conductance that the duty needs")
+        m._outlets(m.heat.cold.T_out, m.heat.hot.T_out)
         m._wall_drop(m.hot.T_in - m.cold.T_in)
 
+    def _hx_weight(m, point: Any) -> Any:
+        """The conductance that a point of the duty stands for, in proportion."""
+        return point.UA
+
+    def _hx_conductance(m) -> Any:
+        """That which the duty needs."""
+        whole = m.heat.section["whole"]
+        return m.heat.UA / m._hx_needed_F(whole.P * whole.R, 1 / whole.R)
+
     def _hx_limit(m) -> None:
+        m.UA = derived(m._hx_conductance(), "kW/K", "Conductance that the duty needs")
+        m.F = derived(m.heat.UA / m.UA, "", "Correction of the mean difference for the passes")
+        if not m._plan.condenses:
+            m._doubt_F(m.heat.zones.correction)
         served.declare_margin(m, m._U_clean)
         for name in SIGNS:
             served.limit_drop(m, name)
@@ -176,30 +181,24 @@ class ExchangerType(SizedOrRated):
         cls, hot: Stream, cold: Stream, plan: Plan, geometry: Mapping[str, Any]
     ) -> Offer:
         """Its options go to the model, and its sizes are left to the problem."""
-        if plan.condenses or plan.boils:
-            change = "hot stream condenses" if plan.condenses else "cold stream boils"
-            raise CannotServeError(f"the {change}, and its model is for one phase")
+        if plan.boils or (plan.condenses and not hasattr(cls, "_hx_wet")):
+            change = "cold stream boils" if plan.boils else "hot stream condenses"
+            raise CannotServeError(f"the {change}, and that is not modelled for this type")
         options = [*inspect.signature(cls.define).parameters][3:]
         options = [key for key in options if key != "zones"]
         unit = cls(
             hot, cold, _plan=plan, name="", **{k: geometry[k] for k in options if k in geometry}
         )
-        sizes = {
-            key: x
-            for part in (unit, unit.heat)
-            for key, x in record_of(part).members.items()
-            if isinstance(x, Quantity)
-            and x.owner is part
-            and (x.declaration.settable or not x.definition)
-        }
+        own = quantities_of([unit, unit.heat])
+        sizes = {x.name: x for x in own if x.declaration.settable or not x.definition}
         held = {sizes[k]: value for k, value in geometry.items() if k in sizes and k not in options}
         return Offer(unit, [*options, *sizes], held)
 
     def tags(m) -> dict[str, Any]:
         if not m._plan:
             return super().tags()
-        own = [x for part in with_parts(m) for x in record_of(part).members.values()]
-        sizes = [*dict.fromkeys(x for x in own if isinstance(x, Quantity) and _is_variable(x))]
+        sizes = [x for x in quantities_of(with_parts(m)) if x.declaration.kind == "variable"]
+        sizes.sort(key=lambda size: size.name == m._searched_last)
         search = {
             "order": sizes * all(size.declaration.discrete for size in sizes),
             "floors": [(m.total_cost, m.price, [m.pumping, m.power])],
@@ -211,7 +210,7 @@ class ExchangerType(SizedOrRated):
         }
         sheet = {title: dict(labels) for title, labels in m.sheet.items()} or {
             "Unit": {name: name.capitalize() for name in ("area", "weight") if hasattr(m, name)},
-            "Sizes": {x.name: x.declaration.meaning or x.name for x in m._hx_sizes if x.owner is m},
+            "Sizes": {x.name: x.declaration.meaning or x.name for x in m._hx_sizes},
         }
         for name in (name for labels in sheet.values() for name in labels):
             getattr(m, name)  # It refuses one that is misspelt.
@@ -223,7 +222,3 @@ class ExchangerType(SizedOrRated):
     def _distinct(m) -> list[Any]:
         """The sizes in which a next best design must differ."""
         return []
-
-
-def _is_variable(quantity: Quantity) -> bool:
-    return quantity.declaration.kind == "variable"

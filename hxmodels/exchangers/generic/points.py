@@ -33,9 +33,9 @@ def _varying(stream: Any, state: Any) -> dict[Any, Any]:
 class AtPoint(Model):
     """The unit's coefficients and drops, as they would be if all of it were at one point."""
 
-    def define(m, unit: Any, point: Any, parts: Sequence[Model], is_end: bool) -> None:
-        """At an end, the ranges of the unit's `parts` hold too."""
-        replaced: dict[Any, Any] = {}
+    def define(m, unit: Any, point: Any, is_wet: bool, parts: Sequence[Model]) -> None:
+        """The ranges of these `parts` of the unit hold here too."""
+        replaced: dict[Any, Any] = unit._hx_wet(m, point) if is_wet else {}
         for name, side in _SIDES.items():
             replaced |= _varying(getattr(unit, name), getattr(point, name))
             setattr(m, f"phi_{name}", phi := later("", "Factor for the wall", (0, None)))
@@ -47,9 +47,9 @@ class AtPoint(Model):
             share = bare[m._found["U"]] / bare[m._found[f"h_{side}"]]
             share *= inner_ratio(unit) if side == "tube" else 1
             setattr(m, f"share_{name}", share := derived(share, "", "Of dT, across this film"))
-            getattr(m, f"phi_{name}").assign(amount(getattr(point, name).factor(share)), "phi")
-        if is_end:
-            m.ranges = ranges_at(twins, parts, ", near one end")
+            factor = 1 if is_wet and name == "hot" else getattr(point, name).factor(share)
+            getattr(m, f"phi_{name}").assign(amount(factor), "phi")
+        m.ranges = ranges_at(twins, parts, ", near one end")
 
 
 def rate_at_points(m: Model, parts: Sequence[Model]) -> Any:
@@ -57,17 +57,19 @@ def rate_at_points(m: Model, parts: Sequence[Model]) -> Any:
 
     All else in the unit's `parts` is put at the streams' typical state. Returns U when clean.
     """
-    points, originals = list(m.heat.section["whole"].point), quantities_of(parts)
+    places = [(x, name == "wet") for name in m._plan.points for x in m.heat.section[name].point]
+    points, originals = [point for point, _ in places], quantities_of(parts)
     m.at, last = Family(), len(points) - 1
-    for i, point in enumerate(points):
-        m.at[i] = AtPoint(m, point, parts, 0 < last and i in (0, last))
+    for i, (point, is_wet) in enumerate(places):
+        is_watched = last > 0 and i in (0, last) and not is_wet
+        m.at[i] = AtPoint(m, point, is_wet, parts if is_watched else [])
     typical: dict[Any, Any] = {}
     for name, side in _SIDES.items():
         typical |= _varying(getattr(m, name), getattr(m.heat, name))
         mean = sum(getattr(at, f"phi_{name}") for at in m.at) / len(points)
         typical[getattr(m, f"phi_{side}")] = mean
     move(originals, typical)
-    conductances = [point.UA for point in points]
+    conductances = [m._hx_weight(point) for point in points]
 
     def harmonic(values: Sequence[Operand]) -> Any:
         if not last:

@@ -11,15 +11,17 @@ from hxmodels.errors import InputError
 from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
 from hxmodels.exchangers.zones.duty import Duty, Plan
 from hxmodels.exchangers.zones.streams import SIGNS
+from hxmodels.fluids.real import RealFluid
 from hxmodels.fluids.stream import Stream
-from hxmodels.language import Model, Operand, amount, derived, limit, minimum, number_in
+from hxmodels.language import Model, Operand, amount, derived, limit, log, minimum, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule
 from hxmodels.language.rules import warning
 
-ESSENTIAL = "heat hot cold hot_flow cold_flow duty temperature_cross conditions"
+ESSENTIAL = "heat hot cold hot_flow cold_flow duty temperature_cross dew_point_holds conditions"
 """The limits that it makes no sense to drop."""
 _H = "W/(m**2*K)"
+_FLASHES = "After its pressure drop the condensate is not subcooled, and some of it flashes."
 _OVERSIZED = (
     "The unit has {overdesign} more area than the duty needs. Unless a stream is bypassed or "
     "throttled, the outlets will go beyond those that were asked for."
@@ -79,6 +81,22 @@ def declare_margin(m: Model, U_clean: Operand) -> None:
     m.overdesign = derived(m.area / m.area_required - 1, "%", "Area over that, less one")
     m.duty = limit(m.area >= m.area_required, "The area is enough for the duty")
     m.overdesign_range = warning(m.overdesign, None, 0.5, _OVERSIZED)
+
+
+def declare_dew_point_fall(m: Model, lead: Operand) -> Any:
+    """What its drop leaves of a condensing stream's `lead`, in kelvin. None if that is unknown."""
+    if not isinstance(fluid := m.hot.fluid, RealFluid):
+        return None
+    slope = (m.heat.hot.T_sat - fluid.boiling_point(0.9 * m.hot.P_in)) / log(0.9)
+    fall = slope * log(1 - clip(m.dP_hot / m.hot.P_in, 0, 0.9))
+    m.saturation_fall = derived(fall, "delta_degC", "Fall of the dew point by the drop")
+    left = lead - number_in(m.saturation_fall, "delta_degC")
+    m.dew_point_holds = limit(left >= 0, "The vapour still condenses after its drop")
+    if "liquid" in m._plan.points:
+        margin = m.heat.hot.T_sat - m.saturation_fall - m.heat.hot.T_out
+        m.subcooling_left = derived(margin, "delta_degC", "Subcooling after the drop")
+        m.subcooling_range = warning(m.subcooling_left, "0 K", None, _FLASHES)
+    return left
 
 
 def check_streams(

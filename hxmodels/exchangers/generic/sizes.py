@@ -63,12 +63,17 @@ def step(x: Operand) -> Any:
     return clip(1e12 * x, 0, 1)
 
 
+def multiple_of(a: Operand, b: Operand) -> Any:
+    """The larger of two counts over the smaller."""
+    return a * b / clip(a, 0, b) ** 2
+
+
 def limit_to_whole(m: Model, name: str, ratio: Operand, meaning: str) -> None:
     """A solver that relaxes the catalogue is spared this limit."""
     off = derived((ratio - floor(ratio + 0.5)) ** 2, "", "For a check")
     setattr(m, f"{name}_off", off)
     setattr(m, name, limit(1 + off <= 1 + 1e-4, meaning))
-    m._smooth.append((off, amount(0)))
+    getattr(m, "host", m)._smooth.append((off, amount(0)))
 
 
 def declare_nozzle_switch(m: Model) -> None:

@@ -9,7 +9,15 @@ from hxmodels.correlations.arrangements import PlatePasses
 from hxmodels.correlations.chevron_plates import CHANNELS, KUMAR, KumarPlate
 from hxmodels.correlations.prices import TowlerPrice, turton_price
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
-from hxmodels.exchangers.generic.sizes import count, limit_to_whole, option, positive, size, stock
+from hxmodels.exchangers.generic.sizes import (
+    count,
+    limit_to_whole,
+    multiple_of,
+    option,
+    positive,
+    size,
+    stock,
+)
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, nozzle_momentum, reynolds, velocity
 from hxmodels.language import (
@@ -193,9 +201,8 @@ class PlateExchanger(ExchangerType):
         m.gasket_cold = limit(minimum(inlets) >= m.T_gasket_least, "The gaskets bear the cold")
 
     def offer(m) -> None:
-        ratio = m.passes_hot / m.passes_cold
         multiple = "One stream's passes are a multiple of the other's"
-        limit_to_whole(m, "whole_multiple", ratio / clip(ratio, 0, 1) ** 2, multiple)
+        limit_to_whole(m, "whole_multiple", multiple_of(m.passes_hot, m.passes_cold), multiple)
         m.practice = _Practice(m)
         outline = (m.width + "50 mm") * (m.length + m.port + "100 mm")
         m.t_frame = positive(m.width / 6 + "20 mm", "mm", "Steel in the frame: assumed")
@@ -227,7 +234,6 @@ class _Practice(Attachment):
 
     def define(m) -> None:
         unit = m.host
-        m._smooth = unit._smooth
         m.frame_size = limit(unit.plates <= unit.plate.most, "The frame takes the plates")
         m.v_port_max = param("6 m/s", "Greatest velocity of water in the ports")
         m.port_share_max = as_share(param(0.3, "Greatest share of a drop in them", within=(0, 1)))

@@ -8,7 +8,7 @@ from typing import Any
 from hxmodels.correlations.two_phase import GRAVITY, BundleBoiling, BundleCondensation
 from hxmodels.errors import unknown_name
 from hxmodels.exchangers.bundle.baffled import SHELL_SIDES
-from hxmodels.exchangers.generic.served import least
+from hxmodels.exchangers.generic.served import declare_dew_point_fall, least
 from hxmodels.exchangers.standard.geometry import BORES
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.fluids.real import RealFluid
@@ -60,17 +60,8 @@ class _Condensing(RatedUnit):
         if hasattr(m, "whole_length"):
             mean = sum(weights[i] for i in wet) / sum(weights[i] / outside[i] for i in wet)
             m.h_condensing = derived(mean, "W/(m**2*K)", "Outer film where the vapour condenses")
-        if wet and isinstance(fluid := m.hot.fluid, RealFluid):
-            slope = (m.heat.hot.T_sat - fluid.boiling_point(0.9 * m.hot.P_in)) / log(0.9)
-            fall = slope * log(1 - clip(m.dP_hot / m.hot.P_in, 0, 0.9))
-            m.saturation_fall = derived(fall, "delta_degC", "Fall of the dew point by the drop")
-            section = m.heat.section["wet"]
-            left = section.cold_end - number_in(m.saturation_fall, "delta_degC")
-            m.dew_point_holds = limit(left >= 0, "The vapour still condenses after its drop")
-            if "liquid" in m._plan.points:
-                margin = m.heat.hot.T_sat - m.saturation_fall - m.heat.hot.T_out
-                m.subcooling_left = derived(margin, "delta_degC", "Subcooling after the drop")
-                m.subcooling_range = warning(m.subcooling_left, "0 K", None, _FLASHES)
+        section = m.heat.section["wet"] if wet else None
+        if section and (left := declare_dew_point_fall(m, section.cold_end)) is not None:
             loss = lmtd(clip(left, 1e-3, 1e9), section.hot_end) / section.mean
             m.F_drop = derived(loss, "", "What that leaves of the condensing zone's difference")
             weights = [UA / m.F_drop if i in wet else UA for i, UA in enumerate(weights)]
@@ -229,7 +220,6 @@ _DEEP = (
     "The pool's own head raises its boiling point by up to {head_share} of the mean difference. "
     "That is left out, so the area may be short."
 )
-_FLASHES = "After its pressure drop the condensate is not subcooled, and some of it flashes."
 _BLANKETS = (
     "Unless the hot stream is throttled, vapour will blanket the tubes: flux_full is {flux_full}, "
     "and q_critical is {q_critical}."

@@ -33,7 +33,7 @@ _EITHER = (
 _ORDER = "shells parallel in_shell passes head layout d_o t pitch_ratio D_shell bore L baffles cut"
 _DISTINCT = "shells parallel in_shell head D_shell bore L"
 _ESSENTIAL = (
-    f"{ESSENTIAL} dew_point_holds even_passes open_tube "
+    f"{ESSENTIAL} even_passes open_tube "
     "tubes_apart tubes_fit whole_passes paired_holes shell_nozzles_fit tube_nozzles_fit "
     "bundle_fits end_room one_baffle even_baffles metal_strength metal_toughness "
     "practice.thinnest_gauge practice.thickest_gauge"
