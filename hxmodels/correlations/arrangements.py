@@ -28,8 +28,7 @@ from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import warning
 
 _TRIALS = 5
-_MOST_STRETCH = 3.0
-"""ln(1/F), at most."""
+_LEAST_F = 0.05
 _MISS = 1e-3
 
 
@@ -55,9 +54,10 @@ class RowsAndPasses(_Arrangement):
     """A gas that is not mixed crosses rows of tubes, whose stream turns back in each pass.
 
     It is based on the gas, and exact for one or two rows. More rows in a pass are extrapolated in
-    1/rows², and each further turn loses what the first does. Where F is above 0.75, the area that
-    it asks for is between 0.3 % less and 1.5 % more than a solution tube by tube gives. Passes that
-    share a row count as one.
+    1/rows², and each further turn loses what the first does. Up to an NTU of 3, the area that it
+    asks for is between 0.3 % less and 1.5 % more than a solution tube by tube gives. Beyond that, a
+    single pass of many rows asks for too much: up to 5 % at an NTU of 5, and far more at 10. Passes
+    that share a row count as one.
     """
 
     source = "Schedwill's and Nicole's closed forms for one and two rows, in the VDI Heat Atlas"
@@ -85,7 +85,8 @@ class PlatePasses(_Arrangement):
     """A pack of plates, in which one stream's passes are a whole multiple of the other's.
 
     The outer channels have only one active wall, and the plates between passes are in parallel
-    flow. `F_ends` allows for both. It is our fit to solutions channel by channel, for equal passes.
+    flow. `F_ends` allows for both. It is our fit to solutions channel by channel, for equal passes,
+    and gives their area to 5 % and their duty to 1 % where F is above 0.75.
     """
 
     source = (
@@ -104,7 +105,8 @@ class PlatePasses(_Arrangement):
         larger = clip(m.R, 1, 1e300)
         m.load = x = derived(m.NTU * larger / p, "", "Greater transfer units of a stage")
         Cr = m.R / larger**2
-        lost = x * (0.14 + 0.08 * Cr) + (p - 1) * (0.3 + 0.3 * Cr) * x**2 / (1 + 0.28 * x)
+        outer = x * (0.077 + 0.125 * Cr + 0.08 * (1 - Cr) * x / (1 + 2.9 * x / m.channels))
+        lost = outer + (p - 1) * (0.11 + 0.47 * Cr) * x**2 / (1 + 0.15 * x)
         m.F_ends = derived(1 / (1 + m.end_effect * lost / m.channels), "", "Factor for the ends")
         m.turned = k = derived(m.R ** clip(m.passes - p, 0, 1), "", "R if this has more passes")
         # The stream with the fewer passes is divided, and meets the other with and against it.
@@ -139,25 +141,26 @@ class Correction(Model):
         """`arrangement` gives the effectiveness from NTU and R, or a model that has it as `P`."""
         m.R = derived(R, "", "Ratio of the heat capacity rates")
         m.needed = derived(m._counterflow(P), "", "Transfer units that counterflow needs")
-        m.trial, m.NTU, m.miss, m.stretch = Family(), Family(), Family(), Family()
-        m.stretch[0] = derived(0, "", "ln of the trial's NTU over that of counterflow")
-        for i in range(_TRIALS):
-            m.NTU[i] = derived(m.needed * exp(m.stretch[i]), "", "Transfer units of a trial")
+        m.trial, m.NTU, m.miss, m.guess = Family(), Family(), Family(), Family()
+        m.guess[0] = derived(1, "", "A guess at F")
+        for i in range(_TRIALS):  # What a guess misses by is nearly linear in it.
+            m.NTU[i] = derived(m.needed / m.guess[i], "", "Its transfer units")
             found = arrangement(m.NTU[i], m.R)
             m.trial[i] = found if isinstance(found, Model) else derived(found, "", "Its P")
-            reached = getattr(found, "NTU_counterflow", None) if isinstance(found, Model) else None
-            if reached is None:
+            if isinstance(found, _Arrangement):
+                reached = found.NTU_counterflow
+            else:
                 reached = m._counterflow(found.P if isinstance(found, Model) else m.trial[i])
-            m.miss[i] = derived(log(m.needed / reached), "", "ln of what it falls short by")
+            m.miss[i] = derived(m.needed / reached - 1, "", "The share that it falls short by")
             slope = 1
             if i:
-                step = m.stretch[i] - m.stretch[i - 1]
-                secant = ((m.miss[i - 1] - m.miss[i]) * step + 1e-20) / (step**2 + 1e-20)
-                slope = clip(secant, 0.01, 1)
-            stretch = clip(m.stretch[i] + m.miss[i] / slope, -_MOST_STRETCH, _MOST_STRETCH)
-            m.stretch[i + 1] = derived(stretch, "", "The same for the next trial")
-        m.F = derived(exp(-m.stretch[_TRIALS]), "", "Correction of the mean difference")
-        m.shortfall = derived(exp(m.miss[_TRIALS - 1]), "", "Above 1, no area is enough")
+                step = m.guess[i] - m.guess[i - 1]
+                secant = ((m.miss[i] - m.miss[i - 1]) * step + 1e-20) / (step**2 + 1e-20)
+                slope = clip(secant, 0.01, 10)
+            better = clip(m.guess[i] - m.miss[i] / slope, _LEAST_F, 1)
+            m.guess[i + 1] = derived(better, "", "A guess at F")
+        m.F = derived(m.guess[_TRIALS], "", "Correction of the mean difference")
+        m.shortfall = derived(1 + m.miss[_TRIALS - 1], "", "Above 1, no usual area is enough")
         m.temperature_cross = limit(m.shortfall <= 1 + _MISS, "The passes reach the outlets")
         m.shortfall_range = warning(m.shortfall, None, 1 + _MISS, _BEYOND)
 
@@ -170,6 +173,6 @@ class Correction(Model):
 
 
 _BEYOND = (
-    "With these passes no area reaches the outlet temperatures, so F and the area required mean "
-    "nothing. It needs passes that are nearer to counterflow."
+    "With these passes the outlet temperatures are beyond reach, or all but so. F and the area "
+    "required then mean nothing. It needs passes that are nearer to counterflow."
 )

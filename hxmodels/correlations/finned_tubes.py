@@ -99,8 +99,8 @@ class EsduFilm(_FinnedBank):
 class BriggsYoungFilm(_FinnedBank):
     """The film coefficient of a deep, equilateral bank."""
 
-    source = "Briggs and Young (1963). The least number of rows is assumed"
-    _needs = "Re Pr rows fin_height fin_gap fin_thickness"
+    source = "Briggs and Young (1963). The ranges of the rows and the shape are assumed"
+    _needs = "Re Pr rows pitch pitch_along fin_height fin_gap fin_thickness"
 
     def define(m) -> None:
         m._inputs(m._needs)
@@ -108,6 +108,8 @@ class BriggsYoungFilm(_FinnedBank):
         m.Nu = derived(0.134 * m.Re**0.681 * m.Pr ** (1 / 3) * shape, "", "Nusselt number")
         m.Re_range = valid(m.Re, 1000, 8000)
         m.rows_range = valid(m.rows, 4)
+        m.shape = derived(m.pitch_along / m.pitch, "", "0.866 for an equilateral bank")
+        m.shape_range = valid(m.shape, 0.78, 0.95)
 
     @classmethod
     def example(cls) -> Model:

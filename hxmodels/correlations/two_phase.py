@@ -73,7 +73,8 @@ class TubeCondensation(Attachment):
 
     source = (
         "Cavallini, Smith and Zecchin (1974); for gravity, Kern's form of Nusselt's film, as "
-        "Sinnott and Towler give it, from memory; Müller-Steinhagen and Heck (1986) for the friction"
+        "Sinnott and Towler give it, from memory; Müller-Steinhagen and Heck (1986) for the "
+        "friction"
     )
 
     def define(m) -> None:

@@ -23,6 +23,10 @@ from hxmodels.language.units import (
 Kind = Literal["parameter", "variable", "unknown", "derived", "input"]
 
 
+def _bare(angle: str) -> str:
+    return re.sub(r"(?<=\d) ?(?:°|deg(?:rees?)?)$", "", angle.strip())
+
+
 @dataclass(frozen=True, slots=True)
 class Declaration:
     """All that is known of a quantity but its name and formula. Numbers are SI."""
@@ -60,6 +64,8 @@ class Declaration:
     """Its options are standard sizes. Bounds pick among them, and do not make it continuous."""
     whole: bool = False
     """A count, for which a fraction is refused."""
+    degrees: bool = False
+    """An angle that is a bare number of degrees, so that "60 deg" is 60."""
     instead: str = ""
     """What to do in place of giving it another formula, which the rest would not follow."""
 
@@ -67,6 +73,8 @@ class Declaration:
         """A value that the user gave, checked and in SI."""
         if self.rows:
             return self._row(amount, name)
+        if self.degrees and isinstance(amount, str):
+            amount = _bare(amount)
         value = read_amount(amount, self.unit, name, self.meaning)
         self.refuse_per_cent(amount, name)
         if not self.least <= value <= self.most:
@@ -100,7 +108,7 @@ class Declaration:
     def _row(self, label: Operand, name: str) -> float:
         text = f"{label:g}" if isinstance(label, float) else str(label).strip()
         for value, row in self.rows:
-            if row.lower() in (text.lower(), re.sub(r"(?<=\d) ?(?:°|deg)$", "", text)):
+            if row.lower() in (text.lower(), _bare(text)):
                 return value
         labels = ", ".join(row for _, row in self.rows)
         raise InputError(f"{name} is '{text}', but it must be one of: {labels}.")

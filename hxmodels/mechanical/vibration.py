@@ -42,7 +42,8 @@ class InCrossFlow(Attachment):
         m.pitch = given("mm", "Tube pitch")
         m._d_flow = m.d_o
         if is_given(m, "d_flow"):
-            m.d_flow = m._d_flow = given("mm", "Diameter of a plain tube that blocks as much")
+            m.d_flow = given("mm", "Diameter of a plain tube that blocks as much")
+            m._d_flow = m.d_flow
         m._ratio = m.pitch / m._d_flow
         # Usual ratios are corners of Chen's table, where a quotient of variables looks like a kink.
         if is_hosts and isinstance(own := on_host(m, "pitch_ratio"), Quantity):

@@ -16,13 +16,13 @@ from hxmodels.exchangers.tube_wall import TubeWall
 from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
 from hxmodels.language import Model, Operand, derived, integer, limit, param, pi, sqrt, var
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import by_rule
-from hxmodels.language.rules import expect, keep_formula, warning
+from hxmodels.language.quantity import by_rule, marked
+from hxmodels.language.rules import expect, warning
 
 _H = "W/(m**2*K)"
 _LOW_F = (
-    "In {here} F is {F}. Below 0.6 the formula for the rows and passes is rough, and may put the "
-    "duty up to 6 % too low."
+    "In {here} F is {F}. Below 0.6 the formula for the rows and passes is rough, and puts the duty "
+    "too low."
 )
 
 
@@ -38,6 +38,7 @@ class FinnedTubeBank(ExchangerType):
     summary = "area area_finned U Q v_face v_tube h_film h_tube eta_fin"
 
     _words: Mapping[str, str] = {"shell": "gas", "tube": "tube"}
+    _may_be_given = "area d_i h_film eta_fin"
 
     def define(  # type: ignore[override]
         m,
@@ -70,7 +71,7 @@ class FinnedTubeBank(ExchangerType):
         m.L = var("1 m", "12 m", "Tube length", default="6 m")
         m.N_across = integer(4, 100, "Tubes in a row", default=30)
         m.rows = integer(1, 12, "Rows", default=4)
-        m.passes = param(2, "Tube passes", within=(1, None))
+        m.passes = marked(param(2, "Tube passes", within=(1, None)), whole=True)
         m.d_o, m.t = size("25.4 mm", "Tube outer diameter"), size("2.11 mm", "Tube wall")
         m.k_wall = size("50 W/(m*K)", "Conductivity of the tubes")
         m.fin_height = size("15.875 mm", "Fin height")
@@ -124,7 +125,6 @@ class FinnedTubeBank(ExchangerType):
         m.area_least = derived(m._bays * m.N_across * m.gap * m.L, "m**2", "Narrowest section")
         m.contraction = derived(m.area_least / m.area_face, "", "That over the face")
         m.fin_mass = derived(m.rho_fin * n * t * pi * (D**2 - d**2) / 4, "kg/m", "Mass of the fins")
-        keep_formula(m, "N width fin_diameter", "Give N_across, rows, pitch and fin_height")
 
     def _outside(m) -> None:
         gas = m.shell
@@ -147,6 +147,9 @@ class FinnedTubeBank(ExchangerType):
             m.gas_friction.K * gas.rho * m.v_shell**2 / 2, "Pa", "Pressure drop across the bank"
         )
         m.rho_entry = derived(gas.at_inlet("rho"), "kg/m**3", "Density of the gas as it enters")
+        m.gas_range = expect(
+            m.rho_entry, None, "200 kg/m**3", "the correlations are for a gas", False
+        )
         m.v_face = derived(gas.m_dot / (m.rho_entry * m.area_face), "m/s", "Velocity at the face")
 
     def _inside(m) -> None:

@@ -68,9 +68,9 @@ class FinnedEconomiser(FinnedTubeBank):
         m._fins("1.5 mm", "45 W/(m*K)", "7850 kg/m**3", "20 mm")
 
     def _dew_point(m) -> None:
-        """The metal is coldest where the water enters, and colder clean than fouled."""
+        """The metal is coldest where the water enters, and is taken to be clean."""
         gas, water = m.gas, m.tubes
-        share = m.U * m.d_o / (m.d_i * m.h_tube)
+        share = 1 / (1 + m.h_tube * m.d_i / m.d_o * (1 / m.h_shell + m.wall.R_wall))
         m.T_metal = derived(
             water.T_in + share * (m.T_gas_out - water.T_in), "degC", "The coldest metal"
         )

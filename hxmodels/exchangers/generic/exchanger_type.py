@@ -20,9 +20,12 @@ from hxmodels.exchangers.zones.stations import SIDES, own_parts, quantities_of
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model, Operand, Quantity, derived
-from hxmodels.language.record import with_parts
+from hxmodels.language.quantity import marked
+from hxmodels.language.record import record_of, with_parts
+from hxmodels.language.rules import keep_formula
 
-_OF_A_SIDE = {"h_{}": "W/(m**2*K)", "dP_{}": "Pa", "v_{}": "m/s"}
+_OF_A_SIDE = ("h_{}", "dP_{}", "v_{}")
+_FOLLOWED = "U Q h_tube h_shell dP_tube dP_shell phi_tube phi_shell"
 _SHOWN = "price Q area overdesign U h_hot h_cold dP_hot dP_cold F"
 
 
@@ -47,12 +50,15 @@ class ExchangerType(SizedOrRated):
     _words: Mapping[str, str] = {"shell": "cold", "tube": "hot"}
     _usual_drops: ClassVar[Mapping[str, str]] = {}
     _essential = _searched_last = ""
+    _may_be_given: str | None = None
+    """If it is set, the only formulas, beside U, the films and the drops, that may be replaced."""
     _draws_air = False
     """Whether it may choose the flow of its air."""
 
     def __init__(self, *args: Any, _plan: Plan | None = None, **values: Any) -> None:
         self._plan: Any = _plan
         self._smooth: list[Any] = []
+        self._hx_formulas: list[str] = []
         super().__init__(*args, **values)
 
     def define(m, hot: Stream, cold: Stream, zones: int | None = None) -> None:
@@ -77,6 +83,17 @@ class ExchangerType(SizedOrRated):
         """For a service, declare `price`, and any `weight` and rules of practice."""
         raise InputError(f"For a service, {type(m).__name__} needs a method named offer.")
 
+    def _declare(m, key: str, quantity: Quantity, title: str) -> Quantity:
+        """A keyword may have either name of a side's quantity."""
+        values = record_of(m).values
+        for pattern in (*_OF_A_SIDE, "phi_{}"):
+            for names in ({pattern.format(x) for x in pair} for pair in m._words.items()):
+                for other in (names - {key}) & values.keys() if key in names else ():
+                    values.setdefault(key, values.pop(other))
+        if quantity.definition and not quantity.declaration.settable:
+            m._hx_formulas.append(key)
+        return super()._declare(key, quantity, title)
+
     def _hx_exchange(m, zones: int | None) -> None:
         if m._plan:
             served.declare_duty(m, m._plan, m._usual_drops)
@@ -92,22 +109,22 @@ class ExchangerType(SizedOrRated):
         else:
             rated_F = (lambda F: F) if m._hx_has_passes() else (lambda F: 1)
             m._heat(zones, m._hx_rated_P, rated_F, lambda: m._hx_needed_F(m.P, m.R))
-        for name, (own, unit) in copied.items():
-            setattr(m, name, derived(own, unit, own.declaration.meaning))
+        for name, own in copied.items():
+            copy = derived(own, own.declaration.unit.text, own.declaration.meaning)
+            setattr(m, name, marked(copy, instead=f"Set {own.name}"))
         if m._plan:
             m._hx_limit()
 
-    def _hx_link(m) -> dict[str, tuple[Quantity, str]]:
+    def _hx_link(m) -> dict[str, Quantity]:
         """Give each side's quantities the names that blocks read. Returns those to copy back."""
         copied, lacking = {}, [key for key in ("area", "U") if not hasattr(m, key)]
         for side, word in m._words.items():
-            for pattern, unit in _OF_A_SIDE.items():
+            for pattern in _OF_A_SIDE:
                 own, shared = pattern.format(word), pattern.format(side)
                 if hasattr(m, own) and not hasattr(m, shared):
                     setattr(m, shared, getattr(m, own))
                 elif hasattr(m, shared) and not hasattr(m, own):
-                    quantity = getattr(m, shared)
-                    copied[own] = quantity, quantity.declaration.unit.text or unit
+                    copied[own] = getattr(m, shared)
                 elif not hasattr(m, own) and pattern != "v_{}":
                     lacking.append(own)
         if lacking:
@@ -164,6 +181,10 @@ class ExchangerType(SizedOrRated):
             raise InputError(
                 f"The define of {type(m).__name__} must call super().define(hot, cold)."
             )
+        if m._may_be_given is not None:
+            free = {getattr(m, name).name for name in f"{_FOLLOWED} {m._may_be_given}".split()}
+            kept = [k for k in m._hx_formulas if k not in free and not _is_kept(getattr(m, k))]
+            keep_formula(m, " ".join(kept), "Give the sizes, the streams, a film coefficient or U")
         if not m._plan:
             super()._hx_complete()
             return
@@ -222,3 +243,7 @@ class ExchangerType(SizedOrRated):
     def _distinct(m) -> list[Any]:
         """The sizes in which a next best design must differ."""
         return []
+
+
+def _is_kept(quantity: Quantity) -> bool:
+    return bool(quantity.declaration.instead)

@@ -18,14 +18,16 @@ from hxmodels.exchangers.generic.sizes import (
     size,
     stock,
 )
+from hxmodels.exchangers.plates.practice import PlatePractice
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, nozzle_momentum, reynolds, velocity
 from hxmodels.language import (
-    Attachment,
     Model,
     Operand,
     choice,
     derived,
+    floor,
+    integer,
     limit,
     maximum,
     minimum,
@@ -34,9 +36,8 @@ from hxmodels.language import (
     sin,
     sqrt,
 )
-from hxmodels.language.algebra.functions import clip
-from hxmodels.language.quantity import as_share
-from hxmodels.language.rules import expect, keep_formula, warning
+from hxmodels.language.quantity import marked
+from hxmodels.language.rules import expect, warning
 from hxmodels.mechanical.conditions import DesignConditions
 
 PLATES = {
@@ -102,7 +103,7 @@ class PlateExchanger(ExchangerType):
         "The angle is from the direction of flow. The plates are of assumed sizes, in stainless "
         "steel. Nothing here knows whether the gaskets resist the fluids."
     )
-    _drawing = "pack"
+    _drawing, _may_be_given = "pack", ""
     _essential = "whole_multiple one_channel_hot one_channel_cold"
 
     def define(  # type: ignore[override]
@@ -129,12 +130,12 @@ class PlateExchanger(ExchangerType):
         m.passes_cold = count(_PASSES, 1, "Passes of the cold stream")
         m.parallel = count((1, 2, 3, 4, 6, 8, 12), 1, "Frames in parallel")
         m.plate = choice(PLATES, "Size of the plates: width and length in mm", "450x1050")
-        m.plates = count(range(7, 702, 2), 101, "Plates in a frame", least=3)
+        m.plates = marked(integer(7, 701, "Plates in a frame", 101), whole=True, least=3)
         meaning = "Angle from the flow, in degrees"
         if m._channel is KumarPlate:
             m.angle = choice({angle: {} for angle in sorted(KUMAR)}, meaning, 45)
         else:
-            m.angle = stock((30, 45, 60), 45, meaning, least=1, most=89)
+            m.angle = stock((30, 45, 60), 45, meaning, least=5, most=85, degrees=True)
         m.width = positive(m.plate.width, "mm", "Width between the gaskets")
         m.length = positive(m.plate.length, "mm", "Length between the ports' centres")
         m.port = positive(m.plate.port, "mm", "Bore of the ports")
@@ -148,15 +149,17 @@ class PlateExchanger(ExchangerType):
         m.area_each = derived((m.plates - 2) * m.area_plate, "m**2", "Area of one frame")
         m.area = derived(m.parallel * m.area_each, "m**2", "Area in all")
         m.D_h = derived(2 * m.gap / m.enlargement, "mm", "Hydraulic diameter")
-        m.channels_hot = positive((m.plates - 1) / 2, "", "Channels of the hot stream")
+        # Only a service can take the rounding out again for a gradient method.
+        half = floor(m.plates / 2) if m._plan else (m.plates - 1) / 2
+        m.channels_hot = positive(half, "", "Channels of the hot stream")
         m.channels_cold = derived(m.plates - 1 - m.channels_hot, "", "Those of the cold stream")
         m.channels_odd = derived(m.channels_hot - m.channels_cold, "", "Hot less cold channels")
         m.channels_range = expect(
             m.channels_odd, -1, 1, "the two streams' channels alternate", True
         )
         m.K_port = param(1.4, "Velocity heads lost in the ports for each pass", within=(0, None))
-        keep_formula(m, "area area_each", "Give area_plate")
-        keep_formula(m, "channels_cold", "Give channels_hot")
+        multiple = "One stream's passes are a multiple of the other's"
+        limit_to_whole(m, "whole_multiple", multiple_of(m.passes_hot, m.passes_cold), multiple)
 
     def _side(m, name: str) -> None:
         def declare(pattern: str, formula: Operand, unit: str, meaning: str) -> Any:
@@ -201,14 +204,12 @@ class PlateExchanger(ExchangerType):
         m.gasket_cold = limit(minimum(inlets) >= m.T_gasket_least, "The gaskets bear the cold")
 
     def offer(m) -> None:
-        multiple = "One stream's passes are a multiple of the other's"
-        limit_to_whole(m, "whole_multiple", multiple_of(m.passes_hot, m.passes_cold), multiple)
-        m.practice = _Practice(m)
+        m.practice = PlatePractice(m)
         outline = (m.width + "50 mm") * (m.length + m.port + "100 mm")
         m.t_frame = positive(m.width / 6 + "20 mm", "mm", "Steel in the frame: assumed")
         steel = outline * (m.plates * m.t_plate + m.t_frame) * "8000 kg/m**3"
         m.weight = derived(m.parallel * steel, "kg", "Weight, dry")
-        m.towler = law = TowlerPrice(m, plate=True, P="0 bar")
+        m.towler = law = TowlerPrice(m, plate=True)
         m.price_each = derived(law.price, "USD", "Purchased price of one frame")
         m.price = derived(m.parallel * m.price_each, "USD", "Purchased price of all the frames")
         m.price_turton = derived(
@@ -225,28 +226,3 @@ class PlateExchanger(ExchangerType):
     @classmethod
     def example(cls) -> Model:
         return cls(Stream.example(T_in="90 degC"), Stream.example(), "kumar")
-
-
-class _Practice(Attachment):
-    """What designers of plate exchangers usually keep to."""
-
-    source = "Usual practice, from memory"
-
-    def define(m) -> None:
-        unit = m.host
-        m.frame_size = limit(unit.plates <= unit.plate.most, "The frame takes the plates")
-        m.v_port_max = param("6 m/s", "Greatest velocity of water in the ports")
-        m.port_share_max = as_share(param(0.3, "Greatest share of a drop in them", within=(0, 1)))
-        for name in SIGNS:
-            limit_to_whole(
-                m, f"equal_passes_{name}", getattr(unit, f"per_pass_{name}"), "Its passes are alike"
-            )
-            heavy = sqrt("1000 kg/m**3" / getattr(unit.heat, name).rho_least)
-            fast = getattr(unit, f"v_port_{name}") <= m.v_port_max * clip(heavy / 1.25, 1, 8)
-            setattr(m, f"port_velocity_{name}", limit(fast, "The ports do not erode"))
-            even = getattr(unit, f"dP_ports_{name}") <= m.port_share_max * getattr(
-                unit, f"dP_{name}"
-            )
-            setattr(m, f"even_flow_{name}", limit(even, "The channels share the flow evenly"))
-        m.F_min = as_share(param(0.75, "Least F", within=(0, 1)))
-        m.least_F = limit(unit.F >= m.F_min, "F is high enough to be stable")

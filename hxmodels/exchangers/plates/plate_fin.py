@@ -6,35 +6,42 @@ from typing import Any
 
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.correlations.offset_strip_fins import ManglikBergles
+from hxmodels.errors import InputError
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
 from hxmodels.exchangers.generic.sizes import size
 from hxmodels.fluids.stream import Stream
 from hxmodels.language import Model, Operand, derived, integer, sqrt, var, xcoth
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.rules import expect, keep_formula
+from hxmodels.language.rules import expect
 
 _H = "W/(m**2*K)"
+_ROUGH = "the formula for cross flow is rough there"
 
 
 class PlateFinExchanger(ExchangerType):
     """N hot layers between N + 1 cold ones, with like fins. Neither stream is mixed.
 
     `area` is that of the hot side. The drops are those of the core's friction. The effectiveness is
-    the usual approximation, which is within about 0.02 of the exact one.
+    the usual approximation, which is within 0.03 of the exact one up to an NTU of 15.
     """
 
     kind = "plate-fin"
     source = "Shah and Sekulić, Fundamentals of Heat Exchanger Design; Yousefi et al. for the areas"
     summary = "Q effectiveness area U dP_hot dP_cold Re_hot Re_cold height"
+    _may_be_given = ""
 
     def define(  # type: ignore[override]
         m, hot: Stream, cold: Stream, ideal_fins: bool = False, zones: int | None = None
     ) -> None:
         """`ideal_fins` leaves out the fins' efficiency and the plates' resistance, as papers do."""
-        m._is_ideal = bool(ideal_fins)
+        if not isinstance(ideal_fins, bool):
+            raise InputError(f"ideal_fins is {ideal_fins!r}, but it must be true or false.")
+        m._is_ideal = ideal_fins
         super().define(hot, cold, zones)
         if not m._plan:
             m.effectiveness = derived(m.P * clip(m.R, 1, 1e300), "", "Effectiveness")
+            m.NTU_lesser = derived(m.NTU * clip(m.R, 1, 1e300), "", "NTU of the lesser stream")
+            m.NTU_range = expect(m.NTU_lesser, None, 15, _ROUGH, fatal=False)
 
     def surface(m) -> None:
         m.Lh = var("0.1 m", "1 m", "Length of the hot flow", default="0.3 m")
@@ -59,7 +66,6 @@ class PlateFinExchanger(ExchangerType):
             resistance += m.t_plate / (m.k_fin * 2 * m.N * m.Lh * m.Lc)
         m.area = derived(m.area_hot, "m**2", "Area that U is based on")
         m.U = derived(1 / (resistance * m.area), _H, "Overall coefficient")
-        keep_formula(m, "area area_hot area_cold", "Give the lengths and the layers")
 
     def _side(m, name: str, layers: Operand, L: Operand, W: Operand) -> Any:
         """Returns its resistance."""

@@ -135,7 +135,9 @@ class _Service(RatedUnit):
     def _cost(m) -> None:
         F_m = m.shell_metal.by_kind(lambda a: m.tube_metal.by_kind(partial(material_factor, a)))
         P = maximum(m.conditions.P_shell, m.conditions.P_tube)
-        m.towler = law = TowlerPrice(m, m.head.floating, m._plan.boils, P=P, F_m=F_m)
+        m.towler = law = TowlerPrice(
+            m, 0 if m._plan.boils else m.head.floating, m._plan.boils, P=P, F_m=F_m
+        )
         m.price_each = derived(law.price, "USD", "Purchased price of one shell")
         m.price = derived(m.units * m.price_each, "USD", "Purchased price of all the shells")
         turton = {head: "floating" if row["floating"] else head for head, row in HEADS.items()}

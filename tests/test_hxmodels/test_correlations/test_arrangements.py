@@ -188,7 +188,7 @@ def test_outlets_that_no_area_reaches_are_refused():
     """With endless area, one row at R = 1 reaches 1 - 1/e."""
     r = hx.rate(inverse(RowsAndPasses).modify(set={"rows": 1, "passes": 1, "P": 0.64}))
     assert broken(r) == ["temperature_cross"]
-    assert "no area reaches" in r.warnings[0]
+    assert "beyond reach" in r.warnings[0]
 
 
 EXTREMES = st.floats(-4, 6).map(lambda x: 10**x)

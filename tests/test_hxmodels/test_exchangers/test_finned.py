@@ -9,7 +9,15 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
-from hxopt.models import AirCooler, AsmeTubes, FinnedEconomiser, FinnedTubeBank, Stream
+from hxopt.models import (
+    AcousticResonance,
+    AirCooler,
+    AsmeTubes,
+    FinnedEconomiser,
+    FinnedTubeBank,
+    Stream,
+    TubeVibration,
+)
 from support import broken, gas, rated, water
 
 LAYOUTS = {"rows": np.array([1, 2, 4, 6, 8]), "passes": np.array([1, 2, 1, 3, 8])}
@@ -145,6 +153,30 @@ def test_the_pressure_block_reads_a_finned_bank():
     design = 1e6 - 101_325 + 0.17e6
     assert (r.status, r.warnings) == ("feasible", [])
     assert r["sigma_hoop"] == pytest.approx(design * (10.59 + 0.6 * 2.11) / 2.11)
+
+
+@cache
+def shaken():
+    x = FinnedTubeBank(air(P_in="1 bar"), hot_water())
+    return hx.Problem(TubeVibration(x, name="v"), AcousticResonance(x, name="a"))
+
+
+def test_the_fins_mass_lowers_the_natural_frequency():
+    r = shaken().evaluate(
+        ["v.f_n", "v.metal.E", "v.metal.rho"], {"rho_fin": np.array([1e-6, 2700])}
+    )
+    d, d_i, D = 0.0254, 0.02118, 0.05715
+    tube = pi / 4 * (r["v.metal.rho"] * (d**2 - d_i**2) + 995 * d_i**2)
+    fins = np.array([0, 2700 * 393.7 * 4e-4 * pi / 4 * (D**2 - d**2)])
+    f_n = pi / (2 * 1.83**2) * np.sqrt(r["v.metal.E"] * pi / 64 * (d**4 - d_i**4) / (tube + fins))
+    assert r["v.f_n"] == pytest.approx(f_n, rel=5e-4)  # The air adds a little mass.
+
+
+def test_sound_stands_across_the_width_of_the_bank():
+    d = 0.0254 + 2 * 0.015875 * 393.7 * 4e-4
+    solidity = 0.5 * d**2 / (0.0635**2 * 0.75**0.5)
+    f = (1.4e5 / 1.2014) ** 0.5 / (2 * 30.5 * 0.0635 * (1 + solidity) ** 0.5)
+    assert hx.rate(shaken())["a.f_open"] == pytest.approx(f)
 
 
 @cache
