@@ -75,11 +75,15 @@ def smoothed(system: System) -> tuple[System, list[str]]:
         return system, []
     formulas = {n.name: stand_ins.get(n.name, n.formula) for n in system.of_kind("derived")}
     nodes = [replace(system.nodes[k], formula=_plain(formula)) for k, formula in formulas.items()]
+    # As shares of their many options, standard sizes would make a large and degenerate problem.
+    sizes = [x for x in system.variables if x.stock and x.options[1:] and not x.rows]
+    nodes += [replace(x, options=(), whole=False) for x in sizes]
     limits = {
         name: replace(rule, left=_plain(rule.left), right=_plain(rule.right))
         for name, rule in system.constraints.items()
     }
-    return replace(system.with_nodes(nodes), constraints=limits), list(stand_ins)
+    smooth = replace(system.with_nodes(nodes), constraints=limits)
+    return smooth, [*(x.name for x in sizes), *stand_ins]
 
 
 def _plain(formula: Formula) -> Formula:

@@ -15,6 +15,7 @@ from hxmodels.language import (
     Family,
     Model,
     Operand,
+    blend,
     derived,
     exp,
     given,
@@ -66,7 +67,8 @@ class RowsAndPasses(_Arrangement):
         m._basis()
         m.rows = given("", "Rows of tubes")
         m.passes = given("", "Tube passes")
-        m.stages = p = derived(clip(m.passes, 1, m.rows), "", "Passes that the gas meets in turn")
+        fewer = blend(m.passes - m.rows, 0, 1, m.passes, m.rows)  # An optimum often has them equal.
+        m.stages = p = derived(fewer, "", "Passes that the gas meets in turn")
         R = m.R
         m.K = K = derived(rise(m.NTU / p), "", "The gas's effectiveness across one pass")
         m.K_half = k = derived(rise(m.NTU / (2 * p)), "", "The same across half of one")

@@ -17,7 +17,18 @@ from hxmodels.exchangers.generic.served import CannotServeError, Offer, least
 from hxmodels.exchangers.generic.sizes import count, positive, size, step, stock
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream, is_fluid, nozzle_loss, nozzle_momentum
-from hxmodels.language import Model, amount, derived, floor, limit, maximum, number_in, param, pi
+from hxmodels.language import (
+    Model,
+    amount,
+    blend,
+    derived,
+    floor,
+    limit,
+    maximum,
+    number_in,
+    param,
+    pi,
+)
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule, known, marked
 from hxmodels.language.units.reading import ATMOSPHERE
@@ -135,7 +146,8 @@ class AirCooler(FinnedTubeBank):
         nearest = clip(floor(m.L / m.width + 0.5), 1, 4)
         m.fans = marked(by_rule(nearest, "", "Fans in each bay"), whole=True, least=1)
         m.fan_room = derived(least([m.width, m.L / m.fans], "m"), "m", "Room for each fan")
-        m.D_fan = positive(0.9 * least([m.fan_room, "5.5 m"], "m"), "m", "Fan diameter")
+        usual = blend(m.fan_room, "5 m", "6 m", 0.9 * m.fan_room, "5 m")
+        m.D_fan = positive(usual, "m", "Fan diameter")
         m.fans_fit = limit(m.D_fan <= m.fan_room, "The fans fit their bay")
         discs = m.bays * m.fans * pi * m.D_fan**2 / 4
         m.fan_cover = derived(discs / m.area_face, "%", "Share of the face that they cover")
