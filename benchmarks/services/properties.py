@@ -15,6 +15,21 @@ UNITS = {
     "kJ/kg K": (1e3, 0),
     **dict.fromkeys(["kg/s", "kg/m3", "W/m K", "m2K/W"], (1, 0)),
 }
+# CoolProp's codes for solutions in water, whose strengths are by mass.
+SOLUTES = {
+    "ethylene glycol": "MEG",
+    "propylene glycol": "MPG",
+    "calcium chloride": "MCA",
+    "sodium chloride": "MNA",
+}
+
+
+def solution(name):
+    """CoolProp's name for such as "ethylene glycol 30 %", or None for a pure fluid."""
+    if not name.endswith(" %"):
+        return None
+    solute, strength, _ = name.rsplit(" ", 2)
+    return f"INCOMP::{SOLUTES[solute]}-{strength}%"
 
 
 def si(text):
@@ -118,9 +133,34 @@ class Named(Stream):
         return mu / fluid.viscosity()
 
 
+class Solution(Named):
+    """A glycol or a brine."""
+
+    changes_phase = False
+
+    def __init__(self, data):
+        solute, strength, _ = data["fluid"].rsplit(" ", 2)
+        self.fluid = CoolProp.AbstractState("INCOMP", SOLUTES[solute])
+        self.fluid.set_mass_fractions([float(strength) / 100])
+        Stream.__init__(self, data)
+
+    def wall_ratio(self, mu, T_wall):
+        """Beyond CoolProp's range, the wall's viscosity is that at the end of the range."""
+        fluid = self.fluid
+        freezes = fluid.keyed_output(CoolProp.iT_freeze)
+        fluid.update(CoolProp.PT_INPUTS, self.P, min(max(T_wall, freezes), fluid.Tmax()))
+        return mu / fluid.viscosity()
+
+
+def _stream(data):
+    if "fluid" not in data:
+        return Given(data)
+    return Solution(data) if solution(data["fluid"]) else Named(data)
+
+
 def balanced(hot, cold):
     """The two streams with nothing left out, and the duty."""
-    hot, cold = ((Named if "fluid" in data else Given)(data) for data in (hot, cold))
+    hot, cold = _stream(hot), _stream(cold)
     whole = cold if None in (hot.m_dot, hot.h_out) else hot
     Q = whole.m_dot * abs(whole.h_out - whole.h_in)
     for stream, gain in ((hot, -Q), (cold, Q)):

@@ -1,0 +1,1 @@
+"""Services for air coolers, and a second rating of their designs."""

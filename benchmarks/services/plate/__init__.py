@@ -1,0 +1,1 @@
+"""Services for gasketed plates, and a second rating of their designs."""

@@ -1,0 +1,1 @@
+"""Shell-and-tube services, and a second rating of their designs."""
