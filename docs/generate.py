@@ -155,7 +155,8 @@ def samples(classes: Sequence[type[hx.Model]]) -> dict[type, Sample]:
         problems = {f"the case `{name}`": hx.case(name) for name in cases.CASES}
         # A fluid's example adds a state to it, and an exchanger's has the rarer options.
         odd = (models.Fluid, models.Exchanger)
-        shown = [c for c in classes if "example" in vars(c) and not issubclass(c, odd)]
+        shown = [c for c in classes if "example" in vars(c)]
+        shown = [c for c in shown if issubclass(c, models.ExchangerType) or not issubclass(c, odd)]
         examples = {f"`{cls.__name__}.example()`": cls for cls in shown}
         problems |= {origin: hx.Problem(cls.example()) for origin, cls in examples.items()}
     found: dict[type, Sample] = {}

@@ -76,12 +76,13 @@ def turton_price(kind: str, A: Operand) -> Any:
 
 
 class _Factored(Attachment):
-    def _factors(m, is_tubular: Operand = 1) -> None:
+    def _factors(m, is_tubular: bool = True) -> None:
         m.area = given("m**2", "Area of one shell", at="area_each area")
         m.A = derived(m.area, "m**2", "The same, as the law takes it")
         m.P = given("bar", "Design pressure, gauge", "0 bar", at="P_design")
-        x = _log10(clip(is_tubular * number_in(m.P, "bar"), 5, 1e9))
-        m.F_p = derived(10 ** (0.03881 - 0.11272 * x + 0.08183 * x**2), "", "Pressure factor")
+        x = _log10(clip(number_in(m.P, "bar"), 5, 1e9))
+        F_p = 10 ** (0.03881 - 0.11272 * x + 0.08183 * x**2) if is_tubular else 1
+        m.F_p = derived(F_p, "", "Pressure factor")
         m.F_m = param(1, "Material factor: 1.81 for stainless tubes", within=(0, None))
         m.P_range = warning(m.P, None, "140 bar", _HIGH)
 
@@ -98,7 +99,7 @@ class TowlerPrice(_Factored):
         """`floating` is 1 for a floating head, and may be a formula."""
         if sum((not isinstance(floating, int) or floating != 0, kettle, plate)) > 1:
             raise InputError("Of floating, kettle and plate, a TowlerPrice takes only one.")
-        m._factors(int(not plate))
+        m._factors(not plate)
         laws = {"": TOWLER["plate" if plate else "kettle" if kettle else "u-tube"]}
         laws |= {} if kettle or plate else {"_floating": TOWLER["floating"]}
         for end, law in laws.items():

@@ -10,8 +10,8 @@ from hxmodels.correlations.tube_banks import (
     diagonal_pitch,
 )
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
-from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore, reconcile
 from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.exchangers.generic.overrides import declare_area, declare_bore, reconcile
 from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
 from hxmodels.language import derived, integer, limit, param, var
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from hxmodels.correlations.tube_banks import StaggeredBankFilm, diagonal_pitch
 from hxmodels.correlations.tube_flow import DittusBoelter, MoodyFriction
-from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore
 from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.exchangers.generic.overrides import declare_area, declare_bore
 from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
 from hxmodels.language import (
     Attachment,

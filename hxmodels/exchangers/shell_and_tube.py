@@ -16,8 +16,8 @@ from hxmodels.correlations.tube_flow import Gnielinski
 from hxmodels.errors import InputError, counted, unknown_name
 from hxmodels.exchangers.bundle.baffled import SHELL_SIDES, BaffledShell
 from hxmodels.exchangers.bundle.diameters import declare_diameters
-from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore, is_given, reconcile
-from hxmodels.exchangers.generic.sizing import SizedOrRated
+from hxmodels.exchangers.generic.overrides import declare_area, declare_bore, is_given, reconcile
+from hxmodels.exchangers.generic.sized_or_rated import SizedOrRated
 from hxmodels.exchangers.tube_bundle import LAYOUTS, PASSES
 from hxmodels.fluids.stream import (
     Stream,

@@ -78,7 +78,7 @@ def _quoting(text: str) -> Iterator[None]:
         with np.errstate(all="ignore"):
             yield
     except InputError as error:
-        raise InputError(f"In '{excerpt(text)}': {error}") from error
+        raise type(error)(f"In '{excerpt(text)}': {error}") from error
     except ArithmeticError as error:
         raise InputError(f"In '{excerpt(text)}': a number is too large or undefined.") from error
 

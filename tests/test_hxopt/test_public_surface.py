@@ -24,7 +24,8 @@ MODELS = """
     ShellAndTube ShellCollapse Sink SizedExchanger Splitter StaggeredBankFilm StaggeredBankFriction
     Steam Stream TemaGeometry TowlerPrice TubeCollapse TubeVibration TubeWall Tubesheet
     TubularAirHeater Turbine TurtonPrice UBendVibration UBendWall Valve Vapour Water fit_fluid
-    named_fluid
+    named_fluid AirCooler BagasseBoiler ExchangerType FinnedEconomiser FinnedTubeBank PlateExchanger
+    PlateFinExchanger
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"

@@ -7,15 +7,14 @@ from typing import Any
 from hxmodels.correlations.bell_delaware import BellDelaware
 from hxmodels.correlations.kern import Kern
 from hxmodels.exchangers.exchanger import Exchanger
+from hxmodels.exchangers.generic.in_tubes import declare_tube_flow
 from hxmodels.fluids.stream import (
     Stream,
-    bore_velocity,
     nozzle_loss,
     nozzle_momentum,
-    reynolds,
     velocity,
 )
-from hxmodels.language import Operand, derived, given, maximum, param, smooth_max
+from hxmodels.language import Operand, derived, given, maximum, smooth_max
 
 SHELL_SIDES = {"bell-delaware": BellDelaware, "kern": Kern}
 
@@ -46,20 +45,7 @@ class BaffledShell(Exchanger):
     ) -> None:
         """Each side's velocity, film coefficient and pressure drop."""
         shell, tubes = m.shell, m.tubes
-        m.v_tube = derived(
-            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
-        )
-        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
-        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
-        m.tube_side = tube_side(m)
-        m.h_tube = derived(
-            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i,
-            "W/(m**2*K)",
-            "Film coefficient in the tubes",
-        )
-        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass")
-        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
-        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles("tube", tubes, tube_nozzle)
+        drop = declare_tube_flow(m, tube_side) + m._nozzles("tube", tubes, tube_nozzle)
         m.dP_tube = derived(shells * drop, "kPa", "Pressure drop in the tubes")
 
         m.v_shell = derived(velocity(shell, m.S_m), "m/s", "Cross-flow velocity")

@@ -9,7 +9,7 @@ from hxmodels.errors import InputError, unknown_name
 from hxmodels.exchangers.bundle import lattice
 from hxmodels.exchangers.bundle.counts import bundle_for, exact_count, most_tubes, smooth_count
 from hxmodels.exchangers.bundle.heads import HEADS, clearance, clearance_around
-from hxmodels.exchangers.bundle.overrides import is_given, reconcile, settled, shown
+from hxmodels.exchangers.generic.overrides import is_given, reconcile, settled, shown
 from hxmodels.language import (
     Model,
     Operand,

@@ -9,11 +9,12 @@ from hxmodels.correlations.arrangements import RowsAndPasses
 from hxmodels.correlations.finned_tubes import GAS_SIDES, AnnularFin, EsduFriction
 from hxmodels.correlations.tube_banks import diagonal_pitch
 from hxmodels.correlations.tube_flow import TUBE_SIDES
-from hxmodels.exchangers.bundle.overrides import declare_area, declare_bore
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
+from hxmodels.exchangers.generic.in_tubes import declare_tube_flow
+from hxmodels.exchangers.generic.overrides import declare_area, declare_bore
 from hxmodels.exchangers.generic.sizes import option, positive, size
 from hxmodels.exchangers.tube_wall import TubeWall
-from hxmodels.fluids.stream import Stream, as_stream, bore_velocity, reynolds, velocity
+from hxmodels.fluids.stream import Stream, as_stream, reynolds, velocity
 from hxmodels.language import Model, Operand, derived, integer, limit, param, pi, sqrt, var
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule, marked
@@ -90,7 +91,8 @@ class FinnedTubeBank(ExchangerType):
         m._sizes()
         m._geometry()
         m._outside()
-        m._inside()
+        drop = declare_tube_flow(m, m._tube_side) + m._nozzles()
+        m.dP_tube = derived(drop, "kPa", "Pressure drop in the tubes")
         fouling = m.shell.fouling / (m.eta_surface * m.area_ratio)
         m.wall = TubeWall(m, h_shell=m.h_shell, fouling_shell=fouling)
         m.U = derived(1 / m.wall.R, _H, "Overall coefficient, on the bare tubes")
@@ -151,22 +153,6 @@ class FinnedTubeBank(ExchangerType):
             m.rho_entry, None, "200 kg/m**3", "the correlations are for a gas", False
         )
         m.v_face = derived(gas.m_dot / (m.rho_entry * m.area_face), "m/s", "Velocity at the face")
-
-    def _inside(m) -> None:
-        tubes = m.tubes
-        m.v_tube = derived(
-            bore_velocity(tubes, m.d_i, m.N / m.passes), "m/s", "Velocity in the tubes"
-        )
-        m.Re_tube = derived(reynolds(tubes, m.v_tube, m.d_i), "", "Reynolds number in the tubes")
-        m.slenderness = derived(m.L / m.d_i, "", "Tube length over bore")
-        m.tube_side = m._tube_side(m)
-        m.h_tube = derived(
-            m.tube_side.Nu * m.phi_tube * tubes.k / m.d_i, _H, "Film coefficient in the tubes"
-        )
-        m.K_pass = param(2.5, "Velocity heads lost in the headers for each pass", within=(0, None))
-        heads = m.passes * (m.tube_side.f * m.slenderness / m.phi_tube + m.K_pass)
-        drop = heads * tubes.rho * m.v_tube**2 / 2 + m._nozzles()
-        m.dP_tube = derived(drop, "kPa", "Pressure drop in the tubes")
 
     def _nozzles(m) -> Any:
         return 0

@@ -4,9 +4,14 @@ from __future__ import annotations
 
 from hxmodels.exchangers.generic.sizes import limit_to_whole, multiple_of
 from hxmodels.exchangers.generic.velocities import UsualVelocities
-from hxmodels.language import amount, limit, param
-from hxmodels.language.algebra.functions import clip
+from hxmodels.language import amount, derived, limit, param
 from hxmodels.language.quantity import as_share
+from hxmodels.language.rules import warning
+
+_LAMINAR = (
+    "The flow in the tubes is laminar, at a Reynolds number of {Re}. Inserts, which are not "
+    "modelled, would usually make the unit much smaller."
+)
 
 
 class AirCoolerPractice(UsualVelocities):
@@ -25,9 +30,12 @@ class AirCoolerPractice(UsualVelocities):
         m.width_max = param("6.4 m", "Widest bay")
         m.bay_width = limit(unit.width <= m.width_max, "A bay is not too wide")
         # The price goes by the area alone, and would not mind many small bays.
-        several = clip(unit.bays - 1, 0, 1)
-        m.wide_bays = limit(unit.width >= several * amount("3 m"), "Several bays are not narrow")
-        m.long_bays = limit(unit.L >= several * amount("6 m"), "Several bays are not short")
+        many = 1 - 1 / unit.bays
+        m.wide_bays = limit(unit.width >= many * amount("5 m"), "Many bays are not narrow")
+        m.long_bays = limit(unit.L >= many * amount("10 m"), "Many bays are not short")
+        limit_to_whole(m, "equal_passes", unit.N / (unit.bays * unit.passes), "Passes are alike")
+        m.Re = derived(unit.Re_tube, "", "Reynolds number in the tubes")
+        m.laminar_range = warning(m.Re, 2300, None, _LAMINAR)
         multiple = "Each pass has whole rows, or each row whole passes"
         limit_to_whole(m, "whole_rows", multiple_of(unit.rows, unit.passes), multiple)
         m.F_min = as_share(param(0.75, "Least F", within=(0, 1)))

@@ -14,7 +14,7 @@ from hxmodels.exchangers.generic import served
 from hxmodels.exchangers.generic.costs import declare_total
 from hxmodels.exchangers.generic.points import rate_at_points
 from hxmodels.exchangers.generic.served import CannotServeError, Offer
-from hxmodels.exchangers.generic.sizing import SizedOrRated
+from hxmodels.exchangers.generic.sized_or_rated import SizedOrRated
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.exchangers.zones.stations import SIDES, own_parts, quantities_of
 from hxmodels.exchangers.zones.streams import SIGNS

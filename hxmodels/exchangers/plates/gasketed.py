@@ -51,8 +51,8 @@ PLATES = {
         (330, 600, 100, 4.5, 301), (330, 800, 100, 3, 301), (330, 1350, 100, 2.5, 301),
         (450, 1050, 150, 3.8, 501), (450, 1700, 150, 2.5, 501),
         (600, 1400, 200, 3.8, 701), (600, 2100, 200, 2.6, 701),
-        (800, 1800, 300, 4, 701), (800, 2600, 300, 2.8, 701),
-        (1050, 2200, 400, 4.2, 701), (1050, 2750, 400, 3.2, 701),
+        (800, 1250, 350, 4.5, 701), (800, 1800, 300, 4, 701), (800, 2600, 300, 2.8, 701),
+        (1050, 1600, 450, 4.5, 701), (1050, 2200, 400, 4.2, 701), (1050, 2750, 400, 3.2, 701),
     )
 }  # fmt: skip
 """Assumed sizes, of 0.04 to 3 m², and no maker's. `most` is the plates that a frame takes."""
@@ -100,8 +100,9 @@ class PlateExchanger(ExchangerType):
         },
     }  # fmt: skip
     remarks = (
-        "The angle is from the direction of flow. The plates are of assumed sizes, in stainless "
-        "steel. Nothing here knows whether the gaskets resist the fluids."
+        "The angle is from the direction of flow, and the passes are piped as near to counterflow "
+        "as they can be. The plates are of assumed sizes, in stainless steel. Nothing here knows "
+        "whether the gaskets resist the fluids."
     )
     _drawing, _may_be_given = "pack", ""
     _essential = "whole_multiple one_channel_hot one_channel_cold"

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from hxmodels.exchangers.bundle.overrides import is_given
 from hxmodels.exchangers.exchanger import BY_THE_AREA, Exchanger
+from hxmodels.exchangers.generic.overrides import is_given
 from hxmodels.exchangers.zones.stations import SIDES, wall_temperatures
 from hxmodels.exchangers.zones.streams import check_balance, duty_setter
 from hxmodels.fluids.stream import CHANGE_OF_PHASE
