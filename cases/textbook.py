@@ -124,7 +124,7 @@ def kakac_plate() -> Problem:
         mu="0.766 mPa*s", k="0.617 W/(m*K)", **both,
     )  # fmt: skip
     unit = {
-        "correlation": "kumar", "parallel": 1, "plate": "600x1400", "plates": 105, "angle": 45,
+        "correlation": "kumar", "parallel": 1, "plates": 105, "angle": 45,
         "passes_hot": 1, "passes_cold": 1, "width": "0.63 m", "length": "1.55 m", "port": "0.2 m",
         "gap": "3.019 mm", "enlargement": 1.256, "t_plate": "0.6 mm", "k_plate": "17.5 W/(m*K)",
     }  # fmt: skip

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 from typing import Any, TextIO
 
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import Problem, each_member, full_name, system_of
-from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike, log_stream

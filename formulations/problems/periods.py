@@ -17,7 +17,7 @@ from formulations.flat.names import join
 from formulations.flat.structure import dependents
 from formulations.flat.system import Constraint, Node, Objective, Part, System, helper
 from formulations.problems import tabular
-from formulations.problems.edits import checked
+from formulations.problems.changes.edits import checked
 from formulations.problems.problem import (
     Key,
     Problem,

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
-from contextlib import suppress
 from copy import copy
 from typing import TYPE_CHECKING, Any
 
@@ -12,11 +11,11 @@ import numpy as np
 from formulations.analysis.starts import default_design
 from formulations.compilers.kernel import evaluate
 from formulations.flat.system import System
-from formulations.problems import edits, rivals
 from formulations.problems.arguments import members_of
+from formulations.problems.changes import edits, rivals
 from formulations.problems.collect import Known, name_of, stand_in
 from formulations.problems.loose import added_later
-from hxmodels.errors import InputError, UnknownNameError
+from hxmodels.errors import InputError
 from hxmodels.language import Expression, Family, Model, Quantity
 from hxmodels.language.algebra.families import by_label
 from hxmodels.language.containers import contents
@@ -112,11 +111,10 @@ class Problem(Tabulated):
 
     def __getitem__(self, key: Key) -> Any:
         """A quantity or a family by name, for use in new constraints and objectives."""
+        if self._system.rivals and isinstance(key, str):
+            return rivals_of(self)[rivals.owners_of(self._system.rivals, key)[0]][key]
         if members := members_of(key, self._system.names):
             return Family({labels: self[member] for labels, member in members.items()})
-        for other in rivals_of(self).values():
-            with suppress(UnknownNameError):
-                return other[key]
         return stand_in(self._system.nodes[full_name(self, key)])
 
     def evaluate(

@@ -8,8 +8,8 @@ from typing import Any
 
 from formulations.flat import formula as f
 from formulations.flat.system import Rivals, System
+from formulations.problems.changes.rivals import standing_for
 from formulations.problems.problem import Problem, system_of, with_system
-from formulations.problems.rivals import standing_for
 from formulations.services.streams import check_enough, check_sense, plan_for, stated
 from hxmodels.errors import InputError, excerpt, listing, unknown_name
 from hxmodels.exchangers.generic.costs import SOURCES

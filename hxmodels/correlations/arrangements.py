@@ -26,7 +26,7 @@ from hxmodels.language import (
     sin,
 )
 from hxmodels.language.algebra.functions import clip
-from hxmodels.language.rules import warning
+from hxmodels.language.rules import expect, warning
 
 _TRIALS = 5
 _LEAST_F = 0.05
@@ -98,19 +98,21 @@ class PlatePasses(_Arrangement):
 
     def define(m) -> None:
         m._basis()
-        m.passes = given("", "Passes of this stream")
-        m.passes_other = given("", "Passes of the other")
+        m.own_passes = given("", "Passes of this stream")
+        m.other_passes = given("", "Passes of the other")
         m.channels = given("", "Channels of each stream")
         m.end_effect = given("", "1 to count the ends, 0 for an endless pack", 1)
-        m.stages = p = derived(clip(m.passes, 1, m.passes_other), "", "The fewer passes")
-        m.multiple = r = derived(m.passes * m.passes_other / p**2, "", "The more over the fewer")
+        m.stages = p = derived(clip(m.own_passes, 1, m.other_passes), "", "The fewer passes")
+        m.multiple = r = derived(
+            m.own_passes * m.other_passes / p**2, "", "The more over the fewer"
+        )
         larger = clip(m.R, 1, 1e300)
         m.load = x = derived(m.NTU * larger / p, "", "Greater transfer units of a stage")
         Cr = m.R / larger**2
         outer = x * (0.077 + 0.125 * Cr + 0.08 * (1 - Cr) * x / (1 + 2.9 * x / m.channels))
         lost = outer + (p - 1) * (0.11 + 0.47 * Cr) * x**2 / (1 + 0.15 * x)
         m.F_ends = derived(1 / (1 + m.end_effect * lost / m.channels), "", "Factor for the ends")
-        m.turned = k = derived(m.R ** clip(m.passes - p, 0, 1), "", "R if this has more passes")
+        m.turned = k = derived(m.R ** clip(m.own_passes - p, 0, 1), "", "R if this has more passes")
         # The stream with the fewer passes is divided, and meets the other with and against it.
         m.R_part = R = derived(m.R / (k**2 * r), "", "R of one such part")
         m.NTU_part = N = derived(m.NTU * m.F_ends * k / p, "", "Its transfer units")
@@ -124,7 +126,7 @@ class PlatePasses(_Arrangement):
 
     @classmethod
     def example(cls) -> Model:
-        return cls(NTU=1.2, R=0.4, passes=2, passes_other=1, channels=30)
+        return cls(NTU=1.2, R=0.4, own_passes=2, other_passes=1, channels=30)
 
 
 def _odd(count: Operand) -> Any:
@@ -139,8 +141,13 @@ class Correction(Model):
     no implicit equation, so that a catalogue can still be searched exactly.
     """
 
-    def define(m, arrangement: Callable[[Any, Any], Any], P: Operand, R: Operand) -> None:
-        """`arrangement` gives the effectiveness from NTU and R, or a model that has it as `P`."""
+    def define(
+        m, arrangement: Callable[[Any, Any], Any], P: Operand, R: Operand, spare: Any = None
+    ) -> None:
+        """`arrangement` gives the effectiveness from NTU and R, or a model that has it as `P`.
+
+        `spare` is the area over that which counterflow would need.
+        """
         m.R = derived(R, "", "Ratio of the heat capacity rates")
         m.needed = derived(m._counterflow(P), "", "Transfer units that counterflow needs")
         m.trial, m.NTU, m.miss, m.guess = Family(), Family(), Family(), Family()
@@ -165,6 +172,15 @@ class Correction(Model):
         m.shortfall = derived(1 + m.miss[_TRIALS - 1], "", "Above 1, no usual area is enough")
         m.temperature_cross = limit(m.shortfall <= 1 + _MISS, "The passes reach the outlets")
         m.shortfall_range = warning(m.shortfall, None, 1 + _MISS, _BEYOND)
+        if spare is not None and not isinstance(found, Model):
+            m.NTU_installed = derived(
+                m.needed * clip(spare, 1 / m.F, 1e300), "", "With all the area"
+            )
+            m.installed = derived(arrangement(m.NTU_installed, m.R), "", "Its effectiveness")
+            held = m._counterflow(m.installed) * m.shortfall * (1 + _MISS) >= m.needed
+            m.past_the_peak = limit(held, "The area is not so great that the effectiveness falls")
+            m.first_miss = derived(m.miss[0], "", "For a check")
+            m.first_miss_range = expect(m.first_miss, -0.01, None, BEATS_COUNTERFLOW, fatal=True)
 
     def _counterflow(m, P: Operand) -> Any:
         return P / lmtd(clip(1 - P, 1e-15, 1), clip(1 - P * m.R, 1e-15, 1))
@@ -174,6 +190,10 @@ class Correction(Model):
         return cls(lambda NTU, R: effectiveness(NTU, R, "shell"), 0.4, 1.2)
 
 
+BEATS_COUNTERFLOW = (
+    "In {here} the arrangement does better than counterflow, which none can. It must give the cold "
+    "stream's effectiveness for any R, also above 1."
+)
 _BEYOND = (
     "With these passes the outlet temperatures are beyond reach, or all but so. F and the area "
     "required then mean nothing. It needs passes that are nearer to counterflow."

@@ -51,7 +51,9 @@ _ALLOYED |= {"titanium": (4.63, 11.4)}
 Those for copper, and that for titanium in steel, are from memory.
 """
 _BEYOND = "A unit of {A} is outside the range of the price law in {here}, which is carried on."
-_HIGH = "In {here} the pressure is {P}, beyond the 140 bar of Turton's factor, which is carried on."
+_HIGH = (
+    "In {here} the pressure is {gauge}, beyond the 140 bar of Turton's factor, which is carried on."
+)
 
 
 def material_factor(shell: str, tubes: str) -> float:
@@ -84,7 +86,8 @@ class _Factored(Attachment):
         F_p = 10 ** (0.03881 - 0.11272 * x + 0.08183 * x**2) if is_tubular else 1
         m.F_p = derived(F_p, "", "Pressure factor")
         m.F_m = param(1, "Material factor: 1.81 for stainless tubes", within=(0, None))
-        m.P_range = warning(m.P, None, "140 bar", _HIGH)
+        m.gauge = derived(m.P * int(is_tubular), "bar", "The same, as the factor takes it")
+        m.P_range = warning(m.gauge, None, "140 bar", _HIGH)
 
 
 class TowlerPrice(_Factored):

@@ -149,9 +149,10 @@ class Exchanger(Model):
                 m.U * m.wall.R_wall * dT_inlets, "delta_degC", "Greatest drop through the wall"
             )
 
-    def _doubt_F(m, correction: Operand) -> None:
-        """`correction` is the true mean difference of counterflow over its log mean."""
-        m.F_doubt = derived(((1 - m.F) * log(correction)) ** 2, "", "For a warning")
+    def _doubt_F(m, zones: Any) -> None:
+        """Unless the temperatures cross, which has a warning of its own."""
+        is_open = clip(1e3 * number_in(zones.closest, "delta_degC"), 0, 1)
+        m.F_doubt = derived(is_open * ((1 - m.F) * log(zones.correction)) ** 2, "", "For a warning")
         m.F_doubt_range = warning(m.F_doubt, None, 0.005**2, _CURVED)
 
     def _counterflow(m, basis: str, other: str, zones: Any = None) -> None:

@@ -12,6 +12,7 @@ from pydantic import Field, field_validator
 import cases
 from formulations.flat import formula as f
 from formulations.flat.structure import structure
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import (
     Problem,
     full_name,
@@ -20,7 +21,6 @@ from formulations.problems.problem import (
     with_source,
     with_system,
 )
-from formulations.problems.rivals import check_alone
 from hxmodels import language
 from hxmodels.errors import InputError, UnknownNameError, listing, suggestion, unknown_name
 from hxmodels.language import Attachment, Expression, Model, Quantity

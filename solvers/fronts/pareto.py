@@ -13,8 +13,8 @@ from formulations.analysis.alternatives import has_alternatives
 from formulations.compilers.newton import giving_up_when
 from formulations.flat.hints import has_own_catalogue
 from formulations.flat.system import Mask, System
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import Problem, rivals_of, system_of
-from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count, unknown_name
 from hxmodels.language.algebra.black_box import counting_calls
 from solvers.clock import Clock
@@ -149,7 +149,8 @@ def _of_rivals(
     )
     merged = _thin(merged, options["points"]) if is_thinned else merged
     merged.failed = [item for front in fronts.values() for item in front.failed]
-    merged.warnings += [f"{k}: {text}" for k, front in fronts.items() for text in front.warnings]
+    for label, front in fronts.items():  # Those of the points are summed up afresh.
+        merged.warnings += [f"{label}: {x}" for x in front.warnings if not x.startswith("At ")]
     barred = getattr(system_of(problem).rivals, "barred", {})
     merged.warnings += [f"{label} cannot serve, because {why}." for label, why in barred.items()]
     put_in_order(merged)

@@ -28,10 +28,10 @@ from solvers.methods.proofs.stages import combinations
 from solvers.methods.run_state import Run, SolverMissingError
 from solvers.methods.turns import solving
 from solvers.results.result import Result
+from solvers.results.rivals import ranked
 from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
 from solvers.verdict.ranking import beats
-from solvers.verdict.rivals import ranked
 
 Solver = Callable[[System, Run], Outcome]
 

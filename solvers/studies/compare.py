@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from formulations.flat.ranges import is_at
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import Problem, system_of
-from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count
 from solvers.clock import Clock
 from solvers.files import PathLike

@@ -13,9 +13,9 @@ from formulations.analysis.tied import with_tied_ranges
 from formulations.flat import ranges
 from formulations.flat.system import Array
 from formulations.problems import tabular
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.estimation import Residuals
 from formulations.problems.problem import Problem, full_name, system_of, with_system
-from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, counted, listing
 from hxmodels.language import Model
 from hxmodels.language.units import read_amount

@@ -14,8 +14,8 @@ from formulations.analysis.assess import TOLERANCE, assess
 from formulations.analysis.starts import default_design
 from formulations.analysis.validity import senseless
 from formulations.flat.system import SIGNS, Node
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import Problem, full_name, system_of
-from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count, excerpt, listing
 from hxmodels.language.units import PRESSURE, parse_unit, read_amount
 from solvers.clock import Clock

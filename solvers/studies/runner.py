@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 
 from formulations.flat.ranges import is_at
 from formulations.flat.system import System
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import Problem, system_of
-from formulations.problems.rivals import check_alone
 from hxmodels.errors import InputError, check_count, counted
 from solvers.clock import Clock
 from solvers.display.progress import Progress

@@ -10,9 +10,9 @@ from hxmodels.errors import InputError, listing
 from hxmodels.language.algebra.black_box import counting_calls
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
+from solvers.results.rivals import ranked
 from solvers.verdict.claims import Outcome
 from solvers.verdict.judge import judge
-from solvers.verdict.rivals import ranked
 
 
 def rate(problem: Problem) -> Result:

@@ -46,9 +46,9 @@ def system_named(name):
 
 def home_of(cls):
     """The first case or example that has the model, or else the model's own example."""
-    kinds = {c.__name__ for c in library() if issubclass(c, cls)}
+    kinds = {c.__name__ for c in (*library(), *cls.__subclasses__()) if issubclass(c, cls)}
     examples = [c.__name__ for c in library() if "example" in vars(c)]
-    for name in (*cases.CASES, *examples, "kern-condenser"):
+    for name in (*cases.CASES, *examples, "kern-condenser", "serth-air-cooler", "kakac-plate"):
         if kinds & {part.title for part in system_named(name).parts.values()}:
             return name
     return cls.__name__
@@ -66,7 +66,7 @@ def compare_forms(name):
         assert_units_equivalent(*(side for side in rule.expr.args if not _is_zero(side)))
     random, compared = np.random.default_rng(0), 0
     for column in ranges.sample(system.variables, 6, seed=1).T:
-        real = [n for n in system.of_kind("parameter") if not n.rows and not n.integer]
+        real = [n for n in system.of_kind("parameter") if not (n.rows or n.integer or n.whole)]
         shaken = system.with_values({n.name: n.value * random.uniform(0.998, 1) for n in real})
         wish = dict(zip((node.name for node in system.variables), column, strict=True))
         found = assess(shaken, find_start(shaken, wish))

@@ -14,18 +14,18 @@ API = """
     sin smooth_max smooth_min solve sqrt sweep tanh unknown use_units valid var
 """
 MODELS = """
-    AcousticResonance Annuity AsmeChannel AsmeHead AsmeShell AsmeTubes AsymptoticFouling Bagasse
-    BellDelaware Circulation CleaningCycle Combustor Compressor ConvectiveBank CounterflowExchanger
-    DesignConditions DetailedExchanger DittusBoelter DraughtShortcut EcologicalFunction
-    EntransyDissipation EntropyGeneration Exchanger ExergyAnalysis Fan Feed FixedTubesheets Fluid
-    Fuel Furnace GasStream Gnielinski HEADS HallCapital HallCost HotAirCost IdealGas Impingement
-    Inlet IrreversibilityCost JacketedExchanger Kern LeastThickness LinearFouling Liquid Material
-    Metal Mixer MoodyFriction NaturalDraughtHeater Outlet PerfectGas Power Pump STANDARD_TUBES
-    ShellAndTube ShellCollapse Sink SizedExchanger Splitter StaggeredBankFilm StaggeredBankFriction
-    Steam Stream TemaGeometry TowlerPrice TubeCollapse TubeVibration TubeWall Tubesheet
-    TubularAirHeater Turbine TurtonPrice UBendVibration UBendWall Valve Vapour Water fit_fluid
-    named_fluid AirCooler BagasseBoiler ExchangerType FinnedEconomiser FinnedTubeBank PlateExchanger
-    PlateFinExchanger
+    AcousticResonance AirCooler Annuity AsmeChannel AsmeHead AsmeShell AsmeTubes AsymptoticFouling
+    Bagasse BagasseBoiler BellDelaware Circulation CleaningCycle Combustor Compressor ConvectiveBank
+    CounterflowExchanger DesignConditions DetailedExchanger DittusBoelter DraughtShortcut
+    EcologicalFunction EntransyDissipation EntropyGeneration Exchanger ExchangerType ExergyAnalysis
+    Fan Feed FinnedEconomiser FinnedTubeBank FixedTubesheets Fluid Fuel Furnace GasStream Gnielinski
+    HEADS HallCapital HallCost HotAirCost IdealGas Impingement Inlet IrreversibilityCost
+    JacketedExchanger Kern LeastThickness LinearFouling Liquid Material Metal Mixer MoodyFriction
+    NaturalDraughtHeater Outlet PerfectGas PlateExchanger PlateFinExchanger Power Pump
+    STANDARD_TUBES ShellAndTube ShellCollapse Sink SizedExchanger Splitter StaggeredBankFilm
+    StaggeredBankFriction Steam Stream TemaGeometry TowlerPrice TubeCollapse TubeVibration TubeWall
+    Tubesheet TubularAirHeater Turbine TurtonPrice UBendVibration UBendWall Valve Vapour Water
+    fit_fluid named_fluid
 """
 CHANGES = "set bounds subject-to drop"
 VENUE = "workers scheduler folder redo"

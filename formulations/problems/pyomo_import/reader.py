@@ -14,7 +14,7 @@ from pyomo.core.expr.numvalue import is_potentially_variable
 
 from formulations.flat import formula as f
 from formulations.flat.system import Constraint, Objective, System
-from formulations.problems.edits import checked
+from formulations.problems.changes.edits import checked
 from formulations.problems.pyomo_import import terms as t
 from formulations.problems.pyomo_import.contents import Contents
 from formulations.problems.pyomo_import.disjunctions import Disjunctions

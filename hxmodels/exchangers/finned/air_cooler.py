@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
 from hxmodels.correlations.prices import CEPCI_2010, TurtonPrice, material_factor
-from hxmodels.errors import listing
+from hxmodels.errors import InputError, listing
 from hxmodels.exchangers.finned import condensing
 from hxmodels.exchangers.finned.bank import FinnedTubeBank
 from hxmodels.exchangers.finned.practice import AirCoolerPractice
 from hxmodels.exchangers.generic import sizes
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
-from hxmodels.exchangers.generic.served import CannotServeError, Offer, least
+from hxmodels.exchangers.generic.served import CannotServeError, Offer, choose_metals, least
 from hxmodels.exchangers.generic.sizes import count, positive, size, step, stock
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream, is_fluid, nozzle_loss, nozzle_momentum
@@ -54,7 +55,7 @@ class AirCooler(FinnedTubeBank):
 
     kind = "air-cooler"
     source = "Serth, Process Heat Transfer, chapter 12. The sizes and the rules are from memory"
-    summary = "area_finned cold.m_dot cold.T_out v_face v_tube h_film fans D_fan fan_power"
+    summary = "area_finned cold.m_dot T_cold_out v_face v_tube h_film fans D_fan fan_power"
     sheet: ClassVar[Mapping[str, Mapping[str, str]]] = {
         "Unit": {
             "bays": "Bays", "width": "Width of a bay", "L": "Tube length", "area": "Bare area",
@@ -90,6 +91,7 @@ class AirCooler(FinnedTubeBank):
         "fins_apart rows_apart alternate_rows_apart above_the_air metal_strength metal_toughness"
     )
     _searched_last = "fin_density"
+    _when_made = "d_i t"
     _draws_air = True
     _drawing = "bays"
 
@@ -207,7 +209,10 @@ class AirCooler(FinnedTubeBank):
             k for k in ("cp", "cp_vapour", "k_vapour") if phases and not hasattr(phases, k)
         ]:
             raise CannotServeError(f"to condense in tubes, the hot stream needs {listing(lacking)}")
-        return super()._for_streams(hot, cold, plan, geometry)
+        if "air_rise" in geometry and not cold._is_ambient:
+            raise InputError("The air has its m_dot or T_out, so the geometry takes no air_rise.")
+        notes = choose_metals(plan, held := dict(geometry), {"material": "SA-179"})
+        return replace(super()._for_streams(hot, cold, plan, held), notes=notes)
 
     @classmethod
     def example(cls) -> Model:

@@ -10,13 +10,14 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.correlations.two_phase import TubeCondensation
-from hxmodels.exchangers.generic.served import declare_dew_point_fall
+from hxmodels.exchangers.generic.served import declare_dew_point_fall, lead_left
 from hxmodels.language import Model, Operand, derived, limit, lmtd, log, number_in, pi
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import warning
 
 _NO_AREA = (
-    "So little air cannot take up the duty, whatever the area. F and U required mean nothing."
+    "No area is enough: there is too little air, or the vapour's drop takes its dew point too near "
+    "to the air's temperature. F and the area required then mean nothing."
 )
 
 
@@ -56,10 +57,12 @@ def conductance(unit: Any) -> Operand:
     for name in unit._plan.points:
         needs[name] = sum(share_of_air(unit, point) for point in heat.section[name].point)
     lead = clip(number_in(heat.hot.T_sat - unit.cold.T_in, "delta_degC"), 1e-3, 1e9)
-    if (left := declare_dew_point_fall(unit, lead)) is not None:
-        needs["wet"] *= lead / lmtd(clip(left, 1e-3, 1e9), lead)
+    declare_dew_point_fall(unit)
+    needs["wet"] *= lead / lmtd(clip(lead_left(unit, lead), 1e-3, 1e9), lead)
     C = heat.zones.capacity("cold")
-    unit.air_use = derived(sum(needs.values()) / C, "", "The air's effectiveness across the bank")
+    unit.air_use = derived(
+        heat.scale * sum(needs.values()) / C, "", "The air's effectiveness across the bank"
+    )
     unit.temperature_cross = limit(unit.air_use <= 0.999, "The air can take up the duty")
     unit.air_use_range = warning(unit.air_use, None, 0.999, _NO_AREA)
     return -C * log(clip(1 - unit.air_use, 1e-3, 1))

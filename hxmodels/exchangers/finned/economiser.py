@@ -74,7 +74,8 @@ class FinnedEconomiser(FinnedTubeBank):
         m.T_metal = derived(
             water.T_in + share * (m.T_gas_out - water.T_in), "degC", "The coldest metal"
         )
-        dew = gas.fluid.dew_point(gas.pressure()) if gas.varies else None
+        is_mixture = gas.varies and not isinstance(gas.fluid, RealFluid)  # "air" has no water.
+        dew = gas.fluid.dew_point(gas.pressure()) if is_mixture else None
         usual = "0 degC" if dew is None else dew
         m.T_dew = marked(given("degC", "Dew point of the gas", usual), settable=True)
         if dew is None:

@@ -7,10 +7,10 @@ import re
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from hxmodels.correlations.arrangements import Correction
+from hxmodels.correlations.arrangements import BEATS_COUNTERFLOW, Correction
 from hxmodels.correlations.effectiveness import effectiveness
-from hxmodels.errors import InputError, listing
-from hxmodels.exchangers.generic import served
+from hxmodels.errors import InputError
+from hxmodels.exchangers.generic import contract, served
 from hxmodels.exchangers.generic.costs import declare_total
 from hxmodels.exchangers.generic.points import rate_at_points
 from hxmodels.exchangers.generic.served import CannotServeError, Offer
@@ -20,12 +20,13 @@ from hxmodels.exchangers.zones.stations import SIDES, own_parts, quantities_of
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model, Operand, Quantity, derived
+from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import marked
 from hxmodels.language.record import record_of, with_parts
-from hxmodels.language.rules import keep_formula
+from hxmodels.language.rules import expect, keep_formula, warning
 
-_OF_A_SIDE = ("h_{}", "dP_{}", "v_{}")
 _FOLLOWED = "U Q h_tube h_shell dP_tube dP_shell phi_tube phi_shell"
+_FAR = "In {here} F is only {F}: the arrangement is far from counterflow, or its formula is wrong."
 _SHOWN = "price Q area overdesign U h_hot h_cold dP_hot dP_cold F"
 
 
@@ -42,6 +43,8 @@ class ExchangerType(SizedOrRated):
 
     kind: ClassVar[str] = ""
     """Its name in results. By default, that of the class."""
+    in_tubes: ClassVar[str] = "hot"
+    """The stream that `TubeWall` and the mechanical blocks take to be in the tubes."""
     sheet: ClassVar[Mapping[str, Mapping[str, str]]] = {}
     """Under each heading of its data sheet, a label for each quantity. By default, its sizes."""
     remarks: ClassVar[str] = ""
@@ -50,10 +53,18 @@ class ExchangerType(SizedOrRated):
     _words: Mapping[str, str] = {"shell": "cold", "tube": "hot"}
     _usual_drops: ClassVar[Mapping[str, str]] = {}
     _essential = _searched_last = ""
+    _when_made = ""
+    """The sizes of a geometry that must be known as the model is made, since others follow them."""
     _may_be_given: str | None = None
     """If it is set, the only formulas, beside U, the films and the drops, that may be replaced."""
     _draws_air = False
     """Whether it may choose the flow of its air."""
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        contract.check_class(cls)
+        if "in_tubes" in vars(cls):
+            cls._words = {"shell": "cold" if cls.in_tubes == "hot" else "hot", "tube": cls.in_tubes}
 
     def __init__(self, *args: Any, _plan: Plan | None = None, **values: Any) -> None:
         self._plan: Any = _plan
@@ -64,7 +75,7 @@ class ExchangerType(SizedOrRated):
     def define(m, hot: Stream, cold: Stream, zones: int | None = None) -> None:
         """`zones` is the number of equal steps of the duty, where a stream's properties vary."""
         m.hot, m.cold = (hot, cold) if m._plan else (as_stream(hot, "hot"), as_stream(cold, "cold"))
-        m.tubes, m.shell = m.hot, m.cold
+        m.shell, m.tubes = (getattr(m, m._words[side]) for side in SIDES)
         m._hx_exchange(zones)
 
     def surface(m) -> None:
@@ -76,7 +87,10 @@ class ExchangerType(SizedOrRated):
         raise InputError(f"{type(m).__name__} needs a method named surface.")
 
     def arrangement(m, NTU: Operand, R: Operand) -> Any:
-        """The cold stream's effectiveness, with NTU and R based on it. By default, counterflow."""
+        """The cold stream's effectiveness, with NTU and R based on it. By default, counterflow.
+
+        In place of a method, it may be the name of a `flow` of `hx.effectiveness`.
+        """
         return effectiveness(NTU, R)
 
     def offer(m) -> None:
@@ -86,7 +100,7 @@ class ExchangerType(SizedOrRated):
     def _declare(m, key: str, quantity: Quantity, title: str) -> Quantity:
         """A keyword may have either name of a side's quantity."""
         values = record_of(m).values
-        for pattern in (*_OF_A_SIDE, "phi_{}"):
+        for pattern in (*contract.OF_A_SIDE, "phi_{}"):
             for names in ({pattern.format(x) for x in pair} for pair in m._words.items()):
                 for other in (names - {key}) & values.keys() if key in names else ():
                     values.setdefault(key, values.pop(other))
@@ -103,52 +117,62 @@ class ExchangerType(SizedOrRated):
             m._wall_viscosities()
         m.surface()
         m._hx_sizes = [x for x in quantities_of([m]) if not x.definition]
-        copied = m._hx_link()
+        copied = contract.link_sides(m)
+        contract.check_surface(m)
         if m._plan:
             m._hx_serve()
         else:
             rated_F = (lambda F: F) if m._hx_has_passes() else (lambda F: 1)
-            m._heat(zones, m._hx_rated_P, rated_F, lambda: m._hx_needed_F(m.P, m.R))
+            m._heat(zones, m._hx_rated_P, rated_F, m._hx_sized_F)
         for name, own in copied.items():
             copy = derived(own, own.declaration.unit.text, own.declaration.meaning)
             setattr(m, name, marked(copy, instead=f"Set {own.name}"))
         if m._plan:
             m._hx_limit()
-
-    def _hx_link(m) -> dict[str, Quantity]:
-        """Give each side's quantities the names that blocks read. Returns those to copy back."""
-        copied, lacking = {}, [key for key in ("area", "U") if not hasattr(m, key)]
-        for side, word in m._words.items():
-            for pattern in _OF_A_SIDE:
-                own, shared = pattern.format(word), pattern.format(side)
-                if hasattr(m, own) and not hasattr(m, shared):
-                    setattr(m, shared, getattr(m, own))
-                elif hasattr(m, shared) and not hasattr(m, own):
-                    copied[own] = getattr(m, shared)
-                elif not hasattr(m, own) and pattern != "v_{}":
-                    lacking.append(own)
-        if lacking:
-            raise InputError(f"The surface of {type(m).__name__} must declare {listing(lacking)}.")
-        return copied
+        if m._hx_has_passes():
+            m._hx_doubt_arrangement()
 
     def _hx_has_passes(m) -> bool:
         return type(m).arrangement is not ExchangerType.arrangement
 
-    def _hx_rated_P(m, NTU: Operand) -> Any:
-        if isinstance(found := m.arrangement(NTU, m.R), Model):
-            m.flow = found
-            return found.P
-        return found
+    def _hx_arranged(m, NTU: Operand, R: Operand) -> Any:
+        flow: Any = m.arrangement
+        if not isinstance(flow, str):
+            return flow(NTU, R)
+        larger = clip(R, 1, 1e300) if flow == "crossflow" else 1  # Its formula is for R up to 1.
+        return effectiveness(NTU * larger, R / larger**2, flow) / larger
 
-    def _hx_needed_F(m, P: Operand, R: Operand) -> Any:
+    def _hx_rated_P(m, NTU: Operand) -> Any:
+        """That of the shell's stream, which may be the hot one."""
+        k = m.R if m.in_tubes == "cold" else 1
+        if isinstance(found := m._hx_arranged(NTU * k, m.R / k**2), Model):
+            m.flow, found = found, found.P
+        return found / k
+
+    def _hx_sized_F(m) -> Any:
+        k = m.R if m.in_tubes == "cold" else 1
+        mean = m.zones.MTD if m._is_zoned else m.LMTD
+        return m._hx_needed_F(m.P * k, m.R / k**2, m.Q / mean)
+
+    def _hx_needed_F(m, P: Operand, R: Operand, UA: Operand) -> Any:
+        """`UA` is what counterflow would need."""
         if not m._hx_has_passes():
             return 1
-        m.flow = Correction(m.arrangement, P, R)
+        m.flow = Correction(m._hx_arranged, P, R, m.U * m.area / UA)
         return m.flow.F
+
+    def _hx_doubt_arrangement(m) -> None:
+        m.F_most = expect(m.F, None, 1.01, BEATS_COUNTERFLOW, fatal=True)
+        if m._may_be_given is None:
+            m.F_range = warning(m.F, 0.5, None, _FAR)
+        marked(m.min_approach, meaning="Least approach, if the flow were counterflow")
+        if m.arrangement == "parallel":  # type: ignore[comparison-overlap]
+            m.min_approach.assign(abs(m.T_hot_out - m.T_cold_out), "min_approach")
+            marked(m.min_approach, meaning="Least approach, at the outlets")
 
     def _hx_serve(m) -> None:
         m._U_clean = rate_at_points(m, own_parts(m, "heat"))
-        m._outlets(m.heat.cold.T_out, m.heat.hot.T_out)
+        m._outlets(*(getattr(m.heat, m._words[side]).T_out for side in SIDES))
         m._wall_drop(m.hot.T_in - m.cold.T_in)
 
     def _hx_weight(m, point: Any) -> Any:
@@ -158,13 +182,13 @@ class ExchangerType(SizedOrRated):
     def _hx_conductance(m) -> Any:
         """That which the duty needs."""
         whole = m.heat.section["whole"]
-        return m.heat.UA / m._hx_needed_F(whole.P * whole.R, 1 / whole.R)
+        return m.heat.UA / m._hx_needed_F(whole.P * whole.R, 1 / whole.R, m.heat.UA)
 
     def _hx_limit(m) -> None:
         m.UA = derived(m._hx_conductance(), "kW/K", "Conductance that the duty needs")
-        m.F = derived(m.heat.UA / m.UA, "", "Correction of the mean difference for the passes")
+        m.F = derived(m.heat.UA / m.UA, "", "Correction of the mean difference")
         if not m._plan.condenses:
-            m._doubt_F(m.heat.zones.correction)
+            m._doubt_F(m.heat.zones)
         served.declare_margin(m, m._U_clean)
         for name in SIGNS:
             served.limit_drop(m, name)
@@ -205,14 +229,21 @@ class ExchangerType(SizedOrRated):
         if plan.boils or (plan.condenses and not hasattr(cls, "_hx_wet")):
             change = "cold stream boils" if plan.boils else "hot stream condenses"
             raise CannotServeError(f"the {change}, and that is not modelled for this type")
-        options = [*inspect.signature(cls.define).parameters][3:]
-        options = [key for key in options if key != "zones"]
-        unit = cls(
-            hot, cold, _plan=plan, name="", **{k: geometry[k] for k in options if k in geometry}
-        )
-        own = quantities_of([unit, unit.heat])
-        sizes = {x.name: x for x in own if x.declaration.settable or not x.definition}
-        held = {sizes[k]: value for k, value in geometry.items() if k in sizes and k not in options}
+        options = [key for key in [*inspect.signature(cls.define).parameters][3:] if key != "zones"]
+        options += [
+            k for k in cls._when_made.split() if not isinstance(geometry.get(k), list | tuple)
+        ]
+        given = {key: geometry[key] for key in options if key in geometry}
+        for key in (key for key, value in given.items() if isinstance(value, list | tuple)):
+            raise InputError(f"{key} takes one value, since it is not searched.")
+        unit = cls(hot, cold, _plan=plan, name="", **given)
+        sizes = {
+            key: x
+            for part in (unit, unit.heat)
+            for key, x in record_of(part).members.items()
+            if isinstance(x, Quantity) and (x.declaration.settable or not x.definition)
+        }
+        held = {sizes[k]: value for k, value in geometry.items() if k in sizes and k not in given}
         return Offer(unit, [*options, *sizes], held)
 
     def tags(m) -> dict[str, Any]:
@@ -235,7 +266,7 @@ class ExchangerType(SizedOrRated):
         }
         for name in (name for labels in sheet.values() for name in labels):
             getattr(m, name)  # It refuses one that is misspelt.
-        shown = [k for k in dict.fromkeys(f"{_SHOWN} {m.summary}".split()) if hasattr(m, k)]
+        shown = dict.fromkeys(f"{_SHOWN} {m.summary}".split())
         tags = {"summary": " ".join(shown), "search": search}
         tags["service"] = served.about(m, m._label(), sheet=sheet, remarks=m.remarks)
         return tags | m._drawn()

@@ -22,6 +22,16 @@ def is_given(m: Model, *names: str) -> bool:
     return not record_of(m).given.isdisjoint(names)
 
 
+def inputs_of(quantity: Quantity) -> set[Quantity]:
+    """All that it depends on, however remotely."""
+    found, waiting = set[Quantity](), [quantity]
+    while waiting:
+        if (next_one := waiting.pop()) not in found:
+            found.add(next_one)
+            waiting += next_one.definition.quantities if next_one.definition else []
+    return found
+
+
 def settled(m: Model, value: Operand) -> float:
     """The SI value of plain arithmetic on parameters and keywords. It is NaN for anything else."""
 

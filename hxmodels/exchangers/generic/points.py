@@ -17,7 +17,6 @@ from hxmodels.fluids.tabulated import UNITS
 from hxmodels.language import Family, Model, Operand, amount, derived
 from hxmodels.language.quantity import later
 
-_SIDES = {"hot": "tube", "cold": "shell"}
 _MEANS = ("U", "h_tube", "h_shell", "dP_tube", "dP_shell")
 
 
@@ -36,14 +35,14 @@ class AtPoint(Model):
     def define(m, unit: Any, point: Any, is_wet: bool, parts: Sequence[Model]) -> None:
         """The ranges of these `parts` of the unit hold here too."""
         replaced: dict[Any, Any] = unit._hx_wet(m, point) if is_wet else {}
-        for name, side in _SIDES.items():
+        for side, name in unit._words.items():
             replaced |= _varying(getattr(unit, name), getattr(point, name))
             setattr(m, f"phi_{name}", phi := later("", "Factor for the wall", (0, None)))
             replaced[getattr(unit, f"phi_{side}")] = phi
         m._twins = twins = Repeater(m, replaced)
         m._found = {key: twins[getattr(unit, key)] for key in _MEANS}
         bare = Repeater(m, {m.phi_hot: 1, m.phi_cold: 1}, "_bare")
-        for name, side in _SIDES.items():
+        for side, name in unit._words.items():
             share = bare[m._found["U"]] / bare[m._found[f"h_{side}"]]
             share *= inner_ratio(unit) if side == "tube" else 1
             setattr(m, f"share_{name}", share := derived(share, "", "Of dT, across this film"))
@@ -64,7 +63,7 @@ def rate_at_points(m: Model, parts: Sequence[Model]) -> Any:
         is_watched = last > 0 and i in (0, last) and not is_wet
         m.at[i] = AtPoint(m, point, is_wet, parts if is_watched else [])
     typical: dict[Any, Any] = {}
-    for name, side in _SIDES.items():
+    for side, name in m._words.items():
         typical |= _varying(getattr(m, name), getattr(m.heat, name))
         mean = sum(getattr(at, f"phi_{name}") for at in m.at) / len(points)
         typical[getattr(m, f"phi_{side}")] = mean

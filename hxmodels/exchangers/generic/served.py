@@ -8,7 +8,7 @@ from functools import reduce
 from typing import Any
 
 from hxmodels.errors import InputError
-from hxmodels.exchangers.checks import FlowCheck, PhaseCheck
+from hxmodels.exchangers.checks import FlowCheck, PhaseCheck, WallCheck
 from hxmodels.exchangers.zones.duty import Duty, Plan
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.real import RealFluid
@@ -17,6 +17,7 @@ from hxmodels.language import Model, Operand, amount, derived, limit, log, minim
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule
 from hxmodels.language.rules import warning
+from hxmodels.mechanical.conditions import CARBON_STEEL
 
 ESSENTIAL = "heat hot cold hot_flow cold_flow duty temperature_cross dew_point_holds conditions"
 """The limits that it makes no sense to drop."""
@@ -42,6 +43,16 @@ class Offer:
     held: Mapping[Any, Any] = field(default_factory=dict)
     """The values, or lists of them, that the problem has yet to give its quantities."""
     notes: Sequence[str] = ()
+
+
+def choose_metals(plan: Plan, held: dict[str, Any], usual: Mapping[str, str]) -> list[str]:
+    """The `usual` carbon steels, unless the streams are too hot or too cold. Returns any notes."""
+    is_ordinary = all(CARBON_STEEL[0] <= T <= CARBON_STEEL[1] for T in plan.temperatures)
+    changed = [] if is_ordinary else [key for key in usual if key not in held]
+    held |= {**usual, **held, **dict.fromkeys(changed, "Type 304")}
+    return [
+        f"Carbon steel does not suit these temperatures, so {key} is Type 304." for key in changed
+    ]
 
 
 def least(values: Sequence[Operand], unit: str) -> Any:
@@ -83,13 +94,19 @@ def declare_margin(m: Model, U_clean: Operand) -> None:
     m.overdesign_range = warning(m.overdesign, None, 0.5, _OVERSIZED)
 
 
-def declare_dew_point_fall(m: Model, lead: Operand) -> Any:
-    """What its drop leaves of a condensing stream's `lead`, in kelvin. None if that is unknown."""
-    if not isinstance(fluid := m.hot.fluid, RealFluid):
-        return None
-    slope = (m.heat.hot.T_sat - fluid.boiling_point(0.9 * m.hot.P_in)) / log(0.9)
-    fall = slope * log(1 - clip(m.dP_hot / m.hot.P_in, 0, 0.9))
+def declare_dew_point_fall(m: Model) -> None:
+    """By the drop of a condensing stream. Without a name, by Clausius and Clapeyron."""
+    hot, P = m.heat.hot, m.hot.P_in
+    if isinstance(fluid := m.hot.fluid, RealFluid):
+        slope = (hot.T_sat - fluid.boiling_point(0.9 * P)) / log(0.9)
+    else:
+        slope = -hot.T_sat * P * (1 / hot.rho - 1 / hot.saturated("rho", 0)) / hot.latent
+    fall = slope * log(1 - clip(m.dP_hot / P, 0, 0.9))
     m.saturation_fall = derived(fall, "delta_degC", "Fall of the dew point by the drop")
+
+
+def lead_left(m: Model, lead: Operand) -> Any:
+    """What that fall leaves of the vapour's lead over the other stream, in kelvin."""
     left = lead - number_in(m.saturation_fall, "delta_degC")
     m.dew_point_holds = limit(left >= 0, "The vapour still condenses after its drop")
     if "liquid" in m._plan.points:
@@ -120,6 +137,10 @@ def check_streams(
             (T, h, T + share * (T_other - T))
             for (T, h), T_other, share in zip(ends, facing, shares(name)[::sign], strict=True)
         ]
+        if name == "hot" and course._changes_phase:  # Its condensate may freeze.
+            T, _, T_wall = walls[1]
+            bubble = course._isobar.cuts()[0]
+            m.condensate = WallCheck(stream.fluid, T, bubble, stream.P_in, T_wall, boils=False)
         rest = () if course._changes_phase else (walls, dP)
         setattr(m, f"{name}_phase", PhaseCheck(stream, course.T_out, course.h_out, *rest))
 

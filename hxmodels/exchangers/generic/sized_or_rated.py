@@ -77,7 +77,7 @@ class SizedOrRated(Exchanger):
         F = sized_F() if setter else rated_F(m.P / (m.NTU * correction * mean + 1e-300))
         m.F = derived(F, "", "Correction of the LMTD")
         if m._is_zoned:
-            m._doubt_F(correction)
+            m._doubt_F(m.zones)
         keep_formula(m, "R dT_inlets", _BY_THE_STREAMS)
         keep_formula(m, f"T_{own}_out T_{other}_out", "Give a stream its T_out")
         if is_given(m, "Q"):  # A problem may still define it, as by Q_available.

@@ -9,6 +9,7 @@ from hxmodels.correlations.arrangements import PlatePasses
 from hxmodels.correlations.chevron_plates import CHANNELS, KUMAR, KumarPlate
 from hxmodels.correlations.prices import TowlerPrice, turton_price
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
+from hxmodels.exchangers.generic.overrides import is_given, reconcile
 from hxmodels.exchangers.generic.sizes import (
     count,
     limit_to_whole,
@@ -58,7 +59,9 @@ PLATES = {
 """Assumed sizes, of 0.04 to 3 m², and no maker's. `most` is the plates that a frame takes."""
 
 _H = "W/(m**2*K)"
+_OUTLINE = "width length port gap"
 _PASSES = (1, 2, 3, 4, 6)
+_ALTERNATE = "Channels alternate, so {plates} plates cannot give {channels_hot} hot ones."
 _UNEVEN = (
     "In {here} the channels do not divide evenly among the # stream's passes, so its figures are "
     "those of a mean pass, of {per_pass_#} channels."
@@ -104,8 +107,9 @@ class PlateExchanger(ExchangerType):
         "as they can be. The plates are of assumed sizes, in stainless steel. Nothing here knows "
         "whether the gaskets resist the fluids."
     )
-    _drawing, _may_be_given = "pack", ""
-    _essential = "whole_multiple one_channel_hot one_channel_cold"
+    _drawing, _may_be_given = "pack", "area_plate"
+    _when_made = f"{_OUTLINE} area_plate enlargement"
+    _essential = "ports_fit whole_multiple one_channel_hot one_channel_cold"
 
     def define(  # type: ignore[override]
         m, hot: Stream, cold: Stream, correlation: Any = "martin", zones: int | None = None
@@ -130,7 +134,12 @@ class PlateExchanger(ExchangerType):
         m.passes_hot = count(_PASSES, 1, "Passes of the hot stream")
         m.passes_cold = count(_PASSES, 1, "Passes of the cold stream")
         m.parallel = count((1, 2, 3, 4, 6, 8, 12), 1, "Frames in parallel")
-        m.plate = choice(PLATES, "Size of the plates: width and length in mm", "450x1050")
+        meaning = "Size of the plates: width and length in mm"
+        if all(is_given(m, key) for key in _OUTLINE.split()):
+            own = {**PLATES["450x1050"], "most": 701}
+            m.plate = param("as given", meaning, table={"as given": own})
+        else:
+            m.plate = choice(PLATES, meaning, "450x1050")
         m.plates = marked(integer(7, 701, "Plates in a frame", 101), whole=True, least=3)
         meaning = "Angle from the flow, in degrees"
         if m._channel is KumarPlate:
@@ -145,7 +154,10 @@ class PlateExchanger(ExchangerType):
         m.t_plate = size("0.6 mm", "Thickness")
         m.k_plate = size("15 W/(m*K)", "Conductivity")
         projected = m.width * (m.length - m.port)
-        m.area_plate = positive(m.enlargement * projected, "m**2", "Area of one plate")
+        m.area_plate = derived(area := m.enlargement * projected, "m**2", "Area of one plate")
+        reconcile(m, "area_plate", area, "enlargement", m.area_plate / projected)
+        m.enlargement_range = expect(m.enlargement, 1, 1.3, "more than is usual", fatal=False)
+        m.ports_fit = limit(2 * m.port <= 1.1 * m.width, "Two ports fit across the plate")
         m.plate_range = expect(m.area_plate, "1 mm**2", None, "the ports fill the plate", True)
         m.area_each = derived((m.plates - 2) * m.area_plate, "m**2", "Area of one frame")
         m.area = derived(m.parallel * m.area_each, "m**2", "Area in all")
@@ -155,9 +167,7 @@ class PlateExchanger(ExchangerType):
         m.channels_hot = positive(half, "", "Channels of the hot stream")
         m.channels_cold = derived(m.plates - 1 - m.channels_hot, "", "Those of the cold stream")
         m.channels_odd = derived(m.channels_hot - m.channels_cold, "", "Hot less cold channels")
-        m.channels_range = expect(
-            m.channels_odd, -1, 1, "the two streams' channels alternate", True
-        )
+        m.channels_range = expect(m.channels_odd, -1, 1, _ALTERNATE, True)
         m.K_port = param(1.4, "Velocity heads lost in the ports for each pass", within=(0, None))
         multiple = "One stream's passes are a multiple of the other's"
         limit_to_whole(m, "whole_multiple", multiple_of(m.passes_hot, m.passes_cold), multiple)
@@ -188,7 +198,7 @@ class PlateExchanger(ExchangerType):
     def arrangement(m, NTU: Operand, R: Operand) -> Any:
         if not hasattr(m, "end_effect"):
             m.end_effect = param(1, "1 to count the ends of the pack, 0 not to", within=(0, 1))
-        passes = {"passes": m.passes_cold, "passes_other": m.passes_hot}
+        passes = {"own_passes": m.passes_cold, "other_passes": m.passes_hot}
         channels = (m.plates - 1) / 2
         return PlatePasses(NTU=NTU, R=R, channels=channels, end_effect=m.end_effect, **passes)
 

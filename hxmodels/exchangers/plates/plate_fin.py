@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.correlations.offset_strip_fins import ManglikBergles
 from hxmodels.errors import InputError
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
@@ -28,6 +27,7 @@ class PlateFinExchanger(ExchangerType):
     kind = "plate-fin"
     source = "Shah and Sekulić, Fundamentals of Heat Exchanger Design; Yousefi et al. for the areas"
     summary = "Q effectiveness area U dP_hot dP_cold Re_hot Re_cold height"
+    arrangement = "crossflow"  # type: ignore[assignment]
     _may_be_given = ""
 
     def define(  # type: ignore[override]
@@ -89,10 +89,6 @@ class PlateFinExchanger(ExchangerType):
             fin = 1 / xcoth(m.b / 2 * sqrt(2 * h * (1 + m.t / m.l) / (m.k_fin * m.t)))
             eta = declare("eta", (1 + fins * fin) / (1 + fins), "", "Efficiency of the surface")
         return (1 / h + stream.fouling) / (eta * area)
-
-    def arrangement(m, NTU: Operand, R: Operand) -> Any:
-        larger = clip(R, 1, 1e300)  # The formula is for the stream of the lesser capacity.
-        return effectiveness(NTU * larger, R / larger**2, "crossflow") / larger
 
     @classmethod
     def example(cls) -> Model:

@@ -8,7 +8,7 @@ from typing import Any
 from hxmodels.correlations.two_phase import GRAVITY, BundleBoiling, BundleCondensation
 from hxmodels.errors import unknown_name
 from hxmodels.exchangers.bundle.baffled import SHELL_SIDES
-from hxmodels.exchangers.generic.served import declare_dew_point_fall, least
+from hxmodels.exchangers.generic.served import declare_dew_point_fall, lead_left, least
 from hxmodels.exchangers.standard.geometry import BORES
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.fluids.real import RealFluid
@@ -60,8 +60,14 @@ class _Condensing(RatedUnit):
         if hasattr(m, "whole_length"):
             mean = sum(weights[i] for i in wet) / sum(weights[i] / outside[i] for i in wet)
             m.h_condensing = derived(mean, "W/(m**2*K)", "Outer film where the vapour condenses")
-        section = m.heat.section["wet"] if wet else None
-        if section and (left := declare_dew_point_fall(m, section.cold_end)) is not None:
+        if wet:
+            declare_dew_point_fall(m)
+        if wet and not isinstance(m.hot.fluid, RealFluid):  # As the textbooks take it.
+            lead = m.heat.section["wet"].cold_end * amount("1 delta_degC")
+            m.fall_share = derived(m.saturation_fall / lead, "%", "That over its greatest lead")
+            m.fall_range = warning(m.fall_share, None, 0.02, _FALLS)
+        elif wet:
+            left = lead_left(m, (section := m.heat.section["wet"]).cold_end)
             loss = lmtd(clip(left, 1e-3, 1e9), section.hot_end) / section.mean
             m.F_drop = derived(loss, "", "What that leaves of the condensing zone's difference")
             weights = [UA / m.F_drop if i in wet else UA for i, UA in enumerate(weights)]
@@ -219,6 +225,10 @@ class KettleUnit(_Condensing):
 _DEEP = (
     "The pool's own head raises its boiling point by up to {head_share} of the mean difference. "
     "That is left out, so the area may be short."
+)
+_FALLS = (
+    "The vapour's drop lowers its dew point by about {saturation_fall}. That is left out, so the "
+    "area may be short. Name the fluid, or lower its T_sat by half of that."
 )
 _BLANKETS = (
     "Unless the hot stream is throttled, vapour will blanket the tubes: flux_full is {flux_full}, "

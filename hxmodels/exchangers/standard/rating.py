@@ -161,7 +161,7 @@ class RatedUnit(StandardGeometry):
                 shells_needed(whole.P, whole.R), "", "In series, for F = 0.75"
             )
             m.crossing_range = warning(m.crossing, None, 1, _CROSS)
-            m._doubt_F(m.heat.zones.correction)
+            m._doubt_F(m.heat.zones)
 
     def _drops(m, areas: Sequence[Any]) -> None:
         for side in SIDES:

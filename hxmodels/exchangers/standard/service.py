@@ -10,7 +10,13 @@ from hxmodels.correlations.prices import TowlerPrice, material_factor, turton_pr
 from hxmodels.errors import InputError
 from hxmodels.exchangers.bundle.heads import HEADS
 from hxmodels.exchangers.generic.costs import declare_total, power_of, worth_of
-from hxmodels.exchangers.generic.served import ESSENTIAL, CannotServeError, Offer, about
+from hxmodels.exchangers.generic.served import (
+    ESSENTIAL,
+    CannotServeError,
+    Offer,
+    about,
+    choose_metals,
+)
 from hxmodels.exchangers.standard.kinds import BaffledUnit, KettleUnit
 from hxmodels.exchangers.standard.practice import Practice
 from hxmodels.exchangers.standard.rating import RatedUnit
@@ -19,7 +25,7 @@ from hxmodels.fluids.stream import Stream, is_fluid
 from hxmodels.language import Model, Quantity, derived, limit, maximum, minimum
 from hxmodels.language.quantity import by_rule, marked
 from hxmodels.language.record import record_of
-from hxmodels.mechanical.conditions import CARBON_STEEL, check_metals
+from hxmodels.mechanical.conditions import check_metals
 from hxmodels.mechanical.design import DesignConditions, MechanicalDesign
 from hxmodels.mechanical.materials import Metal
 
@@ -51,17 +57,6 @@ def _barred(hot: Stream, plan: Plan) -> dict[str, str]:
     if plan.boils:
         return {"hot": "the cold stream boils, and boiling in tubes is not modelled"}
     return {} if may_condense_inside else {"cold": f"the hot stream condenses, and {in_tubes}"}
-
-
-def _choose_metals(plan: Plan, held: dict[str, Any]) -> list[str]:
-    """Carbon steel, unless the streams are too hot or too cold for it."""
-    is_ordinary = all(CARBON_STEEL[0] <= T <= CARBON_STEEL[1] for T in plan.temperatures)
-    usual = {"material": "SA-179", "shell_material": "SA-516-70"}
-    changed = [] if is_ordinary else [key for key in usual if key not in held]
-    held |= usual | held | dict.fromkeys(changed, "Type 304")
-    return [
-        f"Carbon steel does not suit these temperatures, so {key} is Type 304." for key in changed
-    ]
 
 
 class _Service(RatedUnit):
@@ -110,7 +105,7 @@ class _Service(RatedUnit):
         """The streams say whether it is a condenser or a kettle."""
         kind = KettleService if plan.boils else ShellAndTubeService
         held = {key: value for key, value in geometry.items() if key in kind._keys()}
-        notes = _choose_metals(plan, held)
+        notes = choose_metals(plan, held, {"material": "SA-179", "shell_material": "SA-516-70"})
         return Offer(
             kind(hot, cold, plan, held, _barred(hot, plan), name=""), kind._keys(), {}, notes
         )

@@ -66,6 +66,20 @@ def test_changes_go_to_every_type_that_has_their_names():
             listed().modify(**change)
 
 
+def test_a_name_that_two_types_use_differently_goes_to_its_owner():
+    changed = listed().modify(
+        set={"plate": "450x1050", "gap": "3 mm"}, subject_to="v_tube >= 9[m/s]"
+    )
+    r = hx.rate(changed)
+    plate, shell = ({r.type: r, **r.rivals}[k] for k in ("plate", "shell-and-tube"))
+    assert plate["gap"] == 0.003 and plate.choices["plate"] == "450x1050"
+    assert (
+        "v_tube_min" in shell.constraints and plate.constraints.keys() == best().constraints.keys()
+    )
+    with pytest.raises(hx.InputError, match="no v_tube to be ranked by"):
+        listed().modify(minimize="v_tube")
+
+
 def test_a_search_that_proves_nothing_of_one_type_claims_nothing():
     free = listed().modify(vary={"cut": [0.25], "k_wall": ("40 W/(m*K)", "50 W/(m*K)")})
     r = hx.solve(free)

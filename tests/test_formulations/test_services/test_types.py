@@ -223,6 +223,104 @@ def test_a_users_type_gets_its_F_its_proof_and_its_sheet(tmp_path):
     assert ("Square metres", None, r["size"]) in [(a, b or None, c) for a, b, c in rows]
 
 
+def like_block(**members):
+    return type("Mine", (Block,), members)
+
+
+def test_parallel_flow_has_its_own_approach():
+    kind = like_block(arrangement="parallel")
+    r = hx.solve(hx.service(oil(), coolant(T_out="70 degC"), kind))
+    assert r["min_approach"] == approx(10) and r["MTD"] == approx(115 / np.log(12.5))
+
+
+def test_an_effectiveness_that_peaks_is_not_taken_to_go_on_rising():
+    kind = like_block(arrangement="crossflow-both-mixed")
+    asked = hx.service(oil(m_dot="1 kg/s"), coolant(T_out="90 degC"), kind)
+    assert hx.solve(asked).feasible
+    assert broken(hx.rate(asked.modify(set={"size": 200}))) == ["past_the_peak"]
+
+
+@pytest.mark.parametrize("T_out", [None, "80 degC"])
+def test_an_arrangement_that_beats_counterflow_fails(T_out):
+    kind = like_block(arrangement=lambda m, NTU, R: 1 - hx.exp(-NTU))
+    r = rated(kind(oil(T_out=T_out), coolant(m_dot="20 kg/s", T_out=None)))
+    assert r.status == "failed" and "better than counterflow" in r.message
+
+
+def tubular(m):
+    m.d_o, m.d_i, m.k_wall = hx.param("30 mm"), hx.param("20 mm"), hx.param("1e9 W/(m*K)")
+    m.area, m.dP_hot, m.dP_cold = hx.param("30 m**2"), hx.param("1 kPa"), hx.param("2 kPa")
+    m.h_hot, m.h_cold = hx.param("1000 W/(m**2*K)"), hx.param("2000 W/(m**2*K)")
+    m.wall = hx.models.TubeWall(m, h_tube=m.h_cold, h_shell=m.h_hot)
+    m.U = hx.derived(1 / m.wall.R)
+
+
+def test_the_cold_stream_may_be_in_the_tubes():
+    with pytest.raises(hx.InputError, match='in_tubes = "cold"'):
+        like_block(surface=tubular)(oil(), coolant())
+    kind = like_block(surface=tubular, in_tubes="cold")
+    r = rated(kind(oil(T_out=None), coolant(m_dot="9 kg/s", T_out=None)))
+    assert 1 / r["U"] == approx(1e-3 + 3e-4 + 1.5 * (5e-4 + 2e-4)) and r["dP_tube"] == 2000
+    eps = ht.effectiveness_from_NTU(r["U"] * 30 / 26400, 26400 / 37620, "crossflow, mixed Cmax")
+    assert r["Q"] == approx(eps * 26400 * 125)
+    for make in (lambda *x: hx.service(*x, kind), lambda *x: hx.Problem(kind(*x))):
+        asked = hx.rate(make(oil(T_out=f"{r['T_hot_out']} K"), coolant(m_dot="9 kg/s", T_out=None)))
+        assert asked["F"] == approx(r["F"]) and asked["T_cold_out"] == approx(r["T_cold_out"])
+
+
+def test_fouling_that_a_type_forgets_is_named():
+    def forgetful(m):
+        m.area, m.dP_hot, m.dP_cold = hx.param("30 m**2"), hx.param("1 kPa"), hx.param("2 kPa")
+        m.h_hot, m.h_cold = hx.param("1000 W/(m**2*K)"), hx.param("2000 W/(m**2*K)")
+        m.U = hx.derived(1 / (1 / m.h_hot + 1 / m.h_cold + m.cold.fouling))
+
+    r = hx.rate(hx.service(oil(), coolant(), like_block(surface=forgetful)))
+    assert [w for w in r.warnings if "fouling" in w] == [
+        "In the unit U does not count the fouling of the hot stream."
+    ]
+
+
+@pytest.mark.parametrize(
+    "members", [{"arrangment": "parallel"}, {"arrangement": "paralel"}, {"sheet": {"A": "size"}}]
+)
+def test_a_slip_in_a_types_class_is_refused(members):
+    with pytest.raises(hx.InputError):
+        like_block(**members)
+
+
+def test_a_makers_plate_owes_nothing_to_the_table():
+    own = {"width": "1 m", "length": "2.4 m", "port": "0.4 m", "gap": "2 mm", "plates": 551}
+    sizes = {k: x for k, x in PACK.items() if k != "plate"} | own | {"area_plate": "2.5 m**2"}
+    problem = hx.service(oil(), coolant(), "plate", sizes)
+    r = hx.rate(problem)
+    assert (r["enlargement"], r["D_h"], r["area"]) == approx((1.25, 3.2e-3, 549 * 2.5))
+    assert not r.variables and "frame_size" not in broken(r)
+    assert "ports_fit" in broken(hx.rate(problem.modify(set={"port": "0.6 m"})))
+
+
+def test_a_vapour_without_a_name_loses_its_dew_point_as_a_named_one_does():
+    ends = {"m_dot": "3 kg/s", "quality_in": 1, "quality_out": 0}
+    values = {"T_sat": "99.61 degC", "latent": "2257.4 kJ/kg", "rho": "958.6 kg/m**3"}
+    values |= {"rho_vapour": "0.5903 kg/m**3", "mu": "0.283 cP", "mu_vapour": "0.0122 cP"}
+    values |= {"k": "0.677 W/(m*K)", "k_vapour": "0.025 W/(m*K)", "cp": "4215 J/(kg*K)"}
+    given = Stream(P_in="1 bar", cp_vapour="2078 J/(kg*K)", **ends, **values)
+    one, other = (
+        hx.rate(hx.service(hot, air(m_dot="230 kg/s"), "air-cooler", BAY))
+        for hot in (given, named("water", "1 bar", **ends))
+    )
+    assert one["saturation_fall"] == approx(other["saturation_fall"], rel=0.02)
+    assert other["saturation_fall"] > 1 and one["UA"] == approx(other["UA"], rel=0.002)
+
+
+def test_a_condensate_that_would_freeze_is_named():
+    steam = named("water", "1 bar", m_dot="1 kg/s", quality_in=1, T_out="5 degC")
+    winter = Stream(fluid="air", T_in="-35 degC", m_dot="230 kg/s")
+    r = hx.rate(hx.service(steam, winter, "air-cooler", BAY))
+    assert (
+        any("freezes" in w for w in r.warnings) and r.choices["tube_metal.material"] == "Type 304"
+    )
+
+
 def test_a_type_that_leaves_out_a_quantity_is_told():
     class Bare(ExchangerType):
         def surface(m):

@@ -17,7 +17,7 @@ NTU = LOAD / np.maximum(R, 1)
 """The load is the NTU of the stream with the lesser capacity."""
 SIZES = {
     RowsAndPasses: {"rows": 4, "passes": 2},
-    PlatePasses: {"passes": 1, "passes_other": 1, "channels": 30, "end_effect": 1},
+    PlatePasses: {"own_passes": 1, "other_passes": 1, "channels": 30, "end_effect": 1},
 }
 
 
@@ -133,7 +133,7 @@ def test_passes_that_share_a_row_count_as_one():
     [(1, 1), (1, 2), (2, 1), (1, 3), (3, 1), (1, 4), (4, 1), (2, 2), (2, 4), (4, 2)],
 )
 def test_an_endless_pack_is_exact(passes, other):
-    P = reached(PlatePasses, 3 * NTU, passes=passes, passes_other=other, end_effect=0)
+    P = reached(PlatePasses, 3 * NTU, own_passes=passes, other_passes=other, end_effect=0)
     published = np.vectorize(ht.temperature_effectiveness_plate)(R, 3 * NTU, passes, other)
     assert P == pytest.approx(published, rel=1e-9)
 
@@ -149,14 +149,14 @@ def test_two_channels_are_in_pure_counterflow():
 )
 def test_the_ends_of_a_pack_are_allowed_for(passes, other, channels):
     true = channel_by_channel(NTU, R, passes, other, channels)
-    sizes = {"passes": passes, "passes_other": other, "channels": channels}
+    sizes = {"own_passes": passes, "other_passes": other, "channels": channels}
     assert reached(PlatePasses, **sizes) == pytest.approx(true, rel=0.01)
 
 
 @pytest.mark.parametrize("passes", [1, 2])
 def test_counting_the_ends_removes_most_of_the_error(passes):
     true = channel_by_channel(NTU, R, passes, passes, 12)
-    sizes = {"passes": passes, "passes_other": passes, "channels": 12}
+    sizes = {"own_passes": passes, "other_passes": passes, "channels": 12}
     endless, counted = (reached(PlatePasses, end_effect=on, **sizes) / true - 1 for on in (0, 1))
     assert abs(counted).max() < abs(endless).max() / 3
 
@@ -165,7 +165,8 @@ def test_counting_the_ends_removes_most_of_the_error(passes):
     ("kind", "sizes"),
     [(RowsAndPasses, {"rows": a, "passes": b}) for a, b in ((1, 1), (4, 1), (6, 2), (8, 8))]
     + [
-        (PlatePasses, {"passes": a, "passes_other": b}) for a, b in ((1, 1), (1, 2), (3, 1), (4, 2))
+        (PlatePasses, {"own_passes": a, "other_passes": b})
+        for a, b in ((1, 1), (1, 2), (3, 1), (4, 2))
     ],
 )
 def test_the_correction_finds_the_transfer_units_again(kind, sizes):
@@ -202,8 +203,7 @@ EXTREMES = st.floats(-4, 6).map(lambda x: 10**x)
 @example(NTU=1e-4, R=1e-4)
 def test_nothing_does_better_than_counterflow(kind, NTU, R):
     first, second = np.meshgrid([1, 2, 3, 4, 6, 12], [1, 2, 3, 4, 6, 12])
-    other = "rows" if kind is RowsAndPasses else "passes_other"
-    P = reached(kind, NTU, R, passes=first, **{other: second})
+    P = reached(kind, NTU, R, **dict(zip(SIZES[kind], (second, first), strict=False)))
     larger, spread = max(R, 1), abs(1 - R)
     span = -np.expm1(-NTU * spread) / spread if spread else NTU
     best = span / (1 + min(R, 1) * span)

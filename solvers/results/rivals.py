@@ -77,7 +77,7 @@ def _reason(result: Result) -> str:
 
 
 def _on_sources(results: list[Result], rivals: Rivals) -> str:
-    if len(results) < 2:
+    if len(results) < 2 or next(iter(results[0].objectives), "") not in rivals.sources:
         return ""
     orders = {
         whose: ", then ".join(x.type for x in sorted(results, key=lambda x: x.values[name] or 0))

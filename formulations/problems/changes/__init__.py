@@ -1,0 +1,1 @@
+"""What `Problem` and `Problem.modify` do with their arguments."""
