@@ -12,9 +12,9 @@ from formulations.problems.changes.rivals import standing_for
 from formulations.problems.problem import Problem, system_of, with_system
 from formulations.services.streams import check_enough, check_sense, plan_for, stated
 from hxmodels.errors import InputError, excerpt, listing, unknown_name
-from hxmodels.exchangers.generic.costs import SOURCES
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
-from hxmodels.exchangers.generic.served import CannotServeError, Offer
+from hxmodels.exchangers.service.costs import SOURCES
+from hxmodels.exchangers.service.served import CannotServeError, Offer
 from hxmodels.fluids.stream import Stream
 from hxmodels.language.algebra.garbage import collector_paused
 from hxmodels.service_types import TYPES

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from hxmodels.exchangers.generic.costs import declare_pumping, present_worth, worth_of
+from hxmodels.exchangers.service.costs import declare_pumping, present_worth, worth_of
 from hxmodels.fluids.stream import hydraulic_power
 from hxmodels.language import Attachment, Model, derived, given, number_in, param
 from hxmodels.language.quantity import as_share

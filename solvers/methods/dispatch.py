@@ -111,7 +111,7 @@ def _auto(system: System, run: Run) -> Outcome:
     with run.aside() as helper:
         sampled = screened_design(system, helper)
     found = find_solver("enumerate")(system, run)
-    if sampled and found.claim != "global" and beats(system, sampled, found):
+    if sampled and found.claim not in ("global", "infeasible") and beats(system, sampled, found):
         return replace(sampled, message=f"from a sample of the catalogue; {found.message}")
     return found
 

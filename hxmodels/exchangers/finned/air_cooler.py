@@ -14,8 +14,8 @@ from hxmodels.exchangers.finned.bank import FinnedTubeBank
 from hxmodels.exchangers.finned.practice import AirCoolerPractice
 from hxmodels.exchangers.generic import sizes
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
-from hxmodels.exchangers.generic.served import CannotServeError, Offer, choose_metals, least
 from hxmodels.exchangers.generic.sizes import count, positive, size, step, stock
+from hxmodels.exchangers.service.served import CannotServeError, Offer, choose_metals, least
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.fluids.stream import Stream, is_fluid, nozzle_loss, nozzle_momentum
 from hxmodels.language import (

@@ -10,7 +10,7 @@ from __future__ import annotations
 from typing import Any
 
 from hxmodels.correlations.two_phase import TubeCondensation
-from hxmodels.exchangers.generic.served import declare_dew_point_fall, lead_left
+from hxmodels.exchangers.service.served import declare_dew_point_fall, lead_left
 from hxmodels.language import Model, Operand, derived, limit, lmtd, log, number_in, pi
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import warning

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from hxmodels.exchangers.generic.sizes import limit_to_whole, multiple_of
-from hxmodels.exchangers.generic.velocities import UsualVelocities
+from hxmodels.exchangers.service.velocities import UsualVelocities
 from hxmodels.language import amount, derived, limit, param
 from hxmodels.language.quantity import as_share
 from hxmodels.language.rules import warning

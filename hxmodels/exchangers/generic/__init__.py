@@ -1,1 +1,1 @@
-"""What any type of exchanger gets for nothing: zones, sizing, and its part in a service."""
+"""The base of a type of exchanger, and what several types share."""

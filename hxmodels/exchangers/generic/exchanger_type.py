@@ -2,35 +2,30 @@
 
 from __future__ import annotations
 
-import inspect
-import re
 from collections.abc import Mapping
 from typing import Any, ClassVar
 
 from hxmodels.correlations.arrangements import BEATS_COUNTERFLOW, Correction
 from hxmodels.correlations.effectiveness import effectiveness
 from hxmodels.errors import InputError
-from hxmodels.exchangers.generic import contract, served
-from hxmodels.exchangers.generic.costs import declare_total
-from hxmodels.exchangers.generic.points import rate_at_points
-from hxmodels.exchangers.generic.served import CannotServeError, Offer
+from hxmodels.exchangers.generic import contract
 from hxmodels.exchangers.generic.sized_or_rated import SizedOrRated
-from hxmodels.exchangers.zones.duty import Plan
-from hxmodels.exchangers.zones.stations import SIDES, own_parts, quantities_of
-from hxmodels.exchangers.zones.streams import SIGNS
+from hxmodels.exchangers.service import served
+from hxmodels.exchangers.service.costs import declare_total
+from hxmodels.exchangers.service.serving import Serving
+from hxmodels.exchangers.zones.stations import SIDES, quantities_of
 from hxmodels.fluids.stream import Stream, as_stream
 from hxmodels.language import Model, Operand, Quantity, derived
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import marked
-from hxmodels.language.record import record_of, with_parts
+from hxmodels.language.record import record_of
 from hxmodels.language.rules import expect, keep_formula, warning
 
 _FOLLOWED = "U Q h_tube h_shell dP_tube dP_shell phi_tube phi_shell"
 _FAR = "In {here} F is only {F}: the arrangement is far from counterflow, or its formula is wrong."
-_SHOWN = "price Q area overdesign U h_hot h_cold dP_hot dP_cold F"
 
 
-class ExchangerType(SizedOrRated):
+class ExchangerType(Serving, SizedOrRated):
     """The base of a new type of exchanger, between two streams that keep their phase.
 
     Write `surface` for constant properties. The type then works alone, in a `DetailedExchanger`
@@ -51,14 +46,8 @@ class ExchangerType(SizedOrRated):
     """What its data sheet should say of its methods and its price."""
 
     _words: Mapping[str, str] = {"shell": "cold", "tube": "hot"}
-    _usual_drops: ClassVar[Mapping[str, str]] = {}
-    _essential = _searched_last = ""
-    _when_made = ""
-    """The sizes of a geometry that must be known as the model is made, since others follow them."""
     _may_be_given: str | None = None
     """If it is set, the only formulas, beside U, the films and the drops, that may be replaced."""
-    _draws_air = False
-    """Whether it may choose the flow of its air."""
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
@@ -66,9 +55,7 @@ class ExchangerType(SizedOrRated):
         if "in_tubes" in vars(cls):
             cls._words = {"shell": "cold" if cls.in_tubes == "hot" else "hot", "tube": cls.in_tubes}
 
-    def __init__(self, *args: Any, _plan: Plan | None = None, **values: Any) -> None:
-        self._plan: Any = _plan
-        self._smooth: list[Any] = []
+    def __init__(self, *args: Any, **values: Any) -> None:
         self._hx_formulas: list[str] = []
         super().__init__(*args, **values)
 
@@ -170,36 +157,6 @@ class ExchangerType(SizedOrRated):
             m.min_approach.assign(abs(m.T_hot_out - m.T_cold_out), "min_approach")
             marked(m.min_approach, meaning="Least approach, at the outlets")
 
-    def _hx_serve(m) -> None:
-        m._U_clean = rate_at_points(m, own_parts(m, "heat"))
-        m._outlets(*(getattr(m.heat, m._words[side]).T_out for side in SIDES))
-        m._wall_drop(m.hot.T_in - m.cold.T_in)
-
-    def _hx_weight(m, point: Any) -> Any:
-        """The conductance that a point of the duty stands for, in proportion."""
-        return point.UA
-
-    def _hx_conductance(m) -> Any:
-        """That which the duty needs."""
-        whole = m.heat.section["whole"]
-        return m.heat.UA / m._hx_needed_F(whole.P * whole.R, 1 / whole.R, m.heat.UA)
-
-    def _hx_limit(m) -> None:
-        m.UA = derived(m._hx_conductance(), "kW/K", "Conductance that the duty needs")
-        m.F = derived(m.heat.UA / m.UA, "", "Correction of the mean difference")
-        if not m._plan.condenses:
-            m._doubt_F(m.heat.zones)
-        served.declare_margin(m, m._U_clean)
-        for name in SIGNS:
-            served.limit_drop(m, name)
-        ends = m.at[0], m.at[len(m.at) - 1]
-        served.check_streams(
-            m,
-            False,
-            lambda name: getattr(m, f"v_{name}", None),
-            lambda name: [getattr(at, f"share_{name}") for at in ends],
-        )
-
     def _hx_complete(m) -> None:
         if not hasattr(m, "LMTD"):
             raise InputError(
@@ -207,7 +164,8 @@ class ExchangerType(SizedOrRated):
             )
         if m._may_be_given is not None:
             free = {getattr(m, name).name for name in f"{_FOLLOWED} {m._may_be_given}".split()}
-            kept = [k for k in m._hx_formulas if k not in free and not _is_kept(getattr(m, k))]
+            free |= {key for key in m._hx_formulas if getattr(m, key).declaration.instead}
+            kept = [key for key in m._hx_formulas if key not in free]
             keep_formula(m, " ".join(kept), "Give the sizes, the streams, a film coefficient or U")
         if not m._plan:
             super()._hx_complete()
@@ -217,64 +175,5 @@ class ExchangerType(SizedOrRated):
             raise InputError(f"The offer of {type(m).__name__} must declare its price.")
         declare_total(m)
 
-    @classmethod
-    def _label(cls) -> str:
-        return (cls.kind or re.sub(r"(?<=[a-z0-9])(?=[A-Z])", "-", cls.__name__)).lower()
-
-    @classmethod
-    def _for_streams(
-        cls, hot: Stream, cold: Stream, plan: Plan, geometry: Mapping[str, Any]
-    ) -> Offer:
-        """Its options go to the model, and its sizes are left to the problem."""
-        if plan.boils or (plan.condenses and not hasattr(cls, "_hx_wet")):
-            change = "cold stream boils" if plan.boils else "hot stream condenses"
-            raise CannotServeError(f"the {change}, and that is not modelled for this type")
-        options = [key for key in [*inspect.signature(cls.define).parameters][3:] if key != "zones"]
-        options += [
-            k for k in cls._when_made.split() if not isinstance(geometry.get(k), list | tuple)
-        ]
-        given = {key: geometry[key] for key in options if key in geometry}
-        for key in (key for key, value in given.items() if isinstance(value, list | tuple)):
-            raise InputError(f"{key} takes one value, since it is not searched.")
-        unit = cls(hot, cold, _plan=plan, name="", **given)
-        sizes = {
-            key: x
-            for part in (unit, unit.heat)
-            for key, x in record_of(part).members.items()
-            if isinstance(x, Quantity) and (x.declaration.settable or not x.definition)
-        }
-        held = {sizes[k]: value for k, value in geometry.items() if k in sizes and k not in given}
-        return Offer(unit, [*options, *sizes], held)
-
     def tags(m) -> dict[str, Any]:
-        if not m._plan:
-            return super().tags()
-        sizes = [x for x in quantities_of(with_parts(m)) if x.declaration.kind == "variable"]
-        sizes.sort(key=lambda size: size.name == m._searched_last)
-        search = {
-            "order": sizes * all(size.declaration.discrete for size in sizes),
-            "floors": [(m.total_cost, m.price, [m.pumping, m.power])],
-            "implied": [],
-            "ties": [m.weight] if hasattr(m, "weight") else [],
-            "distinct": m._distinct() or sizes,
-            "essential": f"{served.ESSENTIAL} flow {m._essential}".split(),
-            "smooth": m._smooth,
-        }
-        sheet = {title: dict(labels) for title, labels in m.sheet.items()} or {
-            "Unit": {name: name.capitalize() for name in ("area", "weight") if hasattr(m, name)},
-            "Sizes": {x.name: x.declaration.meaning or x.name for x in m._hx_sizes},
-        }
-        for name in (name for labels in sheet.values() for name in labels):
-            getattr(m, name)  # It refuses one that is misspelt.
-        shown = dict.fromkeys(f"{_SHOWN} {m.summary}".split())
-        tags = {"summary": " ".join(shown), "search": search}
-        tags["service"] = served.about(m, m._label(), sheet=sheet, remarks=m.remarks)
-        return tags | m._drawn()
-
-    def _distinct(m) -> list[Any]:
-        """The sizes in which a next best design must differ."""
-        return []
-
-
-def _is_kept(quantity: Quantity) -> bool:
-    return bool(quantity.declaration.instead)
+        return m._hx_service_tags() if m._plan else super().tags()

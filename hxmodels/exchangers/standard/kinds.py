@@ -8,7 +8,7 @@ from typing import Any
 from hxmodels.correlations.two_phase import GRAVITY, BundleBoiling, BundleCondensation
 from hxmodels.errors import unknown_name
 from hxmodels.exchangers.bundle.baffled import SHELL_SIDES
-from hxmodels.exchangers.generic.served import declare_dew_point_fall, lead_left, least
+from hxmodels.exchangers.service.served import declare_dew_point_fall, lead_left, least
 from hxmodels.exchangers.standard.geometry import BORES
 from hxmodels.exchangers.standard.rating import RatedUnit
 from hxmodels.fluids.real import RealFluid

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.exchangers.generic.served import least
-from hxmodels.exchangers.generic.velocities import UsualVelocities
+from hxmodels.exchangers.service.served import least
+from hxmodels.exchangers.service.velocities import UsualVelocities
 from hxmodels.fluids.stream import velocity
 from hxmodels.language import (
     blend,

@@ -7,7 +7,7 @@ from typing import Any
 
 from hxmodels.correlations.effectiveness import fewest_shells, safe_f_factor, shells_needed
 from hxmodels.correlations.tube_flow import CommercialTube
-from hxmodels.exchangers.generic.served import check_streams, declare_margin, least, limit_drop
+from hxmodels.exchangers.service.served import check_streams, declare_margin, least, limit_drop
 from hxmodels.exchangers.standard.geometry import StandardGeometry
 from hxmodels.exchangers.standard.sides import PROPERTIES
 from hxmodels.exchangers.zones.stations import SIDES, Repeater, ranges_at

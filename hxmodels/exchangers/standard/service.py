@@ -9,8 +9,8 @@ from typing import Any
 from hxmodels.correlations.prices import TowlerPrice, material_factor, turton_price
 from hxmodels.errors import InputError
 from hxmodels.exchangers.bundle.heads import HEADS
-from hxmodels.exchangers.generic.costs import declare_total, power_of, worth_of
-from hxmodels.exchangers.generic.served import (
+from hxmodels.exchangers.service.costs import declare_total, power_of, worth_of
+from hxmodels.exchangers.service.served import (
     ESSENTIAL,
     CannotServeError,
     Offer,

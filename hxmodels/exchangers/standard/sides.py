@@ -7,8 +7,8 @@ from typing import Any
 
 from hxmodels.errors import InputError
 from hxmodels.exchangers.bundle.baffled import BaffledShell
-from hxmodels.exchangers.generic.served import declare_duty
 from hxmodels.exchangers.generic.sizes import stock
+from hxmodels.exchangers.service.served import declare_duty
 from hxmodels.exchangers.zones.duty import Plan
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.simple import MEANINGS

@@ -21,6 +21,8 @@ _PRICING = 1_500_000
 """How many combinations may be tested to find what the limits cost."""
 _MISSING = 20_000_000
 """And how many to find the limits that leave no design."""
+_MORE = 3_000_000
+"""Of those, how many after the first such limit is found."""
 _ROUNDING = 1e-12
 
 
@@ -113,6 +115,8 @@ def near_misses(system: System, run: Run) -> dict[str, dict[str, float]]:
         for broken, place in zip(*np.unique(designs.broken, return_index=True), strict=True):
             found[names[broken]] = catalogue.outcome(designs.code[place]).point
             has_one[broken] = True
+        if found:
+            catalogue.most_tested = min(catalogue.most_tested, catalogue.tested + _MORE)
         if has_one[-1]:
             break
     return found

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from hxmodels.exchangers.generic.served import least
+from hxmodels.exchangers.service.served import least
 from hxmodels.language import Attachment, Operand, amount, blend, derived, limit, param, sqrt
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import by_rule
