@@ -40,15 +40,14 @@ class Gnielinski(Attachment):
         Re = maximum(m.Re, 2000)
         m.f_turbulent = derived((0.790 * log(Re) - 1.64) ** -2, "", "Turbulent Darcy factor")
         m.Nu_turbulent = derived(m._turbulent(Re), "", "Turbulent Nusselt number")
-        m.Nu_laminar = derived(
-            (3.66**3 + 1.61**3 * m.Re * m.Pr / m.slenderness) ** (1 / 3),
-            "",
-            "Laminar Nusselt number",
-        )
+        m.Nu_laminar = derived(m._laminar(), "", "Laminar Nusselt number")
         m.Nu = derived(blend(m.Re, 2300, 4000, m.Nu_laminar, m.Nu_turbulent), "", "Nusselt number")
         m.f = derived(blend(m.Re, 2300, 4000, 64 / m.Re, m._friction(Re)), "", "Darcy factor")
         m.Re_range = valid(m.Re, upper=5e6)
         m.Pr_range = valid(m.Pr, 0.5, 2000)
+
+    def _laminar(m) -> Any:
+        return (3.66**3 + 1.61**3 * m.Re * m.Pr / m.slenderness) ** (1 / 3)
 
     def _turbulent(m, Re: Operand) -> Any:
         f8 = m.f_turbulent / 8
@@ -61,7 +60,15 @@ class Gnielinski(Attachment):
 class CommercialTube(Gnielinski):
     """A rough tube. Its roughness adds to the friction, and gets no credit in the heat transfer."""
 
-    source = f"{Gnielinski.source}; Haaland (1983) for the friction, within 2 % of Colebrook's"
+    source = (
+        "Gnielinski (1976), and his laminar mean in the VDI Heat Atlas; Haaland (1983) for the "
+        "friction, within 2 % of Colebrook's"
+    )
+
+    def _laminar(m) -> Any:
+        """Schlünder's simpler mean is up to 8 % above Graetz's solution, and this within 1 %."""
+        entry = 1.615 * (m.Re * m.Pr / m.slenderness) ** (1 / 3)
+        return (3.66**3 + 0.7**3 + (entry - 0.7) ** 3) ** (1 / 3)
 
     def _friction(m, Re: Operand) -> Any:
         m.roughness = param("0.045 mm", "Roughness: that of commercial steel")

@@ -1,7 +1,7 @@
 """A given unit against textbooks, other libraries and our lone exchanger."""
 
 import math
-from functools import cache
+from functools import cache, partial
 
 import fluids
 import ht
@@ -10,6 +10,7 @@ import pytest
 from CoolProp.CoolProp import PropsSI
 
 import hxopt as hx
+from hxmodels.correlations.tube_flow import CommercialTube
 from hxopt._validation import validate
 from hxopt.models import ShellAndTube, TowlerPrice, TurtonPrice
 from services import coolant, kettle, named, oil, unit
@@ -66,10 +67,10 @@ def test_the_points_agree_with_many_zones_of_a_lone_exchanger(in_shell, shells):
     sizes = {k: f"{r[k]} m" for k in ("D_shell", "clearance", "d_o", "t", "L", "baffle_spacing")}
     sizes |= {"N": r["N"], "layout": 90, "pitch_ratio": 4 / 3, "k_wall": f"{r['k_wall']} W/(m*K)"}
     order = streams()[:: 1 if in_shell == "hot" else -1]
-    lone = rated(ShellAndTube(*order, shells=shells, zones=8, **sizes))
-    for key in ("U", "F", "dP_shell"):
+    smooth = partial(CommercialTube, roughness="0 m")
+    lone = rated(ShellAndTube(*order, tube_side=smooth, shells=shells, zones=8, **sizes))
+    for key in ("U", "F", "dP_shell", "dP_tube"):
         assert r[key] == pytest.approx(lone[key], rel=0.01), key
-    assert r["dP_tube"] == pytest.approx(lone["dP_tube"], rel=0.02)  # Haaland's, and Petukhov's.
     assert 1 + r["overdesign"] == pytest.approx(lone["Q_available"] / lone["Q"], rel=0.01)
 
 

@@ -14,6 +14,8 @@ from pytest import approx
 import hxopt as hx
 from formulations.analysis.assess import assess
 from formulations.problems.problem import system_of
+from hxmodels.correlations.tube_flow import CommercialTube
+from hxmodels.correlations.two_phase import TubeCondensation
 from hxopt.models import AirCooler, ExchangerType, PlateExchanger, Stream
 from services import coolant, named, oil
 from support import ROOT, broken, built_in, rated
@@ -134,9 +136,15 @@ def test_a_condenser_needs_the_area_of_a_march():
     assert area < r["area_required"] < 1.04 * area
 
 
-def test_the_friction_of_a_condensing_flow_agrees_with_fluids():
-    from hxmodels.correlations.two_phase import TubeCondensation
+def test_a_laminar_film_follows_graetz():
+    tube = CommercialTube(Re=500, Pr=200, slenderness=100, d_i="20 mm")
+    slenderness = np.geomspace(30, 1e5, 12)
+    found = hx.Problem(tube).evaluate("Nu", {"slenderness": slenderness})["Nu"]
+    exact = [ht.laminar_entry_Baehr_Stephan(500, 1e9, x * 1e9 / 200, 1) for x in slenderness]
+    assert found == approx(exact, rel=0.02)
 
+
+def test_the_friction_of_a_condensing_flow_agrees_with_fluids():
     x = np.linspace(0.05, 0.95, 7)
     problem = hx.Problem(TubeCondensation.example())
     found = problem.evaluate("gradient", {"x": x, "roughness": 4.5e-5})["gradient"]
