@@ -18,6 +18,7 @@ from formulations.flat.structure import dependents
 from formulations.flat.system import Constraint, Node, Objective, Part, System, helper
 from formulations.problems import tabular
 from formulations.problems.changes.edits import checked
+from formulations.problems.changes.rivals import check_alone
 from formulations.problems.problem import (
     Key,
     Problem,
@@ -42,7 +43,7 @@ def multi_period(
 
     A period's quantities are named like `rains.heater.Q`.
     """
-    system = system_of(problem)
+    check_alone(system := system_of(problem), "multi_period")
     if has_own_catalogue(system):
         raise InputError(
             "A service sizes its nozzles and walls for its streams, so periods would not share one "

@@ -117,10 +117,9 @@ class PlatePasses(_Arrangement):
         m.R_part = R = derived(m.R / (k**2 * r), "", "R of one such part")
         m.NTU_part = N = derived(m.NTU * m.F_ends * k / p, "", "Its transfer units")
         against = (r + _odd(r)) / 2
-        left = {
-            flow: -log(clip(1 - R * effectiveness(N, R, flow), 1e-15, 1))
-            for flow in ("counterflow", "parallel")
-        }
+        falls = {flow: R * effectiveness(N, R, flow) for flow in ("counterflow", "parallel")}
+        # This is -ln(1 - x), which keeps its digits when a stream all but stands still.
+        left = {flow: x / lmtd(clip(1 - x, 1e-15, 1), 1) for flow, x in falls.items()}
         decay = against * left["counterflow"] + (r - against) * left["parallel"]
         m._result(p * m._equivalent("stage", decay, R * r) / k)
 

@@ -31,7 +31,7 @@ class Exchanger(Model):
     `span`, `spans`, `v_shell` and `dT_wall`.
     """
 
-    _is_zoned = False
+    _is_zoned = _corrects_MTD = False
     _drawing = "layout"
     _words: Mapping[str, str] = {"shell": "shell", "tube": "tube"}
     """What it calls each side. Blocks read the keys, so a quantity has both names."""
@@ -113,7 +113,9 @@ class Exchanger(Model):
             setattr(m.zones, side, getattr(m.zones, m._words[side]))
         localise(m)
         m.tubes_mean = m.zones.midway.tube_state
-        m.MTD, m.min_approach = m.zones.MTD, m.zones.min_approach
+        if not m._corrects_MTD:
+            m.MTD = m.zones.MTD
+        m.min_approach = m.zones.min_approach
         m.approach_at = m.zones.approach_at
         return m.zones.capacity(sides[0][0]), m.zones.capacity(sides[1][0]), m.zones.correction
 

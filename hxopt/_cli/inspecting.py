@@ -54,13 +54,15 @@ def new(file: str, service: bool, general: bool) -> None:
 def show(problem: Problem, latex: bool, as_json: bool) -> None:
     """Print a case's variables, constraints and equations."""
     from formulations.compilers.text.listing import as_data
-    from formulations.problems.problem import system_of
+    from formulations.problems.problem import rivals_of, system_of
     from hxmodels.language.units.systems import use_units
 
     if as_json:
         with use_units(None):
             typeset = {"latex": problem.to_latex()} if latex else {}
-        say(to_json({"format": 1, **as_data(system_of(problem)), **typeset}))
+        types = {k: as_data(system_of(rival)) for k, rival in rivals_of(problem).items()}
+        each = {"types": types} if types else {}
+        say(to_json({"format": 1, **as_data(system_of(problem)), **each, **typeset}))
     else:
         say(problem.to_latex() if latex else str(problem))
 

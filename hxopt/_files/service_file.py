@@ -43,7 +43,10 @@ def _stream(values: dict[str, Any]) -> Stream:
             raise unknown_name("key of a stream", key, known)
         _check_plain(key, value, 2 * (key in ("rho", "cp", "mu", "k")))
     if not ({"m_dot", "T_out", "quality_out"} & values.keys() or is_air(values.get("fluid"))):
-        raise InputError("it has no m_dot and no T_out, and the heat balance can give only one.")
+        raise InputError(
+            "it has no m_dot and no T_out, and the heat balance can give only one. Only an air "
+            'cooler\'s fluid = "air" needs neither.'
+        )
     return Stream(**values | {"name": str(values.get("name", "")) or None})
 
 

@@ -72,7 +72,7 @@ def _reason(result: Result) -> str:
         rule = next((x for key, x in rules.items() if f".{key}".endswith(f".{name}")), None)
         return f"{name} (“{rule.meaning}”)" if rule and rule.meaning else name
 
-    start = "Every design breaks" + " one of" * (len(names) > 1)
+    start = "No design meets all its limits. In the way:"
     return f"{'The unit breaks' if result.solver == 'rate' else start} {listing(map(told, names))}."
 
 

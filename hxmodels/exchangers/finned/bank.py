@@ -107,6 +107,7 @@ class FinnedTubeBank(ExchangerType):
         m.fin_gap = derived(1 / n - t, "mm", "Clear space between two fins")
         m.fin_gap_range = expect(m.fin_gap, "0.01 mm", None, "the fins touch", fatal=True)
         m.bore_range = expect(m.d_i, "0.01 mm", None, "the tube has no bore", fatal=True)
+        m.wall_range = expect(m.t, "0.001 mm", None, "the tube has no wall", fatal=True)
         m.fin_ratio = derived(D / d, "", "Fin diameter over the tube's")
         m.fins_ratio = derived(n * ((D**2 - d**2) / 2 + D * t) / d, "", "Fins' area over the bare")
         m.area_ratio = derived(m.fins_ratio + 1 - n * t, "", "Finned over bare area")

@@ -15,14 +15,18 @@ from hxmodels.exchangers.service.costs import declare_total
 from hxmodels.exchangers.service.serving import Serving
 from hxmodels.exchangers.zones.stations import SIDES, quantities_of
 from hxmodels.fluids.stream import Stream, as_stream
-from hxmodels.language import Model, Operand, Quantity, derived
+from hxmodels.language import Model, Operand, Quantity, derived, number_in
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import marked
 from hxmodels.language.record import record_of
 from hxmodels.language.rules import expect, keep_formula, warning
 
 _FOLLOWED = "U Q h_tube h_shell dP_tube dP_shell phi_tube phi_shell"
-_FAR = "In {here} F is only {F}: the arrangement is far from counterflow, or its formula is wrong."
+_FAR = "In {here} F is only {F}. Check that the arrangement is the one that you mean."
+_ROUGH = (
+    "In {here} F is {F}, by the usual approximation for cross flow. That may be 4 % out either "
+    "way, and more below 0.8."
+)
 
 
 class ExchangerType(Serving, SizedOrRated):
@@ -36,6 +40,7 @@ class ExchangerType(Serving, SizedOrRated):
     enough area. If neither has, the duty follows from the area.
     """
 
+    summary = "Q area U T_hot_out T_cold_out dP_hot dP_cold"
     kind: ClassVar[str] = ""
     """Its name in results. By default, that of the class."""
     in_tubes: ClassVar[str] = "hot"
@@ -46,6 +51,7 @@ class ExchangerType(Serving, SizedOrRated):
     """What its data sheet should say of its methods and its price."""
 
     _words: Mapping[str, str] = {"shell": "cold", "tube": "hot"}
+    _corrects_MTD = True
     _may_be_given: str | None = None
     """If it is set, the only formulas, beside U, the films and the drops, that may be replaced."""
 
@@ -111,6 +117,9 @@ class ExchangerType(Serving, SizedOrRated):
         else:
             rated_F = (lambda F: F) if m._hx_has_passes() else (lambda F: 1)
             m._heat(zones, m._hx_rated_P, rated_F, m._hx_sized_F)
+            m.MTD = derived(
+                m.F * m._hx_mean(), "delta_degC", "Mean temperature difference, corrected"
+            )
         for name, own in copied.items():
             copy = derived(own, own.declaration.unit.text, own.declaration.meaning)
             setattr(m, name, marked(copy, instead=f"Set {own.name}"))
@@ -138,8 +147,11 @@ class ExchangerType(Serving, SizedOrRated):
 
     def _hx_sized_F(m) -> Any:
         k = m.R if m.in_tubes == "cold" else 1
-        mean = m.zones.MTD if m._is_zoned else m.LMTD
-        return m._hx_needed_F(m.P * k, m.R / k**2, m.Q / mean)
+        return m._hx_needed_F(m.P * k, m.R / k**2, m.Q / m._hx_mean())
+
+    def _hx_mean(m) -> Any:
+        """The mean temperature difference of counterflow."""
+        return m.zones.MTD if m._is_zoned else m.LMTD
 
     def _hx_needed_F(m, P: Operand, R: Operand, UA: Operand) -> Any:
         """`UA` is what counterflow would need."""
@@ -149,12 +161,15 @@ class ExchangerType(Serving, SizedOrRated):
         return m.flow.F
 
     def _hx_doubt_arrangement(m) -> None:
-        m.F_most = expect(m.F, None, 1.01, BEATS_COUNTERFLOW, fatal=True)
         if m._may_be_given is None:
-            m.F_range = warning(m.F, 0.5, None, _FAR)
+            m.F_most = expect(m.F, None, 1.01, BEATS_COUNTERFLOW, fatal=True)
+            flow: Any = m.arrangement
+            least, why = (0.98, _ROUGH) if flow == "crossflow" else (0.5, _FAR)
+            m.F_range = warning(m.F, least, None, why)
         marked(m.min_approach, meaning="Least approach, if the flow were counterflow")
         if m.arrangement == "parallel":  # type: ignore[comparison-overlap]
-            m.min_approach.assign(abs(m.T_hot_out - m.T_cold_out), "min_approach")
+            way = clip(1e9 * number_in(m.hot.T_in - m.cold.T_in, "delta_degC"), -1, 1)
+            m.min_approach.assign(way * (m.T_hot_out - m.T_cold_out), "min_approach")
             marked(m.min_approach, meaning="Least approach, at the outlets")
 
     def _hx_complete(m) -> None:

@@ -239,6 +239,8 @@ def test_parallel_flow_has_its_own_approach():
     kind = like_block(arrangement="parallel")
     r = hx.solve(hx.service(oil(), coolant(T_out="70 degC"), kind))
     assert r["min_approach"] == approx(10) and r["MTD"] == approx(115 / np.log(12.5))
+    assert rated(kind(oil(), coolant(T_out="70 degC")))["MTD"] == approx(r["MTD"])
+    assert hx.rate(hx.service(oil(), coolant(T_out="85 degC"), kind))["min_approach"] == approx(-5)
 
 
 def test_an_effectiveness_that_peaks_is_not_taken_to_go_on_rising():
@@ -294,6 +296,11 @@ def test_fouling_that_a_type_forgets_is_named():
 def test_a_slip_in_a_types_class_is_refused(members):
     with pytest.raises(hx.InputError):
         like_block(**members)
+
+
+def test_a_stream_that_all_but_stands_still_reaches_the_others_inlet():
+    r = rated(PlateExchanger(oil(T_out=None), coolant(m_dot="0 kg/s", T_out=None)))
+    assert r["T_cold_out"] == approx(423.15)
 
 
 def test_a_makers_plate_owes_nothing_to_the_table():
