@@ -54,7 +54,7 @@ def remarks(result: Result, notes: Sequence[str]) -> list[Remark]:
     margins = {name: margin for name, _, margin, *_ in limits_table(result).rows}
     found = [_breach(result, name, margins[name]) for name in _broken(result)]
     found += [Remark("Warning", retold(result, warning)) for warning in result.warnings]
-    found.append(Remark("Other types", _others(result)))
+    found.append(Remark("Ranking", _others(result)))
     found.append(Remark("Basis", " ".join(notes)))
     if result.solver != "rate":
         found.append(Remark("Search", " ".join(headline(result)[1:])))

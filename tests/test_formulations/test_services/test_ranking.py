@@ -142,7 +142,7 @@ def test_a_file_gives_both_designs_and_opens_again(tmp_path):
     assert data["rivals"]["shell-and-tube"]["values"]["D_shell"]["value"] > 0
     loaded = hx.load(saved)
     assert loaded.to_dict() == data
-    for result, words in ((loaded, "Other types"), (loaded.rivals["shell-and-tube"], "TEMA")):
+    for result, words in ((loaded, "Ranking"), (loaded.rivals["shell-and-tube"], "TEMA")):
         hx.datasheet(result, sheet)
         assert words in sheet.read_text()
     assert "Ranking" not in cli("rate", case, "--set", "type=plate").stdout
