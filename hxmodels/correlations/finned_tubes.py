@@ -54,8 +54,8 @@ class _FinnedBank(Attachment):
             setattr(m, name, given(unit, meaning, at=at))
 
     @classmethod
-    def _example(cls, names: str, **more: Any) -> Model:
-        return cls(**{name: _EXAMPLE[name] for name in names.split()}, **more)
+    def _example(cls, names: str) -> Model:
+        return cls(**{name: _EXAMPLE[name] for name in names.split()})
 
 
 class GanguliFilm(_FinnedBank):

@@ -12,6 +12,11 @@ _HEAD_SURFACE, _HEAD_VOLUME = 1.084, pi / 24
 """Of half a 2:1 ellipsoid, over the square and the cube of its diameter."""
 
 
+def wall_section(x: Any) -> Any:
+    """The area of metal in a cut across one tube."""
+    return pi * x.t * (x.d_o - x.t)
+
+
 def declare_weights(m: Model, x: Any, shell: Metal, tubes: Metal) -> None:
     """Estimates for one shell of the geometry `x`, with the walls of `m`.
 
@@ -21,7 +26,7 @@ def declare_weights(m: Model, x: Any, shell: Metal, tubes: Metal) -> None:
     face, section = pi / 4 * x.bore**2, pi / 4 * x.d_o**2
     # The bends' mean radius is 4/(3 pi) of the bundle's, and two holes share a bend.
     length = x.L + x.u_tube * x.D_bundle / 3
-    tube_metal = x.N * length * pi * x.t * (x.d_o - x.t)
+    tube_metal = x.N * length * wall_section(x)
     thickness = (2 - x.u_tube) * m.t_tubesheet + 0.75 * x.baffles * m.t_baffle
     plates = maximum(face - x.N * section, 0) * thickness
     m.weight_bundle = derived(

@@ -7,7 +7,7 @@ from typing import Any
 
 from hxmodels.errors import counted
 from hxopt._datasheet.content import Remark
-from solvers.display.limits import limits_table, rules_of, savings_table
+from solvers.display.limits import broken_limits, limits_table, rules_of, savings_table
 from solvers.display.sentences import retold
 from solvers.display.summary import headline
 from solvers.display.values import shown
@@ -20,13 +20,9 @@ _CLAIMS = {
 }
 
 
-def _broken(result: Result) -> list[str]:
-    return [name for name, limit in result.constraints.items() if not limit.satisfied]
-
-
 def verdict(result: Result) -> Remark:
     if not result.feasible:
-        names = _broken(result)
+        names = broken_limits(result)
         text = f"The unit breaks {counted(len(names), 'limit')}: {', '.join(names)}."
         return Remark("Rating: NOT FEASIBLE", text if names else result.message, is_alarm=True)
     if result.solver == "rate":
@@ -52,7 +48,7 @@ def _others(result: Result) -> str:
 
 def remarks(result: Result, notes: Sequence[str]) -> list[Remark]:
     margins = {name: margin for name, _, margin, *_ in limits_table(result).rows}
-    found = [_breach(result, name, margins[name]) for name in _broken(result)]
+    found = [_breach(result, name, margins[name]) for name in broken_limits(result)]
     found += [Remark("Warning", retold(result, warning)) for warning in result.warnings]
     found.append(Remark("Ranking", _others(result)))
     found.append(Remark("Basis", " ".join(notes)))

@@ -20,6 +20,10 @@ def _state(limit: Limit) -> str:
     return "active" if limit.active else "holds" if limit.satisfied else "VIOLATED"
 
 
+def broken_limits(result: Findings) -> list[str]:
+    return [name for name, limit in result.constraints.items() if not limit.satisfied]
+
+
 def rules_of(result: Findings) -> dict[str, Constraint]:
     """The constraints, under the names that the result has for them."""
     if result.problem is None:

@@ -9,7 +9,7 @@ from typing import Any
 from formulations.flat.system import Rivals
 from formulations.problems.problem import Problem, system_of
 from hxmodels.errors import listing
-from solvers.display.limits import rules_of
+from solvers.display.limits import broken_limits, rules_of
 from solvers.findings import signed
 from solvers.results.provenance import provenance
 from solvers.results.result import Result
@@ -63,8 +63,7 @@ def _row(result: Result, rivals: Rivals) -> dict[str, Any]:
 
 
 def _reason(result: Result) -> str:
-    broken = [name for name, limit in result.constraints.items() if not limit.satisfied]
-    rules, names = rules_of(result), result.conflict or broken
+    rules, names = rules_of(result), result.conflict or broken_limits(result)
     if not names or result.status == "failed":
         return f"{result.message[:1].upper()}{result.message[1:].rstrip('.')}."
 

@@ -36,6 +36,7 @@ from hxmodels.language.units.reading import ATMOSPHERE
 from hxmodels.mechanical.conditions import DesignConditions, check_metals
 from hxmodels.mechanical.materials import Metal
 from hxmodels.mechanical.pressure import AsmeTubes
+from hxmodels.mechanical.weights import wall_section
 
 _LENGTHS = [f"{feet} ft" for feet in (4, 6, 8, 10, 12, 16, 20, 24, 30, 36, 40)]
 _ACROSS = (*range(6, 40, 2), *range(40, 97, 4))
@@ -172,7 +173,7 @@ class AirCooler(FinnedTubeBank):
         check_metals(m, m.T_design, m.cold.T_in, m.tube_metal)
         m.asme_tubes = AsmeTubes(m, m.tube_metal, P_shell=m.conditions.P_shell)
         m.practice = AirCoolerPractice(m)
-        tubes = m.tube_metal.rho * pi * m.t * (m.d_o - m.t) + m.fin_mass
+        tubes = m.tube_metal.rho * wall_section(m) + m.fin_mass
         m.structure = param("250 kg/m**2", "Headers, frames and fans, for the face: assumed")
         m.weight = derived(tubes * m.N * m.L + m.structure * m.area_face, "kg", "Weight, dry")
         m.index = param(1, "Cost index, over that of January 2010", within=(0, None))

@@ -100,9 +100,9 @@ class FinnedTubeBank(ExchangerType):
 
     def _geometry(m) -> None:
         d, D, n, t = m.d_o, m.fin_diameter, m.fin_density, m.fin_thickness
-        m._bays = getattr(m, "bays", 1)
+        bays = getattr(m, "bays", 1)
         declare_bore(m)
-        m.N = derived(m._bays * m.rows * m.N_across, "", "Tubes in all")
+        m.N = derived(bays * m.rows * m.N_across, "", "Tubes in all")
         declare_area(m, m.N)
         m.fin_gap = derived(1 / n - t, "mm", "Clear space between two fins")
         m.fin_gap_range = expect(m.fin_gap, "0.01 mm", None, "the fins touch", fatal=True)
@@ -124,8 +124,8 @@ class FinnedTubeBank(ExchangerType):
             "Narrowest gap",
         )
         m.width = derived((m.N_across + 0.5) * m.pitch, "m", "Width of a bank")
-        m.area_face = derived(m._bays * m.width * m.L, "m**2", "Area of the face")
-        m.area_least = derived(m._bays * m.N_across * m.gap * m.L, "m**2", "Narrowest section")
+        m.area_face = derived(bays * m.width * m.L, "m**2", "Area of the face")
+        m.area_least = derived(bays * m.N_across * m.gap * m.L, "m**2", "Narrowest section")
         m.contraction = derived(m.area_least / m.area_face, "", "That over the face")
         m.fin_mass = derived(m.rho_fin * n * t * pi * (D**2 - d**2) / 4, "kg/m", "Mass of the fins")
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from hxmodels.correlations.two_phase import TubeCondensation
 from hxmodels.exchangers.service.served import declare_dew_point_fall, lead_left
+from hxmodels.exchangers.zones.sections import kelvin_apart
 from hxmodels.language import Model, Operand, derived, limit, lmtd, log, number_in, pi
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.rules import warning
@@ -47,7 +48,7 @@ def wet_point(unit: Any, at: Model, point: Any) -> dict[Any, Any]:
 
 def share_of_air(unit: Any, point: Any) -> Any:
     """The heat capacity rate of the air that this point's heat would bring to its temperature."""
-    lead = clip(number_in(point.T_hot - unit.cold.T_in, "delta_degC"), 1e-3, 1e9)
+    lead = kelvin_apart(point.T_hot, unit.cold.T_in)
     return point.UA * number_in(point.dT, "delta_degC") / lead
 
 
@@ -56,7 +57,7 @@ def conductance(unit: Any) -> Operand:
     heat, needs = unit.heat, {}
     for name in unit._plan.points:
         needs[name] = sum(share_of_air(unit, point) for point in heat.section[name].point)
-    lead = clip(number_in(heat.hot.T_sat - unit.cold.T_in, "delta_degC"), 1e-3, 1e9)
+    lead = kelvin_apart(heat.hot.T_sat, unit.cold.T_in)
     declare_dew_point_fall(unit)
     needs["wet"] *= lead / lmtd(clip(lead_left(unit, lead), 1e-3, 1e9), lead)
     C = heat.zones.capacity("cold")

@@ -18,12 +18,12 @@ from hxmodels.language import (
     limit,
     number_in,
     param,
-    pi,
     var,
 )
 from hxmodels.language.algebra.functions import clip
 from hxmodels.language.quantity import marked
 from hxmodels.language.rules import warning
+from hxmodels.mechanical.weights import wall_section
 
 _NO_DEW_POINT = (
     "In {here} the gas has no known dew point, so nothing keeps the tubes dry. Give it as T_dew."
@@ -51,7 +51,7 @@ class FinnedEconomiser(FinnedTubeBank):
         super().define(gas, water, gas_side, tube_side, zones)
         m._dew_point()
         m._steaming()
-        steel = m.rho_fin * pi * m.t * (m.d_o - m.t)
+        steel = m.rho_fin * wall_section(m)
         m.area_priced = derived(
             m.area * (1 + m.fin_mass / steel), "m**2", "Area of plain tubes that weigh as much"
         )

@@ -35,8 +35,8 @@ def stock(options: Any, default: Operand, meaning: str, **facts: Any) -> Any:
     return marked(choice(options, meaning, default), stock=True, **facts)
 
 
-def count(options: Any, default: int, meaning: str, least: int = 1) -> Any:
-    return stock(options, default, meaning, whole=True, least=least)
+def count(options: Any, default: int, meaning: str) -> Any:
+    return stock(options, default, meaning, whole=True, least=1)
 
 
 def size(value: str, meaning: str) -> Any:

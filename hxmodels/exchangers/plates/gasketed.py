@@ -20,6 +20,7 @@ from hxmodels.exchangers.generic.sizes import (
     stock,
 )
 from hxmodels.exchangers.plates.practice import PlatePractice
+from hxmodels.exchangers.plates.sides import declarer
 from hxmodels.exchangers.zones.streams import SIGNS
 from hxmodels.fluids.stream import Stream, nozzle_momentum, reynolds, velocity
 from hxmodels.language import (
@@ -173,27 +174,22 @@ class PlateExchanger(ExchangerType):
         limit_to_whole(m, "whole_multiple", multiple_of(m.passes_hot, m.passes_cold), multiple)
 
     def _side(m, name: str) -> None:
-        def declare(pattern: str, formula: Operand, unit: str, meaning: str) -> Any:
-            setattr(m, pattern.format(name), derived(formula, unit, f"{meaning}, {name} stream"))
-            return getattr(m, pattern.format(name))
-
+        declare = declarer(m, name, f"{name} stream")
         stream, passes = getattr(m, name), getattr(m, f"passes_{name}")
-        n = declare(
-            "per_pass_{}", getattr(m, f"channels_{name}") / passes, "", "Channels in a pass"
-        )
+        n = declare("per_pass", getattr(m, f"channels_{name}") / passes, "", "Channels in a pass")
         setattr(m, f"one_channel_{name}", limit(n >= 1, "Each pass has a channel"))
-        part = declare("uneven_{}", sin(pi * n) ** 2, "", "For a warning")
+        part = declare("uneven", sin(pi * n) ** 2, "", "For a warning")
         setattr(m, f"uneven_{name}_range", warning(part, None, 1e-6, _UNEVEN.replace("#", name)))
-        v = declare("v_{}", velocity(stream, m.parallel * n * m.gap * m.width), "m/s", "Velocity")
-        Re = declare("Re_{}", reynolds(stream, v, m.D_h), "", "Reynolds number")
+        v = declare("v", velocity(stream, m.parallel * n * m.gap * m.width), "m/s", "Velocity")
+        Re = declare("Re", reynolds(stream, v, m.D_h), "", "Reynolds number")
         setattr(m, f"{name}_side", law := m._channel(Re=Re, Pr=stream.Pr, angle=m.angle))
         wall = getattr(m, f"phi_{name}") ** (getattr(law, "wall_exponent", 0.14) / 0.14)
-        declare("h_{}", law.Nu * wall * stream.k / m.D_h, _H, "Film coefficient")
+        declare("h", law.Nu * wall * stream.k / m.D_h, _H, "Film coefficient")
         momentum = nozzle_momentum(stream.m_dot / m.parallel, stream.rho, m.port)
-        declare("v_port_{}", sqrt(momentum / stream.rho), "m/s", "Velocity in the ports")
-        ports = declare("dP_ports_{}", passes * m.K_port * momentum / 2, "kPa", "Loss in the ports")
+        declare("v_port", sqrt(momentum / stream.rho), "m/s", "Velocity in the ports")
+        ports = declare("dP_ports", passes * m.K_port * momentum / 2, "kPa", "Loss in the ports")
         friction = law.f / wall * passes * m.length / m.D_h * stream.rho * v**2 / 2
-        declare("dP_{}", friction + ports, "kPa", "Pressure drop")
+        declare("dP", friction + ports, "kPa", "Pressure drop")
 
     def arrangement(m, NTU: Operand, R: Operand) -> Any:
         if not hasattr(m, "end_effect"):

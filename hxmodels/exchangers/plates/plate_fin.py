@@ -8,6 +8,7 @@ from hxmodels.correlations.offset_strip_fins import ManglikBergles
 from hxmodels.errors import InputError
 from hxmodels.exchangers.generic.exchanger_type import ExchangerType
 from hxmodels.exchangers.generic.sizes import size
+from hxmodels.exchangers.plates.sides import declarer
 from hxmodels.fluids.stream import Stream
 from hxmodels.language import Model, Operand, derived, integer, sqrt, var, xcoth
 from hxmodels.language.algebra.functions import clip
@@ -69,11 +70,7 @@ class PlateFinExchanger(ExchangerType):
 
     def _side(m, name: str, layers: Operand, L: Operand, W: Operand) -> Any:
         """Returns its resistance."""
-
-        def declare(key: str, formula: Operand, unit: str, meaning: str) -> Any:
-            setattr(m, f"{key}_{name}", derived(formula, unit, f"{meaning}, {name} side"))
-            return getattr(m, f"{key}_{name}")
-
+        declare = declarer(m, name, f"{name} side")
         stream, fins = getattr(m, name), 2 * m.n * m.b
         area = declare("area", L * W * layers * (1 + fins), "m**2", "Area")
         G = declare("G", stream.m_dot / (m.b * m.s * m.n * W * layers), "kg/(m**2*s)", "Mass flux")

@@ -76,10 +76,8 @@ def rate_at_points(m: Model, parts: Sequence[Model]) -> Any:
         return sum(conductances) / sum(UA / x for UA, x in zip(conductances, values, strict=True))
 
     areas = [UA / at._found["U"] for UA, at in zip(conductances, m.at, strict=True)]
-    clean = []
-    for at in m.at:
-        none = dict.fromkeys((getattr(m, name).fouling for name in SIGNS), amount("0 m**2*K/W"))
-        clean.append(Repeater(at, none, "_clean")[at._found["U"]])
+    none = dict.fromkeys((getattr(m, name).fouling for name in SIGNS), amount("0 m**2*K/W"))
+    clean = [Repeater(at, none, "_clean")[at._found["U"]] for at in m.at]
     for key in _MEANS:
         own, found = getattr(m, key), [at._found[key] for at in m.at]
         if found[0] is own:

@@ -33,7 +33,7 @@ _FARTHEST = 150
 """Kelvin from the bulk, beyond which a wall's properties are those there."""
 
 
-def _apart(hot: Operand, cold: Operand) -> Any:
+def kelvin_apart(hot: Operand, cold: Operand) -> Any:
     """In kelvin. Where the temperatures cross, a limit says so, and the figures stay finite."""
     return clip(number_in(hot - cold, "delta_degC"), 1e-3, 1e9)
 
@@ -113,7 +113,7 @@ class Point(Model):
         h_hot, h_cold = (a + m.share * (b - a) for a, b in ends)
         m.hot = Bulk(duty.hot, m.T_hot, h_hot, m.T_cold, is_wet)
         m.cold = Bulk(duty.cold, m.T_cold, h_cold, m.T_hot, passages[1].isobar is None)
-        m.dT = derived(_apart(m.T_hot, m.T_cold) * _KELVIN, "delta_degC", "Hot less cold")
+        m.dT = derived(kelvin_apart(m.T_hot, m.T_cold) * _KELVIN, "delta_degC", "Hot less cold")
         m.UA = derived(UA(m.dT), "kW/K", "Conductance")
 
 
@@ -134,9 +134,13 @@ class Section(Model):
             for name, T in zip(("hot", "cold"), _temperatures(duty, passages, share), strict=True):
                 key = f"T_{name}_{'in' if name == end else 'out'}"
                 setattr(m, key, derived(T, "degC", f"The {name} stream at the {end} end"))
-        m.cold_end = a = derived(_apart(m.T_hot_out, m.T_cold_in), "", "Hot less cold, in kelvin")
-        m.hot_end = b = derived(_apart(m.T_hot_in, m.T_cold_out), "", "Hot less cold, in kelvin")
-        fall, rise = _apart(m.T_hot_in, m.T_hot_out), _apart(m.T_cold_out, m.T_cold_in)
+        m.cold_end = a = derived(
+            kelvin_apart(m.T_hot_out, m.T_cold_in), "", "Hot less cold, in kelvin"
+        )
+        m.hot_end = b = derived(
+            kelvin_apart(m.T_hot_in, m.T_cold_out), "", "Hot less cold, in kelvin"
+        )
+        fall, rise = kelvin_apart(m.T_hot_in, m.T_hot_out), kelvin_apart(m.T_cold_out, m.T_cold_in)
         m.R = derived(rise / fall, "", "The cold stream's change over the hot one's")
         most = (1 - 1e-9) / clip(m.R, 1, 1e30)
         m.P = derived(clip(fall / (a + fall), 0, most), "", "Temperature effectiveness, hot stream")

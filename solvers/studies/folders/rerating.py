@@ -21,6 +21,7 @@ from hxmodels.errors import InputError
 from hxmodels.language.names import last, parent
 from solvers.clock import Clock
 from solvers.display import values
+from solvers.display.limits import broken_limits
 from solvers.findings import signed
 from solvers.methods.run_state import SolverMissingError
 from solvers.results.result import Result
@@ -265,7 +266,7 @@ def _other_figures(
     for name in _moved_limits(then, now, system, library, share):
         yield f"the limit {system.constraint_names.short(name)} has another margin"
     if then.feasible and not now.feasible:
-        broken = [key for key, limit in now.constraints.items() if not limit.satisfied]
+        broken = broken_limits(now)
         yield (
             f"the design breaks the limit {broken[0]}"
             if broken
